@@ -1,0 +1,166 @@
+"""Probability distributions as a study writes them."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import NormalDist
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+Value: TypeAlias = float | FloatArray
+"""One number, or one number for each draw of the uncertain inputs."""
+
+PARAMETERS = {
+    "uniform": ("min", "max"),
+    "triangular": ("min", "most likely", "max"),
+    "pert": ("min", "most likely", "max"),
+    "normal": ("mean", "standard deviation"),
+    "normal_p5_p95": ("5th percentile", "95th percentile"),
+    "lognormal": ("mean", "standard deviation"),
+    "lognormal_p5_p95": ("5th percentile", "95th percentile"),
+    "lognormal_p50_p95": ("median", "95th percentile"),
+}
+TABLES = ("table", "cumulative", "exceedance")
+SHARE_TOLERANCE = 0.002
+"""How far rounded shares may miss a sum of one."""
+
+_Z95 = NormalDist().inv_cdf(0.95)
+_PERT_WEIGHT = 4
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A named distribution. A table has `values` and `probabilities`; the others only `values`.
+
+    >>> Distribution("pert", (30, 60, 150)).mean
+    70.0
+    """
+
+    kind: str
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind in TABLES:
+            self._check_table()
+        elif self.kind in ("normal", "lognormal") and self.values[1] < 0:
+            raise ValueError("the standard deviation is negative. Write zero or more.")
+        elif self.kind not in ("normal", "lognormal") and _falls(self.values):
+            order = ", ".join(PARAMETERS[self.kind])
+            raise ValueError(f"the numbers of {self.kind} must rise. Write [{order}].")
+        if self.kind.startswith("lognormal") and self.values[0] <= 0:
+            raise ValueError("a lognormal value is always positive. Start above zero.")
+
+    def _check_table(self) -> None:
+        shares = self.probabilities
+        if self.kind == "table":
+            if abs(sum(shares) - 1) > SHARE_TOLERANCE:
+                raise ValueError(
+                    f"the probabilities add up to {sum(shares):.4g}. Make them add up to 1, or "
+                    "write exceedance or cumulative if they are accumulated."
+                )
+        elif len(shares) < 2 or _falls(self.values):
+            raise ValueError("needs two or more rows with rising values. Sort the rows.")
+        elif self.kind == "cumulative" and (_falls(shares) or shares[-1] != 1):
+            raise ValueError("cumulative probabilities must rise to 1. End on a row with 1.")
+        elif self.kind == "exceedance" and (_falls(shares[::-1]) or shares[-1] != 0):
+            raise ValueError("exceedance probabilities must fall to 0. End on a row with 0.")
+
+    @property
+    def bounded(self) -> bool:
+        return "normal" not in self.kind
+
+    @property
+    def normal_parameters(self) -> tuple[float, float]:
+        """Mean and standard deviation of a normal value, or of a lognormal value's logarithm."""
+        first, second = self.values
+        if self.kind == "normal":
+            return first, second
+        if self.kind == "lognormal":
+            variance = math.log1p((second / first) ** 2)
+            return math.log(first) - variance / 2, math.sqrt(variance)
+        if self.kind.startswith("lognormal"):
+            first, second = math.log(first), math.log(second)
+        if self.kind.endswith("p50_p95"):
+            return first, (second - first) / _Z95
+        return (first + second) / 2, (second - first) / (2 * _Z95)
+
+    @property
+    def likely_range(self) -> tuple[float, float]:
+        """The whole range, or the 1st and 99th percentiles where there is no end."""
+        if self.bounded:
+            return min(self.values), max(self.values)
+        centre, spread = self.normal_parameters
+        step = NormalDist().inv_cdf(0.99) * spread
+        if self.kind.startswith("lognormal"):
+            return math.exp(centre - step), math.exp(min(centre + step, 700))
+        return centre - step, centre + step
+
+    def corners(self) -> tuple[FloatArray, FloatArray]:
+        """Cumulative probability and value at each corner of a table's quantile function."""
+        values, shares = np.array(self.values, float), np.array(self.probabilities, float)
+        if self.kind == "table":
+            order = np.argsort(values, kind="stable")
+            edges = np.cumsum([0, *shares[order]])
+            return np.repeat(edges / edges[-1], 2)[1:-1], np.repeat(values[order], 2)
+        cumulative = shares if self.kind == "cumulative" else 1 - shares
+        return np.r_[0, cumulative], np.r_[values[0], values]
+
+    @property
+    def mean(self) -> float:
+        if self.kind in TABLES:
+            cumulative, values = self.corners()
+            return float(np.trapezoid(values, cumulative))
+        if self.kind == "pert":
+            low, mode, high = self.values
+            return (low + _PERT_WEIGHT * mode + high) / (_PERT_WEIGHT + 2)
+        if self.bounded:
+            return sum(self.values) / len(self.values)
+        centre, spread = self.normal_parameters
+        return math.exp(centre + spread**2 / 2) if self.kind.startswith("log") else centre
+
+    def quantile(self, probability: ArrayLike) -> FloatArray:
+        # scipy takes longer to import than `riskcore check` takes to run.
+        from scipy.special import betaincinv, ndtri
+
+        p = np.asarray(probability, float)
+        if self.kind in TABLES:
+            return np.interp(p, *self.corners())
+        if not self.bounded:
+            centre, spread = self.normal_parameters
+            normal = centre + spread * ndtri(np.clip(p, 1e-9, 1 - 1e-9))
+            return np.exp(normal) if self.kind.startswith("log") else normal
+        low, high = self.values[0], self.values[-1]
+        if self.kind == "uniform" or low == high:
+            return low + (high - low) * p
+        peak = (self.values[1] - low) / (high - low)
+        if self.kind == "pert":
+            unit = betaincinv(1 + _PERT_WEIGHT * peak, 1 + _PERT_WEIGHT * (1 - peak), p)
+        else:
+            unit = np.where(p < peak, np.sqrt(p * peak), 1 - np.sqrt((1 - p) * (1 - peak)))
+        return low + (high - low) * unit
+
+    def written(self) -> dict[str, Any]:
+        """The form that a study file holds."""
+        if self.kind in TABLES:
+            rows = zip(self.values, self.probabilities, strict=True)
+            return {self.kind: [list(row) for row in rows]}
+        return {self.kind: list(self.values)}
+
+
+Uncertain: TypeAlias = float | Distribution
+
+
+def mean_of(value: Uncertain) -> float:
+    return value.mean if isinstance(value, Distribution) else value
+
+
+def range_of(value: Uncertain) -> tuple[float, float]:
+    return value.likely_range if isinstance(value, Distribution) else (value, value)
+
+
+def _falls(numbers: tuple[float, ...]) -> bool:
+    return any(later < earlier for earlier, later in pairwise(numbers))
