@@ -48,6 +48,8 @@ class Scenario:
     slide_m: float = 0.0
     """How far a derailed train can run along the track."""
     shelters: tuple[Shelter, ...] = ()
+    contained: bool = False
+    """A liquid barrier has shortened the reach; a second one adds nothing."""
 
     @property
     def frequency(self) -> Value:
@@ -79,3 +81,10 @@ class Route:
     width_m: float = 0.0
     lanes: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
     """Distance behind the near edge, and the share of accidents there, for individual risk."""
+    setback_m: float = 0.0
+    """A longer building-free distance that a measure sets for the plan's buildings."""
+
+    @property
+    def front_m(self) -> float:
+        """Where the plan's buildings may start."""
+        return max(self.building_free_m, self.setback_m)

@@ -1,0 +1,79 @@
+"""The inputs of the physical models for one road: the defaults, and what the study changes."""
+
+import math
+from dataclasses import replace
+
+from riskcore.data import defaults
+from riskcore.distributions import mean_of
+from riskcore.inputs import Entry, Inputs
+from riskcore.study.schema.fields import Section
+from riskcore.study.schema.physics import Probit, Substance
+from riskcore.study.schema.sources import Road
+from riskcore.study.substances import NEEDS
+
+_SECTIONS = (
+    *("air.", "release.", "hole.", "weather.", "dispersion.", "blast.", "threshold."),
+    *("explosives.load.", "validity."),
+)
+
+
+def median_lethal_level(a: float, b: float, n: float, exposure: float) -> float:
+    """The level at which a + b·ln(levelⁿ·t) is 5, which is 50 % deaths.
+
+    >>> round(median_lethal_level(a=5 - math.log(3000), b=1, n=2, exposure=30), 6)
+    10.0
+    """
+    return math.exp(min(((5 - a) / b - math.log(exposure)) / n, 100))
+
+
+def substance_name(inputs: Inputs, key: str) -> str:
+    own = inputs.spec.substances.get(key)
+    labels = (d.label for d in defaults().values() if d.key.startswith(f"substance.{key}."))
+    return (own.name if own else None) or next(labels, key).split(", ")[0]
+
+
+def physics_entries(road: Road, inputs: Inputs) -> dict[str, Entry]:
+    """By the name that the models ask for: a default's key, or `role.property` of a substance."""
+    spec = inputs.spec
+    entries = {key: inputs.default(key) for key in defaults() if key.startswith(_SECTIONS)}
+    for stability in ("unstable", "neutral", "stable"):
+        section, path = getattr(spec.weather, stability), f"weather.{stability}"
+        for name in ("share", "mean_wind_m_s"):
+            entries[f"{path}.{name}"] = inputs.given(section, name, path, otherwise=f"{path}.{name}")
+        if section.wind_m_s is not None:
+            label = entries[f"{path}.mean_wind_m_s"].label.replace("Medelvind", "Vindhastighet")
+            entries[f"{path}.wind_m_s"] = replace(inputs.given(section, "wind_m_s", path), label=label)
+    for name, _ in spec.thresholds:
+        entry = inputs.given(spec.thresholds, name, "thresholds", otherwise=f"threshold.{name}")
+        entries[f"threshold.{name}"] = _as_level(entry, {"W/m2": 1e-3, "kW/m2": 1.0})
+    for role, needs in NEEDS.items():
+        key = getattr(road.substances, role)
+        section = spec.substances.get(key) or Substance.model_construct()
+        for need in needs:
+            entry = _property(inputs, section, key, need)
+            if isinstance(entry.value, Probit):
+                gas, air = (entries[f"{of}.molar_mass_g_mol"].value for of in (role, "air"))
+                ppm_mg_m3 = mean_of(gas) / air * entries["air.density_kg_m3"].value
+                entry = _as_level(entry, {"mg/m3": 1.0, "ppm": ppm_mg_m3})
+            entries[f"{role}.{need}"] = entry
+    return entries
+
+
+def _property(inputs: Inputs, section: Section, key: str, name: str) -> Entry:
+    built_in = f"substance.{key}.{name}" if f"substance.{key}.{name}" in defaults() else ""
+    entry = inputs.given(section, name, f"substances.{key}", otherwise=built_in)
+    if built_in:
+        return entry
+    return replace(entry, label=f"{substance_name(inputs, key)}, {entry.label.lower()}")
+
+
+def _as_level(entry: Entry, units: dict[str, float]) -> Entry:
+    """A probit as its 50 % level, in the entry's own unit, with the constants as its reason."""
+    if not isinstance(entry.value, Probit):
+        return entry
+    p = entry.value.probit
+    time, unit = (p.exposure_min, "min") if p.exposure_min else (p.exposure_s or 0.0, "s")
+    level = units[p.unit] * median_lethal_level(p.a, p.b, p.n, time)
+    constants = f"probit a = {p.a:g}; b = {p.b:g}; n = {p.n:g}; {time:g} {unit}; {p.unit}"
+    constants = constants.translate(str.maketrans({".": ",", "-": "−"}))
+    return replace(entry, value=level, reason="; ".join(filter(None, [constants, entry.reason])))

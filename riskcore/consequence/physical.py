@@ -1,0 +1,187 @@
+"""From hole size, load, stability and wind to a distribution of reach for each road scenario."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from riskcore import limits
+from riskcore.consequence import blast, evaporation, fire, release
+from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
+from riskcore.consequence.variation import POINTS, Accidents
+from riskcore.distributions import Value
+from riskcore.reach import Reach
+
+Outcomes = Iterator[tuple[float, Value]]
+"""Each kind of accident: its probability, and its reach at every point of the lattice."""
+
+
+class ModelError(ValueError):
+    """The inputs describe something that the model cannot be applied to at all."""
+
+
+@dataclass(frozen=True)
+class Computed:
+    reach: Reach
+    read: tuple[str, ...]
+    spans: dict[str, tuple[float, float]]
+
+
+def _holes(p: Accidents) -> Iterator[tuple[float, str]]:
+    for size in ("small", "medium", "large"):
+        if share := p[f"hole.{size}.share"]:
+            yield share, f"hole.{size}"
+
+
+def _weather(p: Accidents) -> Iterator[tuple[float, Value, Atmosphere]]:
+    levels = p.levels("wind")
+    roughness_m = p["dispersion.roughness_m"]
+    rougher = (roughness_m / p["dispersion.passive_roughness_m"]) ** 0.2
+    k_r = (roughness_m / p["dispersion.heavy_roughness_m"]) ** 0.2
+    dilution = 85 * p["dispersion.stability_correction"] / k_r
+    for stability in ("unstable", "neutral", "stable"):
+        at = f"weather.{stability}"
+        if not (share := p[f"{at}.share"]):
+            continue
+        if f"{at}.wind_m_s" in p.values:
+            wind_m_s = p[f"{at}.wind_m_s"]
+        else:
+            shape = p["weather.weibull_shape"]
+            scale = p[f"{at}.mean_wind_m_s"] / math.gamma(1 + 1 / shape)
+            wind_m_s = scale * (-np.log1p(-levels)) ** (1 / shape)
+        wind_m_s = p.watch("wind_m_s", np.maximum(wind_m_s, p["weather.least_wind_m_s"]))
+        row = {name: p[f"{at}.{name}"] for name in ("a_y", "b_y", "a_z", "b_z", "gamma_z")}
+        yield share, wind_m_s, Atmosphere(**row, passive_growth=p[f"{at}.beta"] * rougher, dilution=dilution)
+
+
+def _leak(p: Accidents, gas: str, hole: str) -> tuple[Value, Value]:
+    """Mass flow and exit speed."""
+    overpressure_pa = 1000 * (p[f"{gas}.tank_pressure_kpa"] - p["air.pressure_kpa"])
+    if np.min(overpressure_pa) <= 0:
+        raise ModelError("the tank pressure is not above the air's. Give the absolute pressure.")
+    density = p[f"{gas}.liquid_density_kg_m3"]
+    diameter_m = p.watch("hole_diameter_mm", p[f"{hole}.diameter_mm"]) / 1000
+    coefficient = p["release.discharge_coefficient"]
+    rate_kg_s = release.discharge_kg_s(diameter_m, overpressure_pa, density, coefficient)
+    return rate_kg_s, release.exit_speed_m_s(overpressure_pa, density)
+
+
+def _cloud_m(
+    p: Accidents,
+    role: str,
+    level: str,
+    source: tuple[Value, Value, Value],
+    weather: tuple[Value, Atmosphere],
+) -> Value:
+    (rate_kg_s, sigma_y_m, sigma_z_m), (wind_m_s, atmosphere) = source, weather
+    heaviness = p[f"{role}.molar_mass_g_mol"] / p["air.molar_mass_g_mol"]
+    p.watch("gas_to_air_molar_mass", heaviness)
+    length_m = buoyancy_length_m(rate_kg_s, wind_m_s, heaviness, p["air.density_kg_m3"])
+    plume = Plume(rate_kg_s, wind_m_s, length_m, sigma_y_m, sigma_z_m, atmosphere)
+    return p.watch("plume_length_m", plume.reach_m(1e-6 * p[f"{role}.{level}_concentration_mg_m3"]))
+
+
+def _gas_cloud(p: Accidents, gas: str, level: str) -> Outcomes:
+    for weather_share, wind_m_s, atmosphere in _weather(p):
+        for hole_share, hole in _holes(p):
+            rate_kg_s, speed_m_s = _leak(p, gas, hole)
+            sigma_m = release.jet_spread_m(rate_kg_s * speed_m_s, wind_m_s, p["air.density_kg_m3"])
+            reach_m = _cloud_m(p, gas, level, (rate_kg_s, sigma_m, sigma_m), (wind_m_s, atmosphere))
+            yield weather_share * hole_share, reach_m
+
+
+def _pool_cloud(p: Accidents, liquid: str) -> Outcomes:
+    air = evaporation.Air(*(p[f"air.{name}"] for name in evaporation.Air._fields))
+    for weather_share, wind_m_s, atmosphere in _weather(p):
+        vapour_kpa, molar_mass = p[f"{liquid}.vapour_pressure_kpa"], p[f"{liquid}.molar_mass_g_mol"]
+        if np.max(vapour_kpa) >= air.pressure_kpa:
+            raise ModelError("the liquid would boil. Give a vapour pressure below the air's.")
+        for hole_share, hole in _holes(p):
+            area_m2 = p[f"{hole}.spread_pool_m2"]
+            p.watch("reynolds", evaporation.reynolds(area_m2, wind_m_s, air))
+            rate_kg_s = evaporation.evaporation_kg_s(area_m2, wind_m_s, vapour_kpa, molar_mass, air)
+            source = (rate_kg_s, *evaporation.pool_spread_m(area_m2))
+            reach_m = _cloud_m(p, liquid, "lethal", source, (wind_m_s, atmosphere))
+            least_m = evaporation.pool_diameter_m(area_m2)
+            yield weather_share * hole_share, np.maximum(reach_m, least_m)
+
+
+def _radiated_kj_kg(p: Accidents, fuel: str) -> Value:
+    return p[f"{fuel}.radiated_share"] * p[f"{fuel}.heat_of_combustion_kj_kg"]
+
+
+def _bleve(p: Accidents) -> Outcomes:
+    mass_kg = p.watch("fireball_mass_kg", p["release.tank_load_kg"])
+    heat, flux = _radiated_kj_kg(p, "flammable_gas"), p["threshold.bleve_kw_m2"]
+    yield 1.0, fire.fireball_reach_m(mass_kg, heat, flux, p["air.water_vapour_pa"])
+
+
+def _jet_fire(p: Accidents) -> Outcomes:
+    for share, hole in _holes(p):
+        rate_kg_s = p.watch("jet_rate_kg_s", _leak(p, "flammable_gas", hole)[0])
+        yield share, fire.jet_fire_reach_m(rate_kg_s, p["threshold.jet_exposure_s"])
+
+
+def _pool_fire(p: Accidents, pool: str) -> Outcomes:
+    emitted = p["flammable_liquid.burning_rate_kg_m2_s"] * _radiated_kj_kg(p, "flammable_liquid")
+    for share, hole in _holes(p):
+        area_m2, flux = p[f"{hole}.{pool}"], p["threshold.pool_fire_kw_m2"]
+        p.watch("pool_diameter_m", evaporation.pool_diameter_m(area_m2))
+        yield share, fire.pool_fire_reach_m(area_m2, emitted, flux, p["air.water_vapour_pa"])
+
+
+def _blast_m(p: Accidents, load_kg: Value) -> Value:
+    scaled = blast.lethal_scaled_distance(p["threshold.blast_kpa"], p["air.pressure_kpa"])
+    return blast.blast_reach_m(p["blast.ground_factor"] * load_kg, p.watch("scaled_distance", scaled))
+
+
+def _one_load(p: Accidents, load: str) -> Outcomes:
+    yield 1.0, _blast_m(p, p[f"explosives.load.{load}_kg"])
+
+
+def _small_or_large_load(p: Accidents) -> Outcomes:
+    small = p["explosives.load.small_share"]
+    yield small, _blast_m(p, p["explosives.load.ex2_small_kg"])
+    yield 1 - small, _blast_m(p, p["explosives.load.ex2_large_kg"])
+
+
+def _oxidiser(p: Accidents) -> Outcomes:
+    yield 1.0, _blast_m(p, p["blast.fuel_kg"] / p["blast.fuel_share"])
+
+
+def _splash(p: Accidents) -> Outcomes:
+    yield 1.0, p["release.splash_m"]
+
+
+MODELS: dict[str, Callable[[Accidents], Outcomes]] = {
+    "ex2": _small_or_large_load,
+    "ex3": partial(_one_load, load="ex3"),
+    "single_rate": partial(_one_load, load="single_rate"),
+    "explosion_5": _oxidiser,
+    "bleve": _bleve,
+    "jet_fire": _jet_fire,
+    "vapour_cloud": partial(_gas_cloud, gas="flammable_gas", level="ignition"),
+    "toxic_gas": partial(_gas_cloud, gas="toxic_gas", level="lethal"),
+    "pool_fire": partial(_pool_fire, pool="pool_m2"),
+    "pool_fire_delayed": partial(_pool_fire, pool="spread_pool_m2"),
+    "toxic_vapour_3": partial(_pool_cloud, liquid="volatile_toxic_liquid"),
+    "toxic_liquid": partial(_pool_cloud, liquid="toxic_liquid"),
+    "corrosive": _splash,
+}
+"""By scenario id; for class 1, by the kind of load."""
+
+
+@lru_cache(maxsize=256)
+def computed_reach(model: str, values: tuple[tuple[str, Any], ...], points: int = POINTS) -> Computed:
+    accidents = Accidents(dict(values), points)
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            shares, reaches = zip(*MODELS[model](accidents), strict=True)
+    except ArithmeticError:
+        raise ModelError("the model has no solution. Check the values and their units.") from None
+    distance_m = np.concatenate([np.broadcast_to(reach, points) for reach in reaches])
+    reach = Reach.of_samples(np.minimum(distance_m, limits.REACH_M), np.repeat(shares, points))
+    return Computed(reach, tuple(accidents.read), accidents.spans)

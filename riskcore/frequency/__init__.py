@@ -1,0 +1,1 @@
+"""How often each scenario happens."""

@@ -1,0 +1,91 @@
+"""From the classes that a study lists to the classes that the method calculates."""
+
+from collections.abc import Container
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from riskcore.distributions import Uncertain, Value, mean_of
+from riskcore.frequency.event_tree import EventTree
+from riskcore.inputs import Entry, Inputs
+from riskcore.scenario import Factor
+from riskcore.study.spelling import Bounds
+
+_COUNTS_AS = {"1.1": "1", "1.2": "1", "1.3": "1", "1.5": "1", "5.1": "5", "5.2": "5", "6.1": "6"}
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """A scenario's frequency, before it is given a reach."""
+
+    id: str
+    factors: tuple[Factor, ...]
+    part: str = ""
+    load: str = ""
+    """For explosives: which loads decide the reach."""
+
+
+@dataclass(frozen=True)
+class GoodsClass:
+    name: str
+    amount: Value
+    """Transports per year on a road; the share of dangerous goods on a railway."""
+    counted_as: str | None
+
+
+@dataclass
+class Frequencies:
+    """A source's scenario frequencies, and the steps to them that the report shows."""
+
+    occurrences: list[Occurrence] = field(default_factory=list)
+    goods: list[GoodsClass] = field(default_factory=list)
+    trees: list[EventTree] = field(default_factory=list)
+    steps: dict[str, Value] = field(default_factory=dict)
+
+    def follow(self, tree: EventTree, initial: tuple[Factor, ...]) -> None:
+        self.trees.append(tree)
+        for path in tree.paths():
+            if path.outcome:
+                self.occurrences.append(Occurrence(path.outcome, (*initial, *path.factors)))
+
+    def counted(self) -> dict[str, Value]:
+        amounts: dict[str, Value] = {}
+        for goods in self.goods:
+            if goods.counted_as:
+                amounts[goods.counted_as] = amounts.get(goods.counted_as, 0.0) + goods.amount
+        return amounts
+
+
+def class_entries(
+    amounts: dict[str, Uncertain], path: str, owner: str, label: str, unit: str = ""
+) -> dict[str, Entry]:
+    return {
+        name: Entry(
+            f"{path}.{name}",
+            f"{label}, {'övriga klasser' if name == 'other' else 'klass ' + name}",
+            amount,
+            "given",
+            unit,
+            owner=owner,
+            bounds=Bounds() if unit else Bounds(high=1),
+        )
+        for name, amount in amounts.items()
+    }
+
+
+def by_class(
+    inputs: Inputs,
+    entries: dict[str, Entry],
+    calculated: Container[str],
+    scale: Value = 1.0,
+    shares: bool = False,
+) -> list[GoodsClass]:
+    """The classes that are carried at all. Shares are scaled to add up to exactly one."""
+    amounts = {name: inputs.value(e) for name, e in entries.items() if mean_of(e.value) > 0}
+    if shares:
+        scale = scale / np.maximum(sum(amounts.values()), 1e-300)
+    return [
+        GoodsClass(name, amount * scale, group if group in calculated else None)
+        for name, amount in amounts.items()
+        for group in [_COUNTS_AS.get(name, name)]
+    ]

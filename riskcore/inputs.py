@@ -1,0 +1,109 @@
+"""Every value that a calculation reads passes through here, so the report can list them all."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from riskcore.data import defaults
+from riskcore.distributions import Value, mean_of
+from riskcore.scenario import Factor
+from riskcore.study.overrides import bounds_of_default
+from riskcore.study.schema.fields import Section, bounds_of
+from riskcore.study.schema.root import Spec
+from riskcore.study.spelling import Bounds
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One input and where it comes from."""
+
+    key: str
+    label: str
+    value: Any
+    status: str
+    """A default's status, or `given`, `overridden` or `pinned`."""
+    unit: str = ""
+    cite: str = ""
+    at: str = ""
+    reason: str = ""
+    owner: str = ""
+    """The source, band or scenario that it belongs to."""
+    replaces: Any = None
+    """The built-in value, where the study has another."""
+    bounds: Bounds = field(default_factory=Bounds)
+
+
+@dataclass(frozen=True)
+class Note:
+    """A warning. The report words it in Swedish from `code` and `about`."""
+
+    code: str
+    message: str
+    about: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
+Vary = Callable[[Entry], Value]
+
+
+class Inputs:
+    """Hands out an input's mean, or with `vary` one value for each draw."""
+
+    def __init__(self, spec: Spec, method: dict[str, Any], vary: Vary | None = None) -> None:
+        self.spec = spec
+        self.used: dict[str, Entry] = {}
+        self.variable: dict[str, Entry] = {}
+        """The inputs that draws act on. Any other distribution is variation, not uncertainty."""
+        self.notes: list[Note] = []
+        self._method = method
+        self._vary = vary
+
+    def default(self, key: str) -> Entry:
+        built_in, value = defaults()[key], self._method[key]
+        entry = Entry(key, built_in.label, value, built_in.status, built_in.unit)
+        entry = replace(entry, bounds=bounds_of_default(built_in))
+        if override := self.spec.overrides.get(key):
+            reason = override.reason or ""
+            return replace(entry, status="overridden", reason=reason, replaces=built_in.value)
+        if value != built_in.value:
+            return replace(entry, status="pinned", replaces=built_in.value)
+        return replace(entry, cite=built_in.cite, at=built_in.at)
+
+    def given(
+        self, section: Section, name: str, path: str, owner: str = "", otherwise: str = ""
+    ) -> Entry:
+        """A key of the study, or the default named by `otherwise` where it is left out."""
+        value = getattr(section, name)
+        if value is None:
+            return self.default(otherwise)
+        info = type(section).model_fields[name]
+        extra = info.json_schema_extra
+        return Entry(
+            key=f"{path}.{name}",
+            label=defaults()[otherwise].label if otherwise and not owner else str(info.title),
+            value=value,
+            status="given",
+            unit=str(extra["unit"]) if isinstance(extra, dict) else "",
+            owner=owner,
+            reason=getattr(section, "reason", None) or "",
+            replaces=defaults()[otherwise].value if otherwise else None,
+            bounds=bounds_of(section, name),
+        )
+
+    def take(self, entry: Entry | str) -> Any:
+        """The value as written: a number, a distribution or rows."""
+        entry = self.default(entry) if isinstance(entry, str) else entry
+        self.used[entry.key] = entry
+        return entry.value
+
+    def factor(self, entry: Entry | str) -> Factor:
+        entry = self.default(entry) if isinstance(entry, str) else entry
+        self.used[entry.key] = self.variable[entry.key] = entry
+        value = self._vary(entry) if self._vary else mean_of(entry.value)
+        return Factor(entry.key, entry.label, value, entry.unit)
+
+    def value(self, entry: Entry | str) -> Value:
+        return self.factor(entry).value
+
+    def warn(self, code: str, message: str, **about: Any) -> None:
+        if (note := Note(code, message, about)) not in self.notes:
+            self.notes.append(note)

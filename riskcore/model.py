@@ -1,0 +1,155 @@
+"""One variant of a study, ready to calculate, with its risks and verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+from riskcore.distributions import FloatArray
+from riskcore.inputs import Inputs, Vary
+from riskcore.population import build_people
+from riskcore.risk import measures as measure_rules
+from riskcore.risk.criteria import Criteria, Zone, worst
+from riskcore.risk.individual import CURVE_M, IndividualRisk, individual_risk, unit_risk, weights
+from riskcore.risk.societal import Census, People, SocietalRisk, societal_risk
+from riskcore.scenario import Factor, Route, Scenario
+from riskcore.sources import SourceModel, build_source
+from riskcore.study.load import Study
+from riskcore.study.schema.measures import AnyMeasure, BuildingFree
+
+if TYPE_CHECKING:
+    from riskcore.risk.map.individual import Grid
+    from riskcore.site import Site
+
+
+class Verdict(NamedTuple):
+    individual: Zone
+    """At the plan's most exposed building."""
+    societal: Zone | None
+
+    @property
+    def overall(self) -> Zone:
+        return worst(self.individual, self.societal)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    inputs: Inputs
+    sources: tuple[SourceModel, ...]
+    routes: dict[str, Route]
+    scenarios: tuple[Scenario, ...]
+    people: People | None
+    census: Census
+    criteria: Criteria
+    site: "Site | None"
+    curve_m: int = CURVE_M
+
+    @property
+    def front_m(self) -> float:
+        """From the first source to the plan's nearest buildings."""
+        return next(iter(self.routes.values())).front_m
+
+    @cached_property
+    def individual(self) -> IndividualRisk:
+        return individual_risk(self.scenarios, self.routes, self.criteria, self.curve_m)
+
+    @cached_property
+    def societal(self) -> SocietalRisk | None:
+        if not self.people:
+            return None
+        return societal_risk(self.scenarios, self.routes, self.people, self.census, self.criteria)
+
+    def _unit_risk_at(self, distance_m: float) -> FloatArray:
+        return np.array([unit_risk(s, self.routes[s.source], distance_m)[0] for s in self.scenarios])
+
+    def risk_at(self, distance_m: float) -> float:
+        return float(weights(self.scenarios) @ self._unit_risk_at(distance_m))
+
+    @cached_property
+    def unit_risk_at_buildings(self) -> FloatArray:
+        if self.site:
+            from riskcore.risk.map.individual import most_exposed_building
+
+            on_map = most_exposed_building(self.site, self.scenarios, self.routes)
+            if on_map is not None:
+                return on_map
+        return self._unit_risk_at(self.front_m)
+
+    @property
+    def risk_at_buildings(self) -> float:
+        return float(weights(self.scenarios) @ self.unit_risk_at_buildings)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        societal = self.societal.zone if self.societal else None
+        return Verdict(self.criteria.individual_zone(self.risk_at_buildings), societal)
+
+    @cached_property
+    def point_risks(self) -> dict[str, float]:
+        if not self.site:
+            return {}
+        from riskcore.risk.map.individual import unit_risk_at
+
+        points = np.array(list(self.site.points.values()))
+        risks = weights(self.scenarios) @ unit_risk_at(self.site, self.scenarios, self.routes, points)
+        return dict(zip(self.site.points, risks.tolist(), strict=True))
+
+    @cached_property
+    def grid(self) -> "Grid":
+        from riskcore.risk.map.individual import risk_grid
+
+        assert self.site
+        return risk_grid(self.site, self.scenarios, self.routes)
+
+    def counted(self, **changes: Any) -> Self:
+        """The same accidents, with people counted another way."""
+        census = replace(self.census, **changes)
+        if census == self.census:
+            return self
+        variant = replace(self, census=census)
+        vars(variant)["unit_risk_at_buildings"] = self.unit_risk_at_buildings
+        return variant
+
+    def more_often(self, factor: float) -> Self:
+        more = Factor("traffic", "Trafik", factor)
+        scenarios = tuple(replace(s, factors=(*s.factors, more)) for s in self.scenarios)
+        variant = replace(self, scenarios=scenarios)
+        vars(variant)["unit_risk_at_buildings"] = self.unit_risk_at_buildings
+        return variant
+
+    def built_from(self, distance_m: float, source: str | None = None) -> Self:
+        """With the plan's buildings starting at another distance."""
+        routes, first = self.routes, next(iter(self.routes.values()))
+        if source is None and distance_m < first.building_free_m and not self.site:
+            routes = {**routes, first.name: replace(first, building_free_m=distance_m)}
+        else:
+            routes = measure_rules.set_back(routes, distance_m, source, on_map=bool(self.site))
+        return self if routes == self.routes else replace(self, routes=routes)
+
+
+def build_model(study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | None = None) -> Model:
+    spec = study.spec
+    inputs = Inputs(spec, study.method, vary)
+    sources = tuple(
+        build_source(index, inputs, measure_rules.top_speed_kmh(measures, source.name))
+        for index, source in enumerate(spec.sources)
+    )
+    routes = {source.route.name: source.route for source in sources}
+    scenarios = [scenario for source in sources for scenario in source.scenarios]
+    people = build_people(inputs, study.site, scenarios, routes)
+    for measure in measures:
+        scenarios = measure_rules.apply(measure, scenarios, inputs)
+        if isinstance(measure, BuildingFree):
+            routes = measure_rules.set_back(routes, measure.distance_m, measure.source, bool(study.site))
+    lines = {
+        line.name: inputs.take(inputs.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}"))
+        for line in fields(Criteria)
+        if people or line.name.startswith("individual")
+    }
+    unused = {line.name: study.method[f"criteria.{line.name}"] for line in fields(Criteria)}
+    day_share = inputs.take("people.day_hours") / 24 if people else 0.0
+    census = Census(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
+    criteria = Criteria(**unused | lines)
+    return Model(inputs, sources, routes, tuple(scenarios), people, census, criteria, study.site)

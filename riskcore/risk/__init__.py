@@ -1,0 +1,1 @@
+"""Risk from scenarios, whatever source they came from."""

@@ -1,0 +1,1 @@
+"""Risk on the real map, from the same scenarios."""

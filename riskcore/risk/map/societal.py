@@ -1,0 +1,262 @@
+"""Deaths among the map's people, by place of accident and wind direction."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from riskcore import limits
+from riskcore.distributions import FloatArray
+from riskcore.risk.counting import Deaths
+from riskcore.risk.individual import struck_length_m
+from riskcore.risk.map.polar import SECTORS, Edges, edges_of, people_within, wedges
+from riskcore.risk.map.wind import TURN, downwind_share
+from riskcore.risk.societal import Census
+from riskcore.scenario import Route, Scenario
+from riskcore.site import STRETCH_M, Site, polygons_only
+
+PLACES = 100
+_RADII_M = np.r_[np.arange(0, 60.0), np.arange(60, 150, 2.5), np.geomspace(150, limits.REACH_M, 108)]
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The people that are counted for one route and share one indoor lethality."""
+
+    site: Site
+    route: Route
+    planned: bool
+    setbacks: tuple[Route, ...]
+    from_m: float
+    to_m: float
+    outdoors: tuple[float, float]
+
+
+class _Crowd(NamedTuple):
+    index: NDArray[np.intp]
+    shapes: NDArray[np.object_]
+    per_m2: FloatArray
+    """Outdoors by day and by night, then indoors by day and by night."""
+
+
+@lru_cache(maxsize=32)
+def _crowd(group: _Group) -> _Crowd:
+    site, line, half_m = group.site, group.site.lines[group.route.name], group.route.width_m / 2
+    index = np.flatnonzero(site.planned == group.planned)
+    shapes = site.set_back(site.areas.shapes[index], group.setbacks)
+    ring = shapely.buffer(line, group.to_m + half_m)
+    if group.from_m + half_m:
+        ring = ring.difference(shapely.buffer(line, group.from_m + half_m))
+    shapely.prepare(ring)
+    cut = ~shapely.contains(ring, shapes)
+    shapes[cut] = polygons_only(shapely.intersection(shapes[cut], ring))
+    kept = shapely.area(shapes) > 1e-6
+    index, shapes = index[kept], shapes[kept]
+    area_m2 = shapely.area(shapes)
+    if half_m and len(shapes):
+        shapes = shapely.transform(shapely.segmentize(shapes, 25), lambda xy: _inward(xy, line, half_m))
+    out = site.areas.outdoors[:, index]
+    out = np.where(np.isnan(out), np.array(group.outdoors)[:, None], out)
+    per_m2 = site.areas.per_m2[:, index] * area_m2 / np.maximum(shapely.area(shapes), 1e-9)
+    return _Crowd(index, shapes, np.vstack([per_m2 * out, per_m2 * (1 - out)]))
+
+
+def _inward(xy: FloatArray, line: shapely.LineString, by_m: float) -> FloatArray:
+    """Close up the carriageway: as beside a straight road, an accident is at both edges."""
+    foot = shapely.get_coordinates(shapely.shortest_line(line, shapely.points(xy)))[::2]
+    distance_m = np.maximum(np.hypot(*(xy - foot).T), 1e-9)
+    return foot + (xy - foot) * np.maximum(1 - by_m / distance_m, 0)[:, None]
+
+
+def _places(site: Site, route: str, shift_m: float = 0.0) -> FloatArray:
+    along_m = site.stretch_start_m(route) + (np.arange(PLACES) + 0.5) * STRETCH_M / PLACES + shift_m
+    return shapely.get_coordinates(shapely.line_interpolate_point(site.lines[route], along_m))
+
+
+class _Table(NamedTuple):
+    radii_m: FloatArray
+    by_sector: NDArray[np.float32]
+    """Kind of people, radius, place, sector."""
+    all_round: FloatArray
+
+
+@lru_cache(maxsize=8)
+def _table(group: _Group, exact_radii_m: tuple[float, ...]) -> _Table | None:
+    crowd, places = _crowd(group), _places(group.site, group.route.name)
+    if not len(crowd.shapes):
+        return None
+    edges = edges_of(crowd.shapes)
+    furthest_m = max(np.hypot(*(edges.start - place).T).max() for place in places)
+    radii_m = np.union1d(_RADII_M, exact_radii_m)
+    radii_m = radii_m[: np.searchsorted(radii_m, furthest_m) + 2]
+    by_sector = np.empty((4, len(radii_m), PLACES, SECTORS), np.float32)
+    all_round = np.empty((4, len(radii_m), PLACES, 1))
+    for number, place in enumerate(places):
+        people = people_within(wedges(edges, place, group.site.heading), crowd.per_m2, radii_m)
+        by_sector[:, :, number], all_round[:, :, number, 0] = people, people.sum(axis=2)
+    return _Table(radii_m, by_sector, all_round)
+
+
+def _at_radii(radii_m: FloatArray, people: NDArray[np.floating], reach_m: FloatArray) -> FloatArray:
+    position = np.interp(reach_m**2, radii_m**2, np.arange(len(radii_m)))
+    below = np.minimum(position.astype(np.intp), len(radii_m) - 2)
+    part = (position - below).astype(people.dtype)[:, None, None]
+    return people[below] * (1 - part) + people[below + 1] * part
+
+
+def _window(share_of_turn: float) -> FloatArray:
+    """How much of each sector a plume covers, for each sector that its axis can lie in."""
+    apart = (np.subtract.outer(np.arange(SECTORS), np.arange(SECTORS)) + SECTORS // 2) % SECTORS
+    apart, half = np.abs(apart - SECTORS // 2), share_of_turn * SECTORS / 2
+    return sum(
+        np.maximum(np.minimum(centre + 0.5, half) - np.maximum(centre - 0.5, -half), 0)
+        for centre in (apart, apart - SECTORS)
+    )
+
+
+@dataclass(frozen=True)
+class MapPeople:
+    site: Site
+    outdoors: tuple[float, float]
+    """By day and by night, for polygons that give no share of their own."""
+    exact_radii_m: tuple[float, ...]
+    """Fixed reaches, at which people are counted without interpolation."""
+
+    @property
+    def told_apart(self) -> bool:
+        return bool(self.site.areas.new.any())
+
+    def _groups(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> Iterator[_Group]:
+        route = replace(routes[scenario.source], setback_m=0.0)
+        if self.told_apart:
+            yield _Group(self.site, route, False, (), 0.0, census.depth_m, self.outdoors)
+        if census.with_new:
+            setbacks = tuple(other for other in routes.values() if other.setback_m)
+            cuts = sorted({s.within_m for s in scenario.shelters if 0 < s.within_m < census.depth_m})
+            for near, far in pairwise([0.0, *cuts, census.depth_m]):
+                yield _Group(self.site, route, True, setbacks, near, far, self.outdoors)
+
+    def _wind(self, width: float) -> FloatArray:
+        axes = self.site.heading + (np.arange(SECTORS) + 0.5) * TURN / SECTORS
+        return downwind_share(self.site.wind_rose, axes, width)
+
+    def deaths(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> list[Deaths]:
+        groups = list(self._groups(scenario, routes, census))
+        if scenario.footprint == "derailment":
+            weight, killed = _struck(scenario, groups)
+            ends = np.array([0.0, 1.0])
+            return [
+                Deaths(weight * share, ends, census.factor * dead.sum(axis=1)[:, None].repeat(2, 1))
+                for share, dead in zip(census.periods, killed, strict=True)
+            ]
+        reaches = scenario.reach, scenario.indoor_reach or scenario.reach
+        radii_m = np.union1d(_RADII_M, self.exact_radii_m)
+        levels = [1 - reach.survival(radii_m) for reach in reaches]
+        probability = np.unique(np.r_[0, 1, *levels])
+        outside_m, inside_m = (reach.quantile(probability) for reach in reaches)
+        plume = scenario.footprint == "plume"
+        tables = [(group, _table(group, self.exact_radii_m)) for group in groups]
+        result = []
+        for period, time_share in enumerate(census.periods):
+            parts = []
+            for group, table in tables:
+                if table:
+                    people = table.by_sector if plume else table.all_round
+                    lethality = float(scenario.lethality_inside(group.from_m, group.planned))
+                    parts.append(_at_radii(table.radii_m, people[period], outside_m))
+                    parts.append(lethality * _at_radii(table.radii_m, people[2 + period], inside_m))
+            if not parts:
+                break
+            dead, weight = sum(parts[1:], parts[0]), np.full(PLACES, time_share / PLACES)
+            if plume:
+                dead = dead @ _window(float(scenario.direction_factor)).astype(dead.dtype)
+                weight = np.outer(weight, self._wind(TURN / SECTORS)).ravel()
+            dead = np.maximum.accumulate(dead.reshape(len(probability), -1), axis=0)
+            lethal = (dead[-1] > 0) & (weight > 0)
+            if lethal.any():
+                expected = census.factor * dead[:, lethal].T.astype(float)
+                result.append(Deaths(weight[lethal], probability, expected))
+        return result
+
+    def expected_by_area(
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+    ) -> FloatArray:
+        """Expected deaths per year in each polygon."""
+        expected = np.zeros(len(self.site.areas.shapes))
+        by_group: dict[_Group, list[Scenario]] = {}
+        for scenario in scenarios:
+            groups = list(self._groups(scenario, routes, census))
+            if scenario.footprint == "derailment":
+                weight, killed = _struck(scenario, groups)
+                expected += scenario.frequency * (weight @ np.tensordot(census.periods, killed, 1))
+            else:
+                for group in groups:
+                    by_group.setdefault(group, []).append(scenario)
+        for group, own in by_group.items():
+            crowd = _crowd(group)
+            if len(crowd.shapes):
+                lethal_m2 = self._lethal_area_m2(group, edges_of(crowd.shapes), len(crowd.index), own)
+                per_m2 = np.array(census.periods) @ crowd.per_m2.reshape(2, 2, -1)
+                expected[crowd.index] += np.maximum(lethal_m2 * per_m2, 0).sum(axis=0)
+        return census.factor * expected
+
+    def _lethal_area_m2(self, group: _Group, edges: Edges, count: int, own: list[Scenario]) -> FloatArray:
+        """Each polygon's area that is struck per year, outdoors and indoors."""
+        radius_m = np.r_[np.arange(0, 200, 0.1), np.geomspace(200, 2 * limits.REACH_M, 1000)]
+        rate = np.zeros((2, SECTORS, len(radius_m) - 1))
+        for scenario in own:
+            blown = scenario.footprint == "plume"
+            cover = self._wind(TURN * float(scenario.direction_factor)) if blown else np.ones(SECTORS)
+            inside = scenario.lethality_inside(group.from_m, group.planned)
+            for kind, (reach, share) in enumerate(
+                [(scenario.reach, 1.0), (scenario.indoor_reach or scenario.reach, inside)]
+            ):
+                survival = reach.survival((radius_m[1:] + radius_m[:-1]) / 2)
+                rate[kind] += scenario.societal_frequency * share * np.outer(cover, survival)
+        rings = rate * np.diff(radius_m**2) / 2
+        before = np.cumsum(rings, axis=2) - rings
+        area_m2 = np.zeros((2, count))
+        for place in _places(self.site, group.route.name):
+            seen = wedges(edges, place, self.site.heading)
+            reached_m = np.minimum(seen.radius_m, radius_m[-2])
+            ring = np.searchsorted(radius_m, reached_m, side="right") - 1
+            last = rate[:, seen.sector, ring] * (reached_m**2 - radius_m[ring] ** 2) / 2
+            for kind, swept in enumerate(seen.angle * (before[:, seen.sector, ring] + last)):
+                area_m2[kind] += np.bincount(seen.owner, swept, count) / PLACES
+        return area_m2
+
+
+def _struck(scenario: Scenario, groups: list[_Group]) -> tuple[FloatArray, FloatArray]:
+    """Weights of the places and sides, and the deaths there by period and polygon.
+
+    The rectangle c·(b − a) lies beside each place, with a the least distance to any people.
+    """
+    widest_m = scenario.reach.max_m
+    crowds = [(group, _crowd(group)) for group in groups]
+    site, line = groups[0].site, groups[0].site.lines[scenario.source]
+    places = _places(site, scenario.source)
+    gaps_m = [shapely.distance(crowd.shapes, line).min(initial=math.inf) for _, crowd in crowds]
+    front_m = np.array([min(*gaps_m, widest_m)])
+    if front_m[0] >= widest_m:
+        return np.zeros(1), np.zeros((2, 1, len(site.areas.shapes)))
+    along = _places(site, scenario.source, 1.0) - _places(site, scenario.source, -1.0)
+    along /= np.hypot(*along.T)[:, None]
+    across = np.vstack([along[:, ::-1] * (-1, 1), along[:, ::-1] * (1, -1)])
+    places, along = np.vstack([places, places]), np.vstack([along, along])
+    half = along * struck_length_m(scenario, front_m) / 2
+    corners = [(-1, front_m[0]), (1, front_m[0]), (1, widest_m), (-1, widest_m)]
+    boxes = shapely.polygons(np.stack([places + s * half + d * across for s, d in corners], axis=1))
+    killed = np.zeros((2, len(boxes), len(site.areas.shapes)))
+    for group, crowd in crowds:
+        box, shape = shapely.STRtree(crowd.shapes).query(boxes, "intersects")
+        area_m2 = shapely.area(shapely.intersection(boxes[box], crowd.shapes[shape]))
+        inside = scenario.lethality_inside(group.from_m, group.planned)
+        per_m2 = crowd.per_m2[:2, shape] + inside * crowd.per_m2[2:, shape]
+        killed[:, box, crowd.index[shape]] += area_m2 * per_m2
+    return np.full(len(boxes), float(scenario.reach.survival(front_m)[0]) / len(boxes)), killed

@@ -1,0 +1,134 @@
+"""Measures, as functions from scenarios to scenarios and from routes to routes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from riskcore.inputs import Inputs
+from riskcore.reach import Reach, reach_of
+from riskcore.scenario import Factor, Route, Scenario, Shelter
+from riskcore.study.schema.measures import (
+    AnyMeasure,
+    BuildingFree,
+    BuildingMeasure,
+    EscapeRoutes,
+    GuardRail,
+    LiquidBarrier,
+    LowerSpeed,
+)
+
+Credit = Literal["calculated", "qualitative", "unsupported", "inapplicable"]
+
+_FACTORS = ("frequency_factor", "reach_factor", "indoor_lethality_factor")
+_SHELTERS_FROM = {"fire_rated_facade": ("pool_fire", "fire"), "air_intakes_away": ("toxic",)}
+_SPILLS = {
+    **{name: name for name in ("pool_fire", "pool_fire_delayed", "toxic_vapour_3", "toxic_liquid")},
+    "flash_fire_3": "pool_fire_delayed",
+}
+
+
+def factors_of(measure: AnyMeasure) -> dict[str, float]:
+    """The user's own factors, whether or not they earn credit."""
+    return {name: value for name in _FACTORS if (value := getattr(measure, name, None)) is not None}
+
+
+def credit(measure: AnyMeasure, scenarios: Sequence[Scenario]) -> Credit:
+    if isinstance(measure, EscapeRoutes):
+        return "qualitative"
+    if isinstance(measure, BuildingFree | LowerSpeed):
+        return "calculated"
+    if not reached_by(measure, scenarios):
+        return "inapplicable"
+    supported = isinstance(measure, LiquidBarrier) or (measure.reason and factors_of(measure))
+    return "calculated" if supported else "unsupported"
+
+
+def reached_by(measure: AnyMeasure, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    reached = [scenario for scenario in scenarios if measure.source in (None, scenario.source)]
+    if ids := getattr(measure, "scenarios", None):
+        return [scenario for scenario in reached if scenario.id in ids]
+    if isinstance(measure, LiquidBarrier):
+        return [scenario for scenario in reached if _spill(scenario)]
+    if isinstance(measure, BuildingMeasure):
+        return [scenario for scenario in reached if scenario.harm in _SHELTERS_FROM[measure.kind]]
+    if isinstance(measure, GuardRail):
+        railways = {scenario.source for scenario in reached if scenario.footprint == "derailment"}
+        return [s for s in reached if s.footprint == "derailment" or s.source not in railways]
+    return reached
+
+
+def apply(measure: AnyMeasure, scenarios: Sequence[Scenario], inputs: Inputs) -> list[Scenario]:
+    if credit(measure, scenarios) != "calculated":
+        return list(scenarios)
+    reached = set(map(id, reached_by(measure, scenarios)))
+    return [_changed(measure, s, inputs) if id(s) in reached else s for s in scenarios]
+
+
+def _spill(scenario: Scenario) -> str | None:
+    """The column of Briab's Tabell 16 that describes the scenario."""
+    return _SPILLS.get(scenario.id, "pool_fire" if scenario.harm == "pool_fire" else None)
+
+
+def _changed(measure: AnyMeasure, scenario: Scenario, inputs: Inputs) -> Scenario:
+    if isinstance(measure, LiquidBarrier) and not scenario.contained:
+        without, behind = (
+            reach_of(inputs.take(f"published_reach.{table}.{_spill(scenario)}"))
+            for table in ("open", "barrier")
+        )
+        return replace(scenario, reach=shortened(scenario.reach, without, behind), contained=True)
+    for name, value in factors_of(measure).items():
+        if name == "frequency_factor":
+            factor = Factor(measure.kind, measure.name or "Åtgärd", value)
+            scenario = replace(scenario, factors=(*scenario.factors, factor))
+        elif name == "reach_factor":
+            scenario = with_reach_scaled(scenario, value)
+        else:
+            within_m = getattr(measure, "within_m", None)
+            shelter = Shelter(value, math.inf if within_m is None else within_m)
+            scenario = replace(scenario, shelters=(*scenario.shelters, shelter))
+    return scenario
+
+
+def with_reach_scaled(scenario: Scenario, factor: float) -> Scenario:
+    indoors = scenario.indoor_reach.scaled(factor) if scenario.indoor_reach else None
+    return replace(scenario, reach=scenario.reach.scaled(factor), indoor_reach=indoors)
+
+
+@lru_cache(maxsize=64)
+def shortened(reach: Reach, without: Reach, behind: Reach) -> Reach:
+    """Shorten each quantile as the barrier shortens the same quantile of the published reach."""
+    p = np.unique(np.r_[reach.probability, without.probability, behind.probability])
+    ratio = behind.quantile(p) / np.maximum(without.quantile(p), 1e-9)
+    return Reach.through(p, reach.quantile(p) * np.minimum(ratio, 1))
+
+
+def top_speed_kmh(measures: Sequence[AnyMeasure], source: str) -> float:
+    speeds = [m.speed_kmh for m in measures if isinstance(m, LowerSpeed) and m.source in (None, source)]
+    return min(speeds, default=math.inf)
+
+
+def set_back(
+    routes: Mapping[str, Route], distance_m: float, source: str | None, on_map: bool
+) -> dict[str, Route]:
+    """Keep the plan's buildings this far from the named source.
+
+    With no name: from every source on a map, and from the first of parallel ones. Moving back
+    from one parallel source moves back from the others by as much.
+    """
+    first = next(iter(routes.values()))
+    line_m = distance_m - (routes[source].offset_m if source else 0.0)
+
+    def setback_m(route: Route) -> float:
+        if on_map:
+            return distance_m if source in (None, route.name) else 0.0
+        gained_m = line_m - max(first.building_free_m, route.building_free_m - route.offset_m)
+        return route.building_free_m + gained_m if gained_m > 0 else 0.0
+
+    return {
+        name: replace(route, setback_m=max(route.setback_m, setback_m(route)))
+        for name, route in routes.items()
+    }

@@ -1,0 +1,101 @@
+"""F/N for one kilometre of each route, by integration over the reach."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from riskcore import limits
+from riskcore.distributions import FloatArray
+from riskcore.errors import OutOfRangeError
+from riskcore.risk.counting import Deaths, at_least
+from riskcore.risk.criteria import Criteria, Zone
+from riskcore.risk.individual import sum_by_source
+from riskcore.scenario import Route, Scenario
+from riskcore.study.schema.people import Counting
+
+
+@dataclass(frozen=True)
+class Census:
+    """Which people are counted, and how."""
+
+    counting: Counting
+    depth_m: float
+    day_share: float
+    factor: float = 1.0
+    """On every density."""
+    with_new: bool = True
+
+    @property
+    def periods(self) -> tuple[float, float]:
+        return self.day_share, 1 - self.day_share
+
+
+class People(Protocol):
+    """Strips beside a straight route, or polygons on a map."""
+
+    @property
+    def told_apart(self) -> bool:
+        """Whether the plan's people are marked. If not, measures reach everybody."""
+
+    def deaths(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> list[Deaths]:
+        """In each of the situations that the scenario can happen in."""
+
+
+@dataclass(frozen=True)
+class SocietalRisk:
+    fatalities: FloatArray
+    frequency: FloatArray
+    by_scenario: FloatArray
+    by_source: dict[str, FloatArray]
+    mean_fatalities: FloatArray
+    """For each scenario, before rounding."""
+    expected_by_scenario: FloatArray
+    expected_per_year: float
+    level: float
+    """The highest F·N, or its like for another slope."""
+    critical_n: int
+    """Where that is."""
+    zone: Zone
+
+
+def societal_risk(
+    scenarios: Sequence[Scenario],
+    routes: Mapping[str, Route],
+    people: People,
+    census: Census,
+    criteria: Criteria,
+) -> SocietalRisk:
+    curves, means = [], np.zeros(len(scenarios))
+    for index, scenario in enumerate(scenarios):
+        for deaths in people.deaths(scenario, routes, census):
+            if deaths.most > limits.FATALITIES * max(census.factor, 1):
+                raise OutOfRangeError(
+                    ("societal_risk",),
+                    f"{scenario.id} would kill {deaths.most:.0f}, over the limit of "
+                    f"{limits.FATALITIES}. Check density, reach and depth_m.",
+                )
+            means[index] += deaths.weight @ deaths.mean
+            curves.append((index, scenario.societal_frequency * at_least(deaths, census.counting)))
+    size = max([1, *(len(np.trim_zeros(curve, "b")) for _, curve in curves)])
+    by_scenario = np.zeros((len(scenarios), size))
+    for index, curve in curves:
+        by_scenario[index, : len(curve)] += curve[:size]
+    by_scenario = np.minimum.accumulate(by_scenario, axis=1)
+    by_source = sum_by_source(scenarios, by_scenario)
+    fatalities, frequency = np.arange(1.0, size + 1), sum(by_source.values(), np.zeros(size))
+    expected = means * [scenario.societal_frequency for scenario in scenarios]
+    weighted = criteria.weighted(fatalities, frequency)
+    return SocietalRisk(
+        fatalities=fatalities,
+        frequency=frequency,
+        by_scenario=by_scenario,
+        by_source=by_source,
+        mean_fatalities=means,
+        expected_by_scenario=expected,
+        expected_per_year=float(sum(sum_by_source(scenarios, expected).values())),
+        level=float(weighted.max()),
+        critical_n=int(weighted.argmax()) + 1,
+        zone=criteria.societal_zone(float(weighted.max())),
+    )

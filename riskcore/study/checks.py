@@ -1,0 +1,153 @@
+"""Faults that lie between keys, which no single key's type can catch."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from riskcore import limits
+from riskcore.data import names_under
+from riskcore.distributions import mean_of
+from riskcore.errors import Location
+from riskcore.study.schema.measures import BuildingFree, LowerSpeed
+from riskcore.study.schema.root import Spec
+from riskcore.study.schema.sources import AnySource, Custom, Rail, Road
+from riskcore.study.spelling import suggestion
+from riskcore.study.substances import substance_problems
+from riskcore.study.validation import Problem
+
+PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
+
+
+def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
+    yield from _repeats(("sources",), "name", spec.sources)
+    yield from _repeats(("cases",), "name", spec.cases)
+    if spec.sources[0].offset_m:
+        message = "is measured from the first source. List the nearest first, with offset_m: 0."
+        yield ("sources", 0, "offset_m"), message
+    for index, source in enumerate(spec.sources):
+        for location, message in _source(spec, source, values):
+            yield ("sources", index, *location), message
+    for index, distance in enumerate(spec.societal_risk.compare_building_free_m):
+        least = spec.sources[0].building_free_m if spec.map else 0
+        if not least <= distance < spec.societal_risk.depth_m:
+            message = f"is not between {least:g} m and depth_m. Choose a distance there."
+            yield ("societal_risk", "compare_building_free_m", index), message
+    yield from _measures(spec)
+    yield from _criteria(spec, values)
+    yield from _map(spec)
+    yield from substance_problems(spec)
+    for index, band in enumerate(spec.population.bands if spec.population else []):
+        if band.from_m >= spec.societal_risk.depth_m:
+            message = "lies beyond societal_risk.depth_m and would not count. Raise the depth."
+            yield ("population", "bands", index), message
+
+
+def scenario_ids(source: AnySource) -> list[str]:
+    if isinstance(source, Custom):
+        return [scenario.id for scenario in source.scenarios]
+    if isinstance(source, Rail):
+        return [*names_under("rail.reach"), "derailment"]
+    return [*names_under("published_reach.quantiles"), "fragments_1_2", "fire_1_3"]
+
+
+def top_speed_kmh(source: AnySource) -> float:
+    if isinstance(source, Rail):
+        return max(trains.speed_kmh for trains in (source.freight, source.passenger) if trains)
+    return source.speed_kmh if isinstance(source, Road) else 0.0
+
+
+def _repeats(location: Location, key: str, items: Sequence[Any]) -> Iterator[Problem]:
+    seen = set()
+    for index, item in enumerate(items):
+        if (name := getattr(item, key)) in seen:
+            yield (*location, index, key), f"{name!r} is used twice. Give each its own {key}."
+        seen.add(name)
+
+
+def _source(spec: Spec, source: AnySource, values: dict[str, Any]) -> Iterator[Problem]:
+    if spec.population and source.building_free_m >= spec.societal_risk.depth_m:
+        yield ("building_free_m",), "is beyond societal_risk.depth_m. Lower it or raise the depth."
+    if isinstance(source, Custom):
+        yield from _repeats(("scenarios",), "id", source.scenarios)
+        return
+    own_key = {"derailment", "fragments_1_2", "fire_1_3"}
+    replaceable = [name for name in scenario_ids(source) if name not in own_key]
+    for name in source.scenario_reach_m:
+        if name not in replaceable:
+            yield ("scenario_reach_m", name), f"is no such scenario. {suggestion(name, replaceable)}"
+    if isinstance(source, Road):
+        yield from _road(spec, source, values)
+
+
+def _road(spec: Spec, road: Road, values: dict[str, Any]) -> Iterator[Problem]:
+    traffic, horizon = road.traffic, spec.project.horizon_year
+    if traffic.year and horizon and traffic.year > horizon:
+        yield ("traffic", "year"), f"is after the horizon year {horizon}. Mend one of them."
+    if road.speed_kmh > values["road.release_index"][-1][0]:
+        yield ("speed_kmh",), "is above the last row of road.release_index. Add a row."
+    heavy_share = mean_of(traffic.heavy_share)
+    if 1 + (mean_of(traffic.axle_pairs_per_vehicle or 1) - 1) / heavy_share > 6:
+        message = "gives each truck more than 6 axle pairs. Check it against heavy_share."
+        yield ("traffic", "axle_pairs_per_vehicle"), message
+    trucks = 365 * mean_of(traffic.aadt) * heavy_share * mean_of(traffic.growth_heavy or 1)
+    for period, per_year in PERIODS_PER_YEAR.items():
+        counts = getattr(road.goods, period) or {}
+        if (transports := per_year * sum(map(mean_of, counts.values()))) > trucks:
+            yield (
+                ("goods", period),
+                f"makes {transports:.0f} transports a year, on a road with {trucks:.0f} trucks. "
+                "Check the period, aadt and heavy_share.",
+            )
+
+
+def _measures(spec: Spec) -> Iterator[Problem]:
+    names = [source.name for source in spec.sources]
+    for index, measure in enumerate(spec.measures):
+        here = ("measures", index)
+        if measure.source not in (None, *names):
+            yield (*here, "source"), f"is no source. {suggestion(measure.source or '', names)}"
+            continue
+        sources = [source for source in spec.sources if measure.source in (None, source.name)]
+        ids = list(dict.fromkeys(name for source in sources for name in scenario_ids(source)))
+        for name in getattr(measure, "scenarios", []):
+            if name not in ids:
+                yield (*here, "scenarios"), f"{name!r} is no scenario. {suggestion(name, ids)}"
+        if isinstance(measure, LowerSpeed):
+            if len({source.kind for source in sources} - {"custom"}) > 1:
+                yield here, "would slow both road and railway. Name one with source."
+            elif measure.speed_kmh > max(map(top_speed_kmh, sources)):
+                yield (*here, "speed_kmh"), "is above the source's speed. Give a lower one."
+        if isinstance(measure, BuildingFree):
+            if measure.distance_m < sources[0].building_free_m:
+                yield (*here, "distance_m"), "is less than building_free_m. Give a longer one."
+            elif measure.distance_m >= spec.societal_risk.depth_m:
+                yield (*here, "distance_m"), "is beyond societal_risk.depth_m. Give a shorter one."
+
+
+def _criteria(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
+    for risk in ("individual", "societal"):
+        names = [f"{risk}_{line}_per_year" for line in ("lower", "upper")]
+        lower, upper = (getattr(spec.criteria, n) or values[f"criteria.{n}"] for n in names)
+        if lower > upper:
+            yield ("criteria",), f"{names[0]} is above {names[1]}. Make it the smaller."
+
+
+def _map(spec: Spec) -> Iterator[Problem]:
+    site = spec.map
+    points = [point.name for point in site.points] if site else []
+    for index, use in enumerate(spec.land_use):
+        if use.point and use.point not in points:
+            yield ("land_use", index, "point"), f"is no map point. {suggestion(use.point, points)}"
+    if not site:
+        return
+    yield from _repeats(("map", "points"), "name", site.points)
+    for index, source in enumerate(spec.sources):
+        if not source.line:
+            yield ("sources", index, "line"), "is missing. On a map, give each source's line."
+    if spec.population and (site.buildings or site.population):
+        message = "people are given both here and on the map. Keep one, or they would count twice."
+        yield ("population",), message
+    if (site.size_m / site.grid_m) ** 2 > limits.MAP_CELLS:
+        yield ("map", "grid_m"), f"makes over {limits.MAP_CELLS} cells, the limit. Raise it."
+    image = site.background
+    if image and (image.west >= image.east or image.south >= image.north):
+        yield ("map", "background"), "its edges are in the wrong order. Check west, south, east, north."

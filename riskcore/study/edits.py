@@ -1,0 +1,86 @@
+"""Setting a key by its path, as a case does."""
+
+import re
+from typing import Any
+
+from riskcore.errors import Location
+from riskcore.study.spelling import goods_class, suggestion
+
+_BY_CLASS = ("per_day", "per_week", "per_year", "shares")
+_STEP = re.compile(r"""\[["']?(.*?)["']?\]\.?|"(.*?)"\.?|([^.\[]+)\.?""")
+_FIXED = ("format", "cases", "defaults", "files", "report")
+
+
+def locate(data: dict[str, Any], path: str) -> Location:
+    """The steps of a path. An item of a list goes by index, name or id.
+
+    >>> locate({"sources": [{"name": "E6", "goods": {}}]}, "sources.E6.goods.per_week.2.1")
+    ('sources', 0, 'goods', 'per_week', '2.1')
+    """
+    location: Location = ()
+    node: Any = data
+    rest = path.strip()
+    while rest:
+        step: str | int
+        if location and (location[-1] in _BY_CLASS or location == ("overrides",)):
+            # These keys hold dots of their own.
+            step, rest = rest.strip("[]\"'"), ""
+            step = step if location == ("overrides",) else goods_class(step)
+        elif match := _STEP.match(rest):
+            step, rest = next(g for g in match.groups() if g is not None), rest[match.end() :]
+        else:
+            raise ValueError("is not a path. Write it like sources[0].speed_kmh.")
+        if isinstance(node, list):
+            step = _index(node, step)
+            node = node[step]
+        elif isinstance(node, dict):
+            node = node.get(step, {})
+        else:
+            raise ValueError(f"{location[-1]} holds no keys. Set {location[-1]} as a whole.")
+        location = (*location, step)
+    if not location or location[0] in _FIXED:
+        raise ValueError("cannot differ between cases. Set an input of the calculation.")
+    return location
+
+
+def _index(items: list[Any], step: str) -> int:
+    if step.isdecimal() and int(step) < len(items):
+        return int(step)
+    names = [
+        [str(item[key]) for key in ("name", "id") if isinstance(item, dict) and key in item]
+        for item in items
+    ]
+    for index, own in enumerate(names):
+        if step in own:
+            return index
+    known = [*map(str, range(len(items))), *(name for own in names for name in own)]
+    raise ValueError(f"the list has no item {step}. {suggestion(step, known)}")
+
+
+def put(data: Any, location: Location, value: Any) -> None:
+    """Set a value, making the sections above it. None removes the key."""
+    *above, last = location
+    for step in above:
+        data = data[step] if isinstance(step, int) else data.setdefault(step, {})
+    if value is not None:
+        data[last] = value
+    elif isinstance(last, int):
+        raise ValueError("cannot remove one item of a list. Set the whole list.")
+    elif last in data:
+        del data[last]
+    else:
+        raise ValueError("is not in the study, so there is nothing to remove. Check the path.")
+
+
+def get(data: Any, location: Location, otherwise: Any) -> Any:
+    try:
+        for step in location:
+            data = data[step]
+    except (LookupError, TypeError):
+        return otherwise
+    return data
+
+
+def overlap(one: Location, other: Location) -> bool:
+    """Whether one place is the other, or lies within it."""
+    return one[: len(other)] == other[: len(one)]

@@ -1,0 +1,113 @@
+"""Reading the files of a study, however they were saved."""
+
+import codecs
+import unicodedata
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+from riskcore import limits
+from riskcore.errors import Fault, StudyError
+
+INPUTS_FOLDER = "inputs"
+"""Where a run keeps its copy of the study's files, beside the resolved study."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        if path.stat().st_size > limit:
+            size = f"{limit // limits.KIB} KiB" if limit < limits.MIB else f"{limit >> 20} MiB"
+            raise StudyError(Fault(str(path), f"is over the limit of {size}. Make it smaller."))
+        return path.read_bytes()
+    except OSError as error:
+        message = f"cannot be read ({error.strerror}). Check the path, and close the file."
+        raise StudyError(Fault(str(path), message)) from None
+
+
+def decode(data: bytes, file: str) -> str:
+    """UTF-8, UTF-16 or Windows-1252, with any line end, as text with `\\n`.
+
+    >>> decode("Växjö\\r\\n".encode("cp1252"), "study.yaml")
+    'Växjö\\n'
+    """
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:200]:
+        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        _refuse_garbled(text, file, encoding)
+        return unicodedata.normalize("NFC", text)
+    raise StudyError(Fault(file, "is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."))
+
+
+def _refuse_garbled(text: str, file: str, encoding: str) -> None:
+    """Catch å, ä and ö that an earlier save in the wrong encoding has already ruined."""
+    for sign in ("Ã¥", "Ã¤", "Ã¶", "Ã…", "Ã„", "Ã–", "\ufffd"):
+        if sign in text:
+            line = text.count("\n", 0, text.index(sign)) + 1
+            message = (
+                f"{sign!r} is a letter garbled by mixed encodings (read as {encoding}). "
+                "Type it again and save the file as UTF-8."
+            )
+            raise StudyError(Fault(file, message, line))
+
+
+def read_text(path: Path, limit: int) -> str:
+    return decode(read_bytes(path, limit), str(path))
+
+
+def leaves_folder(name: str) -> bool:
+    """Whether a relative path would point outside its folder, on Windows or elsewhere.
+
+    >>> [leaves_folder(name) for name in ("a/b.png", "../x", "C:x", "/x", "a\\\\..\\\\..\\\\x")]
+    [False, True, True, True, True]
+    """
+    path = PureWindowsPath(name)
+    return bool(path.anchor) or ".." in path.parts or ":" in name or "\0" in name
+
+
+@dataclass
+class Folder:
+    """The folder that a study's paths are relative to, and the files it has asked for."""
+
+    root: Path
+    attachments: dict[str, Path] = field(default_factory=dict)
+    """Text, images and geodata, which a resolved study still points to."""
+    tables: dict[str, Path] = field(default_factory=dict)
+    """Tables, which a resolved study holds inline."""
+
+    def find(self, written: str, table: bool = False) -> tuple[str, Path]:
+        """The portable name and the real path of a file. Raises ValueError with the remedy."""
+        name = PurePosixPath(written.replace("\\", "/")).as_posix()
+        path = self.root / name
+        outside = ValueError(
+            f"{written} is outside the study's folder. Copy it there and give a relative path."
+        )
+        if leaves_folder(name):
+            raise outside
+        try:
+            if not path.is_file():
+                path = self.root / unicodedata.normalize("NFD", name)
+            found = path.is_file()
+        except OSError:
+            found = False
+        if not found:
+            raise ValueError(f"the file {written} is missing. Put it in {self.root} or fix the name.")
+        if not path.resolve().is_relative_to(self.root.resolve()):
+            raise outside
+        if path.stat().st_size > limits.ATTACHMENT_BYTES:
+            limit = limits.ATTACHMENT_BYTES // limits.MIB
+            raise ValueError(f"{written} is over the limit of {limit} MiB. Make it smaller.")
+        (self.tables if table else self.attachments)[name] = path
+        return name, path

@@ -1,0 +1,260 @@
+"""From a study's geodata to a site: lines, plan area, points and people."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from riskcore import limits
+from riskcore.distributions import FloatArray
+from riskcore.errors import Fault, Location, StudyError
+from riskcore.site import STRETCH_M, Areas, Shapes, Site, outside, polygons_only
+from riskcore.study.files import Folder
+from riskcore.study.geodata import SWEREF_99_TM, Features, map_crs, read_features, reproject
+from riskcore.study.schema.root import Spec
+from riskcore.study.schema.site import PeopleLayer
+from riskcore.study.spelling import Bounds, yes_or_no
+
+FAR_M = 2000.0
+"""A route or a layer further from the site than this is taken for a mistake."""
+
+_COLUMNS = {
+    "day": ("people_day", "personer_dag"),
+    "night": ("people_night", "personer_natt"),
+    "always": ("people", "personer", "beftotalt"),
+    "density": ("density_per_km2", "täthet", "tathet"),
+    "outdoors_day": ("outdoors_day", "utomhus_dag"),
+    "outdoors_night": ("outdoors_night", "utomhus_natt"),
+    "new": ("new", "ny"),
+    "name": ("name", "namn"),
+}
+
+
+def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault]) -> Site:
+    assert spec.map
+    own, faults = spec.map, []
+
+    @contextmanager
+    def at(*location: str | int) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            faults.append(fault(location, str(error)))
+
+    def stop_at_faults() -> None:
+        if faults:
+            raise StudyError(*faults)
+
+    with at("map", "crs"):
+        given = map_crs(own.crs)
+        crs = CRS.from_epsg(SWEREF_99_TM) if given.is_geographic else given
+    stop_at_faults()
+    lines, points, plan_area = {}, {}, None
+    layers: list[tuple[Location, PeopleLayer, Features]] = []
+    for index, source in enumerate(spec.sources):
+        with at("sources", index, "line"):
+            assert source.line
+            found = read_features(source.line.file, source.line.layer, folder, crs)
+            lines[source.name] = _one_line(found, source.line.file)
+    for index, point in enumerate(own.points):
+        with at("map", "points", index):
+            points[point.name] = reproject(np.array([[point.x, point.y]]), given, crs, point.name)[0]
+    if own.plan_area:
+        with at("map", "plan_area"):
+            found = read_features(own.plan_area.file, own.plan_area.layer, folder, crs)
+            plan_area = shapely.union_all(_polygons(found, own.plan_area.file))
+    for kind in ("buildings", "population"):
+        for index, people in enumerate(getattr(own, kind)):
+            with at("map", kind, index):
+                found = read_features(people.file, people.layer, folder, crs)
+                found = Features(_polygons(found, people.file), found.columns)
+                _flags(found, people)
+                layers.append((("map", kind, index), people, found))
+    if image := own.background:
+        with at("map", "background"):
+            if given.is_geographic:
+                raise ValueError("an image cannot be placed in degrees. Use a SWEREF 99 crs.")
+            reproject(np.array([[image.west, image.south]]), given, crs, "the image")
+    stop_at_faults()
+
+    with at("map"):
+        plan = _plan(plan_area, layers, points, lines)
+    stop_at_faults()
+    centre = plan.centroid
+    for index, source in enumerate(spec.sources):
+        with at("sources", index, "line"):
+            _require_near(lines[source.name].distance(plan), "the route", "the site")
+            if layers and lines[source.name].length < STRETCH_M * (1 - 1e-3):
+                raise ValueError(
+                    f"the route is {lines[source.name].length:.0f} m long, and F/N needs "
+                    f"{STRETCH_M:.0f} m. Draw it further on both sides of the plan."
+                )
+    for index, (name, xy) in enumerate(points.items()):
+        with at("map", "points", index):
+            nearest_m = min(line.distance(shapely.Point(xy)) for line in lines.values())
+            _require_near(nearest_m, name, "every route", limits.REACH_M)
+    stop_at_faults()
+
+    widths = {s.name: s.building_free_m + getattr(s, "width_m", 0.0) / 2 for s in spec.sources}
+    strips = shapely.union_all([lines[name].buffer(width) for name, width in widths.items()])
+    parts = []
+    for location, people, found in layers:
+        with at(*location):
+            near = shapely.dwithin(found.shapes, centre, limits.REACH_M + FAR_M + STRETCH_M)
+            _require_near(shapely.distance(found.shapes, plan).min(), people.file, "the site")
+            parts.append(_areas(found, near, people, None if location[1] == "buildings" else strips))
+    stop_at_faults()
+    return Site(
+        epsg=crs.to_epsg() or SWEREF_99_TM,
+        crs_name=crs.name,
+        centre=shapely.get_coordinates(centre)[0],
+        size_m=own.size_m,
+        grid_m=own.grid_m,
+        lines=lines,
+        points=points,
+        plan_area=plan_area,
+        areas=_joined(parts),
+        wind_rose=spec.weather.wind_rose,
+    )
+
+
+def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M) -> None:
+    if distance_m > limit_m:
+        raise ValueError(
+            f"{what} lies {distance_m / 1000:.1f} km from {of}, too far to belong there. "
+            "Check that it is the right one, and its CRS and zone."
+        )
+
+
+def _one_line(found: Features, name: str) -> shapely.LineString:
+    if not np.isin(shapely.get_type_id(found.shapes), (1, 5)).all():
+        raise ValueError(f"{name} holds other shapes than lines. Give the route's centre line alone.")
+    parts = shapely.get_parts(found.shapes)
+    line = parts[0] if len(parts) == 1 else shapely.line_merge(shapely.multilinestrings(parts))
+    if line.geom_type != "LineString" or line.length < 1:
+        raise ValueError(
+            f"{name} is not one unbroken line. Join its parts; give a branch or a second track "
+            "a source of its own."
+        )
+    return shapely.remove_repeated_points(line)
+
+
+def _polygons(found: Features, name: str) -> Shapes:
+    if not np.isin(shapely.get_type_id(found.shapes), (3, 6)).all():
+        raise ValueError(f"{name} holds other shapes than polygons. Give polygons alone.")
+    shapes, broken = found.shapes.copy(), ~shapely.is_valid(found.shapes)
+    shapes[broken] = polygons_only(shapely.make_valid(shapes[broken], method="structure"))
+    if (flat := np.flatnonzero(shapely.area(shapes) < 0.01)).size:
+        raise ValueError(f"{name}, feature {flat[0] + 1}, has no area. Draw it again.")
+    return shapes
+
+
+def _plan(
+    plan_area: shapely.Geometry | None,
+    layers: list[tuple[Location, PeopleLayer, Features]],
+    points: dict[str, FloatArray],
+    lines: dict[str, shapely.LineString],
+) -> shapely.Geometry:
+    """What marks the plan's place: the first that the study has of these."""
+    for shapes in (
+        [plan_area] if plan_area else [],
+        [shape for _, layer, found in layers for shape in found.shapes[_flags(found, layer)]],
+        [shapely.Point(xy) for xy in points.values()],
+        [shape for at, _, found in layers if at[1] == "buildings" for shape in found.shapes],
+        [] if layers else [next(iter(lines.values())).interpolate(0.5, normalized=True)],
+    ):
+        if shapes:
+            return shapely.geometrycollections(shapes)
+    raise ValueError("nothing shows where the plan is. Add plan_area, buildings or a point.")
+
+
+def _column(found: Features, meaning: str) -> Any:
+    # A Shapefile cuts names to ten characters.
+    names = {cut for name in _COLUMNS[meaning] for cut in (name, name[:10])}
+    matches = [name for name in found.columns if name in names]
+    if len(matches) > 1:
+        raise ValueError(f"the attributes {' and '.join(matches)} mean the same. Keep one.")
+    return found.columns[matches[0]] if matches else None
+
+
+def _blank(value: Any) -> bool:
+    return value is None or value != value or str(value).strip() == ""
+
+
+def _flags(found: Features, layer: PeopleLayer) -> Any:
+    column = _column(found, "new")
+    if column is None:
+        return np.full(len(found.shapes), layer.new)
+    return np.array([layer.new if _blank(value) else yes_or_no(value) for value in column])
+
+
+def _numbers(found: Features, near: Any, meaning: str, file: str, high: float) -> FloatArray:
+    """NaN where the attribute is absent or blank."""
+    column, rows = _column(found, meaning), np.flatnonzero(near)
+    numbers = np.full(len(rows), np.nan)
+    for place, row in enumerate(rows if column is not None else []):
+        try:
+            if not _blank(column[row]):
+                numbers[place] = Bounds(high=high).read(column[row])
+        except ValueError as error:
+            raise ValueError(f"{file}, feature {row + 1}, {_COLUMNS[meaning][0]}: {error}") from None
+    return numbers
+
+
+def _areas(found: Features, near: Any, layer: PeopleLayer, strips: shapely.Geometry | None) -> Areas:
+    rows, shapes = np.flatnonzero(near), found.shapes[near]
+    if len(rows) > limits.MAP_FEATURES:
+        raise ValueError(f"{layer.file} is over the limit of {limits.MAP_FEATURES} polygons. Clip it.")
+    if strips is not None:
+        # A cell that a route crosses keeps its people, on the land that can be built on.
+        left = outside(shapes, strips)
+        shapes = np.where(shapely.area(left) > 0.01, left, shapes)
+
+    def numbers(meaning: str, high: float = 1e6) -> FloatArray:
+        return _numbers(found, near, meaning, layer.file, high)
+
+    area_m2, residents = shapely.area(shapes), "beftotalt" in found.columns
+    always = np.where(np.isnan(numbers("always")), numbers("density") / 1e6, numbers("always") / area_m2)
+    always = np.nan_to_num(always) if residents else always
+    own = np.array([numbers("day"), numbers("night")]) / area_m2
+    per_m2 = np.where(np.isnan(own), always, own)
+    if (unknown := np.flatnonzero(np.isnan(per_m2).any(axis=0))).size:
+        raise ValueError(
+            f"{layer.file}, feature {rows[unknown[0]] + 1}, says nothing of its people by day or "
+            "by night. Give people_day and people_night, people, or density_per_km2; 0 for nobody."
+        )
+    outdoors = np.array([numbers("outdoors_day", 1), numbers("outdoors_night", 1)])
+    for_layer = np.array([[layer.outdoors_day], [layer.outdoors_night]], float)
+    names, stem = _column(found, "name"), PurePosixPath(layer.file).stem
+    return Areas(
+        shapes=shapes,
+        names=[
+            f"{stem} {row + 1}" if names is None or _blank(names[row]) else _printable(names[row])
+            for row in rows
+        ],
+        per_m2=per_m2,
+        outdoors=np.where(np.isnan(outdoors), for_layer, outdoors),
+        new=_flags(found, layer)[near],
+        building=np.full(len(rows), strips is None),
+        residents_only=residents,
+    )
+
+
+def _printable(name: Any) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())[:200]
+
+
+def _joined(parts: list[Areas]) -> Areas:
+    return Areas(
+        shapes=np.concatenate([np.empty(0, object), *(part.shapes for part in parts)]),
+        names=[name for part in parts for name in part.names],
+        per_m2=np.hstack([np.empty((2, 0)), *(part.per_m2 for part in parts)]),
+        outdoors=np.hstack([np.empty((2, 0)), *(part.outdoors for part in parts)]),
+        new=np.concatenate([np.empty(0, bool), *(part.new for part in parts)]),
+        building=np.concatenate([np.empty(0, bool), *(part.building for part in parts)]),
+        residents_only=any(part.residents_only for part in parts),
+    )

@@ -1,0 +1,174 @@
+"""From a path to a study that is known to be whole and consistent."""
+
+import copy
+import hashlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from riskcore import limits
+from riskcore.errors import Fault, Location, StudyError, dotted
+from riskcore.study import edits
+from riskcore.study.checks import problems_between_keys
+from riskcore.study.files import INPUTS_FOLDER, Folder, read_text
+from riskcore.study.overrides import method_values
+from riskcore.study.prose import check_image, check_word_template, read_own_text
+from riskcore.study.schema.root import Case, Spec
+from riskcore.study.validation import Problem, validate
+from riskcore.study.yaml_reader import Document, read_yaml
+
+if TYPE_CHECKING:
+    from markdown_it.tree import SyntaxTreeNode
+
+    from riskcore.site import Site
+
+RESOLVED_NAME = "study.resolved.yaml"
+
+
+@dataclass
+class Study:
+    """A validated study with everything that it points to."""
+
+    path: Path
+    spec: Spec
+    method: dict[str, Any]
+    """The value of every default for this study."""
+    folder: Folder
+    fault: Callable[[Location, str], Fault]
+    """Ties a problem to this study's file and line."""
+    site: "Site | None" = None
+    texts: "dict[str, SyntaxTreeNode]" = field(default_factory=dict)
+    cases: "dict[str, Study]" = field(default_factory=dict)
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def study_file(path: Path) -> Path:
+    """The YAML file that a folder or a file name stands for."""
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return path
+    if not os.path.isdir(path):  # noqa: PTH112
+        raise StudyError(Fault(str(path), "is missing. Give a study's folder or its YAML file."))
+    found = sorted(p for p in path.iterdir() if p.suffix.lower() in (".yaml", ".yml") and p.is_file())
+    usual = [p for p in found if p.stem.lower() == "study"] or found
+    if len(usual) != 1:
+        remedy = "Name the one to use." if found else "Start one with riskcore new."
+        raise StudyError(Fault(str(path), f"holds {len(found)} YAML files, no study.yaml. {remedy}"))
+    return usual[0]
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and validate a study's folder or YAML file. Raises StudyError with every fault."""
+    file = study_file(Path(path))
+    document = read_yaml(read_text(file, limits.STUDY_BYTES), str(file))
+    if not isinstance(document.data, dict):
+        message = "holds no study. Write keys with values; riskcore new makes a starter."
+        raise StudyError(Fault(str(file), message, 1))
+    kept = file.parent / INPUTS_FOLDER
+    folder = Folder(kept if document.data.get("files") and kept.is_dir() else file.parent)
+    faults = list(document.faults)
+    study = _build(file, document.data, folder, document.fault, faults)
+    if study:
+        _read_attachments(study, document, faults)
+        for index, case in enumerate(study.spec.cases):
+            if variant := _build_case(study, index, case, faults):
+                study.cases[case.name] = variant
+        faults += _changed_files(study)
+    if faults or not study:
+        raise StudyError(*sorted(dict.fromkeys(faults), key=lambda f: (f.file, f.line or 0)))
+    return study
+
+
+def _build(
+    file: Path,
+    data: dict[str, Any],
+    folder: Folder,
+    fault: Callable[[Location, str], Fault],
+    faults: list[Fault],
+) -> Study | None:
+    spec, problems = validate(data, folder)
+    if spec:
+        method, bad_values = method_values(spec, folder)
+        problems = [*bad_values, *problems_between_keys(spec, method)]
+    faults += [found if isinstance(found, Fault) else fault(*found) for found in problems]
+    if problems or not spec:
+        return None
+    study = Study(file, spec, method, folder, fault)
+    if spec.map:
+        from riskcore.study.geography import read_site
+
+        try:
+            study.site = read_site(spec, folder, fault)
+        except StudyError as error:
+            faults += error.faults
+            return None
+    return study
+
+
+def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> Study | None:
+    data = {**study.spec.written(), "cases": []}
+    places: dict[str, Location] = {}
+    for path, value in case.set.items():
+        try:
+            place = edits.locate(data, path)
+            if any(edits.overlap(place, other) for other in places.values()):
+                raise ValueError("overlaps another path of this case. Set it in one of them.")
+            places[path] = place
+            edits.put(data, place, copy.deepcopy(value))
+        except ValueError as error:
+            faults.append(study.fault(("cases", index, "set", path), str(error)))
+            return None
+
+    def fault(location: Location, message: str) -> Fault:
+        near = [path for path, at in places.items() if edits.overlap(at, location)]
+        where = "" if near and places[near[0]] == location else f"{dotted(location)}: "
+        return study.fault(("cases", index, "set", *near[:1]), where + message)
+
+    variant = _build(study.path, data, study.folder, fault, faults)
+    if variant:
+        # Keep each value as it was understood, with tables inline, for the resolved study.
+        understood = variant.spec.written()
+        for path, place in places.items():
+            if case.set[path] is not None:
+                case.set[path] = edits.get(understood, place, case.set[path])
+    return variant
+
+
+def _read_attachments(study: Study, document: Document, faults: list[Fault]) -> None:
+    report, site = study.spec.report, study.spec.map
+    texts: dict[Location, str | None] = {("report", "text", n): t for n, t in report.text.items()}
+    for location, text in {**texts, ("report", "conclusion"): report.conclusion}.items():
+        try:
+            if text:
+                study.texts[str(location[-1])] = read_own_text(text, study.folder, document, location)
+        except StudyError as error:
+            faults += error.faults
+    background = site.background.image if site and site.background else None
+    checks: list[tuple[Location, str | None, Callable[[Path], None]]] = [
+        (("report", "logo"), report.logo, check_image),
+        (("report", "word_template"), report.word_template, check_word_template),
+        (("map", "background", "image"), background, partial(check_image, svg=False)),
+    ]
+    for location, name, check in checks:
+        try:
+            if name:
+                check(study.folder.attachments[name])
+        except ValueError as error:
+            faults.append(study.fault(location, str(error)))
+
+
+def _changed_files(study: Study) -> list[Fault]:
+    message = "has changed since the study was resolved. Restore it, or run the original study."
+    found = study.folder.attachments
+    changed: list[Problem] = [
+        (("files", name), message)
+        for name, checksum in study.spec.files.items()
+        if name in found and sha256_of(found[name]) != checksum
+    ]
+    return [study.fault(*problem) for problem in changed]

@@ -1,0 +1,62 @@
+"""The study with every default written out, so that later defaults cannot change its results."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from riskcore.data import defaults
+from riskcore.study.load import Study, sha256_of
+from riskcore.study.schema.fields import as_written
+
+_HEADER = "# Written by riskcore: the study with every default filled in. It runs as it stands.\n"
+
+
+def resolved_data(study: Study) -> dict[str, Any]:
+    built_in = {key: as_written(default.value) for key, default in defaults().items()}
+    attachments = sorted(study.folder.attachments.items())
+    return {
+        **study.spec.written(),
+        "defaults": {**built_in, **study.spec.defaults},
+        "files": {name: sha256_of(path) for name, path in attachments},
+    }
+
+
+def resolved_bytes(study: Study) -> bytes:
+    """The same study always gives the same bytes, however it was spelt or saved."""
+    return (_HEADER + "\n".join(_lines(resolved_data(study))) + "\n").encode()
+
+
+def input_checksum(study: Study) -> str:
+    return hashlib.sha256(resolved_bytes(study)).hexdigest()
+
+
+# A YAML library's line breaking and quoting change between its releases, and the checksum with
+# them. JSON values under YAML keys do not.
+def _lines(mapping: dict[str, Any]) -> Iterator[str]:
+    for name, value in mapping.items():
+        key = name if name.replace(".", "_").isidentifier() and name.isascii() else _flow(name)
+        if isinstance(value, dict) and value and not _is_distribution(value):
+            yield f"{key}:"
+            yield from (f"  {line}" for line in _lines(value))
+        elif isinstance(value, list) and value and all(isinstance(v, dict) and v for v in value):
+            yield f"{key}:"
+            for item in value:
+                first, *rest = _lines(item)
+                yield f"  - {first}"
+                yield from (f"    {line}" for line in rest)
+        else:
+            yield f"{key}: {_flow(value)}"
+
+
+def _is_distribution(mapping: dict[str, Any]) -> bool:
+    return len(mapping) == 1 and isinstance(next(iter(mapping.values())), list)
+
+
+def _flow(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(c if c.isprintable() else _escaped(c) for c in text)
+
+
+def _escaped(character: str) -> str:
+    return f"\\U{ord(character):08x}"

@@ -1,0 +1,104 @@
+"""What the report says about itself, and the consultant's own part of it."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+
+from riskcore.study.schema.fields import (
+    Attachment,
+    Date,
+    Distance,
+    Name,
+    Prose,
+    Section,
+    Text,
+    Year,
+    folder_of,
+    key,
+)
+
+Chapter = Literal[
+    "summary",
+    "introduction",
+    "planning",
+    "conditions",
+    "inventory",
+    "individual_risk",
+    "societal_risk",
+    "measures",
+    "conclusions",
+    "references",
+    "frequencies",
+    "consequences",
+    "risk_levels",
+    "uncertainty",
+    "measure_details",
+]
+
+
+def names_a_file(text: str) -> bool:
+    return bool(re.fullmatch(r"[^\n]+\.(md|markdown|txt)", text, re.IGNORECASE))
+
+
+def _text_or_file(text: str, info: ValidationInfo) -> str:
+    return folder_of(info).find(text)[0] if names_a_file(text) else text
+
+
+def _colour(written: Any) -> str:
+    if not re.fullmatch(r"#[0-9a-fA-F]{6}", str(written)):
+        raise ValueError('is not a colour. Write it in quotes, like "#1f4e79".')
+    return str(written).lower()
+
+
+Markdown = Annotated[Prose, AfterValidator(_text_or_file)]
+
+
+class Project(Section):
+    """The plan."""
+
+    title: Name = key("Titel", "On the cover and in the header.")
+    date: Date = key("Datum", "Of the report.")
+    municipality: Name | None = key("Kommun", "On the cover.", None)
+    property: Name | None = key("Fastighet", "On the cover.", None)
+    client: Name | None = key("Uppdragsgivare", "On the cover.", None)
+    number: Name | None = key("Uppdragsnummer", "On the cover.", None)
+    horizon_year: Year | None = key("Prognosår", "The year that the inputs describe.", None)
+    example: Literal["published", "made_up"] | None = key(
+        "Exempel", "Marks the report as recomputed from published inputs, or as made up.", None
+    )
+
+
+class Revision(Section):
+    """A row of the revision table. The report is a draft until the last one has a reviewer."""
+
+    version: Name = key("Version", "Any label.")
+    date: Date = key("Datum", "Of this revision.")
+    description: Text | None = key("Ändring", "What changed.", None)
+    author: Name | None = key("Handläggare", "Who wrote it.", None)
+    reviewer: Name | None = key("Granskare", "Who reviewed it.", None)
+
+
+class Report(Section):
+    """The form of the report."""
+
+    kind: Literal["report", "memo"] = key("Form", "A full report, or a short PM.", "report")
+    firm: Name | None = key("Företag", "On the cover and in the footer.", None)
+    logo: Attachment | None = key("Logotyp", "PNG, JPEG or SVG.", None)
+    colour: Annotated[str, BeforeValidator(_colour)] = key("Färg", "Of headings.", "#1f4e79")
+    revisions: list[Revision] = key("Revideringar", "Oldest first.", list)
+    text: dict[Chapter, Markdown] = key("Egen text", "By chapter: Markdown, or a .md file.", dict)
+    conclusion: Markdown | None = key("Egen slutsats", "Replaces the proposed one.", None)
+    templates: dict[Chapter, Attachment] = key(
+        "Egna kapitelmallar", "By chapter: a Jinja file. Needs `--allow-templates`.", dict
+    )
+    word_template: Attachment | None = key("Wordmall", "A .docx with the firm's styles.", None)
+
+
+class Neighbour(Section):
+    """A source of risk near the plan. One with the name of a source counts as calculated."""
+
+    name: Name = key("Namn", "Shown in the report.")
+    kind: Literal["road", "rail", "fuel_station", "industry", "other"] = key("Typ", "What it is.")
+    distance_m: Distance = key("Avstånd", "To the plan area.", unit="m")
+    comment: Text | None = key("Kommentar", "The consultant's judgement of it.", None)

@@ -1,0 +1,139 @@
+"""Dangerous goods by class."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidationInfo, model_validator
+
+from riskcore.distributions import SHARE_TOLERANCE, Uncertain, mean_of
+from riskcore.study.schema.fields import (
+    ReachValue,
+    Section,
+    Share,
+    exactly_one,
+    folder_of,
+    from_table,
+    key,
+    plain_schema,
+    read_uncertain,
+)
+from riskcore.study.spelling import Bounds, goods_class
+from riskcore.study.tables import goods_table
+
+
+class ItemError(ValueError):
+    """A fault in one item of a mapping whose keys are the user's own."""
+
+    def __init__(self, item: str, cause: ValueError) -> None:
+        super().__init__(str(cause))
+        self.item = item
+
+
+def read_items(
+    written: Any, name_of: Callable[[str], str], value_of: Callable[[Any], Any], example: str
+) -> dict[str, Any]:
+    """A mapping with its keys in standard spelling and order."""
+    if not isinstance(written, dict) or not written:
+        raise ValueError(f"takes one or more names with values. Write {example}, say.")
+    items = {}
+    for item, value in written.items():
+        try:
+            if (name := name_of(item)) in items:
+                raise ValueError(f"duplicate of {name}. Keep only one.")
+            items[name] = value_of(value)
+        except ValueError as error:
+            raise ItemError(item, error) from None
+    return dict(sorted(items.items()))
+
+
+def require_sum_of_one(shares: list[Uncertain], remedy: str = "Make them add up to 1.") -> None:
+    total = sum(map(mean_of, shares))
+    if abs(total - 1) > SHARE_TOLERANCE:
+        raise ValueError(f"the shares add up to {total:.4g}, not 1. {remedy}")
+
+
+@dataclass(frozen=True)
+class ByClass(Bounds):
+    """Annotates a mapping from class to amount, written out or in a table file."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        def read(written: Any, info: ValidationInfo) -> dict[str, Uncertain]:
+            folder = folder_of(info)
+            if isinstance(written, str) and written:
+                written = from_table(goods_table, written, folder, info.field_name, self)
+            amounts = read_items(
+                written,
+                goods_class,
+                lambda value: read_uncertain(value, self, folder),
+                '{"2.1": 0.2, "3": 0.8}' if self.high == 1 else '{"2.1": 8, "3": 24}',
+            )
+            if self.high == 1:
+                require_sum_of_one(list(amounts.values()), "Mend them, or put the rest in other.")
+            return amounts
+
+        return plain_schema(read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "object", "title": "by class"}, {"type": "string"}]}
+
+
+Counts = Annotated[dict[str, Uncertain], ByClass(high=1e7)]
+Shares = Annotated[dict[str, Uncertain], ByClass(high=1)]
+
+
+class RoadGoods(Section):
+    """Dangerous goods on a road in the horizon year, both directions together."""
+
+    per_day: Counts | None = key("Transporter per dygn", "By class, or a table file.", None)
+    per_week: Counts | None = key("Transporter per vecka", "By class, or a table file.", None)
+    per_year: Counts | None = key("Transporter per år", "By class, or a table file.", None)
+    share_of_heavy: Share | None = key(
+        "Andel farligt gods av tung trafik", "In place of counts; needs `shares`.", None
+    )
+    shares: Shares | None = key("Andel av farligt gods", "By class, adding up to 1.", None)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        exactly_one(self, "per_day", "per_week", "per_year", "share_of_heavy")
+        if (self.share_of_heavy is None) != (self.shares is None):
+            raise ValueError("share_of_heavy and shares go together. Give both, or only counts.")
+        return self
+
+
+class RailGoods(Section):
+    """Dangerous goods on a railway."""
+
+    share_of_wagons: Share = key("Andel vagnar med farligt gods", "Of all freight wagons.")
+    shares: Shares | None = key(
+        "Andel av farligt gods",
+        "By class, adding up to 1. Left out: a mix worked back from Sweco (2023).",
+        None,
+    )
+
+
+class Division(Section):
+    """Explosives that do not explode in mass."""
+
+    share: Share = key("Andel av klass 1", "Of the class 1 transports.")
+    reach_m: ReachValue = key("Konsekvensavstånd", "Lethal reach.", unit="m")
+    indoor_lethality: Share | None = key(
+        "Andel omkomna inomhus", "Left out: as for blast (1.2) or fire (1.3).", None
+    )
+
+
+class Explosives(Section):
+    """How class 1 is calculated on a road. What is in no other division counts as 1.1."""
+
+    model: Literal["event_trees", "single_rate"] = key(
+        "Modell", "Rådne's two event trees, or Briab's one rate and loads.", "event_trees"
+    )
+    division_1_2: Division | None = key("Riskgrupp 1.2", "Fragments.", None)
+    division_1_3: Division | None = key("Riskgrupp 1.3", "Fire.", None)
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        divisions = filter(None, (self.division_1_2, self.division_1_3))
+        if sum(mean_of(division.share) for division in divisions) > 1:
+            raise ValueError("the divisions' shares add up to more than 1. Lower them.")
+        return self

@@ -1,0 +1,129 @@
+"""People beside a straight route, and how their deaths are counted and judged."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ValidationError, ValidationInfo, model_validator
+
+from riskcore import limits
+from riskcore.distributions import Uncertain
+from riskcore.study.schema.fields import (
+    Distance,
+    Flag,
+    Name,
+    Section,
+    Share,
+    Within,
+    folder_of,
+    from_table,
+    key,
+)
+from riskcore.study.tables import bands_table
+
+Counting = Literal["round_up", "mean", "poisson"]
+Density = Annotated[Uncertain, Within(high=500_000)]
+Level = Annotated[float, Within(high=1, positive=True)]
+
+_PER_KM2 = "personer per km²"
+_SIDES = {"båda": "both", "planområdet": "plan", "plansidan": "plan", "motsatt": "opposite"}
+
+
+class Occupants(Section):
+    night_density_per_km2: Density | None = key(
+        "Persontäthet natt", "Left out: as by day.", None, unit=_PER_KM2
+    )
+    outdoors_day: Share | None = key("Andel utomhus, dag", "Left out: 7 %.", None)
+    outdoors_night: Share | None = key("Andel utomhus, natt", "Left out: 1 %.", None)
+
+
+class Band(Occupants):
+    """People in a strip along the route. Bands add to each other and to the even density."""
+
+    name: Name | None = key("Namn", "Shown in the report.", None)
+    side: Annotated[
+        Literal["plan", "opposite", "both"],
+        BeforeValidator(lambda word: _SIDES.get(str(word).lower(), str(word).lower())),
+    ] = key("Sida", "Also planområdet, motsatt, båda.", "both")
+    from_m: Distance = key("Från", "From the nearest source on that side.", unit="m")
+    to_m: Distance = key("Till", "From the nearest source on that side.", unit="m")
+    density_per_km2: Density = key("Persontäthet", "By day.", unit=_PER_KM2)
+    new: Flag = key("Tillkommande", "The plan brings these people.", False)
+
+    @model_validator(mode="after")
+    def _has_width(self) -> Self:
+        if self.to_m <= self.from_m:
+            raise ValueError("to_m is not beyond from_m. Give the nearer edge as from_m.")
+        return self
+
+
+def _bands(written: Any, info: ValidationInfo) -> Any:
+    def build(row: dict[str, Any]) -> Band:
+        try:
+            return Band.model_validate(row, context=info.context)
+        except ValidationError as error:
+            first = error.errors()[0]
+            message = str(first.get("ctx", {}).get("error", f"{first['msg']}. Mend the cell."))
+            raise ValueError(message, "".join(map(str, first["loc"][:1]))) from None
+
+    if isinstance(written, str):
+        return from_table(bands_table, written, folder_of(info), build)
+    return written
+
+
+class Population(Occupants):
+    """People beside the route. Left out, the study gives individual risk only."""
+
+    density_per_km2: Density | None = key(
+        "Persontäthet", "On both sides, from `building_free_m` to `depth_m`.", None, unit=_PER_KM2
+    )
+    verge_density_per_km2: Density | None = key(
+        "Persontäthet i bebyggelsefri zon", "All outdoors. Left out: nobody.", None, unit=_PER_KM2
+    )
+    bands: Annotated[list[Band], BeforeValidator(_bands, json_schema_input_type=list[Band] | str)] = (
+        key("Delområden", "A list, or a table file.", list, max_length=limits.BANDS)
+    )
+
+    @model_validator(mode="after")
+    def _has_people(self) -> Self:
+        if self.density_per_km2 is None and not self.bands:
+            raise ValueError("holds nobody. Give density_per_km2 or bands, or remove population.")
+        if self.density_per_km2 is None and self.night_density_per_km2 is not None:
+            raise ValueError("has a night density only. Give density_per_km2 for the day too.")
+        return self
+
+
+class SocietalRisk(Section):
+    """How societal risk is counted."""
+
+    depth_m: Annotated[float, Within(high=limits.REACH_M, positive=True)] = key(
+        "Beräkningsdjup", "People are counted this far from each source.", 500.0, unit="m"
+    )
+    counting: Counting = key(
+        "Räknesätt", "Deaths rounded up, kept as a mean, or Poisson distributed.", "round_up"
+    )
+    compare_building_free_m: list[Distance] = key(
+        "Avstånd att jämföra",
+        "Building-free distances to draw F/N for. Left out: three longer ones.",
+        list,
+        unit="m",
+        max_length=5,
+    )
+
+
+class Criteria(Section):
+    """The study's own lines. What is left out follows DNV's proposal."""
+
+    individual_upper_per_year: Level | None = key(
+        "Individrisk, övre gräns", "Left out: 1e-5.", None, unit="per år"
+    )
+    individual_lower_per_year: Level | None = key(
+        "Individrisk, undre gräns", "Left out: 1e-7.", None, unit="per år"
+    )
+    societal_upper_per_year: Level | None = key(
+        "Samhällsrisk, övre gräns vid N = 1", "Left out: 1e-4.", None, unit="per år"
+    )
+    societal_lower_per_year: Level | None = key(
+        "Samhällsrisk, undre gräns vid N = 1", "Left out: 1e-6.", None, unit="per år"
+    )
+    societal_slope: Annotated[float, Within(-3, 0)] | None = key(
+        "Samhällsrisk, gränslinjernas lutning", "Left out: −1.", None
+    )

@@ -1,0 +1,134 @@
+"""A study's own substances, harm thresholds and weather."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Tag, model_validator
+
+from riskcore.distributions import Uncertain
+from riskcore.study.schema.fields import (
+    Fraction,
+    Name,
+    Positive,
+    Section,
+    Text,
+    Within,
+    exactly_one,
+    key,
+)
+from riskcore.study.schema.goods import read_items, require_sum_of_one
+from riskcore.study.spelling import COMPASS, Bounds, compass_point
+
+Duration = Annotated[float, Within(high=1e5, positive=True)]
+
+
+class ProbitConstants(Section):
+    """Pr = a + b·ln(levelⁿ·t). Give level and time in the units that the constants assume."""
+
+    a: Annotated[float, Within(-200, 200)] = key("a", "Intercept.")
+    b: Annotated[float, Within(0.05, 50)] = key("b", "Slope.")
+    n: Annotated[float, Within(0.1, 10)] = key("n", "Exponent of the level.")
+    unit: Literal["mg/m3", "ppm", "W/m2", "kW/m2"] = key("Enhet", "Of the level.")
+    exposure_min: Duration | None = key("Exponeringstid", "Where t is in minutes.", None, unit="min")
+    exposure_s: Duration | None = key("Exponeringstid", "Where t is in seconds.", None, unit="s")
+
+    @model_validator(mode="after")
+    def _one_time(self) -> Self:
+        exactly_one(self, "exposure_min", "exposure_s")
+        return self
+
+
+class Probit(Section):
+    """A threshold as the level at which a probit function gives 50 % deaths."""
+
+    probit: ProbitConstants = key("Probitfunktion", "Constants and exposure time.")
+
+
+def _form(value: Any) -> str:
+    is_probit = isinstance(value, Probit) or (isinstance(value, dict) and "probit" in value)
+    return "<probit>" if is_probit else "<level>"
+
+
+Threshold = Annotated[
+    Annotated[Probit, Tag("<probit>")] | Annotated[Positive, Tag("<level>")], Discriminator(_form)
+]
+
+
+class Substance(Section):
+    """A new substance, or changes to a built-in one. Give what its scenarios need."""
+
+    name: Name | None = key("Namn", "Shown in the report.", None)
+    reason: Text | None = key("Underlag", "Where the values come from.", None)
+    molar_mass_g_mol: Annotated[float, Within(1, 900)] | None = key(
+        "Molmassa", "For clouds.", None, unit="g/mol"
+    )
+    liquid_density_kg_m3: Annotated[Uncertain, Within(50, 20_000)] | None = key(
+        "Vätskedensitet", "For gases.", None, unit="kg/m³"
+    )
+    tank_pressure_kpa: Annotated[Uncertain, Within(50, 50_000)] | None = key(
+        "Absolut tanktryck", "For gases.", None, unit="kPa"
+    )
+    vapour_pressure_kpa: Annotated[Uncertain, Within(high=120, positive=True)] | None = key(
+        "Ångtryck", "For toxic liquids.", None, unit="kPa"
+    )
+    heat_of_combustion_kj_kg: Annotated[Uncertain, Within(1000, 150_000)] | None = key(
+        "Förbränningsvärme", "For fires.", None, unit="kJ/kg"
+    )
+    radiated_share: Annotated[Uncertain, Within(high=1, positive=True)] | None = key(
+        "Strålningsandel", "For fires.", None
+    )
+    burning_rate_kg_m2_s: Annotated[Uncertain, Within(high=2, positive=True)] | None = key(
+        "Förbränningshastighet", "For pool fires.", None, unit="kg/(m²·s)"
+    )
+    ignition_concentration_mg_m3: Positive | None = key(
+        "Koncentration vid molnets gräns", "For flammable clouds.", None, unit="mg/m³"
+    )
+    lethal_concentration_mg_m3: Threshold | None = key(
+        "Dödlig koncentration", "LC50, or a probit function.", None, unit="mg/m³"
+    )
+
+
+class Thresholds(Section):
+    """The levels that kill half of those exposed."""
+
+    blast_kpa: Positive | None = key("Dödligt reflekterat tryck", "Left out: 260.", None, unit="kPa")
+    bleve_kw_m2: Threshold | None = key("Dödlig strålning, BLEVE", "Left out: 31.", None, unit="kW/m²")
+    pool_fire_kw_m2: Threshold | None = key(
+        "Dödlig strålning, pölbrand", "Left out: 14.", None, unit="kW/m²"
+    )
+
+
+class Stability(Section):
+    """One stability class. The three classes' shares add up to 1."""
+
+    share: Fraction | None = key("Andel av tiden", "Of all hours.", None)
+    mean_wind_m_s: Annotated[float, Within(high=40, positive=True)] | None = key(
+        "Medelvind", "Mean of a Weibull distribution.", None, unit="m/s"
+    )
+    wind_m_s: Annotated[Uncertain, Within(high=60)] | None = key(
+        "Vindhastighet", "A distribution in place of the Weibull.", None, unit="m/s"
+    )
+
+    @model_validator(mode="after")
+    def _one_wind(self) -> Self:
+        if self.wind_m_s is not None:
+            exactly_one(self, "mean_wind_m_s", "wind_m_s")
+        return self
+
+
+def _wind_rose(written: Any) -> dict[str, float]:
+    rose = read_items(written, compass_point, Bounds(high=1).read, "{N: 0.2, O: 0.2, S: 0.3, V: 0.3}")
+    if not any(set(rose) == set(COMPASS[::step]) for step in (1, 2, 4)):
+        raise ValueError("is no whole rose. Give all of 4, 8 or 16 directions, with 0 where needed.")
+    require_sum_of_one(list(rose.values()))
+    return {name: rose[name] for name in COMPASS if name in rose}
+
+
+class Weather(Section):
+    """Local weather statistics."""
+
+    unstable: Stability = key("Instabil skiktning", "Left out: 10 %, 1.7 m/s.", Stability)
+    neutral: Stability = key("Neutral skiktning", "Left out: 50 %, 4.4 m/s.", Stability)
+    stable: Stability = key("Stabil skiktning", "Left out: 40 %, 2.4 m/s.", Stability)
+    wind_rose: (
+        Annotated[dict[str, float], BeforeValidator(_wind_rose, json_schema_input_type=dict)] | None
+    ) = key("Vindros", "Share of time that the wind blows from N, NO, O and so on. Map only.", None)

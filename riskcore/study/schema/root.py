@@ -1,0 +1,84 @@
+"""The top level of a study file."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, WithJsonSchema
+
+from riskcore import limits
+from riskcore.study.schema.document import Neighbour, Project, Report
+from riskcore.study.schema.fields import Name, Section, Text, Within, key
+from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse
+from riskcore.study.schema.people import Criteria, Population, SocietalRisk
+from riskcore.study.schema.physics import Substance, Thresholds, Weather
+from riskcore.study.schema.site import Map
+from riskcore.study.schema.sources import AnySource
+from riskcore.version import FORMAT
+
+
+def _format(written: Any) -> int:
+    if str(written).strip() not in (str(FORMAT), f"{FORMAT}.0"):
+        raise ValueError(f"this release reads format {FORMAT}. Write that, or upgrade riskcore.")
+    return FORMAT
+
+
+class Override(Section):
+    """Another value for one of the method's defaults. The value alone will do."""
+
+    value: Any = key("Värde", "In the default's form and unit.")
+    reason: Text | None = key("Motivering", "Printed in the report.", None)
+
+
+def _override(written: Any) -> Any:
+    is_long_form = isinstance(written, dict) and {"value", "reason"} & set(written)
+    return written if is_long_form else {"value": written}
+
+
+class Case(Section):
+    """An alternative to the study."""
+
+    name: Name = key("Namn", "Shown in the report.")
+    set: dict[str, Any] = key(
+        "Ändringar", "Paths such as `sources[0].speed_kmh`, with new values; `null` removes a key."
+    )
+
+
+class Uncertainty(Section):
+    """The draws behind the bands."""
+
+    draws: Annotated[int, Within(100, limits.DRAWS)] = key("Dragningar", "How many.", 2000)
+    seed: Annotated[int, Within(high=2**32)] = key("Slumpfrö", "Same seed, same bands.", 1)
+
+
+class Spec(Section):
+    """A riskcore study."""
+
+    format: Annotated[int, BeforeValidator(_format), WithJsonSchema({"const": FORMAT})] = key(
+        "Format", "Version of the study format."
+    )
+    project: Project = key("Projekt", "The plan.")
+    report: Report = key("Rapport", "Form, own text and revisions.", Report)
+    sources: list[AnySource] = key(
+        "Riskkällor", "The nearest first.", min_length=1, max_length=limits.SOURCES
+    )
+    inventory: list[Neighbour] = key("Riskinventering", "What else is near.", list, max_length=200)
+    population: Population | None = key("Befolkning", "For societal risk.", None)
+    societal_risk: SocietalRisk = key("Samhällsrisk", "Depth and counting.", SocietalRisk)
+    criteria: Criteria = key("Kriterier", "The lines of the ALARP zone.", Criteria)
+    land_use: list[LandUse] = key("Markanvändning", "Uses to judge.", list, max_length=100)
+    measures: list[AnyMeasure] = key("Åtgärder", "Chosen measures.", list, max_length=limits.MEASURES)
+    cost_benefit: CostBenefit | None = key("Kostnad och nytta", "For the ALARP table.", None)
+    cases: list[Case] = key("Alternativ", "Named alternatives.", list, max_length=limits.CASES)
+    uncertainty: Uncertainty = key("Osäkerhet", "Draws and seed.", Uncertainty)
+    substances: dict[str, Substance] = key("Ämnen", "New or changed substances, by name.", dict)
+    thresholds: Thresholds = key("Skadekriterier", "For computed reach.", Thresholds)
+    weather: Weather = key("Väder", "For computed reach and the map.", Weather)
+    map: Map | None = key("Karta", "Geodata.", None)
+    overrides: dict[
+        str, Annotated[Override, BeforeValidator(_override, json_schema_input_type=Override | Any)]
+    ] = key("Ändrade standardvärden", "By the default's key.", dict)
+    defaults: dict[str, Any] = key("Låsta standardvärden", "Written by `run`: all defaults.", dict)
+    files: dict[str, str] = key("Kontrollsummor", "Written by `run`: SHA-256 by file.", dict)
+
+    def written(self) -> dict[str, Any]:
+        """The study as plain data, with the schema's defaults filled in."""
+        return self.model_dump(mode="json", exclude_none=True)

@@ -1,0 +1,132 @@
+"""Numbers, classes and directions as Swedes write them. Every ValueError ends with the remedy."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+_SPACES = " \xa0\u202f\u2009"
+_NUMBER = re.compile(
+    rf"(?P<sign>[-+]?)(?P<whole>[0-9]{{1,3}}(?:[{_SPACES}][0-9]{{3}})+|[0-9]*)"
+    rf"(?:[.,](?P<fraction>[0-9]*))?(?P<exponent>[eE][-+]?[0-9]{{1,3}})?[{_SPACES}]*(?P<percent>%?)"
+)
+# 21,000 and 21.000 are 21 to some writers and 21 000 to others. No program writes a trailing zero.
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3}|\.[0-9]{2}0)")
+
+GOODS_CLASSES = (
+    *("1", "1.1", "1.2", "1.3", "1.4", "1.5", "1.6", "2.1", "2.2", "2.3", "3"),
+    *("4", "4.1", "4.2", "4.3", "5", "5.1", "5.2", "6", "6.1", "6.2", "7", "8", "9", "other"),
+)
+COMPASS = (
+    *("N", "NNO", "NO", "ONO", "O", "OSO", "SO", "SSO"),
+    *("S", "SSV", "SV", "VSV", "V", "VNV", "NV", "NNV"),
+)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The numbers that a key takes."""
+
+    low: float = 0.0
+    high: float = 1e9
+    positive: bool = False
+
+    def __contains__(self, number: float) -> bool:
+        return self.low <= number <= self.high and (number > 0 or not self.positive)
+
+    def check(self, number: float) -> float:
+        if number in self:
+            return number
+        if number > self.high:
+            remedy = "Check the value and its unit."
+            if self.high == 1 and number <= 100:
+                percent = f"{number:g}".replace(".", ",")
+                remedy = f'Write {number / 100:g} or "{percent} %".'
+            raise ValueError(f"{number:g} is more than {self.high:g}. {remedy}")
+        least = "more than 0" if self.positive and self.low <= 0 else f"{self.low:g} or more"
+        raise ValueError(f"{number:g} is {'negative' if number < 0 else 'too small'}. Write {least}.")
+
+    def read(self, written: Any, percent: bool = False) -> float:
+        """A number within the bounds. `percent` says that a bare number is a percentage.
+
+        >>> [Bounds(high=1).read(text) for text in ("0,7", "6,5 %", "1,2E-07")]
+        [0.7, 0.065, 1.2e-07]
+        """
+        return self.check(self.parse(written, percent))
+
+    def parse(self, written: Any, percent: bool = False) -> float:
+        if written is None or written == "":
+            raise ValueError("has no value. Write a number, or remove the line.")
+        if isinstance(written, list | dict):
+            raise ValueError("takes one number, not a list or a distribution. Write the number.")
+        typed = isinstance(written, str)
+        text = str(written).strip().replace("−", "-").replace("–", "-")
+        match = _NUMBER.fullmatch(text)
+        if not match or not (match["whole"] or match["fraction"]):
+            raise ValueError(f"{text!r} is not a number. Write digits only, like 0.7 or 21000.")
+        if match["percent"] and self.high > 1:
+            raise ValueError(f"{text} is a percentage, but this is no share. Write a plain number.")
+        whole = re.sub(r"\D", "", match["whole"])
+        exponent = int((match["exponent"] or "e0")[1:]) - (2 if match["percent"] or percent else 0)
+        number = float(f"{match['sign']}0{whole}.{match['fraction'] or 0}e{exponent}") + 0.0
+        if not math.isfinite(number):
+            raise ValueError(f"{text} is too large. Check the exponent.")
+        if typed and _THOUSANDS_OR_DECIMALS.fullmatch(text) and number * 1000 in self:
+            raise ValueError(
+                f"{text} is ambiguous: the mark may separate thousands or decimals. "
+                f"Write {number * 1000:.0f} or {number:g}."
+            )
+        return number
+
+
+def yes_or_no(written: Any) -> bool:
+    word = str(written).strip().lower()
+    if word in ("ja", "yes", "true", "sant", "1", "1.0"):
+        return True
+    if word in ("nej", "no", "false", "falskt", "0", "0.0"):
+        return False
+    raise ValueError(f"{word!r} is neither yes nor no. Write ja or nej, or true or false.")
+
+
+def goods_class(written: Any) -> str:
+    """
+    >>> [goods_class(text) for text in ("2,1", "Klass 3", "Övriga")]
+    ['2.1', '3', 'other']
+    """
+    text = str(written).strip(_SPACES + "”“").lower().replace(",", ".")
+    text = re.sub(r"^(adr|rid)?[-\s]*(klass|class)?\s*", "", text)
+    text = re.sub(r"(?<=\.\d)0+$", "", text).removesuffix(".0")
+    if text in ("övrigt", "övriga", "övriga klasser", "annat", "others"):
+        return "other"
+    if text == "2":
+        raise ValueError("class 2 holds gases of very different danger. Split it: 2.1, 2.2, 2.3.")
+    if text not in GOODS_CLASSES:
+        raise ValueError(f"{written!r} is no class of goods. Use {', '.join(GOODS_CLASSES)}.")
+    return text
+
+
+def compass_point(written: Any) -> str:
+    """
+    >>> compass_point("sw"), compass_point("NO")
+    ('SV', 'NO')
+    """
+    text = str(written).strip().upper().translate(str.maketrans("EÖW", "OOV"))
+    if text not in COMPASS:
+        raise ValueError(f"{written!r} is no wind direction. Use {', '.join(COMPASS)}.")
+    return text
+
+
+def closest(written: str, known: Iterable[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(written.lower(), list(known), n=1)), None)
+
+
+def suggestion(written: str, known: Iterable[str]) -> str:
+    """The remedy for a name that is not among the known ones."""
+    names = list(known)
+    if near := closest(written, names):
+        return f"Did you mean {near}?"
+    if len(names) > 25:
+        return "See docs/study-reference.md for the names."
+    return f"Use one of: {', '.join(names)}." if names else "Remove it."

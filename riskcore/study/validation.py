@@ -1,0 +1,107 @@
+"""Run the schema, and put what pydantic finds in a consultant's words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from riskcore.errors import Fault, Location
+from riskcore.study.files import Folder
+from riskcore.study.schema.fields import Section, TableError
+from riskcore.study.schema.goods import ItemError
+from riskcore.study.schema.root import Spec
+from riskcore.study.spelling import closest, suggestion
+
+Problem = tuple[Location, str]
+"""A place in the study and what is wrong there, not yet tied to a line."""
+
+_MISSING = {
+    "goods": "is missing. Describe the dangerous goods; for derailment alone, write goods: none.",
+    "format": "is missing. Start the file with format: 1.",
+}
+
+
+def validate(data: Any, folder: Folder) -> tuple[Spec | None, list[Problem | Fault]]:
+    try:
+        return Spec.model_validate(data, context=folder), []
+    except ValidationError as failure:
+        errors = [(*_locate(data, error["loc"]), error) for error in failure.errors()]
+    misspelt = {
+        (*location[:-1], closest(str(location[-1]), _keys_beside(parent)))
+        for location, parent, error in errors
+        if error["type"] == "extra_forbidden"
+    }
+    found: list[Problem | Fault] = []
+    for location, parent, error in errors:
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, TableError):
+            found.extend(cause.faults)
+        elif isinstance(cause, ItemError):
+            found.append(((*location, cause.item), str(cause)))
+        elif error["type"].startswith("union_tag"):
+            found.append(((*location, "kind"), _message(error, location, parent)))
+        elif error["type"] != "missing" or location not in misspelt:
+            found.append((location, _message(error, location, parent)))
+    return None, found
+
+
+def _locate(data: Any, steps: Location) -> tuple[Location, Any]:
+    """The location without pydantic's names for union members, and the mapping it ends in."""
+    location: Location = ()
+    parent, tagged = None, None
+    for step in steps:
+        is_kind = isinstance(data, dict) and data.get("kind") == step and data is not tagged
+        if is_kind or step == "[key]" or str(step).startswith("<"):
+            tagged = data if is_kind else tagged
+            continue
+        location, parent = (*location, step), data
+        if isinstance(data, dict):
+            data = data.get(step)
+        else:
+            data = data[step] if isinstance(data, list) and isinstance(step, int) else None
+    return location, parent
+
+
+def _sections(base: type[Section] = Section) -> Iterator[type[Section]]:
+    for section in base.__subclasses__():
+        yield section
+        yield from _sections(section)
+
+
+def _keys_beside(mapping: Any) -> list[str]:
+    """The unused keys of the section that the mapping looks most like."""
+    written = list(mapping) if isinstance(mapping, dict) else []
+
+    def likeness(section: type[Section]) -> float:
+        keys = section.model_fields
+        return sum(1.0 if name in keys else 0.5 * bool(closest(name, keys)) for name in written)
+
+    return [name for name in max(_sections(), key=likeness).model_fields if name not in written]
+
+
+def _message(error: Any, location: Location, parent: Any) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "extra_forbidden":
+        return f"unknown key. {suggestion(str(location[-1]), _keys_beside(parent))}"
+    if kind == "missing":
+        return _MISSING.get(str(location[-1]), f"is missing. Add the key {location[-1]}.")
+    if kind == "union_tag_not_found":
+        return "is missing. Add the key kind."
+    if kind in ("union_tag_invalid", "literal_error"):
+        known = context.get("expected_tags") or context["expected"].replace(" or ", ", ")
+        written = str(context.get("tag", error["input"]))
+        remedy = suggestion(written, known.replace("'", "").split(", "))
+        return f"{written!r} is not known. {remedy}"
+    if kind == "too_long":
+        return f"is over the limit of {context['max_length']} items. Use fewer."
+    if kind == "string_too_long":
+        return f"is over the limit of {context['max_length']} characters. Shorten it."
+    if kind == "too_short":
+        return "is empty. Add at least one item."
+    if kind == "list_type":
+        return "takes a list. Start each item on its own line with a dash."
+    if kind in ("model_type", "dict_type", "model_attributes_type"):
+        return "takes keys with values. Write them as key: value, indented below it."
+    return f"{error['msg']}. See docs/study-reference.md."
