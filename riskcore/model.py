@@ -51,6 +51,13 @@ class Model:
         """From the first source to the plan's nearest buildings."""
         return next(iter(self.routes.values())).front_m
 
+    def to_buildings_m(self, route: Route) -> float:
+        """From a source to the plan's nearest buildings, as drawn if they are."""
+        if not self.site:
+            return max(route.front_m, self.front_m + route.offset_m)
+        drawn_m = self.site.building_distance_m(route)
+        return route.front_m if drawn_m is None else max(drawn_m, route.setback_m)
+
     @cached_property
     def individual(self) -> IndividualRisk:
         return individual_risk(self.scenarios, self.routes, self.criteria, self.curve_m)

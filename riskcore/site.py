@@ -68,6 +68,18 @@ class Site:
         drawn = self.planned & self.areas.building
         return self.areas.shapes[drawn if drawn.any() else self.areas.new]
 
+    def building_distance_m(self, route: Route) -> float | None:
+        """From the route's edge to the nearest of the plan's buildings."""
+        if not len(self.planned_buildings):
+            return None
+        return self._from_edge_m(shapely.geometrycollections(self.planned_buildings), route)
+
+    def point_distance_m(self, point: str, route: Route) -> float:
+        return self._from_edge_m(shapely.Point(self.points[point]), route)
+
+    def _from_edge_m(self, shape: shapely.Geometry, route: Route) -> float:
+        return round(max(self.lines[route.name].distance(shape) - route.width_m / 2, 0.0), 1)
+
     def along_m(self, source: str) -> float:
         """How far along its line a source passes the plan."""
         return float(self.lines[source].project(shapely.Point(self.centre)))

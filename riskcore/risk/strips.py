@@ -15,7 +15,7 @@ from riskcore.scenario import Route, Scenario
 
 # Deaths are linear between nodes: 2 % apart, and closer where a circle first enters a strip.
 _RADII_M = np.geomspace(1, limits.REACH_M, 466)
-_PAST_AN_EDGE_M = np.r_[0, np.geomspace(0.01, 20, 24)]
+_PAST_AN_EDGE_M = np.geomspace(0.01, 20, 24)
 
 
 @dataclass(frozen=True)
@@ -108,8 +108,8 @@ def _furthest_m(scenario: Scenario) -> float:
 
 
 def _within_reach(scenario: Scenario, strips: list[Strip], census: Census) -> list[Deaths]:
-    edges = np.array([edge for strip in strips for edge in (strip.from_m, strip.to_m)])
-    nodes = np.r_[_RADII_M, np.add.outer(edges, _PAST_AN_EDGE_M).ravel()]
+    edges = np.unique([edge for strip in strips for edge in (strip.from_m, strip.to_m)])
+    nodes = np.r_[_RADII_M, edges, np.add.outer(edges[:8], _PAST_AN_EDGE_M).ravel()]
     outside = scenario.reach.with_nodes(nodes)
     probability, radii = outside.probability, [outside.distance_m]
     if scenario.indoor_reach:

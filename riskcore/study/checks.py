@@ -34,7 +34,7 @@ def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Proble
     yield from _measures(spec)
     yield from _criteria(spec, values)
     yield from _map(spec)
-    yield from substance_problems(spec)
+    yield from substance_problems(spec, values["air.pressure_kpa"])
     for index, band in enumerate(spec.population.bands if spec.population else []):
         if band.from_m >= spec.societal_risk.depth_m:
             message = "lies beyond societal_risk.depth_m and would not count. Raise the depth."
@@ -137,6 +137,9 @@ def _map(spec: Spec) -> Iterator[Problem]:
     for index, use in enumerate(spec.land_use):
         if use.point and use.point not in points:
             yield ("land_use", index, "point"), f"is no map point. {suggestion(use.point, points)}"
+        if site and not use.point and len(spec.sources) > 1:
+            message = "a distance is ambiguous on a map with several routes. Name a point instead."
+            yield ("land_use", index, "distance_m"), message
     if not site:
         return
     yield from _repeats(("map", "points"), "name", site.points)

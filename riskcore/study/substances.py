@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from riskcore.data import defaults, names_under
+from riskcore.distributions import range_of
 from riskcore.study.schema.physics import Probit
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Road
@@ -21,7 +22,7 @@ NEEDS = {
 }
 
 
-def substance_problems(spec: Spec) -> Iterator[Problem]:
+def substance_problems(spec: Spec, air_kpa: float) -> Iterator[Problem]:
     known = [*names_under("substance"), *spec.substances]
     for index, road in enumerate(spec.sources):
         if not isinstance(road, Road):
@@ -40,6 +41,12 @@ def substance_problems(spec: Spec) -> Iterator[Problem]:
                 message = f"{name} lacks what a {role} needs. Add {', '.join(lacking)} to it."
                 yield ("sources", index, "substances", role), message
     for name, substance in spec.substances.items():
+        if substance.tank_pressure_kpa and range_of(substance.tank_pressure_kpa)[0] <= air_kpa:
+            message = "is not above the air's pressure. Give the absolute pressure."
+            yield ("substances", name, "tank_pressure_kpa"), message
+        if substance.vapour_pressure_kpa and range_of(substance.vapour_pressure_kpa)[1] >= air_kpa:
+            message = "makes the liquid boil. Give a pressure below the air's, or treat it as a gas."
+            yield ("substances", name, "vapour_pressure_kpa"), message
         level = substance.lethal_concentration_mg_m3
         if isinstance(level, Probit) and level.probit.unit not in ("mg/m3", "ppm"):
             yield ("substances", name), "the probit's unit is no concentration. Use mg/m3 or ppm."

@@ -1,0 +1,131 @@
+"""The distances and verdicts that the proposed recommendation is written from."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal
+
+from riskcore.consequence.evaporation import pool_diameter_m
+from riskcore.consequence.fire import facade_distance_m
+from riskcore.inputs import Inputs
+from riskcore.model import Model
+from riskcore.risk.criteria import ZONES, Zone, worst
+from riskcore.risk.individual import individual_risk
+from riskcore.study.schema.measures import LandUse
+
+Suitability = Literal["suitable", "with_measures", "too_close", "unsuitable"]
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """What one source asks of the plan, apart from the criteria. Distances run from that source."""
+
+    source: str
+    buildings_m: float
+    low_beyond_m: int
+    tolerable_beyond_m: int
+    """Of this source's individual risk alone."""
+    facade_m: int | None
+    track_m: float | None
+
+
+@dataclass(frozen=True)
+class JudgedUse:
+    use: LandUse
+    risk: float
+    zone: Zone
+    suitability: Suitability
+    near_track: bool
+
+
+@dataclass(frozen=True)
+class Advice:
+    societal_low_from_m: float | None
+    societal_tolerable_from_m: float | None
+    """The building-free distance at which F/N passes under each line; None if none does."""
+    searched_to_m: float
+    flame_m: float | None
+    """From the design fire's flame to an unprotected facade."""
+    clearances: list[Clearance]
+    land_use: list[JudgedUse]
+
+
+def advise(model: Model, inputs: Inputs) -> Advice:
+    # Pushing buildings towards the depth would pass any line, by leaving nobody to count.
+    end_m = min(inputs.take("criteria.screening_distance_m"), 2 * model.census.depth_m / 3)
+    end_m = max(end_m, model.front_m)
+    low_m, tolerable_m = _societal_distances(model, end_m)
+    flame_m = None
+    if any(scenario.harm == "pool_fire" for scenario in model.scenarios):
+        allowed = inputs.take("facade.critical_flux_kw_m2") / inputs.take("facade.flame_emission_kw_m2")
+        flame_m = facade_distance_m(
+            inputs.take("facade.flame_width_m"), inputs.take("facade.flame_height_m"), allowed
+        )
+    clearances = [_clearance(model, index, flame_m, inputs) for index in range(len(model.sources))]
+    uses = [_judge(model, use, clearances) for use in inputs.spec.land_use]
+    return Advice(low_m, tolerable_m, end_m, flame_m, clearances, uses)
+
+
+def _societal_distances(model: Model, end_m: float) -> list[float | None]:
+    if not model.people:
+        return [None, None]
+    step = 5 if model.site else 1
+    start = step * (math.floor(model.front_m / step) + 1)
+    distances = [model.front_m, *map(float, range(start, math.floor(end_m) + 1, step))]
+
+    @cache
+    def zone_at(distance_m: float) -> int:
+        societal = (model if distance_m == model.front_m else model.built_from(distance_m)).societal
+        assert societal
+        return ZONES.index(societal.zone)
+
+    def first_within(zone: int) -> float | None:
+        if zone_at(distances[0]) <= zone:
+            return distances[0]
+        if zone_at(distances[-1]) > zone:
+            return None
+        return distances[bisect_left(distances, True, key=lambda d: zone_at(d) <= zone)]
+
+    return [first_within(0), first_within(1)]
+
+
+def _clearance(model: Model, index: int, flame_m: float | None, inputs: Inputs) -> Clearance:
+    source = model.sources[index].spec
+    route = model.routes[source.name]
+    own = [scenario for scenario in model.scenarios if scenario.source == route.name]
+    alone = individual_risk(own, {route.name: replace(route, offset_m=0.0)}, model.criteria)
+    facade_m = None
+    if flame_m is not None and any(scenario.harm == "pool_fire" for scenario in own):
+        # The pool may spread its whole diameter towards the buildings.
+        facade_m = math.ceil(flame_m + pool_diameter_m(inputs.take("facade.pool_area_m2")))
+    return Clearance(
+        source=route.name,
+        buildings_m=model.to_buildings_m(route),
+        low_beyond_m=alone.low_beyond_m,
+        tolerable_beyond_m=alone.tolerable_beyond_m,
+        facade_m=facade_m,
+        track_m=inputs.take("criteria.track_clearance_m") if source.kind == "rail" else None,
+    )
+
+
+def _judge(model: Model, use: LandUse, clearances: list[Clearance]) -> JudgedUse:
+    routes = model.routes.values()
+    if use.point and model.site:
+        risk = model.point_risks[use.point]
+        distances_m = [model.site.point_distance_m(use.point, route) for route in routes]
+    else:
+        assert use.distance_m is not None
+        risk = model.risk_at(use.distance_m)
+        distances_m = [use.distance_m + route.offset_m for route in routes]
+    zone = model.criteria.individual_zone(risk)
+    # Zone A has no lasting stay and no buildings, so it adds nothing to societal risk.
+    built = use.zone != "A"
+    decisive = worst(zone, model.verdict.societal if built else None)
+    suitability: Suitability = "suitable" if decisive == "low" else "with_measures"
+    if decisive == "intolerable":
+        suitability = "unsuitable"
+    elif built and any(d < route.front_m for d, route in zip(distances_m, routes, strict=True)):
+        suitability = "too_close"
+    near_track = any(d < (c.track_m or 0) for d, c in zip(distances_m, clearances, strict=True))
+    return JudgedUse(use, risk, zone, suitability, built and near_track)

@@ -1,0 +1,166 @@
+"""Whether the verdict survives other choices, and what each fixed input does on its own."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from riskcore.analysis.uncertainty import drawable, evaluate
+from riskcore.distributions import Distribution, Value, mean_of
+from riskcore.inputs import Entry
+from riskcore.model import Model, Verdict, build_model
+from riskcore.risk.measures import with_reach_scaled
+from riskcore.study.load import Study
+from riskcore.study.schema.measures import AnyMeasure
+from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
+
+STEP = 0.2
+SPEED_STEP_KMH = 10
+DISTANCE_STEP_M = 5
+DEPTHS_M = (150.0, 500.0)
+"""Sweco's depth, and that of the criteria's square kilometre."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The study with one choice made otherwise."""
+
+    change: str
+    """`traffic`, `density`, `reach`, `counting` or `depth`."""
+    value: str | float
+    risk_at_buildings: float
+    societal_level: float | None
+    verdict: Verdict
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Swing:
+    """One input moved down and up. Risks are in the same order."""
+
+    key: str
+    label: str
+    owner: str
+    step: str
+    """`share` for ±20 %, `speed` or `distance`."""
+    at_buildings: tuple[float, ...]
+    expected: tuple[float, ...]
+    verdicts: tuple[Verdict, ...]
+
+
+def _with_sources(study: Study, change: Callable[[AnySource], dict[str, object]]) -> Study:
+    sources = [source.model_copy(update=change(source)) for source in study.spec.sources]
+    return replace(study, spec=study.spec.model_copy(update={"sources": sources}))
+
+
+def with_reach_from(study: Study, reach: str | None = None) -> Study:
+    """Every road with the given source of reach, or with the one that it does not have."""
+    other = {"physical": "published", "published": "physical"}
+    return _with_sources(
+        study, lambda road: {"reach": reach or other[road.reach]} if isinstance(road, Road) else {}
+    )
+
+
+def robustness(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> list[Trial]:
+    def variants() -> Iterator[tuple[str, str | float, Model]]:
+        yield "traffic", 2.0, model.more_often(2)
+        if model.people:
+            yield "density", 2.0, model.counted(factor=2.0)
+        reaches = {source.reach for source in study.spec.sources if isinstance(source, Road)}
+        if reaches:
+            other = {"physical", "published"} - reaches
+            yield "reach", next(iter(other), "swapped"), build_model(with_reach_from(study), measures)
+        if model.people:
+            for counting in ("round_up", "mean", "poisson"):
+                yield "counting", counting, model.counted(counting=counting)
+            for depth_m in DEPTHS_M:
+                if model.front_m < depth_m != model.census.depth_m:
+                    yield "depth", depth_m, model.counted(depth_m=depth_m)
+
+    return [
+        Trial(
+            change,
+            value,
+            variant.risk_at_buildings,
+            variant.societal.level if variant.societal else None,
+            variant.verdict,
+            variant.verdict == model.verdict,
+        )
+        for change, value, variant in variants()
+    ]
+
+
+def one_at_a_time(study: Study, model: Model) -> list[Swing]:
+    """The largest effect first."""
+    swings = [*_fixed_inputs(study, model), *_structure(study, model)]
+    usual = model.risk_at_buildings, model.societal.expected_per_year if model.societal else 0.0
+
+    def size(swing: Swing) -> float:
+        pairs = zip((swing.at_buildings, swing.expected), usual, strict=True)
+        return round(max(np.ptp(ends) / middle if middle else 0.0 for ends, middle in pairs), 6)
+
+    return sorted(swings, key=size, reverse=True)
+
+
+def _fixed_inputs(study: Study, model: Model) -> Iterator[Swing]:
+    entries = [e for e in drawable(model) if not isinstance(e.value, Distribution) and e.value]
+    places = {entry.key: 2 * index for index, entry in enumerate(entries)}
+    if not entries:
+        return
+
+    def vary(entry: Entry) -> Value:
+        values = np.full(2 * len(entries), mean_of(entry.value))
+        if entry.key in places:
+            # What is uncertain in 1.028 axle pairs is the 0.028.
+            fixed = 1.0 if "axle_pairs" in entry.key else 0.0
+            moved = fixed + (entry.value - fixed) * np.array([1 - STEP, 1 + STEP])
+            values[places[entry.key] :][:2] = np.clip(moved, entry.bounds.low, entry.bounds.high)
+        return values
+
+    draws, criteria = evaluate(study, model, (), vary, 2 * len(entries)), model.criteria
+    for entry in entries:
+        rows = [places[entry.key], places[entry.key] + 1]
+        verdicts = tuple(
+            Verdict(
+                criteria.individual_zone(draws.at_buildings[row]),
+                criteria.societal_zone(draws.level[row]) if model.people else None,
+            )
+            for row in rows
+        )
+        risks = tuple(draws.at_buildings[rows].tolist()), tuple(draws.expected[rows].tolist())
+        yield Swing(entry.key, entry.label, entry.owner, "share", *risks, verdicts)
+
+
+def _structure(study: Study, model: Model) -> Iterator[Swing]:
+    """Inputs that change the shape of the calculation, so that each step is a model of its own."""
+
+    def swing(key: str, label: str, step: str, variant: Callable[[int], Model]) -> Swing:
+        ends = variant(-1), variant(1)
+        expected = tuple(end.societal.expected_per_year if end.societal else 0.0 for end in ends)
+        at_buildings = tuple(end.risk_at_buildings for end in ends)
+        return Swing(key, label, "", step, at_buildings, expected, tuple(end.verdict for end in ends))
+
+    def reaching(sign: int) -> Model:
+        scaled = (with_reach_scaled(scenario, 1 + sign * STEP) for scenario in model.scenarios)
+        return replace(model, scenarios=tuple(scaled))
+
+    def faster(source: AnySource, sign: int) -> dict[str, object]:
+        def speed(of: Road | Trains) -> dict[str, object]:
+            return {"speed_kmh": max(of.speed_kmh + sign * SPEED_STEP_KMH, 5.0)}
+
+        if isinstance(source, Rail):
+            types = {"freight": source.freight, "passenger": source.passenger}
+            return {name: t.model_copy(update=speed(t)) for name, t in types.items() if t}
+        return speed(source) if isinstance(source, Road) else {}
+
+    def rebuilt(change: Callable[[AnySource, int], dict[str, object]]) -> Callable[[int], Model]:
+        return lambda sign: build_model(_with_sources(study, lambda source: change(source, sign)))
+
+    def further(source: AnySource, sign: int) -> dict[str, object]:
+        return {"building_free_m": max(source.building_free_m + sign * DISTANCE_STEP_M, 0.0)}
+
+    yield swing("reach", "Alla konsekvensavstånd", "share", reaching)
+    if any(source.kind != "custom" for source in study.spec.sources):
+        yield swing("speed_kmh", "Hastighet", "speed", rebuilt(faster))
+    if not model.site:
+        yield swing("building_free_m", "Bebyggelsefritt avstånd", "distance", rebuilt(further))

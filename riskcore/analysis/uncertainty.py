@@ -1,0 +1,163 @@
+"""Bands, probabilities and rank correlations, from seeded draws of the uncertain inputs."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore import limits
+from riskcore.distributions import Distribution, FloatArray, Value, mean_of
+from riskcore.inputs import Entry, Vary
+from riskcore.model import Model, build_model
+from riskcore.risk.counting import at_least_by_row, largest_count
+from riskcore.risk.criteria import ON_THE_LINE
+from riskcore.risk.individual import weights
+from riskcore.risk.strips import Strips
+from riskcore.study.load import Study
+from riskcore.study.schema.measures import AnyMeasure
+
+_BAND = (0.05, 0.95)
+_COUNTS = np.unique(np.geomspace(1, 10 * limits.FATALITIES, 370).round())
+"""Every N to 25, and then 4 % apart."""
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Risks with a row for each set of inputs."""
+
+    weights: FloatArray
+    at_buildings: FloatArray
+    fatalities: FloatArray
+    frequency: FloatArray
+    expected: FloatArray
+    level: FloatArray
+
+
+@dataclass(frozen=True)
+class Correlation:
+    entry: Entry
+    individual: float
+    societal: float
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Each band has a row for the 5th percentile and one for the 95th."""
+
+    individual: FloatArray
+    at_buildings: FloatArray
+    fatalities: FloatArray
+    societal: FloatArray
+    expected: FloatArray
+    probabilities: dict[str, float]
+    """Of staying under each criterion."""
+    correlations: list[Correlation]
+    """With the risk at the buildings and the expected deaths; the strongest first."""
+
+
+def evaluate(study: Study, model: Model, measures: Sequence[AnyMeasure], vary: Vary, rows: int) -> Draws:
+    """`model` is the same study and measures at the mean of every input."""
+    drawn = build_model(study, measures, vary)
+    per_draw = np.broadcast_to(weights(drawn.scenarios), (rows, len(drawn.scenarios)))
+    at_buildings = per_draw @ model.unit_risk_at_buildings
+    expected, mean = np.zeros(rows), model.societal
+    if not mean:
+        return Draws(per_draw, at_buildings, np.ones(1), np.zeros((rows, 1)), expected, expected)
+    peaks = model.criteria.weighted(mean.fatalities, mean.by_scenario).argmax(axis=1) + 1
+    counts = np.union1d(_COUNTS, [*peaks, mean.critical_n, len(mean.fatalities)])
+    frequency = np.zeros((rows, len(counts)))
+    for index, scenario in enumerate(drawn.scenarios):
+        rate = np.broadcast_to(scenario.societal_frequency, rows)
+        if isinstance(drawn.people, Strips):
+            for deaths in drawn.people.deaths(scenario, drawn.routes, drawn.census):
+                reached = counts[counts <= largest_count(deaths.most, drawn.census.counting)]
+                chance = at_least_by_row(deaths, drawn.census.counting, reached)
+                frequency[:, : len(reached)] += (deaths.weight * rate)[:, None] * chance
+                expected += deaths.weight * rate * deaths.mean
+        elif usual := model.scenarios[index].societal_frequency:
+            # On a map the draws act on frequency alone.
+            reached = counts[counts <= len(mean.fatalities)].astype(np.intp)
+            frequency[:, : len(reached)] += np.outer(rate / usual, mean.by_scenario[index, reached - 1])
+            expected += rate * mean.mean_fatalities[index]
+    size = max(len(np.trim_zeros(frequency.max(axis=0), "b")), 1)
+    counts, frequency = counts[:size], frequency[:, :size]
+    level = model.criteria.weighted(counts, frequency).max(axis=1)
+    return Draws(per_draw, at_buildings, counts, frequency, expected, level)
+
+
+def drawable(model: Model) -> list[Entry]:
+    """The inputs that draws can move in this study."""
+    in_strips = isinstance(model.people, Strips)
+    return [e for e in model.inputs.variable.values() if in_strips or "indoor_lethality" not in e.key]
+
+
+def latin_hypercube(key: str, seed: int, draws: int) -> FloatArray:
+    """One level in each of equal strata. Each input has its own stream, whatever others exist."""
+    stream = int.from_bytes(hashlib.sha256(key.encode()).digest()[:8])
+    # The bit generator's raw output is the part of numpy.random that never changes.
+    order = np.argsort(np.random.PCG64([seed, stream]).random_raw(draws), kind="stable")
+    return (order + 0.5) / draws
+
+
+def rank_correlation(one: FloatArray, other: FloatArray) -> float:
+    """Spearman's coefficient, or zero where either does not vary.
+
+    >>> round(rank_correlation(np.arange(5.0), -np.exp(np.arange(5.0))), 9)
+    -1.0
+    """
+    ranks = []
+    for values in (one, other):
+        if np.ptp(values) <= 1e-12 * np.abs(values).max():
+            return 0.0
+        _, place, ties = np.unique(values, return_inverse=True, return_counts=True)
+        ranks.append((np.cumsum(ties) - ties / 2)[place])
+    return float(np.corrcoef(*ranks)[0, 1])
+
+
+def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Bands:
+    settings = study.spec.uncertainty
+    uncertain = [entry for entry in drawable(model) if isinstance(entry.value, Distribution)]
+    rows = settings.draws if uncertain else 1
+    samples = {
+        entry.key: np.clip(
+            entry.value.quantile(latin_hypercube(entry.key, settings.seed, rows)),
+            entry.bounds.low or (1e-3 * entry.value.mean if entry.bounds.positive else 0),
+            entry.bounds.high,
+        )
+        for entry in uncertain
+    }
+
+    def vary(entry: Entry) -> Value:
+        return samples.get(entry.key, mean_of(entry.value))
+
+    draws, criteria = evaluate(study, model, measures, vary, rows), model.criteria
+    unit = model.individual.unit
+    individual = [
+        np.quantile(part.T @ draws.weights.T, _BAND, axis=1)
+        for part in np.array_split(unit, 1 + unit.shape[1] // 256, axis=1)
+    ]
+    judged = {"individual": draws.at_buildings, **({"societal": draws.level} if model.people else {})}
+    correlations = [
+        Correlation(
+            entry,
+            rank_correlation(samples[entry.key], draws.at_buildings),
+            rank_correlation(samples[entry.key], draws.expected),
+        )
+        for entry in uncertain
+    ]
+    return Bands(
+        individual=np.hstack(individual),
+        at_buildings=np.quantile(draws.at_buildings, _BAND),
+        fatalities=draws.fatalities,
+        societal=np.quantile(draws.frequency, _BAND, axis=0),
+        expected=np.quantile(draws.expected, _BAND),
+        probabilities={
+            f"{risk}_{line}": float(
+                np.mean(levels <= ON_THE_LINE * getattr(criteria, f"{risk}_{line}_per_year"))
+            )
+            for risk, levels in judged.items()
+            for line in ("lower", "upper")
+        },
+        correlations=sorted(correlations, key=lambda c: -round(max(abs(c.individual), abs(c.societal)), 6)),
+    )

@@ -1,0 +1,207 @@
+"""Everything that can be asked of a study. The notebook and `riskcore calc` both ask here."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+from riskcore import results as export
+from riskcore.analysis import advice, appraisal, screening, sensitivity, uncertainty
+from riskcore.distributions import FloatArray
+from riskcore.errors import OutOfRangeError, StudyError
+from riskcore.inputs import Entry, Inputs, Note
+from riskcore.model import Model, build_model
+from riskcore.risk.simulation import Simulated, simulate
+from riskcore.risk.strips import Strips
+from riskcore.study.load import Study
+from riskcore.study.resolve import input_checksum
+from riskcore.summary import ScenarioSummary, summarise
+from riskcore.version import FORMAT, __version__
+
+T = TypeVar("T")
+
+_USUAL_DISTANCES_M = (20, 30, 50, 75, 100, 150)
+
+
+@contextmanager
+def _faults_in(study: Study) -> Iterator[None]:
+    try:
+        yield
+    except OutOfRangeError as error:
+        raise StudyError(study.fault(error.location, str(error))) from None
+
+
+def _result(compute: Callable[["Assessment"], T]) -> "cached_property[T]":
+    """Worked out once, on first use."""
+
+    @wraps(compute)
+    def guarded(self: "Assessment") -> T:
+        with _faults_in(self.study):
+            return compute(self)
+
+    return cached_property(guarded)
+
+
+class Assessment:
+    """The risks of one study. `results()` is the stable interface; the rest serves the report."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._inputs = Inputs(study.spec, study.method)
+
+    @_result
+    def checksum(self) -> str:
+        return input_checksum(self.study)
+
+    @_result
+    def base(self) -> Model:
+        """The study without measures."""
+        model = build_model(self.study)
+        _ = model.societal
+        return model
+
+    @_result
+    def scenarios(self) -> list[ScenarioSummary]:
+        return summarise(self.base)
+
+    @_result
+    def inventory(self) -> list[screening.Screened]:
+        return screening.screen(self._inputs)
+
+    @_result
+    def by_distance(self) -> dict[float, Model]:
+        """The study at its own building-free distance and at others."""
+        base = self.base
+        longer = [d for d in _USUAL_DISTANCES_M if base.front_m + 5 <= d < base.census.depth_m]
+        others = self.study.spec.societal_risk.compare_building_free_m or longer[:3]
+        distances = sorted({base.front_m, *map(float, others)}) if base.people else []
+        return {d: base if d == base.front_m else base.built_from(d) for d in distances}
+
+    @_result
+    def before_plan(self) -> Model | None:
+        """Only the people who are there already, where the study tells them apart."""
+        told_apart = self.base.people and self.base.people.told_apart
+        return self.base.counted(with_new=False) if told_apart else None
+
+    @_result
+    def expected_by_area(self) -> FloatArray | None:
+        base = self.base
+        if base.people is None or isinstance(base.people, Strips):
+            return None
+        return base.people.expected_by_area(base.scenarios, base.routes, base.census)  # type: ignore[attr-defined]
+
+    @_result
+    def effects(self) -> list[appraisal.Effect]:
+        return appraisal.effects(self.study, self.base, self._inputs)
+
+    @_result
+    def final(self) -> Model:
+        """The study with all its measures; `base` itself where none changes a number."""
+        if all(effect.credit != "calculated" for effect in self.effects):
+            return self.base
+        model = build_model(self.study, self.study.spec.measures)
+        return replace(model, curve_m=len(self.base.individual.total) - 1)
+
+    def _before_and_after(self, compute: Callable[..., T]) -> tuple[T, T]:
+        before = compute(self.study, self.base)
+        unchanged = self.final is self.base
+        return before, before if unchanged else compute(self.study, self.final, self.study.spec.measures)
+
+    @_result
+    def advice(self) -> tuple[advice.Advice, advice.Advice]:
+        """Without measures, and with."""
+        return self._before_and_after(lambda _, model, *__: advice.advise(model, self._inputs))
+
+    @_result
+    def bands(self) -> tuple[uncertainty.Bands, uncertainty.Bands]:
+        return self._before_and_after(uncertainty.bands)
+
+    @_result
+    def robustness(self) -> tuple[list[sensitivity.Trial], list[sensitivity.Trial]]:
+        return self._before_and_after(sensitivity.robustness)
+
+    @_result
+    def one_at_a_time(self) -> list[sensitivity.Swing]:
+        return sensitivity.one_at_a_time(self.study, self.base)
+
+    @_result
+    def reach_sources(self) -> dict[str, list[ScenarioSummary]]:
+        """The roads' scenarios with `physical` and with `published` reach."""
+        return {
+            reach: summarise(build_model(sensitivity.with_reach_from(self.study, reach)))
+            for reach in ("physical", "published")
+        }
+
+    @_result
+    def cases(self) -> dict[str, "Assessment"]:
+        return {name: Assessment(study) for name, study in self.study.cases.items()}
+
+    @_result
+    def inputs_used(self) -> list[Entry]:
+        _ = self.advice, self.inventory
+        if any(effect.measure.kind == "liquid_barrier" for effect in self.effects):
+            self._inputs.take("facade.behind_barrier_m")
+        return list({**self.base.inputs.used, **self.final.inputs.used, **self._inputs.used}.values())
+
+    @_result
+    def notes(self) -> list[Note]:
+        models = [model for case in self.cases.values() for model in (case.base, case.final)]
+        used = {key for model in models for key in model.inputs.used}
+        screening.warn_of_unused(self._inputs, used | {entry.key for entry in self.inputs_used})
+        screening.warn_of_map(self.base, self._inputs)
+        own = [*self.base.inputs.notes, *self._inputs.notes]
+        return own + [
+            Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
+            for name, case in self.cases.items()
+            for note in (*case.base.inputs.notes, *case._inputs.notes)
+            if note not in own
+        ]
+
+    @_result
+    def simulated(self) -> Simulated:
+        base = self.base
+        if not isinstance(base.people, Strips):
+            message = "--simulate checks the F/N of a straight route. Give population, or leave it out."
+            raise OutOfRangeError(("population",), message)
+        seed = self.study.spec.uncertainty.seed
+        return simulate(base.scenarios, base.routes, base.people, base.census, seed)
+
+    def results(self) -> dict[str, Any]:
+        """What `results.json` holds, as plain data."""
+        with _faults_in(self.study):
+            return self._results()
+
+    def _results(self) -> dict[str, Any]:
+        def decision(which: int) -> dict[str, Any]:
+            return {
+                "recommendation": export.recommendation(self.advice[which]),
+                "robustness": export.robustness(self.robustness[which]),
+                "uncertainty": export.uncertainty(self.bands[which], self.study, bool(self.base.people)),
+            }
+
+        main = export.risks(self.base)
+        if self.base.site:
+            main["map"]["buildings"] = export.buildings(self.base, self.expected_by_area)
+        after = export.risks(self.final)
+        return {
+            "format": FORMAT,
+            "riskcore": __version__,
+            "input_sha256": self.checksum,
+            **main,
+            **decision(0),
+            "by_building_free_distance": [
+                {"building_free_m": distance, "societal_risk": export.societal(model)}
+                for distance, model in self.by_distance.items()
+            ],
+            "before_plan": self.before_plan and {"societal_risk": export.societal(self.before_plan)},
+            "one_at_a_time": export.one_at_a_time(self.one_at_a_time),
+            "measures": export.measures(self.effects),
+            "with_measures": {**after, **decision(1)},
+            "cases": [
+                {"name": name, **export.risks(case.base), "with_measures": export.risks(case.final)}
+                for name, case in self.cases.items()
+            ],
+            "inventory": [{"name": s.neighbour.name, "status": s.status} for s in self.inventory],
+            "warnings": [note.message for note in self.notes],
+        }

@@ -1,0 +1,229 @@
+"""The commands. Each imports what it needs, so that `--help` and `check` start quickly."""
+
+import io
+import sys
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskcore.errors import Fault, RunError, StudyError
+from riskcore.version import __version__
+
+app = typer.Typer(
+    help="Risk assessments for planning beside routes with dangerous goods.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+OneStudy = Annotated[Path, typer.Argument(metavar="STUDY", help="A study's folder or YAML file.")]
+Formats = Annotated[str, typer.Option("--to", help="Report formats, separated by commas.")]
+AllowTemplates = Annotated[
+    bool, typer.Option("--allow-templates", help="Run the study's own chapter templates.")
+]
+Jobs = Annotated[int | None, typer.Option(min=1, help="How many at once. Default: one per core.")]
+
+FORMATS = ("pdf", "html", "docx")
+_OUTCOMES = ("done", "failed", "bad input")
+
+
+class Kind(StrEnum):
+    ROAD = "road"
+    RAIL = "rail"
+
+
+def _tell(message: str) -> None:
+    sys.stderr.write(message + "\n")
+    sys.stderr.flush()
+
+
+def _attempt(work: Callable[[], str]) -> tuple[int, str]:
+    """The exit status, and what there is to say."""
+    try:
+        return 0, work()
+    except StudyError as error:
+        return 2, str(error)
+    except RunError as error:
+        return 1, str(error)
+    except OSError as error:
+        remedy = "Close the file if it is open, and check the path, your rights and free space."
+        return 1, f"{error.filename or 'riskcore'}: {error.strerror or error}. {remedy}"
+    except Exception as error:
+        return 1, f"riskcore {__version__} failed ({error!r}). Report it, with the study."
+
+
+def _finish(work: Callable[[], str]) -> None:
+    status, message = _attempt(work)
+    if message:
+        typer.echo(message, err=bool(status))
+    raise typer.Exit(status)
+
+
+def _each(paths: Sequence[Path], work: Callable[[int], str], jobs: int | None) -> None:
+    """Work through several paths at once. One that fails does not stop the rest."""
+    if len(paths) == 1:
+        _finish(lambda: work(0))
+    from joblib import Parallel, cpu_count, delayed
+
+    # Threads, since the work is done by kernels and pandoc; a killed run then leaves no workers.
+    parallel = Parallel(n_jobs=min(jobs or cpu_count(), len(paths)), backend="threading")
+    outcomes = parallel(delayed(_attempt)(lambda i=i: work(i)) for i in range(len(paths)))
+    for status, message in outcomes:
+        typer.echo(message, err=bool(status))
+    typer.echo("Summary:")
+    for path, (status, _) in zip(paths, outcomes, strict=True):
+        typer.echo(f"  {_OUTCOMES[status]:<9}  {path}")
+    raise typer.Exit(max(status for status, _ in outcomes))
+
+
+def _formats(written: str) -> tuple[str, ...]:
+    chosen = {name.strip().lower() for name in written.split(",")}
+    if not chosen <= set(FORMATS):
+        raise typer.BadParameter(f"choose among {','.join(FORMATS)}.", param_hint="--to")
+    return tuple(name for name in FORMATS if name in chosen)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        _finish(lambda: f"riskcore {__version__}")
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to start the study.")],
+    kind: Annotated[Kind, typer.Option(help="The kind of route.")] = Kind.ROAD,
+) -> None:
+    """Write a commented starter study."""
+    from riskcore.study.starter import write_starter
+
+    _finish(lambda: f"Wrote {write_starter(folder, kind.value)}. Edit it, then use riskcore run.")
+
+
+@app.command()
+def check(study: OneStudy) -> None:
+    """Validate a study, and list all its faults."""
+    from riskcore.study.load import load_study
+
+    _finish(lambda: f"{load_study(study).path}: no faults.")
+
+
+@app.command()
+def calc(
+    study: OneStudy,
+    json: Annotated[bool, typer.Option("--json", help="Print results.json instead.")] = False,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Check F/N against a million simulated accidents.")
+    ] = False,
+) -> None:
+    """Print the results and the verdict. Writes no files."""
+    from riskcore.assessment import Assessment
+    from riskcore.console import show_results
+    from riskcore.results import simulation, to_json
+    from riskcore.study.load import load_study
+
+    def work() -> str:
+        assessment = Assessment(load_study(study))
+        results = assessment.results()
+        if simulate:
+            results["simulation"] = simulation(assessment.simulated)
+        for warning in results["warnings"]:
+            _tell(f"warning: {warning}")
+        if json:
+            return to_json(results).rstrip()
+        show_results(assessment.study.spec.project.title, results)
+        return ""
+
+    _finish(work)
+
+
+@app.command()
+def run(
+    studies: Annotated[list[Path], typer.Argument(metavar="STUDY...", help="Folders or YAML files.")],
+    out: Annotated[Path | None, typer.Option(help="Default: out/ beside the study.")] = None,
+    to: Formats = ",".join(FORMATS),
+    allow_templates: AllowTemplates = False,
+    jobs: Jobs = None,
+) -> None:
+    """Write the report, the notebook, the results and the manifest."""
+    from riskcore.run import output_folders, run_study
+
+    formats, folders = _formats(to), output_folders(studies, out)
+
+    def work(index: int) -> str:
+        prefix = f"{studies[index]}: " if len(studies) > 1 else ""
+        run_study(studies[index], folders[index], formats, allow_templates, lambda m: _tell(prefix + m))
+        return f"Wrote {folders[index]}"
+
+    _each(studies, work, jobs)
+
+
+@app.command()
+def archive(
+    study: OneStudy,
+    out: Annotated[Path, typer.Option(metavar="FILE.zip", help="The package to write.")],
+    to: Formats = ",".join(FORMATS),
+    allow_templates: AllowTemplates = False,
+) -> None:
+    """Run a study, and pack its inputs and outputs for the archive."""
+    from riskcore.run import archive_study
+
+    formats = _formats(to)
+
+    def work() -> str:
+        if out.suffix.lower() != ".zip":
+            raise StudyError(Fault(str(out), "is no name for a package. End it with .zip."))
+        archive_study(study, out, formats, allow_templates, _tell)
+        return f"Wrote {out}"
+
+    _finish(work)
+
+
+@app.command()
+def verify(
+    packages: Annotated[list[Path], typer.Argument(metavar="PACKAGE_OR_OUT_DIR...")],
+    jobs: Jobs = None,
+) -> None:
+    """Check the files, recompute, and compare with the stored results."""
+    from riskcore.archive.verify import verify_run
+
+    _each(packages, lambda index: verify_run(packages[index]), jobs)
+
+
+@app.command()
+def diff(
+    before: Annotated[Path, typer.Argument(metavar="A", help="A study, a run or a package.")],
+    after: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+) -> None:
+    """List the inputs, results and verdicts that differ."""
+    from riskcore.archive.diff import describe_changes
+
+    _finish(lambda: describe_changes(before, after))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a study, for an editor's completion."""
+    from riskcore.study.starter import json_schema_text
+
+    _finish(json_schema_text)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may lack a character that a study holds.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="riskcore")

@@ -1,0 +1,71 @@
+"""The results as `riskcore calc` prints them."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+_ZONES = {"low": "low", "alarp": "ALARP", "intolerable": "intolerable", None: "-"}
+_VERDICTS = {
+    "low": "low",
+    "alarp": "ALARP, so reasonable measures must be taken",
+    "intolerable": "intolerable",
+}
+
+
+def show_results(title: str, results: dict[str, Any]) -> None:
+    console = Console(markup=False, highlight=False, emoji=False, width=max(Console().width, 100))
+
+    def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        drawn = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
+        for row in rows:
+            drawn.add_row(*("-" if c is None else f"{c:.3g}" if isinstance(c, float) else str(c) for c in row))
+        if drawn.row_count:
+            console.print(drawn)
+
+    console.print(title)
+    table(
+        ("Source", "Scenario", "Per km and year", "Reach 50 %, m", "Reach 95 %, m", "Mean deaths"),
+        (
+            (
+                *(s["source"], s["id"], f"{s['frequency_per_km_year']:.2e}"),
+                *(round(s["reach_m"]["p50"]), round(s["reach_m"]["p95"]), s["mean_fatalities"]),
+            )
+            for s in results["scenarios"]
+        ),
+    )
+    measured = any(measure["credit"] == "calculated" for measure in results["measures"])
+    variants = [("Study", results), *([("With measures", results["with_measures"])] * measured)]
+    table(
+        ("", "At buildings", "Zone", "Low beyond, m", "Deaths per year", "F/N over lower line", "Zone"),
+        (_risks(name, risks) for name, risks in variants + [(c["name"], c) for c in results["cases"]]),
+    )
+    points = results.get("map", {}).get("points", [])
+    table(("Point", "Individual risk", "Zone"), ((p["name"], p["individual_risk"], _ZONES[p["zone"]]) for p in points))
+    if "simulation" in results:
+        table(("N", "F, integrated", "F, simulated", "Standard error"), _beside_simulation(results))
+    if not results["societal_risk"]:
+        console.print("The study has no population, so it gives individual risk only.")
+    for name, risks in variants:
+        console.print(f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}.")
+    if changed := [f"{t['change']} {t['value']}" for t in variants[-1][1]["robustness"] if not t["holds"]]:
+        console.print(f"A zone changes with: {', '.join(changed)}.")
+
+
+def _risks(name: str, risks: dict[str, Any]) -> tuple[Any, ...]:
+    individual, societal = risks["individual_risk"], risks["societal_risk"] or {}
+    return (
+        *(name, individual["at_buildings"], _ZONES[individual["zone"]], individual["low_beyond_m"]),
+        *(societal.get("expected_fatalities_per_year"), societal.get("ratio_to_lower_line")),
+        _ZONES[societal.get("zone")],
+    )
+
+
+def _beside_simulation(results: dict[str, Any]) -> Iterable[tuple[Any, ...]]:
+    integrated, simulated = results["societal_risk"]["frequency"], results["simulation"]
+    for n in (step * 10**power for power in range(6) for step in (1, 2, 5)):
+        if n <= len(integrated):
+            drawn = (sum(simulated[key][n - 1 : n], 0.0) for key in ("frequency", "standard_error"))
+            yield n, integrated[n - 1], *drawn

@@ -1,0 +1,181 @@
+"""The parts of `results.json`. Keys here are a promise: add to them, and never rename one."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from riskcore.analysis.advice import Advice
+from riskcore.analysis.appraisal import Effect
+from riskcore.analysis.sensitivity import Swing, Trial
+from riskcore.analysis.uncertainty import Bands
+from riskcore.distributions import FloatArray
+from riskcore.model import Model
+from riskcore.risk.simulation import Simulated
+from riskcore.study.load import Study
+from riskcore.summary import ScenarioSummary, summarise
+
+Data = dict[str, Any]
+
+
+def to_json(results: Data) -> str:
+    """Indented, with each list of numbers on one line, and in ASCII whatever the console is."""
+
+    def written(value: Any, indent: str) -> str:
+        inner = indent + " "
+        if isinstance(value, dict) and value:
+            items = [f"{inner}{json.dumps(k)}: {written(v, inner)}" for k, v in value.items()]
+            return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(inner + written(v, inner) for v in value) + f"\n{indent}]"
+        return json.dumps(value, allow_nan=False)
+
+    return written(results, "") + "\n"
+
+
+def risks(model: Model) -> Data:
+    rows, individual = summarise(model), model.individual
+    data = {
+        "scenarios": [_scenario(row) for row in rows],
+        "individual_risk": {
+            "distance_m": list(range(len(individual.total))),
+            "total": individual.total.tolist(),
+            "low_beyond_m": individual.low_beyond_m,
+            "tolerable_beyond_m": individual.tolerable_beyond_m,
+            "at_buildings": model.risk_at_buildings,
+            "zone": model.verdict.individual,
+            "by_source": [{"source": n, "risk": r.tolist()} for n, r in individual.by_source.items()],
+            "by_scenario": [
+                {"source": row.first.source, "id": row.first.id, "risk": row.individual.tolist()}
+                for row in rows
+            ],
+        },
+        "societal_risk": societal(model),
+        "zone": model.verdict.overall,
+    }
+    if model.site:
+        points = [
+            {"name": name, "individual_risk": risk, "zone": model.criteria.individual_zone(risk)}
+            for name, risk in model.point_risks.items()
+        ]
+        data["map"] = {"crs": f"EPSG:{model.site.epsg}", "points": points}
+    return data
+
+
+def _scenario(row: ScenarioSummary) -> Data:
+    p50, p95 = row.reach.quantile([0.5, 0.95]).tolist()
+    return {
+        "source": row.first.source,
+        "id": row.first.id,
+        "name": row.first.name,
+        "frequency_per_km_year": row.frequency,
+        "footprint": row.first.footprint,
+        "direction_factor": float(row.first.direction_factor),
+        "reach_m": {"mean": row.reach.mean_m, "p50": p50, "p95": p95},
+        "mean_fatalities": row.mean_fatalities,
+        "parts": [
+            {
+                "name": part.part,
+                "frequency_per_km_year": float(part.frequency),
+                "factors": [{"key": f.key, "value": float(f.value)} for f in part.factors],
+            }
+            for part in row.parts
+        ],
+    }
+
+
+def societal(model: Model) -> Data | None:
+    risk = model.societal
+    if not risk:
+        return None
+    return {
+        "fatalities": list(range(1, len(risk.frequency) + 1)),
+        "frequency": risk.frequency.tolist(),
+        "expected_fatalities_per_year": risk.expected_per_year,
+        "zone": risk.zone,
+        "ratio_to_lower_line": risk.level / model.criteria.societal_lower_per_year,
+        "by_source": [{"source": n, "frequency": f.tolist()} for n, f in risk.by_source.items()],
+    }
+
+
+def buildings(model: Model, expected: FloatArray | None) -> list[Data]:
+    if expected is None or not model.site:
+        return []
+    areas, total = model.site.areas, expected.sum()
+    return [
+        {"name": name, "new": bool(new), "share_of_expected_fatalities": float(own / total) if total else 0.0}
+        for name, new, drawn, own in zip(areas.names, areas.new, areas.building, expected, strict=True)
+        if drawn
+    ]
+
+
+def recommendation(advice: Advice) -> Data:
+    return {
+        "societal_low_from_m": advice.societal_low_from_m,
+        "societal_tolerable_from_m": advice.societal_tolerable_from_m,
+        "searched_to_m": advice.searched_to_m,
+        "sources": [asdict(clearance) for clearance in advice.clearances],
+        "land_use": [
+            {"name": judged.use.name, "individual_risk": judged.risk, "verdict": judged.suitability}
+            for judged in advice.land_use
+        ],
+    }
+
+
+def robustness(trials: list[Trial]) -> list[Data]:
+    return [
+        {
+            "change": trial.change,
+            "value": trial.value,
+            "individual_zone": trial.verdict.individual,
+            "societal_zone": trial.verdict.societal,
+            "holds": trial.holds,
+        }
+        for trial in trials
+    ]
+
+
+def uncertainty(bands: Bands, study: Study, has_people: bool) -> Data:
+    def band(rows: FloatArray) -> Data:
+        return dict(zip(("p5", "p95"), rows.tolist(), strict=True))
+
+    counts = [int(count) for count in bands.fatalities]
+    return {
+        **study.spec.uncertainty.model_dump(),
+        "individual_risk": band(bands.individual),
+        "societal_risk": {"fatalities": counts, **band(bands.societal)} if has_people else None,
+        "probability_under": bands.probabilities,
+        "rank_correlations": [
+            {"key": c.entry.key, "individual_risk": c.individual, "expected_fatalities": c.societal}
+            for c in sorted(bands.correlations, key=lambda c: c.entry.key)
+        ],
+    }
+
+
+def one_at_a_time(swings: list[Swing]) -> list[Data]:
+    return [
+        {"key": s.key, "at_buildings": list(s.at_buildings), "expected_fatalities": list(s.expected)}
+        for s in sorted(swings, key=lambda swing: swing.key)
+    ]
+
+
+def measures(effects: list[Effect]) -> list[Data]:
+    return [
+        {
+            "kind": effect.measure.kind,
+            "credit": effect.credit,
+            "at_buildings": effect.model.risk_at_buildings,
+            "low_beyond_m": effect.model.individual.low_beyond_m,
+            "societal_risk": societal(effect.model),
+            "cost_benefit": effect.economy and asdict(effect.economy),
+        }
+        for effect in effects
+    ]
+
+
+def simulation(simulated: Simulated) -> Data:
+    return {
+        "draws": simulated.draws,
+        "fatalities": list(range(1, len(simulated.hits) + 1)),
+        "frequency": (simulated.hits * simulated.per_draw).tolist(),
+        "standard_error": (simulated.hits**0.5 * simulated.per_draw).tolist(),
+    }

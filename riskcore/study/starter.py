@@ -1,0 +1,32 @@
+"""A new study's first files."""
+
+import datetime
+import json
+from pathlib import Path
+from typing import Any
+
+from riskcore.errors import Fault, StudyError
+from riskcore.resources import TEMPLATES
+from riskcore.study.schema.root import Spec
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Spec.model_json_schema()}
+
+
+def json_schema_text() -> str:
+    return json.dumps(json_schema(), indent=1)
+
+
+def write_starter(folder: Path, kind: str) -> Path:
+    study, schema = folder / "study.yaml", folder / "study.schema.json"
+    if study.exists() or folder.is_file():
+        taken = study if study.exists() else folder
+        raise StudyError(Fault(str(taken), "exists already. Choose another folder."))
+    parts = (TEMPLATES / "starters" / f"{name}.yaml" for name in ("head", kind, "tail"))
+    text = "\n".join(part.read_text(encoding="utf-8") for part in parts)
+    folder.mkdir(parents=True, exist_ok=True)
+    if not schema.exists():
+        schema.write_text(json_schema_text() + "\n", encoding="utf-8")
+    study.write_text(text.replace("TODAY", datetime.date.today().isoformat()), encoding="utf-8")
+    return study

@@ -1,0 +1,83 @@
+"""Scenarios as the results and the report list them: one row for each source and id."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskcore.distributions import FloatArray
+from riskcore.model import Model
+from riskcore.reach import Reach, mixture
+from riskcore.risk.individual import weights
+from riskcore.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class ScenarioSummary:
+    """All the ways to one outcome at one source."""
+
+    model: Model
+    rows: list[int]
+
+    @property
+    def parts(self) -> list[Scenario]:
+        return [self.model.scenarios[row] for row in self.rows]
+
+    @property
+    def first(self) -> Scenario:
+        return self.parts[0]
+
+    @property
+    def name(self) -> str:
+        several = len(self.model.routes) > 1
+        return f"{self.first.name} ({self.first.source})" if several else self.first.name
+
+    @property
+    def _frequencies(self) -> list[float]:
+        return [float(part.frequency) for part in self.parts]
+
+    @property
+    def frequency(self) -> float:
+        return sum(self._frequencies)
+
+    @cached_property
+    def reach(self) -> Reach:
+        return mixture([part.reach for part in self.parts], self._frequencies)
+
+    @property
+    def individual(self) -> FloatArray:
+        return self.model.individual.by_scenario[self.rows].sum(axis=0)
+
+    @property
+    def at_buildings(self) -> float:
+        return float(weights(self.parts) @ self.model.unit_risk_at_buildings[self.rows])
+
+    @property
+    def mean_fatalities(self) -> float | None:
+        if not self.model.societal:
+            return None
+        shares = self._frequencies if self.frequency else None
+        return float(np.average(self.model.societal.mean_fatalities[self.rows], weights=shares))
+
+    @property
+    def societal(self) -> FloatArray:
+        assert self.model.societal
+        return self.model.societal.by_scenario[self.rows].sum(axis=0)
+
+    @property
+    def expected(self) -> float:
+        societal = self.model.societal
+        return float(societal.expected_by_scenario[self.rows].sum()) if societal else 0.0
+
+    @property
+    def at_critical_n(self) -> float:
+        """Its part of F where the F/N curve stands highest against the lines."""
+        societal = self.model.societal
+        return float(self.societal[societal.critical_n - 1]) if societal else 0.0
+
+
+def summarise(model: Model) -> list[ScenarioSummary]:
+    rows: dict[tuple[str, str], list[int]] = {}
+    for row, scenario in enumerate(model.scenarios):
+        rows.setdefault((scenario.source, scenario.id), []).append(row)
+    return [ScenarioSummary(model, own) for own in rows.values()]
