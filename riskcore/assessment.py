@@ -106,7 +106,9 @@ class Assessment:
     def _before_and_after(self, compute: Callable[..., T]) -> tuple[T, T]:
         before = compute(self.study, self.base)
         unchanged = self.final is self.base
-        return before, before if unchanged else compute(self.study, self.final, self.study.spec.measures)
+        return before, before if unchanged else compute(
+            self.study, self.final, self.study.spec.measures
+        )
 
     @_result
     def advice(self) -> tuple[advice.Advice, advice.Advice]:
@@ -142,7 +144,9 @@ class Assessment:
         _ = self.advice, self.inventory
         if any(effect.measure.kind == "liquid_barrier" for effect in self.effects):
             self._inputs.take("facade.behind_barrier_m")
-        return list({**self.base.inputs.used, **self.final.inputs.used, **self._inputs.used}.values())
+        return list(
+            {**self.base.inputs.used, **self.final.inputs.used, **self._inputs.used}.values()
+        )
 
     @_result
     def notes(self) -> list[Note]:
@@ -155,14 +159,16 @@ class Assessment:
             Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
             for name, case in self.cases.items()
             for note in (*case.base.inputs.notes, *case._inputs.notes)
-            if note not in own
+            if note not in own and note.code != "inapplicable"
         ]
 
     @_result
     def simulated(self) -> Simulated:
         base = self.base
         if not isinstance(base.people, Strips):
-            message = "--simulate checks the F/N of a straight route. Give population, or leave it out."
+            message = (
+                "--simulate checks the F/N of a straight route. Give population, or leave it out."
+            )
             raise OutOfRangeError(("population",), message)
         seed = self.study.spec.uncertainty.seed
         return simulate(base.scenarios, base.routes, base.people, base.census, seed)
@@ -177,7 +183,9 @@ class Assessment:
             return {
                 "recommendation": export.recommendation(self.advice[which]),
                 "robustness": export.robustness(self.robustness[which]),
-                "uncertainty": export.uncertainty(self.bands[which], self.study, bool(self.base.people)),
+                "uncertainty": export.uncertainty(
+                    self.bands[which], self.study, bool(self.base.people)
+                ),
             }
 
         main = export.risks(self.base)
@@ -194,7 +202,8 @@ class Assessment:
                 {"building_free_m": distance, "societal_risk": export.societal(model)}
                 for distance, model in self.by_distance.items()
             ],
-            "before_plan": self.before_plan and {"societal_risk": export.societal(self.before_plan)},
+            "before_plan": self.before_plan
+            and {"societal_risk": export.societal(self.before_plan)},
             "one_at_a_time": export.one_at_a_time(self.one_at_a_time),
             "measures": export.measures(self.effects),
             "with_measures": {**after, **decision(1)},

@@ -151,7 +151,9 @@ def calc(
 
 @app.command()
 def run(
-    studies: Annotated[list[Path], typer.Argument(metavar="STUDY...", help="Folders or YAML files.")],
+    studies: Annotated[
+        list[Path], typer.Argument(metavar="STUDY...", help="Folders or YAML files.")
+    ],
     out: Annotated[Path | None, typer.Option(help="Default: out/ beside the study.")] = None,
     to: Formats = ",".join(FORMATS),
     allow_templates: AllowTemplates = False,
@@ -164,7 +166,9 @@ def run(
 
     def work(index: int) -> str:
         prefix = f"{studies[index]}: " if len(studies) > 1 else ""
-        run_study(studies[index], folders[index], formats, allow_templates, lambda m: _tell(prefix + m))
+        run_study(
+            studies[index], folders[index], formats, allow_templates, lambda m: _tell(prefix + m)
+        )
         return f"Wrote {folders[index]}"
 
     _each(studies, work, jobs)

@@ -21,7 +21,9 @@ def show_results(title: str, results: dict[str, Any]) -> None:
     def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         drawn = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
         for row in rows:
-            drawn.add_row(*("-" if c is None else f"{c:.3g}" if isinstance(c, float) else str(c) for c in row))
+            drawn.add_row(
+                *("-" if c is None else f"{c:.3g}" if isinstance(c, float) else str(c) for c in row)
+            )
         if drawn.row_count:
             console.print(drawn)
 
@@ -39,18 +41,36 @@ def show_results(title: str, results: dict[str, Any]) -> None:
     measured = any(measure["credit"] == "calculated" for measure in results["measures"])
     variants = [("Study", results), *([("With measures", results["with_measures"])] * measured)]
     table(
-        ("", "At buildings", "Zone", "Low beyond, m", "Deaths per year", "F/N over lower line", "Zone"),
-        (_risks(name, risks) for name, risks in variants + [(c["name"], c) for c in results["cases"]]),
+        (
+            "",
+            "At buildings",
+            "Zone",
+            "Low beyond, m",
+            "Deaths per year",
+            "F/N over lower line",
+            "Zone",
+        ),
+        (
+            _risks(name, risks)
+            for name, risks in variants + [(c["name"], c) for c in results["cases"]]
+        ),
     )
     points = results.get("map", {}).get("points", [])
-    table(("Point", "Individual risk", "Zone"), ((p["name"], p["individual_risk"], _ZONES[p["zone"]]) for p in points))
+    table(
+        ("Point", "Individual risk", "Zone"),
+        ((p["name"], p["individual_risk"], _ZONES[p["zone"]]) for p in points),
+    )
     if "simulation" in results:
         table(("N", "F, integrated", "F, simulated", "Standard error"), _beside_simulation(results))
     if not results["societal_risk"]:
         console.print("The study has no population, so it gives individual risk only.")
     for name, risks in variants:
-        console.print(f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}.")
-    if changed := [f"{t['change']} {t['value']}" for t in variants[-1][1]["robustness"] if not t["holds"]]:
+        console.print(
+            f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}."
+        )
+    if changed := [
+        f"{t['change']} {t['value']}" for t in variants[-1][1]["robustness"] if not t["holds"]
+    ]:
         console.print(f"A zone changes with: {', '.join(changed)}.")
 
 

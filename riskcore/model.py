@@ -69,7 +69,9 @@ class Model:
         return societal_risk(self.scenarios, self.routes, self.people, self.census, self.criteria)
 
     def _unit_risk_at(self, distance_m: float) -> FloatArray:
-        return np.array([unit_risk(s, self.routes[s.source], distance_m)[0] for s in self.scenarios])
+        return np.array(
+            [unit_risk(s, self.routes[s.source], distance_m)[0] for s in self.scenarios]
+        )
 
     def risk_at(self, distance_m: float) -> float:
         return float(weights(self.scenarios) @ self._unit_risk_at(distance_m))
@@ -100,7 +102,9 @@ class Model:
         from riskcore.risk.map.individual import unit_risk_at
 
         points = np.array(list(self.site.points.values()))
-        risks = weights(self.scenarios) @ unit_risk_at(self.site, self.scenarios, self.routes, points)
+        risks = weights(self.scenarios) @ unit_risk_at(
+            self.site, self.scenarios, self.routes, points
+        )
         return dict(zip(self.site.points, risks.tolist(), strict=True))
 
     @cached_property
@@ -119,6 +123,12 @@ class Model:
         vars(variant)["unit_risk_at_buildings"] = self.unit_risk_at_buildings
         return variant
 
+    def alone(self, source: str) -> Self:
+        """One source as a straight route of its own, with distances from itself."""
+        own = tuple(scenario for scenario in self.scenarios if scenario.source == source)
+        route = replace(self.routes[source], offset_m=0.0)
+        return replace(self, scenarios=own, routes={source: route}, people=None, site=None)
+
     def more_often(self, factor: float) -> Self:
         more = Factor("traffic", "Trafik", factor)
         scenarios = tuple(replace(s, factors=(*s.factors, more)) for s in self.scenarios)
@@ -136,7 +146,9 @@ class Model:
         return self if routes == self.routes else replace(self, routes=routes)
 
 
-def build_model(study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | None = None) -> Model:
+def build_model(
+    study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | None = None
+) -> Model:
     spec = study.spec
     inputs = Inputs(spec, study.method, vary)
     sources = tuple(
@@ -149,9 +161,13 @@ def build_model(study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | 
     for measure in measures:
         scenarios = measure_rules.apply(measure, scenarios, inputs)
         if isinstance(measure, BuildingFree):
-            routes = measure_rules.set_back(routes, measure.distance_m, measure.source, bool(study.site))
+            routes = measure_rules.set_back(
+                routes, measure.distance_m, measure.source, bool(study.site)
+            )
     lines = {
-        line.name: inputs.take(inputs.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}"))
+        line.name: inputs.take(
+            inputs.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}")
+        )
         for line in fields(Criteria)
         if people or line.name.startswith("individual")
     }

@@ -38,9 +38,13 @@ def build_people(
     for index, band in enumerate(population.bands):
         name = band.name or f"Delområde {index + 1}"
         strip = _strip(inputs, band, f"population.bands[{index}]", name)
-        bands.append(replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side, new=band.new))
+        bands.append(
+            replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side, new=band.new)
+        )
         if band.side != "opposite" and band.from_m < next(iter(routes.values())).building_free_m:
-            fate = "the part within it is left out" if band.new else "its people count where they are"
+            fate = (
+                "the part within it is left out" if band.new else "its people count where they are"
+            )
             message = f"population.bands[{index}] starts within the building-free distance; {fate}."
             inputs.warn("band_inside", message, name=name, new=band.new)
     return Strips(even, verge, tuple(bands))
@@ -52,7 +56,9 @@ def _strip(inputs: Inputs, section: Population | Band, path: str, name: str) -> 
         if getattr(section, key) is not None:
             return inputs.value(inputs.given(section, key, path, name, f"people.{key}"))
         assert inputs.spec.population
-        return inputs.value(inputs.given(inputs.spec.population, key, "population", "", f"people.{key}"))
+        return inputs.value(
+            inputs.given(inputs.spec.population, key, "population", "", f"people.{key}")
+        )
 
     day = night = inputs.value(inputs.given(section, "density_per_km2", path, name))
     if section.night_density_per_km2 is not None:

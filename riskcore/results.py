@@ -43,7 +43,9 @@ def risks(model: Model) -> Data:
             "tolerable_beyond_m": individual.tolerable_beyond_m,
             "at_buildings": model.risk_at_buildings,
             "zone": model.verdict.individual,
-            "by_source": [{"source": n, "risk": r.tolist()} for n, r in individual.by_source.items()],
+            "by_source": [
+                {"source": n, "risk": r.tolist()} for n, r in individual.by_source.items()
+            ],
             "by_scenario": [
                 {"source": row.first.source, "id": row.first.id, "risk": row.individual.tolist()}
                 for row in rows
@@ -102,8 +104,14 @@ def buildings(model: Model, expected: FloatArray | None) -> list[Data]:
         return []
     areas, total = model.site.areas, expected.sum()
     return [
-        {"name": name, "new": bool(new), "share_of_expected_fatalities": float(own / total) if total else 0.0}
-        for name, new, drawn, own in zip(areas.names, areas.new, areas.building, expected, strict=True)
+        {
+            "name": name,
+            "new": bool(new),
+            "share_of_expected_fatalities": float(own / total) if total else 0.0,
+        }
+        for name, new, drawn, own in zip(
+            areas.names, areas.new, areas.building, expected, strict=True
+        )
         if drawn
     ]
 
@@ -153,7 +161,11 @@ def uncertainty(bands: Bands, study: Study, has_people: bool) -> Data:
 
 def one_at_a_time(swings: list[Swing]) -> list[Data]:
     return [
-        {"key": s.key, "at_buildings": list(s.at_buildings), "expected_fatalities": list(s.expected)}
+        {
+            "key": s.key,
+            "at_buildings": list(s.at_buildings),
+            "expected_fatalities": list(s.expected),
+        }
         for s in sorted(swings, key=lambda swing: swing.key)
     ]
 

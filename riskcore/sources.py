@@ -81,10 +81,21 @@ def _in_order(frequencies: Frequencies) -> list[Occurrence]:
     return sorted(frequencies.occurrences, key=lambda each: list(KINDS).index(each.id))
 
 
-def _scenario(source: GoodsRoute, of: Occurrence, reach: Reach, indoors: Value, k: Value) -> Scenario:
+def _scenario(
+    source: GoodsRoute, of: Occurrence, reach: Reach, indoors: Value, k: Value
+) -> Scenario:
     kind = KINDS[of.id]
     return Scenario(
-        source.name, of.id, kind.name, of.factors, reach, kind.harm, indoors, kind.footprint, k, of.part
+        source.name,
+        of.id,
+        kind.name,
+        of.factors,
+        reach,
+        kind.harm,
+        indoors,
+        kind.footprint,
+        k,
+        of.part,
     )
 
 
@@ -101,7 +112,10 @@ def _road(physical: PhysicalReach, path: str, of: Occurrence) -> Scenario:
     inputs, kind = physical.inputs, KINDS[of.id]
     indoors: Entry | str = f"road.indoor_lethality.{kind.harm}"
     if of.id in DIVISIONS:
-        division, at = getattr(road.explosives, DIVISIONS[of.id]), f"{path}.explosives.{DIVISIONS[of.id]}"
+        division, at = (
+            getattr(road.explosives, DIVISIONS[of.id]),
+            f"{path}.explosives.{DIVISIONS[of.id]}",
+        )
         owner = f"{road.name}, {kind.name.lower()}"
         reach = reach_of(inputs.take(inputs.given(division, "reach_m", at, owner)))
         indoors = inputs.given(division, "indoor_lethality", at, owner, str(indoors))
@@ -115,7 +129,9 @@ def _road(physical: PhysicalReach, path: str, of: Occurrence) -> Scenario:
     if kind.footprint == "plume":
         direction = inputs.value("road.plume_deg") / 360
     elif kind.footprint == "directed":
-        direction = inputs.value(f"road.{'jet' if kind.harm == 'fire' else 'splash'}_direction_factor")
+        direction = inputs.value(
+            f"road.{'jet' if kind.harm == 'fire' else 'splash'}_direction_factor"
+        )
     return _scenario(road, of, reach, inputs.value(indoors), direction)
 
 
@@ -129,7 +145,9 @@ def _rail(rail: Rail, path: str, inputs: Inputs, of: Occurrence) -> Scenario:
     reach = own or reach_of(inputs.take(f"rail.reach.{of.id}"))
     scenario = _scenario(rail, of, reach, inputs.value(f"rail.indoor_lethality.{of.id}"), direction)
     if of.id == "explosion_1" and not own:
-        return replace(scenario, indoor_reach=reach_of(inputs.take("rail.indoor_reach.explosion_1")))
+        return replace(
+            scenario, indoor_reach=reach_of(inputs.take("rail.indoor_reach.explosion_1"))
+        )
     return scenario
 
 

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
@@ -11,7 +11,6 @@ from riskcore.consequence.fire import facade_distance_m
 from riskcore.inputs import Inputs
 from riskcore.model import Model
 from riskcore.risk.criteria import ZONES, Zone, worst
-from riskcore.risk.individual import individual_risk
 from riskcore.study.schema.measures import LandUse
 
 Suitability = Literal["suitable", "with_measures", "too_close", "unsuitable"]
@@ -58,7 +57,9 @@ def advise(model: Model, inputs: Inputs) -> Advice:
     low_m, tolerable_m = _societal_distances(model, end_m)
     flame_m = None
     if any(scenario.harm == "pool_fire" for scenario in model.scenarios):
-        allowed = inputs.take("facade.critical_flux_kw_m2") / inputs.take("facade.flame_emission_kw_m2")
+        allowed = inputs.take("facade.critical_flux_kw_m2") / inputs.take(
+            "facade.flame_emission_kw_m2"
+        )
         flame_m = facade_distance_m(
             inputs.take("facade.flame_width_m"), inputs.take("facade.flame_height_m"), allowed
         )
@@ -93,17 +94,16 @@ def _societal_distances(model: Model, end_m: float) -> list[float | None]:
 def _clearance(model: Model, index: int, flame_m: float | None, inputs: Inputs) -> Clearance:
     source = model.sources[index].spec
     route = model.routes[source.name]
-    own = [scenario for scenario in model.scenarios if scenario.source == route.name]
-    alone = individual_risk(own, {route.name: replace(route, offset_m=0.0)}, model.criteria)
+    alone = model.alone(route.name)
     facade_m = None
-    if flame_m is not None and any(scenario.harm == "pool_fire" for scenario in own):
+    if flame_m is not None and any(scenario.harm == "pool_fire" for scenario in alone.scenarios):
         # The pool may spread its whole diameter towards the buildings.
         facade_m = math.ceil(flame_m + pool_diameter_m(inputs.take("facade.pool_area_m2")))
     return Clearance(
         source=route.name,
         buildings_m=model.to_buildings_m(route),
-        low_beyond_m=alone.low_beyond_m,
-        tolerable_beyond_m=alone.tolerable_beyond_m,
+        low_beyond_m=alone.individual.low_beyond_m,
+        tolerable_beyond_m=alone.individual.tolerable_beyond_m,
         facade_m=facade_m,
         track_m=inputs.take("criteria.track_clearance_m") if source.kind == "rail" else None,
     )

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 from riskcore.inputs import Inputs
 from riskcore.model import Model, build_model
-from riskcore.risk.measures import Credit, credit, factors_of, reached_by
+from riskcore.risk.measures import Credit, credit, factors_of, reached_by, set_back
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure
+from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LowerSpeed
+from riskcore.study.schema.sources import Rail, Road, Trains
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,17 @@ def effects(study: Study, base: Model, inputs: Inputs) -> list[Effect]:
     result = []
     for index, measure in enumerate(study.spec.measures):
         earned = credit(measure, base.scenarios)
+        if _already_kept(measure, base):
+            earned = "inapplicable"
         alone, economy = base, None
         if earned == "calculated":
             alone = replace(build_model(study, [measure]), curve_m=len(base.individual.total) - 1)
             economy = _economy(study, measure, base, alone, inputs)
         elif earned != "qualitative":
-            why = "needs a factor and a reason" if earned == "unsupported" else "suits no scenario"
-            inputs.warn("no_credit", f"measures[{index}] ({measure.kind}) {why}, so it earns no credit.")
+            why = (
+                "needs a factor and a reason" if earned == "unsupported" else "changes nothing here"
+            )
+            inputs.warn(earned, f"measures[{index}] ({measure.kind}) {why}, so it earns no credit.")
         names = list(dict.fromkeys(s.name for s in reached_by(measure, base.scenarios)))
         result.append(Effect(measure, earned, factors_of(measure), names, alone, economy))
     if study.spec.cost_benefit and not any(effect.economy for effect in result):
@@ -57,7 +62,22 @@ def effects(study: Study, base: Model, inputs: Inputs) -> list[Effect]:
     return result
 
 
-def _economy(study: Study, measure: AnyMeasure, base: Model, alone: Model, inputs: Inputs) -> Economy | None:
+def _already_kept(measure: AnyMeasure, base: Model) -> bool:
+    """A distance or a speed limit that asks no more than the study has."""
+    if isinstance(measure, BuildingFree):
+        moved = set_back(base.routes, measure.distance_m, measure.source, bool(base.site))
+        return not base.site and moved == base.routes
+    if not isinstance(measure, LowerSpeed):
+        return False
+    sources = [source.spec for source in base.sources if measure.source in (None, source.spec.name)]
+    moving: list[Road | Trains] = [s for s in sources if isinstance(s, Road)]
+    moving += [t for s in sources if isinstance(s, Rail) for t in (s.freight, s.passenger) if t]
+    return all(each.speed_kmh <= measure.speed_kmh for each in moving)
+
+
+def _economy(
+    study: Study, measure: AnyMeasure, base: Model, alone: Model, inputs: Inputs
+) -> Economy | None:
     settings, costs = study.spec.cost_benefit, (measure.cost_sek, measure.annual_cost_sek)
     if not (settings and base.societal and alone.societal) or costs == (None, None):
         return None

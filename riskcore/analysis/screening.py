@@ -36,7 +36,11 @@ def warn_of_unused(inputs: Inputs, used: set[str]) -> None:
     idle = [f"overrides.{key}" for key in spec.overrides if key not in used]
     sections = [f"substances.{name}" for name in spec.substances]
     sections += [f"thresholds.{name}" for name in written["thresholds"]]
-    sections += [f"weather.{name}" for name, keys in written["weather"].items() if keys and name != "wind_rose"]
+    sections += [
+        f"weather.{name}"
+        for name, keys in written["weather"].items()
+        if keys and name != "wind_rose"
+    ]
     idle += [name for name in sections if not any(f"{key}.".startswith(f"{name}.") for key in used)]
     if not spec.map:
         idle += ["weather.wind_rose"] if spec.weather.wind_rose else []
@@ -56,5 +60,7 @@ def warn_of_map(model: Model, inputs: Inputs) -> None:
             message = f"{route.name}: the line ends {end_m:.0f} m from the plan; risk from beyond is lost."
             inputs.warn("short_line", message, source=route.name, distance_m=end_m)
         if (nearest_m := model.to_buildings_m(route)) < route.building_free_m - 0.5:
-            message = f"{route.name}: a building at {nearest_m:.0f} m stands within building_free_m."
+            message = (
+                f"{route.name}: a building at {nearest_m:.0f} m stands within building_free_m."
+            )
             inputs.warn("building_inside", message, source=route.name, distance_m=nearest_m)

@@ -69,7 +69,11 @@ def robustness(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) 
         reaches = {source.reach for source in study.spec.sources if isinstance(source, Road)}
         if reaches:
             other = {"physical", "published"} - reaches
-            yield "reach", next(iter(other), "swapped"), build_model(with_reach_from(study), measures)
+            yield (
+                "reach",
+                next(iter(other), "swapped"),
+                build_model(with_reach_from(study), measures),
+            )
         if model.people:
             for counting in ("round_up", "mean", "poisson"):
                 yield "counting", counting, model.counted(counting=counting)
@@ -138,7 +142,9 @@ def _structure(study: Study, model: Model) -> Iterator[Swing]:
         ends = variant(-1), variant(1)
         expected = tuple(end.societal.expected_per_year if end.societal else 0.0 for end in ends)
         at_buildings = tuple(end.risk_at_buildings for end in ends)
-        return Swing(key, label, "", step, at_buildings, expected, tuple(end.verdict for end in ends))
+        return Swing(
+            key, label, "", step, at_buildings, expected, tuple(end.verdict for end in ends)
+        )
 
     def reaching(sign: int) -> Model:
         scaled = (with_reach_scaled(scenario, 1 + sign * STEP) for scenario in model.scenarios)

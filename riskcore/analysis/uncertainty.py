@@ -56,7 +56,9 @@ class Bands:
     """With the risk at the buildings and the expected deaths; the strongest first."""
 
 
-def evaluate(study: Study, model: Model, measures: Sequence[AnyMeasure], vary: Vary, rows: int) -> Draws:
+def evaluate(
+    study: Study, model: Model, measures: Sequence[AnyMeasure], vary: Vary, rows: int
+) -> Draws:
     """`model` is the same study and measures at the mean of every input."""
     drawn = build_model(study, measures, vary)
     per_draw = np.broadcast_to(weights(drawn.scenarios), (rows, len(drawn.scenarios)))
@@ -78,7 +80,9 @@ def evaluate(study: Study, model: Model, measures: Sequence[AnyMeasure], vary: V
         elif usual := model.scenarios[index].societal_frequency:
             # On a map the draws act on frequency alone.
             reached = counts[counts <= len(mean.fatalities)].astype(np.intp)
-            frequency[:, : len(reached)] += np.outer(rate / usual, mean.by_scenario[index, reached - 1])
+            frequency[:, : len(reached)] += np.outer(
+                rate / usual, mean.by_scenario[index, reached - 1]
+            )
             expected += rate * mean.mean_fatalities[index]
     size = max(len(np.trim_zeros(frequency.max(axis=0), "b")), 1)
     counts, frequency = counts[:size], frequency[:, :size]
@@ -89,7 +93,9 @@ def evaluate(study: Study, model: Model, measures: Sequence[AnyMeasure], vary: V
 def drawable(model: Model) -> list[Entry]:
     """The inputs that draws can move in this study."""
     in_strips = isinstance(model.people, Strips)
-    return [e for e in model.inputs.variable.values() if in_strips or "indoor_lethality" not in e.key]
+    return [
+        e for e in model.inputs.variable.values() if in_strips or "indoor_lethality" not in e.key
+    ]
 
 
 def latin_hypercube(key: str, seed: int, draws: int) -> FloatArray:
@@ -137,7 +143,10 @@ def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Ba
         np.quantile(part.T @ draws.weights.T, _BAND, axis=1)
         for part in np.array_split(unit, 1 + unit.shape[1] // 256, axis=1)
     ]
-    judged = {"individual": draws.at_buildings, **({"societal": draws.level} if model.people else {})}
+    judged = {
+        "individual": draws.at_buildings,
+        **({"societal": draws.level} if model.people else {}),
+    }
     correlations = [
         Correlation(
             entry,
@@ -159,5 +168,7 @@ def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Ba
             for risk, levels in judged.items()
             for line in ("lower", "upper")
         },
-        correlations=sorted(correlations, key=lambda c: -round(max(abs(c.individual), abs(c.societal)), 6)),
+        correlations=sorted(
+            correlations, key=lambda c: -round(max(abs(c.individual), abs(c.societal)), 6)
+        ),
     )

@@ -39,10 +39,14 @@ def physics_entries(road: Road, inputs: Inputs) -> dict[str, Entry]:
     for stability in ("unstable", "neutral", "stable"):
         section, path = getattr(spec.weather, stability), f"weather.{stability}"
         for name in ("share", "mean_wind_m_s"):
-            entries[f"{path}.{name}"] = inputs.given(section, name, path, otherwise=f"{path}.{name}")
+            entries[f"{path}.{name}"] = inputs.given(
+                section, name, path, otherwise=f"{path}.{name}"
+            )
         if section.wind_m_s is not None:
             label = entries[f"{path}.mean_wind_m_s"].label.replace("Medelvind", "Vindhastighet")
-            entries[f"{path}.wind_m_s"] = replace(inputs.given(section, "wind_m_s", path), label=label)
+            entries[f"{path}.wind_m_s"] = replace(
+                inputs.given(section, "wind_m_s", path), label=label
+            )
     for name, _ in spec.thresholds:
         entry = inputs.given(spec.thresholds, name, "thresholds", otherwise=f"threshold.{name}")
         entries[f"threshold.{name}"] = _as_level(entry, {"W/m2": 1e-3, "kW/m2": 1.0})

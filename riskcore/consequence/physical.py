@@ -54,7 +54,11 @@ def _weather(p: Accidents) -> Iterator[tuple[float, Value, Atmosphere]]:
             wind_m_s = scale * (-np.log1p(-levels)) ** (1 / shape)
         wind_m_s = p.watch("wind_m_s", np.maximum(wind_m_s, p["weather.least_wind_m_s"]))
         row = {name: p[f"{at}.{name}"] for name in ("a_y", "b_y", "a_z", "b_z", "gamma_z")}
-        yield share, wind_m_s, Atmosphere(**row, passive_growth=p[f"{at}.beta"] * rougher, dilution=dilution)
+        yield (
+            share,
+            wind_m_s,
+            Atmosphere(**row, passive_growth=p[f"{at}.beta"] * rougher, dilution=dilution),
+        )
 
 
 def _leak(p: Accidents, gas: str, hole: str) -> tuple[Value, Value]:
@@ -135,7 +139,9 @@ def _pool_fire(p: Accidents, pool: str) -> Outcomes:
 
 def _blast_m(p: Accidents, load_kg: Value) -> Value:
     scaled = blast.lethal_scaled_distance(p["threshold.blast_kpa"], p["air.pressure_kpa"])
-    return blast.blast_reach_m(p["blast.ground_factor"] * load_kg, p.watch("scaled_distance", scaled))
+    return blast.blast_reach_m(
+        p["blast.ground_factor"] * load_kg, p.watch("scaled_distance", scaled)
+    )
 
 
 def _one_load(p: Accidents, load: str) -> Outcomes:
@@ -175,7 +181,9 @@ MODELS: dict[str, Callable[[Accidents], Outcomes]] = {
 
 
 @lru_cache(maxsize=256)
-def computed_reach(model: str, values: tuple[tuple[str, Any], ...], points: int = POINTS) -> Computed:
+def computed_reach(
+    model: str, values: tuple[tuple[str, Any], ...], points: int = POINTS
+) -> Computed:
     accidents = Accidents(dict(values), points)
     try:
         with np.errstate(all="raise", under="ignore"):

@@ -7,7 +7,9 @@ import numpy as np
 from riskcore.distributions import FloatArray, Value
 
 
-def solve_power_like(curve: Callable[[FloatArray], Value], level: Value, start: Value) -> FloatArray:
+def solve_power_like(
+    curve: Callable[[FloatArray], Value], level: Value, start: Value
+) -> FloatArray:
     """The x > 0 where a monotone, positive curve has the level.
 
     The secant method on logarithms. The curves here are close to power laws, so it takes a few

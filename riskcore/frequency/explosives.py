@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-
-
 from riskcore.frequency.event_tree import Branch, EventTree, fork
 from riskcore.frequency.goods import Frequencies, Occurrence
 from riskcore.inputs import Inputs
@@ -16,12 +14,13 @@ DIVISIONS = {"fragments_1_2": "division_1_2", "fire_1_3": "division_1_3"}
 _LOADS = {"EX/II": "ex2", "EX/III": "ex3"}
 
 
-
 def crash_tree(inputs: Inputs) -> EventTree:
     """What follows a severe crash. Tabell 19."""
 
     def after_crash(vehicle: str) -> tuple[Branch, ...]:
-        burning = Branch("Brand", _share(inputs, "crash_fire"), then=_fire(inputs, "crash", vehicle))
+        burning = Branch(
+            "Brand", _share(inputs, "crash_fire"), then=_fire(inputs, "crash", vehicle)
+        )
         return fork(
             Branch("Stöt", _share(inputs, "impact"), "explosion_1"),
             Branch("Ingen stöt", then=fork(burning, Branch("Ingen brand"))),

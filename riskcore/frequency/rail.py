@@ -49,7 +49,9 @@ def rail_frequencies(rail: Rail, path: str, inputs: Inputs) -> Frequencies:
         "accidents": math.prod(factor.value for factor in accident),
     }
     if goods.shares:
-        entries = class_entries(goods.shares, f"{goods_path}.shares", rail.name, "Andel av farligt gods")
+        entries = class_entries(
+            goods.shares, f"{goods_path}.shares", rail.name, "Andel av farligt gods"
+        )
     else:
         entries = {
             name.replace("_", "."): inputs.default(f"rail.class_share.{name}")

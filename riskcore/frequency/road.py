@@ -118,14 +118,22 @@ def _branches(goods_class: str, inputs: Inputs) -> tuple[Branch, ...]:
             Branch("Ingen antändning"),
         )
     if goods_class == "3":
-        toxic = fork(Branch("Giftig", share("toxic_class_3"), "toxic_vapour_3"), Branch("Inte giftig"))
+        toxic = fork(
+            Branch("Giftig", share("toxic_class_3"), "toxic_vapour_3"), Branch("Inte giftig")
+        )
         return fork(
             Branch("Direkt antändning", share("pool_fire"), "pool_fire"),
             Branch("Fördröjd antändning", share("pool_fire_delayed"), "pool_fire_delayed"),
             Branch("Ingen antändning", then=toxic),
         )
     if goods_class == "5":
-        blast = fork(Branch("Explosion", share("explosion_5"), "explosion_5"), Branch("Ingen explosion"))
-        mixed = fork(Branch("Drivmedelskontakt", share("fuel_contact"), then=blast), Branch("Ingen kontakt"))
-        return fork(Branch("Explosionsbenäget", share("explosive_class_5"), then=mixed), Branch("Stabilt"))
+        blast = fork(
+            Branch("Explosion", share("explosion_5"), "explosion_5"), Branch("Ingen explosion")
+        )
+        mixed = fork(
+            Branch("Drivmedelskontakt", share("fuel_contact"), then=blast), Branch("Ingen kontakt")
+        )
+        return fork(
+            Branch("Explosionsbenäget", share("explosive_class_5"), then=mixed), Branch("Stabilt")
+        )
     return fork(Branch("Flytande", share("liquid_class_6"), "toxic_liquid"), Branch("Fast ämne"))

@@ -106,7 +106,9 @@ def _poisson(low: FloatArray, high: FloatArray, mass: FloatArray, size: int) -> 
 def at_least_by_row(deaths: Deaths, counting: Counting, counts: FloatArray) -> FloatArray:
     """P(N ≥ n) at the given counts, one row of results for each row of `deaths`."""
     if len(deaths.expected) == 1:
-        curve = np.r_[at_least(Deaths(np.ones(1), deaths.probability, deaths.expected), counting), 0]
+        curve = np.r_[
+            at_least(Deaths(np.ones(1), deaths.probability, deaths.expected), counting), 0
+        ]
         return curve[np.minimum(counts.astype(np.intp), len(curve)) - 1][None]
     if deaths.most <= 0:
         return np.zeros((1, len(counts)))

@@ -102,7 +102,10 @@ class IndividualRisk:
 
 
 def individual_risk(
-    scenarios: Sequence[Scenario], routes: Mapping[str, Route], criteria: Criteria, end_m: int = CURVE_M
+    scenarios: Sequence[Scenario],
+    routes: Mapping[str, Route],
+    criteria: Criteria,
+    end_m: int = CURVE_M,
 ) -> IndividualRisk:
     rows = [unit_risk(scenario, routes[scenario.source], 0.0, end_m + 1) for scenario in scenarios]
     unit = np.reshape(rows, (len(scenarios), end_m + 1))

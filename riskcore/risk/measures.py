@@ -107,7 +107,9 @@ def shortened(reach: Reach, without: Reach, behind: Reach) -> Reach:
 
 
 def top_speed_kmh(measures: Sequence[AnyMeasure], source: str) -> float:
-    speeds = [m.speed_kmh for m in measures if isinstance(m, LowerSpeed) and m.source in (None, source)]
+    speeds = [
+        m.speed_kmh for m in measures if isinstance(m, LowerSpeed) and m.source in (None, source)
+    ]
     return min(speeds, default=math.inf)
 
 

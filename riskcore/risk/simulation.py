@@ -90,7 +90,11 @@ def _accidents(
     expected = np.zeros(count)
     for strip in strips:
         outside = area_m2(strip, reach_m)
-        inside = area_m2(strip, scenario.indoor_reach.quantile(level)) if scenario.indoor_reach else outside
+        inside = (
+            area_m2(strip, scenario.indoor_reach.quantile(level))
+            if scenario.indoor_reach
+            else outside
+        )
         expected += outside * np.where(by_day, *strip.outdoors)
         expected += inside * np.where(by_day, *strip.indoors) * scenario.indoor_lethality
     return 1e-6 * expected * (scenario.direction_factor if scenario.footprint == "plume" else 1)

@@ -39,7 +39,9 @@ class People(Protocol):
     def told_apart(self) -> bool:
         """Whether the plan's people are marked. If not, measures reach everybody."""
 
-    def deaths(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> list[Deaths]:
+    def deaths(
+        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+    ) -> list[Deaths]:
         """In each of the situations that the scenario can happen in."""
 
 

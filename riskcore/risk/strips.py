@@ -88,10 +88,16 @@ class Strips:
                     from_m = max(band.from_m, clear_m if band.new else 0, setback_m if moves else 0)
                     shift_m = behind_m[route.name]
                     yield replace(
-                        band, from_m=from_m + shift_m, to_m=band.to_m + shift_m, side=side, new=moves
+                        band,
+                        from_m=from_m + shift_m,
+                        to_m=band.to_m + shift_m,
+                        side=side,
+                        new=moves,
                     )
 
-    def deaths(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> list[Deaths]:
+    def deaths(
+        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+    ) -> list[Deaths]:
         strips = []
         for strip in self.beside(routes[scenario.source], routes, census):
             cuts = {s.within_m for s in scenario.shelters if strip.from_m < s.within_m < strip.to_m}
@@ -99,7 +105,9 @@ class Strips:
             strips += [replace(strip, from_m=near, to_m=far) for near, far in edges]
         strips = [strip for strip in strips if strip.from_m < _furthest_m(scenario)]
         if scenario.footprint == "derailment":
-            return [d for side in ("plan", "opposite") for d in _struck(scenario, strips, side, census)]
+            return [
+                d for side in ("plan", "opposite") for d in _struck(scenario, strips, side, census)
+            ]
         return _within_reach(scenario, strips, census) if strips else []
 
 

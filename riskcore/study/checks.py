@@ -49,12 +49,6 @@ def scenario_ids(source: AnySource) -> list[str]:
     return [*names_under("published_reach.quantiles"), "fragments_1_2", "fire_1_3"]
 
 
-def top_speed_kmh(source: AnySource) -> float:
-    if isinstance(source, Rail):
-        return max(trains.speed_kmh for trains in (source.freight, source.passenger) if trains)
-    return source.speed_kmh if isinstance(source, Road) else 0.0
-
-
 def _repeats(location: Location, key: str, items: Sequence[Any]) -> Iterator[Problem]:
     seen = set()
     for index, item in enumerate(items):
@@ -73,7 +67,10 @@ def _source(spec: Spec, source: AnySource, values: dict[str, Any]) -> Iterator[P
     replaceable = [name for name in scenario_ids(source) if name not in own_key]
     for name in source.scenario_reach_m:
         if name not in replaceable:
-            yield ("scenario_reach_m", name), f"is no such scenario. {suggestion(name, replaceable)}"
+            yield (
+                ("scenario_reach_m", name),
+                f"is no such scenario. {suggestion(name, replaceable)}",
+            )
     if isinstance(source, Road):
         yield from _road(spec, source, values)
 
@@ -111,16 +108,11 @@ def _measures(spec: Spec) -> Iterator[Problem]:
         for name in getattr(measure, "scenarios", []):
             if name not in ids:
                 yield (*here, "scenarios"), f"{name!r} is no scenario. {suggestion(name, ids)}"
-        if isinstance(measure, LowerSpeed):
-            if len({source.kind for source in sources} - {"custom"}) > 1:
-                yield here, "would slow both road and railway. Name one with source."
-            elif measure.speed_kmh > max(map(top_speed_kmh, sources)):
-                yield (*here, "speed_kmh"), "is above the source's speed. Give a lower one."
-        if isinstance(measure, BuildingFree):
-            if measure.distance_m < sources[0].building_free_m:
-                yield (*here, "distance_m"), "is less than building_free_m. Give a longer one."
-            elif measure.distance_m >= spec.societal_risk.depth_m:
-                yield (*here, "distance_m"), "is beyond societal_risk.depth_m. Give a shorter one."
+        kinds = {source.kind for source in sources}
+        if isinstance(measure, LowerSpeed) and {"road", "rail"} <= kinds:
+            yield here, "would slow both road and railway. Name one with source."
+        if isinstance(measure, BuildingFree) and measure.distance_m >= spec.societal_risk.depth_m:
+            yield (*here, "distance_m"), "is beyond societal_risk.depth_m. Give a shorter one."
 
 
 def _criteria(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
@@ -153,4 +145,7 @@ def _map(spec: Spec) -> Iterator[Problem]:
         yield ("map", "grid_m"), f"makes over {limits.MAP_CELLS} cells, the limit. Raise it."
     image = site.background
     if image and (image.west >= image.east or image.south >= image.north):
-        yield ("map", "background"), "its edges are in the wrong order. Check west, south, east, north."
+        yield (
+            ("map", "background"),
+            "its edges are in the wrong order. Check west, south, east, north.",
+        )

@@ -103,7 +103,9 @@ class Folder:
         except OSError:
             found = False
         if not found:
-            raise ValueError(f"the file {written} is missing. Put it in {self.root} or fix the name.")
+            raise ValueError(
+                f"the file {written} is missing. Put it in {self.root} or fix the name."
+            )
         if not path.resolve().is_relative_to(self.root.resolve()):
             raise outside
         if path.stat().st_size > limits.ATTACHMENT_BYTES:

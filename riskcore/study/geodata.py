@@ -43,7 +43,9 @@ def map_crs(written: str) -> CRS:
         crs = CRS.from_epsg(code)
         if squeezed in (str(code), crs.name.lower().replace(" ", "")):
             return crs
-    raise ValueError(f"{written} is not SWEREF 99 or WGS 84. Write EPSG:3006 to EPSG:3018, or EPSG:4326.")
+    raise ValueError(
+        f"{written} is not SWEREF 99 or WGS 84. Write EPSG:3006 to EPSG:3018, or EPSG:4326."
+    )
 
 
 def reproject(xy: FloatArray, source: CRS, target: CRS, what: str) -> FloatArray:
@@ -83,7 +85,9 @@ def read_features(name: str, layer: str | None, folder: Folder, target: CRS) -> 
             warnings.simplefilter("ignore")
             layers = [str(found) for found, kind in pyogrio.list_layers(source) if kind]
             if layer not in layers and (layer or len(layers) != 1):
-                raise ValueError(f"{name} needs layer: to name one of its layers. {suggestion('', layers)}")
+                raise ValueError(
+                    f"{name} needs layer: to name one of its layers. {suggestion('', layers)}"
+                )
             meta, _, wkb, values = pyogrio.raw.read(source, layer=layer or layers[0], force_2d=True)
             shapes = shapely.from_wkb(wkb, on_invalid="fix")
         if not len(shapes) or shapely.is_missing(shapes).any() or shapely.is_empty(shapes).any():
@@ -146,10 +150,14 @@ def _geojson(name: str, path: Path) -> bytes:
         geometry = item.get("geometry") if item.get("type") == "Feature" else item
         if isinstance(geometry, dict):
             geometry = {key: geometry.get(key) for key in ("type", "coordinates")}
-        features.append({"type": "Feature", "properties": item.get("properties"), "geometry": geometry})
+        features.append(
+            {"type": "Feature", "properties": item.get("properties"), "geometry": geometry}
+        )
     clean: dict[str, Any] = {"type": "FeatureCollection", "features": features}
     if data.get("crs") and "CRS84" not in str(data["crs"]):
-        code = re.search(r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", str(data["crs"]), re.IGNORECASE)
+        code = re.search(
+            r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", str(data["crs"]), re.IGNORECASE
+        )
         if not code:
             raise ValueError(f"{name} names its CRS without an EPSG code. Write EPSG:3006, say.")
         clean["crs"] = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code[1]}"}}

@@ -62,7 +62,9 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
             lines[source.name] = _one_line(found, source.line.file)
     for index, point in enumerate(own.points):
         with at("map", "points", index):
-            points[point.name] = reproject(np.array([[point.x, point.y]]), given, crs, point.name)[0]
+            points[point.name] = reproject(np.array([[point.x, point.y]]), given, crs, point.name)[
+                0
+            ]
     if own.plan_area:
         with at("map", "plan_area"):
             found = read_features(own.plan_area.file, own.plan_area.layer, folder, crs)
@@ -106,7 +108,9 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         with at(*location):
             near = shapely.dwithin(found.shapes, centre, limits.REACH_M + FAR_M + STRETCH_M)
             _require_near(shapely.distance(found.shapes, plan).min(), people.file, "the site")
-            parts.append(_areas(found, near, people, None if location[1] == "buildings" else strips))
+            parts.append(
+                _areas(found, near, people, None if location[1] == "buildings" else strips)
+            )
     stop_at_faults()
     return Site(
         epsg=crs.to_epsg() or SWEREF_99_TM,
@@ -132,7 +136,9 @@ def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M)
 
 def _one_line(found: Features, name: str) -> shapely.LineString:
     if not np.isin(shapely.get_type_id(found.shapes), (1, 5)).all():
-        raise ValueError(f"{name} holds other shapes than lines. Give the route's centre line alone.")
+        raise ValueError(
+            f"{name} holds other shapes than lines. Give the route's centre line alone."
+        )
     parts = shapely.get_parts(found.shapes)
     line = parts[0] if len(parts) == 1 else shapely.line_merge(shapely.multilinestrings(parts))
     if line.geom_type != "LineString" or line.length < 1:
@@ -201,14 +207,20 @@ def _numbers(found: Features, near: Any, meaning: str, file: str, high: float) -
             if not _blank(column[row]):
                 numbers[place] = Bounds(high=high).read(column[row])
         except ValueError as error:
-            raise ValueError(f"{file}, feature {row + 1}, {_COLUMNS[meaning][0]}: {error}") from None
+            raise ValueError(
+                f"{file}, feature {row + 1}, {_COLUMNS[meaning][0]}: {error}"
+            ) from None
     return numbers
 
 
-def _areas(found: Features, near: Any, layer: PeopleLayer, strips: shapely.Geometry | None) -> Areas:
+def _areas(
+    found: Features, near: Any, layer: PeopleLayer, strips: shapely.Geometry | None
+) -> Areas:
     rows, shapes = np.flatnonzero(near), found.shapes[near]
     if len(rows) > limits.MAP_FEATURES:
-        raise ValueError(f"{layer.file} is over the limit of {limits.MAP_FEATURES} polygons. Clip it.")
+        raise ValueError(
+            f"{layer.file} is over the limit of {limits.MAP_FEATURES} polygons. Clip it."
+        )
     if strips is not None:
         # A cell that a route crosses keeps its people, on the land that can be built on.
         left = outside(shapes, strips)
@@ -218,7 +230,9 @@ def _areas(found: Features, near: Any, layer: PeopleLayer, strips: shapely.Geome
         return _numbers(found, near, meaning, layer.file, high)
 
     area_m2, residents = shapely.area(shapes), "beftotalt" in found.columns
-    always = np.where(np.isnan(numbers("always")), numbers("density") / 1e6, numbers("always") / area_m2)
+    always = np.where(
+        np.isnan(numbers("always")), numbers("density") / 1e6, numbers("always") / area_m2
+    )
     always = np.nan_to_num(always) if residents else always
     own = np.array([numbers("day"), numbers("night")]) / area_m2
     per_m2 = np.where(np.isnan(own), always, own)

@@ -55,11 +55,15 @@ def study_file(path: Path) -> Path:
         return path
     if not os.path.isdir(path):  # noqa: PTH112
         raise StudyError(Fault(str(path), "is missing. Give a study's folder or its YAML file."))
-    found = sorted(p for p in path.iterdir() if p.suffix.lower() in (".yaml", ".yml") and p.is_file())
+    found = sorted(
+        p for p in path.iterdir() if p.suffix.lower() in (".yaml", ".yml") and p.is_file()
+    )
     usual = [p for p in found if p.stem.lower() == "study"] or found
     if len(usual) != 1:
         remedy = "Name the one to use." if found else "Start one with riskcore new."
-        raise StudyError(Fault(str(path), f"holds {len(found)} YAML files, no study.yaml. {remedy}"))
+        raise StudyError(
+            Fault(str(path), f"holds {len(found)} YAML files, no study.yaml. {remedy}")
+        )
     return usual[0]
 
 
@@ -146,7 +150,9 @@ def _read_attachments(study: Study, document: Document, faults: list[Fault]) -> 
     for location, text in {**texts, ("report", "conclusion"): report.conclusion}.items():
         try:
             if text:
-                study.texts[str(location[-1])] = read_own_text(text, study.folder, document, location)
+                study.texts[str(location[-1])] = read_own_text(
+                    text, study.folder, document, location
+                )
         except StudyError as error:
             faults += error.faults
     background = site.background.image if site and site.background else None

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from markdown_it.tree import SyntaxTreeNode
 
 
-def read_own_text(text: str, folder: Folder, document: Document, location: Location) -> "SyntaxTreeNode":
+def read_own_text(
+    text: str, folder: Folder, document: Document, location: Location
+) -> "SyntaxTreeNode":
     """CommonMark with tables. Raw HTML is text, and each image's `src` names an attachment."""
     from markdown_it import MarkdownIt
     from markdown_it.tree import SyntaxTreeNode
@@ -69,7 +71,9 @@ def check_image(path: Path, svg: bool = True) -> None:
         raise ValueError(f"{path.name} is no whole image. Save it as PNG or JPEG.") from None
     except Image.DecompressionBombError:
         pass
-    raise ValueError(f"{path.name} is over the limit of {limits.IMAGE_PIXELS} pixels. Scale it down.")
+    raise ValueError(
+        f"{path.name} is over the limit of {limits.IMAGE_PIXELS} pixels. Scale it down."
+    )
 
 
 def check_word_template(path: Path) -> None:

@@ -52,7 +52,9 @@ def _workbook(path: Path) -> list[tuple[str, Rows]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(item.file_size for item in archive.infolist()) > 10 * limits.TABLE_BYTES:
-                raise StudyError(Fault(str(path), "unpacks past the size limit. Copy the table out."))
+                raise StudyError(
+                    Fault(str(path), "unpacks past the size limit. Copy the table out.")
+                )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)

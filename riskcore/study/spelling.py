@@ -46,7 +46,9 @@ class Bounds:
                 remedy = f'Write {number / 100:g} or "{percent} %".'
             raise ValueError(f"{number:g} is more than {self.high:g}. {remedy}")
         least = "more than 0" if self.positive and self.low <= 0 else f"{self.low:g} or more"
-        raise ValueError(f"{number:g} is {'negative' if number < 0 else 'too small'}. Write {least}.")
+        raise ValueError(
+            f"{number:g} is {'negative' if number < 0 else 'too small'}. Write {least}."
+        )
 
     def read(self, written: Any, percent: bool = False) -> float:
         """A number within the bounds. `percent` says that a bare number is a percentage.

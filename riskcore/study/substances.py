@@ -45,7 +45,9 @@ def substance_problems(spec: Spec, air_kpa: float) -> Iterator[Problem]:
             message = "is not above the air's pressure. Give the absolute pressure."
             yield ("substances", name, "tank_pressure_kpa"), message
         if substance.vapour_pressure_kpa and range_of(substance.vapour_pressure_kpa)[1] >= air_kpa:
-            message = "makes the liquid boil. Give a pressure below the air's, or treat it as a gas."
+            message = (
+                "makes the liquid boil. Give a pressure below the air's, or treat it as a gas."
+            )
             yield ("substances", name, "vapour_pressure_kpa"), message
         level = substance.lethal_concentration_mg_m3
         if isinstance(level, Probit) and level.probit.unit not in ("mg/m3", "ppm"):

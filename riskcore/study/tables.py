@@ -48,10 +48,14 @@ class Table:
     def number(self, line: int, row: dict[str, Any], column: str, bounds: Bounds) -> float:
         percent = bounds.high == 1 and re.search("%|procent|percent", self.headings[column].lower())
         with self.cell(line, column):
-            return bounds.read(row[column], bool(percent) and not isinstance(row[column], Percentage))
+            return bounds.read(
+                row[column], bool(percent) and not isinstance(row[column], Percentage)
+            )
 
 
-def read_table(written: str, folder: Folder, columns: dict[str, Column], strict: bool = False) -> Table:
+def read_table(
+    written: str, folder: Folder, columns: dict[str, Column], strict: bool = False
+) -> Table:
     """The table in `file` or `file.xlsx#Sheet`. `strict` refuses headings that are not known."""
     name, sheet = re.fullmatch(r"(.*?)(?:(?<=\.xls[xm])#(.*))?", written, re.DOTALL).groups()  # type: ignore[union-attr]
     path = folder.find(name, table=True)[1]
@@ -143,11 +147,15 @@ def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[
             stated, added = table.number(line, row, "amount", bounds), sum(amounts.values())
             with table.cell(line, "amount"):
                 if abs(stated - added) > 0.01 * stated:
-                    raise ValueError(f"the rows add up to {added:g}, not {stated:g}. Mend the table.")
+                    raise ValueError(
+                        f"the rows add up to {added:g}, not {stated:g}. Mend the table."
+                    )
     return amounts
 
 
-def distribution_table(written: str, folder: Folder, kind: str, bounds: Bounds) -> list[list[float]]:
+def distribution_table(
+    written: str, folder: Folder, kind: str, bounds: Bounds
+) -> list[list[float]]:
     """Rows of value and probability. A heading that names another kind of table is refused."""
     kinds = {"exceedance": r"överskrid|exceed|survival", "cumulative": r"\back\b|ackum|kumul|cumul"}
     either = "|".join(kinds.values())
@@ -199,5 +207,7 @@ def bands_table(written: str, folder: Folder, build: Callable[[dict[str, Any]], 
             bands.append(build(given))
         except ValueError as error:
             message, column = error.args
-            raise StudyError(Fault(table.file, message, line, table.headings.get(column, ""))) from None
+            raise StudyError(
+                Fault(table.file, message, line, table.headings.get(column, ""))
+            ) from None
     return bands

@@ -15,7 +15,7 @@ from ruamel.yaml.reader import ReaderError
 from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 
-_DECIMAL_COMMA = "Between [ ] or { } a comma separates items. Write 0.25, or \"0,25\" in quotes."
+_DECIMAL_COMMA = 'Between [ ] or { } a comma separates items. Write 0.25, or "0,25" in quotes.'
 _STANDARD_TAG = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|map|seq|timestamp)")
 
 
@@ -112,7 +112,9 @@ class _Reader:
             self.count(event, size, len(location) + height)
             return value
         if event.tag and not _STANDARD_TAG.fullmatch(str(event.tag)):
-            raise self.refuse(event, "YAML tags are not read. Put text that starts with ! in quotes.")
+            raise self.refuse(
+                event, "YAML tags are not read. Put text that starts with ! in quotes."
+            )
         before, outer_deepest, self.deepest = self.values, self.deepest, 0
         self.count(event, 1, len(location))
         if isinstance(event, events.ScalarEvent):

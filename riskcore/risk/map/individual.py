@@ -53,7 +53,9 @@ class _Line:
         clear_m = np.hypot(*(self.stations - centre).T) - np.hypot(*(points - centre).T).max() - 8
         per_m = 1 / np.clip(steps.share * clear_m, steps.least_m, 50)
         count = np.r_[0, np.cumsum((per_m[1:] + per_m[:-1]) / 2 * np.diff(self.stations_m))]
-        cuts_m = np.interp(np.linspace(0, count[-1], math.ceil(count[-1]) + 1), count, self.stations_m)
+        cuts_m = np.interp(
+            np.linspace(0, count[-1], math.ceil(count[-1]) + 1), count, self.stations_m
+        )
         middle_m = (cuts_m[1:] + cuts_m[:-1]) / 2
         near = np.interp(middle_m, self.stations_m, clear_m) < reach_m
         chord = np.diff(self.at(cuts_m), axis=0)[near]
@@ -79,7 +81,9 @@ def _along_line(
         along2 = (dx * direction[:, 0] + dy * direction[:, 1]) ** 2
         across = np.abs(dx * direction[:, 1] - dy * direction[:, 0])
         if covers:
-            bearing = ((np.arctan2(dy, dx) + np.pi) * (_BEARINGS / TURN)).astype(np.intp) % _BEARINGS
+            bearing = ((np.arctan2(dy, dx) + np.pi) * (_BEARINGS / TURN)).astype(
+                np.intp
+            ) % _BEARINGS
         block = np.zeros((len(terms), len(points)))
         for behind_m, share in route.lanes:
             beside = np.maximum(across - (route.width_m / 2 - behind_m), 0)
@@ -116,7 +120,9 @@ def _risk_rows(
                 continue
             blown = scenario.footprint == "plume" and site.wind_rose
             term = row, TURN * float(scenario.direction_factor) if blown else 0.0
-            kernels[term] = kernels.get(term, 0) + scale[index] * scenario.reach.survival(distance_m)
+            kernels[term] = kernels.get(term, 0) + scale[index] * scenario.reach.survival(
+                distance_m
+            )
         if kernels:
             terms = [(kernel, angle) for (_, angle), kernel in kernels.items()]
             found = _along_line(site, route, terms, clusters, steps)
@@ -143,7 +149,9 @@ def risk_grid(site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Ro
     x_m, y_m = site.centre[0] + offsets_m, site.centre[1] + offsets_m
     index = np.arange((cells + 1) ** 2).reshape(cells + 1, cells + 1)
     starts = range(0, cells + 1, _TILE_CELLS)
-    tiles = [index[i : i + _TILE_CELLS, j : j + _TILE_CELLS].ravel() for i in starts for j in starts]
+    tiles = [
+        index[i : i + _TILE_CELLS, j : j + _TILE_CELLS].ravel() for i in starts for j in starts
+    ]
     points = np.column_stack([axis.ravel() for axis in np.meshgrid(x_m, y_m)])
     risk = np.zeros(len(points))
     clusters = [points[tile] for tile in tiles]

@@ -22,7 +22,9 @@ from riskcore.scenario import Route, Scenario
 from riskcore.site import STRETCH_M, Site, polygons_only
 
 PLACES = 100
-_RADII_M = np.r_[np.arange(0, 60.0), np.arange(60, 150, 2.5), np.geomspace(150, limits.REACH_M, 108)]
+_RADII_M = np.r_[
+    np.arange(0, 60.0), np.arange(60, 150, 2.5), np.geomspace(150, limits.REACH_M, 108)
+]
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,9 @@ def _crowd(group: _Group) -> _Crowd:
     index, shapes = index[kept], shapes[kept]
     area_m2 = shapely.area(shapes)
     if half_m and len(shapes):
-        shapes = shapely.transform(shapely.segmentize(shapes, 25), lambda xy: _inward(xy, line, half_m))
+        shapes = shapely.transform(
+            shapely.segmentize(shapes, 25), lambda xy: _inward(xy, line, half_m)
+        )
     out = site.areas.outdoors[:, index]
     out = np.where(np.isnan(out), np.array(group.outdoors)[:, None], out)
     per_m2 = site.areas.per_m2[:, index] * area_m2 / np.maximum(shapely.area(shapes), 1e-9)
@@ -132,13 +136,17 @@ class MapPeople:
     def told_apart(self) -> bool:
         return bool(self.site.areas.new.any())
 
-    def _groups(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> Iterator[_Group]:
+    def _groups(
+        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+    ) -> Iterator[_Group]:
         route = replace(routes[scenario.source], setback_m=0.0)
         if self.told_apart:
             yield _Group(self.site, route, False, (), 0.0, census.depth_m, self.outdoors)
         if census.with_new:
             setbacks = tuple(other for other in routes.values() if other.setback_m)
-            cuts = sorted({s.within_m for s in scenario.shelters if 0 < s.within_m < census.depth_m})
+            cuts = sorted(
+                {s.within_m for s in scenario.shelters if 0 < s.within_m < census.depth_m}
+            )
             for near, far in pairwise([0.0, *cuts, census.depth_m]):
                 yield _Group(self.site, route, True, setbacks, near, far, self.outdoors)
 
@@ -146,7 +154,9 @@ class MapPeople:
         axes = self.site.heading + (np.arange(SECTORS) + 0.5) * TURN / SECTORS
         return downwind_share(self.site.wind_rose, axes, width)
 
-    def deaths(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> list[Deaths]:
+    def deaths(
+        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+    ) -> list[Deaths]:
         groups = list(self._groups(scenario, routes, census))
         if scenario.footprint == "derailment":
             weight, killed = _struck(scenario, groups)
@@ -201,18 +211,24 @@ class MapPeople:
         for group, own in by_group.items():
             crowd = _crowd(group)
             if len(crowd.shapes):
-                lethal_m2 = self._lethal_area_m2(group, edges_of(crowd.shapes), len(crowd.index), own)
+                lethal_m2 = self._lethal_area_m2(
+                    group, edges_of(crowd.shapes), len(crowd.index), own
+                )
                 per_m2 = np.array(census.periods) @ crowd.per_m2.reshape(2, 2, -1)
                 expected[crowd.index] += np.maximum(lethal_m2 * per_m2, 0).sum(axis=0)
         return census.factor * expected
 
-    def _lethal_area_m2(self, group: _Group, edges: Edges, count: int, own: list[Scenario]) -> FloatArray:
+    def _lethal_area_m2(
+        self, group: _Group, edges: Edges, count: int, own: list[Scenario]
+    ) -> FloatArray:
         """Each polygon's area that is struck per year, outdoors and indoors."""
         radius_m = np.r_[np.arange(0, 200, 0.1), np.geomspace(200, 2 * limits.REACH_M, 1000)]
         rate = np.zeros((2, SECTORS, len(radius_m) - 1))
         for scenario in own:
             blown = scenario.footprint == "plume"
-            cover = self._wind(TURN * float(scenario.direction_factor)) if blown else np.ones(SECTORS)
+            cover = (
+                self._wind(TURN * float(scenario.direction_factor)) if blown else np.ones(SECTORS)
+            )
             inside = scenario.lethality_inside(group.from_m, group.planned)
             for kind, (reach, share) in enumerate(
                 [(scenario.reach, 1.0), (scenario.indoor_reach or scenario.reach, inside)]

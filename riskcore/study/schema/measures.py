@@ -100,7 +100,9 @@ class CostBenefit(Section):
     value_of_statistical_life_sek: Annotated[float, Within(high=1e12, positive=True)] = key(
         "Värde av ett statistiskt liv", "No default.", unit="kr"
     )
-    years: Annotated[int, Within(1, 200)] | None = key("Kalkylperiod", "Left out: 50.", None, unit="år")
+    years: Annotated[int, Within(1, 200)] | None = key(
+        "Kalkylperiod", "Left out: 50.", None, unit="år"
+    )
     discount_rate: Fraction | None = key("Kalkylränta", "Left out: 0.", None)
     disproportion_factor: Annotated[float, Within(1, 100)] | None = key(
         "Godtagbar kvot mellan kostnad och nytta", "Left out: 1.", None

@@ -78,9 +78,9 @@ class Population(Occupants):
     verge_density_per_km2: Density | None = key(
         "Persontäthet i bebyggelsefri zon", "All outdoors. Left out: nobody.", None, unit=_PER_KM2
     )
-    bands: Annotated[list[Band], BeforeValidator(_bands, json_schema_input_type=list[Band] | str)] = (
-        key("Delområden", "A list, or a table file.", list, max_length=limits.BANDS)
-    )
+    bands: Annotated[
+        list[Band], BeforeValidator(_bands, json_schema_input_type=list[Band] | str)
+    ] = key("Delområden", "A list, or a table file.", list, max_length=limits.BANDS)
 
     @model_validator(mode="after")
     def _has_people(self) -> Self:

@@ -28,7 +28,9 @@ class ProbitConstants(Section):
     b: Annotated[float, Within(0.05, 50)] = key("b", "Slope.")
     n: Annotated[float, Within(0.1, 10)] = key("n", "Exponent of the level.")
     unit: Literal["mg/m3", "ppm", "W/m2", "kW/m2"] = key("Enhet", "Of the level.")
-    exposure_min: Duration | None = key("Exponeringstid", "Where t is in minutes.", None, unit="min")
+    exposure_min: Duration | None = key(
+        "Exponeringstid", "Where t is in minutes.", None, unit="min"
+    )
     exposure_s: Duration | None = key("Exponeringstid", "Where t is in seconds.", None, unit="s")
 
     @model_validator(mode="after")
@@ -90,8 +92,12 @@ class Substance(Section):
 class Thresholds(Section):
     """The levels that kill half of those exposed."""
 
-    blast_kpa: Positive | None = key("Dödligt reflekterat tryck", "Left out: 260.", None, unit="kPa")
-    bleve_kw_m2: Threshold | None = key("Dödlig strålning, BLEVE", "Left out: 31.", None, unit="kW/m²")
+    blast_kpa: Positive | None = key(
+        "Dödligt reflekterat tryck", "Left out: 260.", None, unit="kPa"
+    )
+    bleve_kw_m2: Threshold | None = key(
+        "Dödlig strålning, BLEVE", "Left out: 31.", None, unit="kW/m²"
+    )
     pool_fire_kw_m2: Threshold | None = key(
         "Dödlig strålning, pölbrand", "Left out: 14.", None, unit="kW/m²"
     )
@@ -116,9 +122,13 @@ class Stability(Section):
 
 
 def _wind_rose(written: Any) -> dict[str, float]:
-    rose = read_items(written, compass_point, Bounds(high=1).read, "{N: 0.2, O: 0.2, S: 0.3, V: 0.3}")
+    rose = read_items(
+        written, compass_point, Bounds(high=1).read, "{N: 0.2, O: 0.2, S: 0.3, V: 0.3}"
+    )
     if not any(set(rose) == set(COMPASS[::step]) for step in (1, 2, 4)):
-        raise ValueError("is no whole rose. Give all of 4, 8 or 16 directions, with 0 where needed.")
+        raise ValueError(
+            "is no whole rose. Give all of 4, 8 or 16 directions, with 0 where needed."
+        )
     require_sum_of_one(list(rose.values()))
     return {name: rose[name] for name in COMPASS if name in rose}
 

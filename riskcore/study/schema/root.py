@@ -65,7 +65,9 @@ class Spec(Section):
     societal_risk: SocietalRisk = key("Samhällsrisk", "Depth and counting.", SocietalRisk)
     criteria: Criteria = key("Kriterier", "The lines of the ALARP zone.", Criteria)
     land_use: list[LandUse] = key("Markanvändning", "Uses to judge.", list, max_length=100)
-    measures: list[AnyMeasure] = key("Åtgärder", "Chosen measures.", list, max_length=limits.MEASURES)
+    measures: list[AnyMeasure] = key(
+        "Åtgärder", "Chosen measures.", list, max_length=limits.MEASURES
+    )
     cost_benefit: CostBenefit | None = key("Kostnad och nytta", "For the ALARP table.", None)
     cases: list[Case] = key("Alternativ", "Named alternatives.", list, max_length=limits.CASES)
     uncertainty: Uncertainty = key("Osäkerhet", "Draws and seed.", Uncertainty)

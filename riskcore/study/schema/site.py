@@ -67,7 +67,9 @@ class Map(Section):
     plan_area: LayerOrFile | None = key("Planområde", "Polygons.", None)
     buildings: PeopleLayers = key("Byggnader", "People who are where they are drawn.", list)
     population: PeopleLayers = key(
-        "Befolkning", "Areas, such as SCB's grid. Their people keep off the building-free strips.", list
+        "Befolkning",
+        "Areas, such as SCB's grid. Their people keep off the building-free strips.",
+        list,
     )
     background: Background | None = key("Bakgrundsbild", "The user's own.", None)
     size_m: Annotated[float, Within(50, 5000)] = key(

@@ -133,7 +133,9 @@ class Rail(GoodsRoute):
 
     kind: Literal["rail"] = key("Typ", "A railway.")
     switches: Flag | None = key(
-        "Växlar", "Switches make derailment ten times as likely. Left out: none, with a warning.", None
+        "Växlar",
+        "Switches make derailment ten times as likely. Left out: none, with a warning.",
+        None,
     )
     days_per_year: Annotated[Uncertain, Within(high=366)] | None = key(
         "Trafikdygn per år", "Left out: 365.", None, unit="dygn"
@@ -173,7 +175,9 @@ class CustomScenario(Section):
     @model_validator(mode="after")
     def _direction_once(self) -> Self:
         if self.plume_deg is not None and self.direction_factor is not None:
-            raise ValueError("has both plume_deg and direction_factor. Direction enters once: keep one.")
+            raise ValueError(
+                "has both plume_deg and direction_factor. Direction enters once: keep one."
+            )
         return self
 
 

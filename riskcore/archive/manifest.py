@@ -1,0 +1,75 @@
+"""`manifest.json`: what a run wrote, from what input, with what software."""
+
+import json
+import platform
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from riskcore.errors import RunError
+from riskcore.study.files import leaves_folder
+from riskcore.study.load import sha256_of
+from riskcore.version import FORMAT, __version__
+
+MANIFEST = "manifest.json"
+
+
+@cache
+def libraries() -> dict[str, str]:
+    """The installed version of everything that riskcore needs, however indirectly."""
+    found: dict[str, str] = {}
+    pending, seen = [("riskcore", "")], set()
+    while pending:
+        name, extra = wanted = pending.pop()
+        if wanted in seen:
+            continue
+        seen.add(wanted)
+        try:
+            distribution = metadata.distribution(name)
+        except metadata.PackageNotFoundError:
+            continue
+        found[name] = distribution.version
+        for need in map(Requirement, distribution.requires or []):
+            if not need.marker or need.marker.evaluate({"extra": extra}):
+                pending += [(canonicalize_name(need.name), e) for e in ("", *need.extras)]
+    return {name: found[name] for name in sorted(found) if name != "riskcore"}
+
+
+def files_in(folder: Path) -> list[str]:
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
+    )
+
+
+def write_manifest(folder: Path, checksum: str, study_file: str) -> None:
+    """List every file in the folder."""
+    manifest = {
+        "format": FORMAT,
+        "riskcore": __version__,
+        "python": platform.python_version(),
+        "input_sha256": checksum,
+        "study_file": study_file,
+        "files": {name: sha256_of(folder / name) for name in files_in(folder) if name != MANIFEST},
+        "libraries": libraries(),
+    }
+    (folder / MANIFEST).write_bytes((json.dumps(manifest, indent=1) + "\n").encode())
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Raises RunError unless it is whole, and names only files inside the folder."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        texts = [manifest[key] for key in ("riskcore", "input_sha256", "study_file")]
+        texts += [*manifest["files"].values(), *manifest["libraries"].values()]
+        if not isinstance(manifest["format"], int) or not all(isinstance(t, str) for t in texts):
+            raise TypeError
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise RunError(f"{MANIFEST} is missing or damaged") from None
+    for name in (*manifest["files"], manifest["study_file"]):
+        if leaves_folder(name) or not (folder / name).resolve().is_relative_to(folder.resolve()):
+            raise RunError(f"{MANIFEST} names {name}, which leaves the folder")
+    return dict(manifest)

@@ -1,0 +1,122 @@
+"""Moves a finished run into its folder: all of it or none, and never over someone else's file."""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from riskcore.archive.manifest import MANIFEST, files_in, read_manifest, write_manifest
+from riskcore.errors import RunError
+from riskcore.study.files import leaves_folder
+from riskcore.study.load import sha256_of
+
+_WORK = ".riskcore-publishing"
+_JOURNAL = "journal.json"
+
+
+def publish(build: Path, out: Path, warn: Callable[[str], None]) -> None:
+    name = hashlib.sha256(os.path.normcase(out.resolve()).encode(errors="replace")).hexdigest()[:16]
+    with FileLock(Path(tempfile.gettempdir()) / f"riskcore-{name}.lock"):
+        out.mkdir(parents=True, exist_ok=True)
+        work = out / _WORK
+        _roll_back(out, work)
+        try:
+            moves, kept = _plan(build, out)
+            shutil.copytree(build, work / "new")
+            (work / _JOURNAL).write_text(json.dumps(moves), encoding="utf-8")
+            with _undisturbed():
+                for source, target in moves:
+                    (out / target).parent.mkdir(parents=True, exist_ok=True)
+                    (out / source).rename(out / target)
+                (work / _JOURNAL).unlink()
+        finally:
+            with _undisturbed():
+                _roll_back(out, work)
+    for before, after in kept:
+        warn(f"warning: {out / before} is not as riskcore wrote it, so it is kept as {after}.")
+
+
+def _plan(build: Path, out: Path) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """Every rename, relative to `out`; and those of them that set a user's file aside."""
+    new = read_manifest(build)
+    try:
+        old: dict[str, Any] = read_manifest(out)
+    except RunError:
+        old = {"files": {}}
+    ours = {
+        n for n, sha in old["files"].items() if (out / n).is_file() and sha256_of(out / n) == sha
+    }
+    if old["files"]:
+        ours.add(MANIFEST)
+    if all(old.get(key) == new[key] for key in ("input_sha256", "riskcore")):
+        # A format that was not asked for this time is still true, so it stays.
+        for name in ours - {*new["files"], MANIFEST}:
+            if name.startswith("report."):
+                shutil.copyfile(out / name, build / name)
+        write_manifest(build, new["input_sha256"], new["study_file"])
+    names = sorted(files_in(build), key=lambda name: name == MANIFEST)
+    kept = []
+    for name in names:
+        target = out / name
+        if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
+            raise RunError(f"{target} cannot be written. Close it or move it away, and run again.")
+        if not target.parent.resolve().is_relative_to(out.resolve()):
+            raise RunError(
+                f"{target.parent} is a link out of the folder. Remove it, and run again."
+            )
+        if os.path.lexists(target) and name not in ours:
+            if target.is_file() and sha256_of(target) == sha256_of(build / name):
+                ours.add(name)
+            else:
+                kept.append((name, _free_name(out, name)))
+    retired = [(name, f"{_WORK}/old/{name}") for name in sorted(ours, key=lambda n: n != MANIFEST)]
+    return [*retired, *kept, *((f"{_WORK}/new/{name}", name) for name in names)], kept
+
+
+def _free_name(out: Path, name: str) -> str:
+    path = Path(name)
+    names = (path.with_stem(f"{path.stem}.kept-{number}").as_posix() for number in count(1))
+    return next(free for free in names if not os.path.lexists(out / free))
+
+
+def _roll_back(out: Path, work: Path) -> None:
+    """Undo the renames of a publication that did not finish, this one or an earlier."""
+    moves = []
+    with suppress(FileNotFoundError, ValueError):
+        moves = json.loads((work / _JOURNAL).read_text(encoding="utf-8"))
+    for source, target in reversed(moves):
+        inside = not leaves_folder(source) and not leaves_folder(target)
+        if inside and os.path.lexists(out / target) and not os.path.lexists(out / source):
+            (out / target).rename(out / source)
+    (work / _JOURNAL).unlink(missing_ok=True)
+    shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Hold back Ctrl-C and termination for the milliseconds that the renames take."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    before = {
+        number: signal.signal(number, lambda caught, _: held.append(caught))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        for caught in held[:1]:
+            signal.raise_signal(caught)

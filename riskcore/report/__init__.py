@@ -1,0 +1,1 @@
+"""From an assessment to a Swedish report: notebook, chapters, figures and file formats."""

@@ -1,0 +1,175 @@
+"""Individual risk and F/N on their ALARP bands."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from riskcore.analysis.uncertainty import Bands
+from riskcore.distributions import FloatArray
+from riskcore.model import Model
+from riskcore.report import facts, swedish
+from riskcore.report.figures import style
+from riskcore.summary import ScenarioSummary
+
+Curves = Sequence[tuple[str, FloatArray]]
+Entries = list[tuple[Any, str]]
+
+_FLOOR = 1e-30
+_BAND = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
+_BAND_LABEL = "Osäkerhet, 5–95\xa0%"
+_FROM = {"road": "vägkant", "rail": "spårmitt", "custom": "leden"}
+
+
+def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, below: int) -> None:
+    """Shade the three zones, and span the axis from some decades under the lower line."""
+    low = math.floor(math.log10(min(lower))) - below
+    high = math.ceil(math.log10(max(max(upper) * 3, most)))
+    edges = [np.full(2, 10.0**low), np.array(lower), np.array(upper), np.full(2, 10.0**high)]
+    axes.set(yscale="log", ylim=(10.0**low, 10.0**high), xlim=(x[0], x[1]))
+    style.decade_ticks(axes.yaxis, low, high)
+    for zone, bottom, top in zip(("low", "alarp", "intolerable"), edges, edges[1:], strict=False):
+        axes.fill_between(x, bottom, top, facecolor=style.ZONE_FILLS[zone], zorder=0)
+    for line in (lower, upper):
+        axes.plot(x, line, color=style.GREY, linewidth=0.7)
+    words = {
+        "color": "#444444",
+        "fontsize": 8,
+        "fontstyle": "italic",
+        "textcoords": "offset points",
+    }
+    axes.annotate("Oacceptabel", (1, 1), (-4, -4), "axes fraction", ha="right", va="top", **words)
+    middle = (x[1], math.sqrt(lower[1] * upper[1]))
+    axes.annotate("ALARP", middle, (-4, 3), ha="right", va="center", **words)
+    axes.annotate("Låg", (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **words)
+    axes.grid(True)
+
+
+def _individual_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
+    criteria, scenarios = model.criteria, model.scenarios
+    only_derailment = scenarios and all(s.footprint == "derailment" for s in scenarios)
+    least_m = max(s.reach.max_m for s in scenarios) if only_derailment else 120
+    end_m = 1.25 * max(least_m, model.individual.low_beyond_m, model.front_m, 4)
+    lines = [criteria.individual_lower_per_year] * 2, [criteria.individual_upper_per_year] * 2
+    _zones(axes, (0, end_m), *lines, max((risk[0] for _, risk in curves), default=0), below=3)
+    origin = (
+        _FROM[model.sources[0].spec.kind] if len(model.sources) == 1 else model.sources[0].spec.name
+    )
+    if model.site and len(model.sources) > 1:
+        origin = "respektive led"
+    axes.set(xlabel=style.short(f"Avstånd från {origin} (m)", 50), ylabel="Individrisk per år")
+    style.swedish_ticks(axes.xaxis)
+    return [
+        (axes.plot(np.maximum(risk[: int(end_m) + 2], _FLOOR), **style.line_style(index))[0], name)
+        for index, (name, risk) in enumerate(curves)
+    ]
+
+
+def _societal_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
+    criteria = model.criteria
+    visible = criteria.societal_lower_per_year * 1e-5
+    longest = max(int(np.count_nonzero(frequency > visible)) for _, frequency in curves)
+    x = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
+    slope = x**criteria.societal_slope
+    axes.set(xscale="log", xlabel="Antal omkomna, N", ylabel="Frekvens av minst N omkomna, per år")
+    lines = criteria.societal_lower_per_year * slope, criteria.societal_upper_per_year * slope
+    _zones(axes, x.tolist(), *lines, max(frequency[0] for _, frequency in curves), below=1)
+    style.swedish_ticks(axes.xaxis)
+    entries = []
+    for index, (name, frequency) in enumerate(curves):
+        shown = np.unique(np.geomspace(1, len(frequency), 400).round().astype(int))
+        n, f = np.r_[shown, shown[-1]], np.maximum(np.r_[frequency[shown - 1], 0], _FLOOR)
+        entries.append((axes.plot(n, f, drawstyle="steps-pre", **style.line_style(index))[0], name))
+        if frequency[0] > 0 and not frequency[1:].any():
+            axes.plot(
+                1, frequency[0], "o", color=entries[-1][0].get_color(), markersize=4, clip_on=False
+            )
+    return entries
+
+
+def _mark_buildings(axes: Axes, model: Model) -> Entries:
+    line = axes.axvline(model.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
+    return [(line, f"Bebyggelsefritt, {swedish.metres(model.front_m)}")]
+
+
+def individual(model: Model, bands: Bands) -> Figure:
+    figure, risk = style.canvas(7.2), model.individual
+    axes = figure.subplots()
+    if model.site and len(model.sources) > 1:
+        alone = [(name, model.alone(name).individual.total) for name in model.routes]
+        style.legend_below(figure, _individual_axes(axes, model, alone))
+        return figure
+    curves = [("Total individrisk", risk.total)]
+    derailment, goods = facts.derailment_part(model), facts.goods_part(model)
+    if len(model.sources) > 1:
+        curves += risk.by_source.items()
+    if derailment.any() and goods.any():
+        curves += [
+            ("Urspårning", derailment),
+            *[("Farligt gods", goods)] * (len(model.sources) == 1),
+        ]
+    entries = _individual_axes(axes, model, curves)
+    if bands.correlations:
+        shown = np.maximum(bands.individual[:, : int(axes.get_xlim()[1]) + 2], _FLOOR)
+        entries.append((axes.fill_between(np.arange(shown.shape[1]), *shown, **_BAND), _BAND_LABEL))
+    style.legend_below(figure, entries + _mark_buildings(axes, model))
+    return figure
+
+
+def individual_by_scenario(model: Model, rows: list[ScenarioSummary]) -> Figure:
+    """The six scenarios that somewhere have the largest share of the risk."""
+    figure, total = style.canvas(7.2), model.individual.total
+    ranked = sorted(rows, key=lambda row: -(row.individual / np.maximum(total, _FLOOR))[:151].sum())
+    curves = [("Total individrisk", total), *((row.name, row.individual) for row in ranked[:6])]
+    style.legend_below(figure, _individual_axes(figure.subplots(), model, curves))
+    return figure
+
+
+def _frequency(model: Model) -> FloatArray:
+    assert model.societal
+    return model.societal.frequency
+
+
+def societal(model: Model, bands: Bands, before: Model | None) -> Figure:
+    assert model.societal
+    figure = style.canvas(7.6)
+    axes = figure.subplots()
+    curves = [("Med planen" if before else "Total samhällsrisk", _frequency(model))]
+    curves += [("Före planen", _frequency(before))] if before else []
+    curves += model.societal.by_source.items() if len(model.sources) > 1 else []
+    entries = _societal_axes(axes, model, curves)
+    if bands.correlations:
+        band = axes.fill_between(
+            bands.fatalities, *np.maximum(bands.societal, _FLOOR), step="pre", **_BAND
+        )
+        entries.append((band, _BAND_LABEL))
+    style.legend_below(figure, entries)
+    return figure
+
+
+def societal_variants(names: Sequence[str], models: Sequence[Model]) -> Figure:
+    figure = style.canvas(7.2)
+    curves = list(zip(names, map(_frequency, models), strict=True))
+    style.legend_below(figure, _societal_axes(figure.subplots(), models[0], curves))
+    return figure
+
+
+def comparison(names: Sequence[str], variants: Sequence[Model]) -> Figure:
+    """Both risk measures for several variants, side by side where both apply."""
+    figure, first = style.canvas(7.2), variants[0]
+    models = list(zip(names, variants, strict=True))
+    one_axis, peopled = not first.site or len(first.sources) == 1, bool(first.people)
+    panels = list(figure.subplots(1, max(one_axis + peopled, 1), squeeze=False)[0])
+    if peopled:
+        curves = [
+            (name, _frequency(model) if model.people else np.zeros(1)) for name, model in models
+        ]
+        entries = _societal_axes(panels.pop(), first, curves)
+    if panels:
+        widest = max(variants, key=lambda m: m.individual.low_beyond_m)
+        entries = _individual_axes(panels[0], widest, [(n, m.individual.total) for n, m in models])
+    style.legend_below(figure, entries)
+    return figure

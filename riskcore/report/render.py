@@ -1,0 +1,150 @@
+"""From the executed notebook to one Markdown document, and from that to each format."""
+
+import base64
+import datetime
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from riskcore.errors import Fault, RunError, StudyError
+from riskcore.report.crossref import Numbering, for_notebook
+from riskcore.report.fonts import FAMILY, font_file, typst_fonts
+from riskcore.report.notebook import CHAPTER_TYPE, outputs_of
+from riskcore.resources import TEMPLATES
+from riskcore.study.files import decode
+from riskcore.study.load import Study
+from riskcore.version import __version__
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+# Only what the templates use: no raw blocks, no metadata, no citations, no curly quotes.
+_READER = (
+    "markdown_strict+"
+    + "+".join(
+        (
+            *("all_symbols_escapable", "bracketed_spans", "escaped_line_breaks", "fenced_divs"),
+            *("header_attributes", "implicit_figures", "intraword_underscores", "link_attributes"),
+            *("lists_without_preceding_blankline", "pipe_tables", "startnum", "subscript"),
+            *("superscript", "table_attributes", "table_captions", "tex_math_dollars"),
+        )
+    )
+    + "-raw_html"
+)
+
+
+def assemble(notebook: "NotebookNode") -> str:
+    """The whole report. The notebook's own chapters are given the same numbers."""
+    from nbconvert import TemplateExporter
+
+    template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
+    exporter = TemplateExporter(raw_template=template, default_preprocessors=[])
+    whole, _ = exporter.from_notebook_node(notebook, {"chapter_type": CHAPTER_TYPE})
+    numbering, again = Numbering(), Numbering()
+    document = numbering.link(numbering.number(whole))
+    for data in outputs_of(notebook, CHAPTER_TYPE):
+        data["text/markdown"] = for_notebook(numbering.link(again.number(data[CHAPTER_TYPE])))
+    return document
+
+
+def page_values(study: Study, checksum: str, draft: bool) -> dict[str, Any]:
+    """What the header, the footer and the file's properties show. Always passed as data."""
+    project, report = study.spec.project, study.spec.report
+    marks = [project.date.isoformat(), *["Utkast"] * draft, *["Exempel"] * bool(project.example)]
+    return {
+        "title": project.title,
+        "marks": " · ".join(marks),
+        "stamp": f"riskcore {__version__} · indata {checksum[:12]}",
+        "firm": report.firm or "",
+        "colour": report.colour,
+        "memo": report.kind == "memo",
+        "date": project.date.isoformat(),
+    }
+
+
+def moment(page: dict[str, Any]) -> datetime.datetime:
+    """The report's date stands in for the clock, so that a rerun gives the same bytes."""
+    return max(
+        datetime.datetime.fromisoformat(page["date"] + "T12:00+00:00"),
+        datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC),
+    )
+
+
+def pandoc(folder: Path, document: str, page: dict[str, Any], *arguments: str) -> bytes:
+    import pypandoc
+
+    bundled = (
+        Path(pypandoc.__file__).parent / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
+    )
+    (folder / "page.json").write_text(json.dumps(page), encoding="utf-8")
+    (folder / "layout.lua").write_bytes((TEMPLATES / "layout.lua").read_bytes())
+    command = [str(bundled), "--from", _READER, "--lua-filter=layout.lua", "--data-dir=."]
+    done = subprocess.run(
+        [*command, "--columns=8", "--wrap=none", "--fail-if-warnings", "--output=-", *arguments],
+        input=document.encode(),
+        capture_output=True,
+        cwd=folder,
+        env={**os.environ, "SOURCE_DATE_EPOCH": str(int(moment(page).timestamp()))},
+        check=False,
+    )
+    if done.returncode:
+        raise RunError(f"pandoc could not set the report: {done.stderr.decode(errors='replace')}")
+    return done.stdout
+
+
+def to_pdf(folder: Path, document: str, page: dict[str, Any], study: Study) -> bytes:
+    import typst
+
+    layout = (TEMPLATES / "typst" / "report.typ").read_bytes()
+    (folder / "report.typ").write_bytes(layout + pandoc(folder, document, page, "--to=typst"))
+    try:
+        pdf = typst.compile(
+            str(folder / "report.typ"),
+            root=str(folder),
+            pdf_standards=["a-2a", "ua-1"],
+            timestamp=int(moment(page).timestamp()),
+            **typst_fonts(),
+        )
+    except typst.TypstError as error:
+        raise _typst_failure(error.message, study) from None
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _typst_failure(message: str, study: Study) -> Exception:
+    found = re.search(r'the text `?"?(.+?)"?`? (could not be displayed|contains)', message)
+    if not found:
+        return RunError(f"Typst could not set the report: {message}")
+    character = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), found[1])[0]
+    problem = f"no font of the report has {character!r} (U+{ord(character):04X}). Replace it."
+    for path in (study.path, *study.folder.attachments.values(), *study.folder.tables.values()):
+        if path is study.path or path.suffix.lower() in (".md", ".txt", ".csv", ".geojson", ".j2"):
+            before, hit, _ = decode(path.read_bytes(), str(path)).partition(character)
+            if hit:
+                return StudyError(Fault(str(path), problem, before.count("\n") + 1))
+    return StudyError(Fault(str(study.path), problem))
+
+
+def to_html(folder: Path, document: str, page: dict[str, Any], study: Study) -> bytes:
+    from jinja2 import Environment
+    from markupsafe import Markup
+
+    body = pandoc(folder, document, page, "--to=html5", "--mathml", "--embed-resources")
+    faces = [
+        {
+            "weight": weight,
+            "style": style,
+            "data": base64.b64encode(font_file(name, ".otf").read_bytes()).decode(),
+        }
+        for name, weight, style in (
+            ("Regular", 400, "normal"),
+            ("Semibold", 600, "normal"),
+            ("It", 400, "italic"),
+        )
+    ]
+    source = (TEMPLATES / "html" / "report.html.j2").read_text(encoding="utf-8")
+    template = Environment(autoescape=True).from_string(source)
+    return template.render(page, body=Markup(body.decode()), family=FAMILY, faces=faces).encode()

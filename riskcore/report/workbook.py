@@ -1,0 +1,146 @@
+"""`tables.xlsx`: inputs, curves, and each frequency as a live formula over its factors."""
+
+import datetime
+import io
+import zipfile
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
+
+from riskcore.assessment import Assessment
+from riskcore.distributions import mean_of
+from riskcore.inputs import Entry
+from riskcore.report.crossref import bibliography
+from riskcore.report.packing import steady_zip
+from riskcore.report.swedish import STATUSES, input_value
+from riskcore.version import __version__
+
+_RISK_FORMAT = "0.00E+00"
+
+
+class Formula(str):
+    """The only kind of string that a cell computes."""
+
+
+def write_workbook(assessment: Assessment, path: Path) -> None:
+    book, project = Workbook(), assessment.study.spec.project
+    book.remove(book.active)
+    about = [
+        ("Titel", project.title),
+        ("riskcore", __version__),
+        ("SHA-256 för indata", assessment.checksum),
+    ]
+    _sheet(book, "Om", {"Uppgift": 22, "Värde": 70}, about)
+    _inputs(book, assessment.inputs_used)
+    _frequencies(book, assessment)
+    _curves(book, assessment)
+    book.properties.creator = "riskcore"
+    book.properties.created = book.properties.modified = datetime.datetime.combine(
+        project.date, datetime.time()
+    )
+    buffer = io.BytesIO()
+    # Workbook.save would stamp the file with the clock.
+    ExcelWriter(book, zipfile.ZipFile(buffer, "w")).save()
+    path.write_bytes(steady_zip(buffer.getvalue(), project.date))
+
+
+def _sheet(book: Workbook, title: str, columns: Any, rows: Iterable[Sequence[Any]]) -> None:
+    """`columns` are headings with their widths."""
+    sheet = book.create_sheet(title)
+    columns = list(columns.items() if isinstance(columns, dict) else columns)
+    for number, row in enumerate([[heading for heading, _ in columns], *rows], start=1):
+        for column, value in enumerate(row, start=1):
+            cell = sheet.cell(number, column, str(value) if isinstance(value, str) else value)
+            if isinstance(value, str) and not isinstance(value, Formula):
+                cell.data_type = "s"
+                cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
+            elif isinstance(value, Formula) or (isinstance(value, float) and 0 < value < 1e-3):
+                cell.number_format = _RISK_FORMAT
+    for column, (_, width) in enumerate(columns, start=1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+        sheet.cell(1, column).font = Font(bold=True)
+        sheet.cell(1, column).alignment = Alignment(wrap_text=True, vertical="top")
+    sheet.freeze_panes = "A2"
+
+
+def _inputs(book: Workbook, entries: list[Entry]) -> None:
+    def row(entry: Entry) -> list[Any]:
+        work = bibliography().get(entry.cite)
+        source = [work and f"{work['author']} ({work['year']})", entry.at, entry.reason]
+        return [
+            *(entry.key, entry.label, entry.owner),
+            None if isinstance(entry.value, tuple) else float(mean_of(entry.value)),
+            entry.unit,
+            None if isinstance(entry.value, int | float) else input_value(entry.value),
+            *(STATUSES[entry.status], ", ".join(filter(None, source))),
+            None if entry.replaces is None else input_value(entry.replaces),
+        ]
+
+    columns = {"Nyckel": 44, "Storhet": 52, "Gäller": 20, "Värde eller medelvärde": 14, "Enhet": 18}
+    columns |= {
+        "Fördelning eller tabell": 36,
+        "Status": 12,
+        "Källa eller motivering": 44,
+        "Standardvärde": 20,
+    }
+    _sheet(book, "Indata", columns, map(row, entries))
+
+
+def _frequencies(book: Workbook, assessment: Assessment) -> None:
+    factors: list[list[Any]] = []
+    scenarios = []
+    for summary in assessment.scenarios:
+        products, first = [], summary.first
+        for part in summary.parts:
+            start = len(factors) + 2
+            factors += [
+                [part.source, part.id, part.part, f.label, float(f.value), f.unit]
+                for f in part.factors
+            ]
+            products.append(f"PRODUCT(Faktorer!E{start}:E{len(factors) + 1})")
+        scenarios.append(
+            [
+                *(
+                    first.source,
+                    first.id,
+                    first.name,
+                    Formula("=" + "+".join(products)),
+                    summary.frequency,
+                ),
+                *(float(first.direction_factor), summary.reach.mean_m),
+                *(*summary.reach.quantile([0.5, 0.95]).tolist(), summary.mean_fatalities),
+            ]
+        )
+    columns = {"Riskkälla": 22, "Id": 20, "Scenario": 26, "Frekvens per km och år, formel": 18}
+    columns |= {
+        "Frekvens per km och år, rapport": 18,
+        "Riktningsfaktor": 15,
+        "Avstånd, medel (m)": 14,
+    }
+    columns |= {"Avstånd, 50 % (m)": 14, "Avstånd, 95 % (m)": 14, "Omkomna, medel": 14}
+    _sheet(book, "Scenarier", columns, scenarios)
+    columns = {"Riskkälla": 22, "Id": 20, "Förlopp": 26, "Faktor": 52, "Värde": 14, "Enhet": 18}
+    _sheet(book, "Faktorer", columns, factors)
+
+
+def _curves(book: Workbook, assessment: Assessment) -> None:
+    base, rows = assessment.base, assessment.scenarios
+    others = [("Med åtgärder", assessment.final)] * (assessment.final is not base)
+    models = [("Totalt", base), *others, *((n, case.base) for n, case in assessment.cases.items())]
+
+    def curves(title: str, axis: str, first: int, named: list[tuple[str, Any]]) -> None:
+        columns = zip_longest(*(values.tolist() for _, values in named))
+        headings = [(axis, 12), *((name, 16) for name, _ in named)]
+        _sheet(book, title, headings, ([x, *row] for x, row in enumerate(columns, first)))
+
+    totals = [(name, model.individual.total) for name, model in models]
+    curves("Individrisk", "Avstånd (m)", 0, totals + [(row.name, row.individual) for row in rows])
+    if base.societal:
+        totals = [(name, model.societal.frequency) for name, model in models if model.societal]
+        curves("Samhällsrisk", "Omkomna, N", 1, totals + [(row.name, row.societal) for row in rows])

@@ -1,0 +1,104 @@
+"""A whole run: build everything aside, and only then touch the output folder."""
+
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from riskcore.archive.manifest import files_in, write_manifest
+from riskcore.archive.package import write_package
+from riskcore.archive.publish import publish
+from riskcore.assessment import Assessment
+from riskcore.errors import Fault, StudyError
+from riskcore.report import notebook, render, word
+from riskcore.study.files import INPUTS_FOLDER
+from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
+from riskcore.study.resolve import resolved_bytes
+
+Tell = Callable[[str], None]
+
+_WRITERS = {"pdf": render.to_pdf, "html": render.to_html, "docx": word.to_docx}
+
+
+def output_folders(studies: Sequence[Path], out: Path | None) -> list[Path]:
+    """Studies that would share a folder each get one of their own name inside it."""
+    homes = [out or (path if path.is_dir() else path.parent) / "out" for path in studies]
+    sharing = Counter(home.resolve() for home in homes)
+    folders: list[Path] = []
+    for path, home in zip(studies, homes, strict=True):
+        full = path.resolve()
+        name = (
+            full.name if path.is_dir() else full.parent.name if full.stem == "study" else full.stem
+        )
+        folder, number = home / name if sharing[home.resolve()] > 1 else home, 1
+        while str(folder.resolve()).casefold() in (str(f.resolve()).casefold() for f in folders):
+            number += 1
+            folder = home / f"{name}-{number}"
+        folders.append(folder)
+    return folders
+
+
+def run_study(
+    path: Path, out: Path, formats: Sequence[str], allow_templates: bool, tell: Tell
+) -> None:
+    study = load_study(path)
+    if out.exists() and not out.is_dir():
+        raise StudyError(Fault(str(out), "is a file. Give --out a folder."))
+    with _built(study, formats, allow_templates, tell) as build:
+        own = {file.resolve() for file in _source_files(study).values()}
+        if clash := [name for name in files_in(build) if (out / name).resolve() in own]:
+            message = (
+                "is an input of the study, and the run would replace it. Choose another --out."
+            )
+            raise StudyError(Fault(str(out / clash[0]), message))
+        publish(build, out, tell)
+
+
+def archive_study(
+    path: Path, target: Path, formats: Sequence[str], allow_templates: bool, tell: Tell
+) -> None:
+    study = load_study(path)
+    with _built(study, formats, allow_templates, tell) as build:
+        write_package(build, target, sha256_of(build / RESOLVED_NAME), study.spec.project.date)
+
+
+def _source_files(study: Study) -> dict[str, Path]:
+    return {**study.folder.attachments, **study.folder.tables, study.path.name: study.path}
+
+
+@contextmanager
+def _built(
+    study: Study, formats: Sequence[str], allow_templates: bool, tell: Tell
+) -> Iterator[Path]:
+    if study.spec.report.templates and not allow_templates:
+        message = "a template is code. Read it, then run with --allow-templates."
+        raise StudyError(study.fault(("report", "templates"), message))
+    with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
+        build, scratch = Path(temporary) / "run", Path(temporary) / "typesetting"
+        for name, source in _source_files(study).items():
+            (build / INPUTS_FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, build / INPUTS_FOLDER / name)
+        (build / RESOLVED_NAME).write_bytes(resolved_bytes(study))
+        checksum = sha256_of(build / RESOLVED_NAME)
+        try:
+            executed = notebook.execute(
+                build, allow_templates, lambda step: tell(f"notebook: {step}")
+            )
+        except StudyError as error:
+            # The kernel read the resolved copy. Find the fault in the user's own file, if it is there.
+            Assessment(study).results()
+            raise error from None
+        summary = notebook.summary_of(executed)
+        for warning in summary["warnings"]:
+            tell(f"warning: {warning}")
+        document = render.assemble(executed)
+        notebook.write_notebook(executed, build / "notebook.ipynb")
+        shutil.copytree(build / "figures", scratch / "figures")
+        page = render.page_values(study, checksum, summary["draft"])
+        for name in formats:
+            tell(f"typesetting: report.{name}")
+            (build / f"report.{name}").write_bytes(_WRITERS[name](scratch, document, page, study))
+        write_manifest(build, checksum, f"{INPUTS_FOLDER}/{study.path.name}")
+        yield build

@@ -1,0 +1,101 @@
+// The PDF's layout. The report's body follows this file; the study's own values come as JSON.
+#let values = json("page.json")
+#let accent = rgb(values.colour)
+#let grey = luma(85)
+
+#set document(title: values.title, author: if values.firm == "" { () } else { values.firm })
+#set text(font: ("Source Sans Pro", "Libertinus Serif", "DejaVu Sans Mono"), size: 10.5pt, lang: "sv", region: "SE", hyphenate: false)
+#set smartquote(enabled: false)
+#set par(leading: 0.66em, spacing: 1.05em)
+#set list(indent: 0.6em, spacing: 0.8em)
+#set enum(indent: 0.6em, spacing: 0.8em)
+
+// Source Sans has raised digits but no raised minus.
+#show "⁻": it => text(font: "Libertinus Serif", baseline: -0.06em, it)
+
+#let margin-line(left, right) = context if values.memo or here().page() > 1 {
+  set text(size: 8.5pt, fill: grey)
+  grid(columns: (1fr, auto), column-gutter: 1.5em, left, right)
+}
+#set page(
+  paper: "a4",
+  margin: (x: 2.5cm, top: 2.7cm, bottom: 2.4cm),
+  header: margin-line(values.title, values.marks),
+  footer: margin-line(
+    (values.firm, values.stamp).filter(part => part != "").join(" · "),
+    context [#counter(page).display() (#counter(page).final().first())],
+  ),
+)
+
+#show heading: set text(fill: accent, weight: "semibold")
+#show heading.where(level: 1): set text(size: if values.memo { 13.5pt } else { 17pt })
+#show heading.where(level: 1): set block(above: if values.memo { 1.5em } else { 1.8em }, below: 0.8em)
+#show heading.where(level: 2): set text(size: if values.memo { 11pt } else { 12.5pt })
+#show heading.where(level: 2): set block(above: 1.5em, below: 0.8em)
+#show heading.where(level: 3): set text(size: 10.5pt)
+#show link: set text(fill: accent)
+
+#set figure(numbering: none, gap: 0.7em)
+#show figure: set block(above: 1.3em, below: 1.4em)
+#show figure.caption: it => block(width: 100%, sticky: it.kind == table, above: 0pt, below: 0pt, align(left, text(size: 9.5pt, it.body)))
+#show figure.where(kind: table): set block(breakable: true)
+#show figure.where(kind: table): set figure.caption(position: top)
+
+#set table(
+  inset: (x: 4.5pt, y: 4pt),
+  stroke: (_, y) => (bottom: 0.4pt + luma(200)),
+  fill: (_, y) => if y == 0 { accent.lighten(88%) },
+)
+#set table.hline(stroke: 0.7pt + accent)
+#set table.cell(breakable: false)
+#show table: set text(size: 9pt)
+#show table: set par(leading: 0.5em)
+#show table.cell.where(y: 0): set text(weight: "semibold")
+
+#let zone(fill) = body => box(fill: rgb(fill), inset: (x: 3pt), outset: (y: 2.5pt), radius: 1.5pt, body)
+#let roles = (
+  "cover-logo": body => block(below: if values.memo { 0.6cm } else { 0pt }, body),
+  "cover-kind": body => {
+    if not values.memo { v(4.5cm) }
+    block(below: 0.9em, text(size: if values.memo { 12pt } else { 16pt }, fill: grey, body))
+  },
+  "cover-title": body => block(
+    width: 100%, stroke: (bottom: 2pt + accent), inset: (bottom: 0.9em), below: 1.3em,
+    text(size: if values.memo { 19pt } else { 26pt }, weight: "semibold", fill: accent, par(leading: 0.45em, body)),
+  ),
+  "cover-note": body => block(text(fill: grey, body)),
+  "cover-facts": body => {
+    if not values.memo { v(1fr) }
+    set par(spacing: 0.75em, hanging-indent: 3.6cm)
+    show strong: it => box(width: 3.6cm - 0.2em, text(weight: "semibold", it.body))
+    block(body)
+  },
+  "front-heading": body => block(above: 1.6em, below: 0.9em, sticky: true, text(size: if values.memo { 11pt } else { 17pt }, weight: "semibold", fill: accent, body)),
+  "page-break": _ => pagebreak(weak: true),
+  "verdict": body => block(width: 100%, breakable: false, inset: 10pt, fill: accent.lighten(92%), stroke: (left: 2.5pt + accent), body),
+  "work": body => block({ set par(hanging-indent: 1.2em); [#body#parbreak()] }),
+  "number": body => [#body#h(0.35em)],
+  "label": body => text(weight: "semibold", fill: accent)[#body#h(0.3em)],
+  "code": body => text(font: "DejaVu Sans Mono", size: 0.85em, body),
+  "zone-low": zone("#e3f1de"),
+  "zone-alarp": zone("#f9e59b"),
+  "zone-intolerable": zone("#e8a79f"),
+)
+#let role(name, body) = roles.at(name, default: body => body)(body)
+
+#let appendix-break() = if not values.memo { pagebreak(weak: true) }
+
+#let numbered(number, equation) = block(width: 100%, above: 1.1em, below: 1.1em, breakable: false, {
+  equation
+  place(right + horizon, [(#number)])
+})
+
+#let contents() = {
+  set text(size: 10pt)
+  show outline.entry: set block(above: 0.5em)
+  show outline.entry.where(level: 1): set block(above: 0.8em)
+  show outline.entry.where(level: 1): set text(weight: "semibold")
+  show link: set text(fill: black)
+  outline(title: none, depth: 2, indent: 1.3em)
+}
+
