@@ -28,6 +28,7 @@ AllowTemplates = Annotated[
 Jobs = Annotated[int | None, typer.Option(min=1, help="How many at once. Default: one per core.")]
 
 FORMATS = ("pdf", "html", "docx")
+ALL_FORMATS = ",".join(FORMATS)
 _OUTCOMES = ("done", "failed", "bad input")
 
 
@@ -155,7 +156,7 @@ def run(
         list[Path], typer.Argument(metavar="STUDY...", help="Folders or YAML files.")
     ],
     out: Annotated[Path | None, typer.Option(help="Default: out/ beside the study.")] = None,
-    to: Formats = ",".join(FORMATS),
+    to: Formats = ALL_FORMATS,
     allow_templates: AllowTemplates = False,
     jobs: Jobs = None,
 ) -> None:
@@ -178,7 +179,7 @@ def run(
 def archive(
     study: OneStudy,
     out: Annotated[Path, typer.Option(metavar="FILE.zip", help="The package to write.")],
-    to: Formats = ",".join(FORMATS),
+    to: Formats = ALL_FORMATS,
     allow_templates: AllowTemplates = False,
 ) -> None:
     """Run a study, and pack its inputs and outputs for the archive."""

@@ -25,6 +25,20 @@ local common = {
   end,
 }
 
+-- A sentence stays on the page of the equation or list that it leads up to.
+local function keep_with_next(blocks)
+  local result = pandoc.Blocks({})
+  for index, block in ipairs(blocks) do
+    local after = blocks[index + 1] or {}
+    local leads = after.t == "BulletList" or (after.t == "Div" and after.classes[1] == "equation")
+    local sticky = { typst_block("#block(sticky: true)["), block, typst_block("]") }
+    result:extend(block.t == "Para" and leads and sticky or { block })
+  end
+  return result
+end
+
+local in_appendices = false
+
 local for_typst = {
   -- As a string, text cannot be taken for markup, whatever pandoc's writer leaves unescaped.
   Str = function(str)
@@ -46,11 +60,14 @@ local for_typst = {
     end
   end,
   Header = function(header)
-    if header.classes[1] == "appendix" then return { typst_block("#appendix-break()"), header } end
+    if header.classes[1] == "appendix" and not in_appendices then
+      in_appendices = true
+      return { typst_block("#appendix-break()"), header }
+    end
   end,
   Table = function(tbl)
     if #tbl.bodies[1].body <= SHORT_TABLE_ROWS then
-      return { typst_block("#block(breakable: false)["), tbl, typst_block("]") }
+      return { typst_block("#block(breakable: false, above: 1.5em, below: 1.6em)["), tbl, typst_block("]") }
     end
   end,
   Div = function(div)
@@ -125,6 +142,6 @@ local language = { Meta = function(meta) meta.lang = "sv-SE" return meta end }
 
 if FORMAT == "typst" then
   -- Images first, while their alternative text is still text.
-  return { common, { Image = for_typst.Image }, for_typst }
+  return { common, { Image = for_typst.Image, Blocks = keep_with_next }, for_typst }
 end
 return { common, language, FORMAT == "docx" and for_word or for_html }

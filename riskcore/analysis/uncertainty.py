@@ -118,7 +118,7 @@ def rank_correlation(one: FloatArray, other: FloatArray) -> float:
             return 0.0
         _, place, ties = np.unique(values, return_inverse=True, return_counts=True)
         ranks.append((np.cumsum(ties) - ties / 2)[place])
-    return float(np.corrcoef(*ranks)[0, 1])
+    return float(np.corrcoef(np.array(ranks))[0, 1])
 
 
 def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Bands:

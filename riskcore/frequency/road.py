@@ -48,7 +48,7 @@ def road_frequencies(road: Road, path: str, inputs: Inputs, speed_kmh: float) ->
         if name == "1":
             explosives.add_class_1(result, road, path, inputs, transports, accident)
             continue
-        release = (transports, *accident)
+        release: tuple[Factor, ...] = (transports, *accident)
         if name.startswith("2"):
             thick = 1 / inputs.value("road.gas_release_divisor")
             release += (Factor("thick_wall", "Tjockväggig tank", thick),)

@@ -45,8 +45,8 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "lower_first": swedish.lower_first,
     "input_value": swedish.input_value,
     "with_unit": swedish.with_unit,
-    "topic": facts.topic,
     "status": swedish.STATUSES.get,
+    "unbroken": swedish.unbroken,
     "ceil": math.ceil,
     "mean": mean_of,
     "upper_first": lambda text: text[:1].upper() + text[1:],
@@ -56,10 +56,14 @@ _FILTERS: dict[str, Callable[..., Any]] = {
 
 
 class _TagLines(Extension):
-    """A line that holds one tag and nothing else leaves no line behind; other newlines stay."""
+    """A line that holds one tag and nothing else leaves no line behind; other newlines stay.
+
+    Also ties a number to its percent sign.
+    """
 
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
-        return re.sub(r"(?m)^ *(\{%(?:(?!%\}).)*)(?<!-)%\}\n", r"\1\n%}", source)
+        source = re.sub(r"(?<=\d) %(?!\})", "\xa0%", source).replace("N = ", "N\xa0=\xa0")
+        return re.sub(r"(?m)^ *(\{%(?!-)(?:(?!%\}).)*)(?<!-)%\}\n", r"\1\n%}", source)
 
 
 @dataclass(frozen=True)
@@ -161,7 +165,7 @@ class Report:
             ]
         with style.house_style(report.colour):
             if self._allow_templates and name in report.templates:
-                text = self._own_template(report.templates[name], results)  # type: ignore[index]
+                text = self._own_template(report.templates[name], results)
             else:
                 text = self._jinja.get_template(f"{name}.md.j2").render(results)
         text = re.sub(r"\n{3,}", "\n\n", text).strip()

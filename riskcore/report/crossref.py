@@ -73,7 +73,7 @@ class Numbering:
         self._define(label, word, number)
         shown = f"Bilaga {number}" if word == "bilaga" else number
         title = f"[{shown}]{{.number}} {title}" if number else title
-        if level < 3:
+        if level == 1 or (level == 2 and self._chapter.isdigit()):
             self.contents.append((level, title, label))
         return f"{marks} {title} {{#{label}{' .appendix' if word == 'bilaga' else ''}}}"
 

@@ -20,7 +20,6 @@ from riskcore.summary import ScenarioSummary, summarise
 
 _TOPICS = {
     "validity": ("validity.",),
-    "measures": ("facade.", "cost_benefit.", "published_reach.barrier.", "criteria.track"),
     "risk": (
         "criteria.",
         "people.",
@@ -47,8 +46,10 @@ _TOPICS = {
 }
 
 
-def topic(entry: Entry) -> str:
+def _topic(entry: Entry, base: Model) -> str:
     """The appendix that lists an input."""
+    if entry.key not in base.inputs.used and "screening" not in entry.key:
+        return "measures"
     matches = (name for name, signs in _TOPICS.items() if any(sign in entry.key for sign in signs))
     return next(matches, "frequencies")
 
@@ -137,10 +138,12 @@ def most_exposed(model: Model, expected: FloatArray, count: int = 15) -> list[di
     ]
 
 
-def inputs_on(name: str, entries: Iterable[Entry]) -> list[Entry]:
+def inputs_on(name: str, entries: Iterable[Entry], base: Model) -> list[Entry]:
     """The study's own values first, then the defaults in the order of the data."""
     order = {key: index for index, key in enumerate(defaults())}
-    return sorted((e for e in entries if topic(e) == name), key=lambda e: order.get(e.key, -1))
+    return sorted(
+        (e for e in entries if _topic(e, base) == name), key=lambda e: order.get(e.key, -1)
+    )
 
 
 def tested(trials: Iterable[Trial]) -> list[str]:

@@ -5,12 +5,14 @@ import string
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 _PUNCTUATION = re.compile("[" + re.escape(string.punctuation.replace(",", "")) + "]")
 _CELL_BORDER = re.compile(r"(?<!\\)\|")
-_RULES = {"l": ":{}-", "r": "-{}:"}
-_LINE_CHARACTERS = 100
+_RULES = {"l": ":{}-", "r": "-{}:", "c": ":{}:"}
+_PADDING = 2
+_LINE_CHARACTERS = 106
 """About what fits across the page in a table."""
 
 
@@ -39,24 +41,34 @@ def table(label: str, align: str, caller: Callable[[], str]) -> Markup:
 
 def grid(rows: Sequence[Sequence[str]], align: str) -> str:
     """A pipe table. `align` has l or r for each column; its last letter serves the rest."""
-    widths = _widths(rows)
-    rules = [_RULES[align[min(i, len(align) - 1)]].format("-" * w) for i, w in enumerate(widths)]
+    shown = [[re.sub(r"\\(?=\W)|\]\{[^}]*\}|[\[*~]", "", cell) for cell in row] for row in rows]
+    shown = [[re.sub(r"@(\D+)(\d{4})", r"\1 (\2)", cell) for cell in row] for row in shown]
+    sides = list(align.ljust(len(rows[0]), align[-1]))
+    for index, column in enumerate(zip(*shown, strict=True)):
+        # A short word would otherwise crowd the number to its left.
+        if index and sides[index - 1 : index + 1] == ["r", "l"] and max(map(len, column)) < 21:
+            sides[index] = "c"
+    rules = [
+        _RULES[side].format("-" * 3 * w) for side, w in zip(sides, _widths(shown), strict=False)
+    ]
     return "\n".join("| " + " | ".join(row) + " |" for row in (rows[0], rules, *rows[1:]))
 
 
 def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
-    """No column is narrower than its longest word. Spare room goes where most text would wrap."""
-    least, most = [], []
-    for column in zip(*rows, strict=True):
-        cells = [re.sub(r"\\(?=\W)|\]\{[^}]*\}|[\[*]", "", cell) for cell in column]
-        longest_word = max(len(word) for cell in cells for word in cell.split(" "))
-        least.append(min(longest_word, 28) * 1.12 + 3.5)
-        most.append(max(least[-1], min(max(map(len, cells[1:]), default=0), 70) + 3))
-    wish = [high - low for low, high in zip(least, most, strict=True)]
-    spare = max(_LINE_CHARACTERS - sum(least), 0)
-    granted = min(spare / sum(wish), 1) if sum(wish) else 0
-    over = (spare - granted * sum(wish)) / len(least)
-    return [round(3 * (low + granted * more + over)) for low, more in zip(least, wish, strict=True)]
+    """No column is narrower than its longest word. Spare room goes where it saves most lines."""
+    lengths = np.array([[len(cell) for cell in row] for row in rows]) * 1.06
+    words = np.array([[max(map(len, cell.split(" "))) for cell in row] for row in rows])
+    widths = np.minimum(words.max(axis=0), 28) * 1.1 + 1
+
+    def lines(trial: Any) -> float:
+        needed = np.maximum(lengths / trial, 1)
+        return float(np.ceil(needed).max(axis=1).sum() + 0.3 * needed.sum())
+
+    while (spare := _LINE_CHARACTERS - (widths + _PADDING).sum()) >= 1:
+        steps = [size * one for size in (1, 3, 8) if size <= spare for one in np.eye(len(widths))]
+        best = min(steps, key=lambda step: (lines(widths + step) - lines(widths)) / step.sum())
+        widths += best if lines(widths + best) < lines(widths) else spare / len(widths)
+    return [round(width) + _PADDING for width in widths]
 
 
 def image(label: str, file: str, caption: str, alt: str, width: str = "100%") -> Markup:

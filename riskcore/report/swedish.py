@@ -1,6 +1,7 @@
 """Numbers as a Swedish report writes them. Text, tables and figures all format here."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -28,9 +29,9 @@ _KINDS = {
     "lognormal": "lognormal, medel {}, standardavvikelse {}",
     "lognormal_p5_p95": "lognormal, 90\xa0% mellan {} och {}",
     "lognormal_p50_p95": "lognormal, median {}, 95\xa0% under {}",
-    "table": "värde och sannolikhet",
-    "cumulative": "värde och ackumulerad sannolikhet",
-    "exceedance": "värde och sannolikhet att det överskrids",
+    "table": "sannolikhet för",
+    "cumulative": "andel upp till",
+    "exceedance": "andel över",
 }
 _LONGEST_TABLE = 25
 
@@ -41,7 +42,8 @@ def decimal(value: float, decimals: int = 0, keep_zeros: bool = True) -> str:
     ('24 674', '−0,50', '2,5')
     """
     pattern = "#,##0" + ("." + ("0" if keep_zeros else "#") * decimals if decimals else "")
-    return format_decimal(round(float(value), decimals) + 0.0, pattern, locale="sv_SE")
+    text = format_decimal(round(float(value), decimals) + 0.0, pattern, locale="sv_SE")
+    return text.replace("-", "−")
 
 
 def power_of_ten(exponent: int) -> str:
@@ -133,6 +135,11 @@ def lower_first(name: str) -> str:
     return name[:1].lower() + name[1:] if name[1:2].islower() else name
 
 
+def unbroken(label: str) -> str:
+    """Keep a class or a table with its number."""
+    return re.sub(r"\b(klass|tabell|bilaga|avsnitt|ekvation) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
+
+
 def input_value(value: Any, unit: str = "") -> str:
     """A number, a distribution or a table, as the study or the defaults give it."""
     if isinstance(value, tuple):
@@ -143,5 +150,6 @@ def input_value(value: Any, unit: str = "") -> str:
         return with_unit(_KINDS[value.kind].format(*map(input_value, value.values)), unit)
     if len(value.values) > _LONGEST_TABLE:
         return f"tabell med {len(value.values)} rader, medel {with_unit(number(value.mean), unit)}"
-    rows = input_value(tuple(zip(value.values, value.probabilities, strict=True)))
-    return f"{_KINDS[value.kind].replace('värde', f'värde ({unit})' if unit else 'värde')}: {rows}"
+    rows = zip(value.values, value.probabilities, strict=True)
+    pairs = (f"{input_value(at, unit)}{NO_BREAK}{percent(share)}" for at, share in rows)
+    return f"{_KINDS[value.kind]}: {'; '.join(pairs)}"

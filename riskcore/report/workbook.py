@@ -72,7 +72,7 @@ def _sheet(book: Workbook, title: str, columns: Any, rows: Iterable[Sequence[Any
 def _inputs(book: Workbook, entries: list[Entry]) -> None:
     def row(entry: Entry) -> list[Any]:
         work = bibliography().get(entry.cite)
-        source = [work and f"{work['author']} ({work['year']})", entry.at, entry.reason]
+        source = [f"{work['author']} ({work['year']})" if work else "", entry.at, entry.reason]
         return [
             *(entry.key, entry.label, entry.owner),
             None if isinstance(entry.value, tuple) else float(mean_of(entry.value)),

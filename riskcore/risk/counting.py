@@ -67,7 +67,7 @@ def at_least(deaths: Deaths, counting: Counting) -> FloatArray:
     piece, step = runs(last - first)
     n = first[piece] + step
     share = (high[piece] - n) / (high[piece] - low[piece])
-    return whole + np.bincount(n, mass[piece] * share, size + 1)[1 : size + 1]
+    return np.add(whole, np.bincount(n, mass[piece] * share, size + 1)[1 : size + 1], dtype=float)
 
 
 def runs(lengths: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

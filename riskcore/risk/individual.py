@@ -64,11 +64,13 @@ def unit_risk(scenario: Scenario, route: Route, start_m: float, metres: int = 1)
     for behind_m, share in route.lanes:
         first_m = start_m + route.offset_m + behind_m
         if scenario.footprint == "derailment":
-            risk += share * derailment_unit_risk(scenario, first_m + np.arange(metres))
+            risk += share * derailment_unit_risk(scenario, first_m + np.arange(metres, dtype=float))
             continue
         known = scenario.reach.chords
         if (first_m, metres) not in known:
-            known[first_m, metres] = mean_chord_m(scenario.reach, first_m + np.arange(metres))
+            known[first_m, metres] = mean_chord_m(
+                scenario.reach, first_m + np.arange(metres, dtype=float)
+            )
         risk += share * known[first_m, metres] / 1000
     return risk
 

@@ -153,7 +153,7 @@ def _geojson(name: str, path: Path) -> bytes:
         features.append(
             {"type": "Feature", "properties": item.get("properties"), "geometry": geometry}
         )
-    clean: dict[str, Any] = {"type": "FeatureCollection", "features": features}
+    clean: dict[str, Any] = {"type": "FeatureCollection", "name": name, "features": features}
     if data.get("crs") and "CRS84" not in str(data["crs"]):
         code = re.search(
             r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", str(data["crs"]), re.IGNORECASE

@@ -6,7 +6,7 @@
 #set document(title: values.title, author: if values.firm == "" { () } else { values.firm })
 #set text(font: ("Source Sans Pro", "Libertinus Serif", "DejaVu Sans Mono"), size: 10.5pt, lang: "sv", region: "SE", hyphenate: false)
 #set smartquote(enabled: false)
-#set par(leading: 0.66em, spacing: 1.05em)
+#set par(leading: 0.66em, spacing: 1.2em)
 #set list(indent: 0.6em, spacing: 0.8em)
 #set enum(indent: 0.6em, spacing: 0.8em)
 
@@ -36,7 +36,7 @@
 #show link: set text(fill: accent)
 
 #set figure(numbering: none, gap: 0.7em)
-#show figure: set block(above: 1.3em, below: 1.4em)
+#show figure: set block(above: 1.5em, below: 1.6em)
 #show figure.caption: it => block(width: 100%, sticky: it.kind == table, above: 0pt, below: 0pt, align(left, text(size: 9.5pt, it.body)))
 #show figure.where(kind: table): set block(breakable: true)
 #show figure.where(kind: table): set figure.caption(position: top)
@@ -57,7 +57,7 @@
   "cover-logo": body => block(below: if values.memo { 0.6cm } else { 0pt }, body),
   "cover-kind": body => {
     if not values.memo { v(4.5cm) }
-    block(below: 0.9em, text(size: if values.memo { 12pt } else { 16pt }, fill: grey, body))
+    block(below: 1.4em, text(size: if values.memo { 12pt } else { 16pt }, fill: grey, body))
   },
   "cover-title": body => block(
     width: 100%, stroke: (bottom: 2pt + accent), inset: (bottom: 0.9em), below: 1.3em,

@@ -19,7 +19,7 @@ Curves = Sequence[tuple[str, FloatArray]]
 Entries = list[tuple[Any, str]]
 
 _FLOOR = 1e-30
-_BAND = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
+_BAND: dict[str, Any] = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
 _BAND_LABEL = "Osäkerhet, 5–95\xa0%"
 _FROM = {"road": "vägkant", "rail": "spårmitt", "custom": "leden"}
 
@@ -35,7 +35,7 @@ def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, 
         axes.fill_between(x, bottom, top, facecolor=style.ZONE_FILLS[zone], zorder=0)
     for line in (lower, upper):
         axes.plot(x, line, color=style.GREY, linewidth=0.7)
-    words = {
+    words: dict[str, Any] = {
         "color": "#444444",
         "fontsize": 8,
         "fontstyle": "italic",
@@ -82,7 +82,7 @@ def _societal_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
     for index, (name, frequency) in enumerate(curves):
         shown = np.unique(np.geomspace(1, len(frequency), 400).round().astype(int))
         n, f = np.r_[shown, shown[-1]], np.maximum(np.r_[frequency[shown - 1], 0], _FLOOR)
-        entries.append((axes.plot(n, f, drawstyle="steps-pre", **style.line_style(index))[0], name))
+        entries.append((axes.plot(n, f, **style.line_style(index))[0], name))
         if frequency[0] > 0 and not frequency[1:].any():
             axes.plot(
                 1, frequency[0], "o", color=entries[-1][0].get_color(), markersize=4, clip_on=False
@@ -142,9 +142,7 @@ def societal(model: Model, bands: Bands, before: Model | None) -> Figure:
     curves += model.societal.by_source.items() if len(model.sources) > 1 else []
     entries = _societal_axes(axes, model, curves)
     if bands.correlations:
-        band = axes.fill_between(
-            bands.fatalities, *np.maximum(bands.societal, _FLOOR), step="pre", **_BAND
-        )
+        band = axes.fill_between(bands.fatalities, *np.maximum(bands.societal, _FLOOR), **_BAND)
         entries.append((band, _BAND_LABEL))
     style.legend_below(figure, entries)
     return figure

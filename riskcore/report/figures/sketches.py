@@ -1,6 +1,7 @@
 """Event trees, and the section through route, verge and buildings."""
 
 from itertools import count
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -23,11 +24,11 @@ def _bare(height_cm: float) -> tuple[Figure, Axes]:
 
 def event_tree(tree: EventTree) -> Figure:
     paths = tree.paths()
-    figure, axes = _bare(0.85 * len(paths) + 0.2)
+    figure, axes = _bare(1.0 * len(paths) + 0.2)
     depth = max(len(path.labels) for path in paths)
     root, end = 0.16, 0.74
     step, leaves = (end - root) / depth, count()
-    line = {"color": "#333333", "linewidth": 0.8}
+    line: dict[str, Any] = {"color": "#333333", "linewidth": 0.8}
 
     def draw(branches: tuple[Branch, ...], x: float) -> float:
         """Draw a fork, and return the height at which it is entered."""
@@ -49,10 +50,17 @@ def event_tree(tree: EventTree) -> Figure:
     axes.plot([root - 0.02, root], [middle, middle], **line)
     box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": "C0"}
     axes.text(
-        root - 0.025, middle, style.short(tree.event, 14, 3), ha="right", va="center", bbox=box
+        root - 0.025,
+        middle,
+        style.short(swedish.unbroken(tree.event), 13, 3),
+        ha="right",
+        va="center",
+        bbox=box,
     )
     for y, path in enumerate(paths):
-        look = {"color": "C0", "fontweight": "semibold"} if path.outcome else {"color": style.GREY}
+        look: dict[str, Any] = (
+            {"color": "C0", "fontweight": "semibold"} if path.outcome else {"color": style.GREY}
+        )
         name = KINDS[path.outcome].name if path.outcome else "Ingen dödlig verkan"
         axes.text(end + 0.01, y, name, va="center", fontsize=8, **look)
         axes.text(
@@ -76,7 +84,7 @@ def section(model: Model) -> Figure:
     span_m = max(front_m - left_m, 12)
     unit_m, right_m = span_m / 14, front_m + 0.45 * span_m
     axes.plot([left_m - unit_m, right_m], [0, 0], color="#333333", linewidth=1)
-    label = {"ha": "center", "va": "bottom", "fontsize": 8.5}
+    label: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
     for index, (source, route) in enumerate(zip(model.sources, routes, strict=True)):
         x = -route.offset_m
         if source.spec.kind == "road":

@@ -1,5 +1,6 @@
 """One look for all figures. Lines differ in dash and zones in lightness, so grey print works."""
 
+import logging
 import math
 import textwrap
 import warnings
@@ -35,6 +36,7 @@ _DASHES = (
 
 @cache
 def _register_fonts() -> None:
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     for name in ("Regular", "Semibold", "It"):
         font_manager.fontManager.addfont(font_file(name))
 
@@ -46,7 +48,7 @@ def house_style(accent: str) -> Iterator[None]:
         "font.family": [FAMILY, "DejaVu Sans"],
         "font.size": 9,
         "text.parse_math": False,
-        "axes.prop_cycle": mpl.cycler(color=[accent, *_COLOURS]),
+        "axes.prop_cycle": f"cycler(color={[accent, *_COLOURS]})",
         "axes.edgecolor": GREY,
         "axes.linewidth": 0.6,
         "axes.axisbelow": True,
@@ -81,7 +83,8 @@ def short(name: str, width: int = 38, lines: int = 2) -> str:
 def legend_below(figure: Figure, entries: list[tuple[Any, str]]) -> None:
     """The figure grows to hold the legend, so that the axes keep their size."""
     labels = [short(label, 46) for _, label in entries]
-    columns = 3 if max(map(len, labels)) < 27 else 2
+    longest = max(map(len, labels))
+    columns = 5 if longest < 12 else 3 if longest < 27 else 2
     rows = math.ceil(sum(1 + label.count("\n") for label in labels) / columns)
     figure.set_figheight(figure.get_figheight() + 0.19 * rows)
     figure.legend(

@@ -41,7 +41,7 @@ class _Group:
 
 
 class _Crowd(NamedTuple):
-    index: NDArray[np.intp]
+    rows: NDArray[np.intp]
     shapes: NDArray[np.object_]
     per_m2: FloatArray
     """Outdoors by day and by night, then indoors by day and by night."""
@@ -118,10 +118,9 @@ def _window(share_of_turn: float) -> FloatArray:
     """How much of each sector a plume covers, for each sector that its axis can lie in."""
     apart = (np.subtract.outer(np.arange(SECTORS), np.arange(SECTORS)) + SECTORS // 2) % SECTORS
     apart, half = np.abs(apart - SECTORS // 2), share_of_turn * SECTORS / 2
-    return sum(
-        np.maximum(np.minimum(centre + 0.5, half) - np.maximum(centre - 0.5, -half), 0)
-        for centre in (apart, apart - SECTORS)
-    )
+    centres = np.stack([apart, apart - SECTORS])
+    covered = np.minimum(centres + 0.5, half) - np.maximum(centres - 0.5, -half)
+    return np.maximum(covered, 0).sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -212,10 +211,10 @@ class MapPeople:
             crowd = _crowd(group)
             if len(crowd.shapes):
                 lethal_m2 = self._lethal_area_m2(
-                    group, edges_of(crowd.shapes), len(crowd.index), own
+                    group, edges_of(crowd.shapes), len(crowd.rows), own
                 )
                 per_m2 = np.array(census.periods) @ crowd.per_m2.reshape(2, 2, -1)
-                expected[crowd.index] += np.maximum(lethal_m2 * per_m2, 0).sum(axis=0)
+                expected[crowd.rows] += np.maximum(lethal_m2 * per_m2, 0).sum(axis=0)
         return census.factor * expected
 
     def _lethal_area_m2(
@@ -274,5 +273,5 @@ def _struck(scenario: Scenario, groups: list[_Group]) -> tuple[FloatArray, Float
         area_m2 = shapely.area(shapely.intersection(boxes[box], crowd.shapes[shape]))
         inside = scenario.lethality_inside(group.from_m, group.planned)
         per_m2 = crowd.per_m2[:2, shape] + inside * crowd.per_m2[2:, shape]
-        killed[:, box, crowd.index[shape]] += area_m2 * per_m2
+        killed[:, box, crowd.rows[shape]] += area_m2 * per_m2
     return np.full(len(boxes), float(scenario.reach.survival(front_m)[0]) / len(boxes)), killed
