@@ -144,9 +144,8 @@ class Assessment:
         _ = self.advice, self.inventory
         if any(effect.measure.kind == "liquid_barrier" for effect in self.effects):
             self._inputs.take("facade.behind_barrier_m")
-        return list(
-            {**self.base.inputs.used, **self.final.inputs.used, **self._inputs.used}.values()
-        )
+        used = {**self.base.inputs.used, **self.final.inputs.used, **self._inputs.used}
+        return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
     @_result
     def notes(self) -> list[Note]:

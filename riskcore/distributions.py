@@ -123,13 +123,13 @@ class Distribution:
         return math.exp(centre + spread**2 / 2) if self.kind.startswith("log") else centre
 
     def quantile(self, probability: ArrayLike) -> FloatArray:
-        # scipy takes longer to import than `riskcore check` takes to run.
-        from scipy.special import betaincinv, ndtri
-
         p = np.asarray(probability, float)
         if self.kind in TABLES:
             return np.interp(p, *self.corners())
         if not self.bounded:
+            # Imported here, since scipy takes longer to load than most studies take to compute.
+            from scipy.special import ndtri
+
             centre, spread = self.normal_parameters
             normal = centre + spread * ndtri(np.clip(p, 1e-9, 1 - 1e-9))
             return np.exp(normal) if self.kind.startswith("log") else normal
@@ -138,6 +138,8 @@ class Distribution:
             return low + (high - low) * p
         peak = (self.values[1] - low) / (high - low)
         if self.kind == "pert":
+            from scipy.special import betaincinv
+
             unit = betaincinv(1 + _PERT_WEIGHT * peak, 1 + _PERT_WEIGHT * (1 - peak), p)
         else:
             unit = np.where(p < peak, np.sqrt(p * peak), 1 - np.sqrt((1 - p) * (1 - peak)))

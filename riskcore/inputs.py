@@ -61,6 +61,11 @@ class Inputs:
         built_in, value = defaults()[key], self._method[key]
         entry = Entry(key, built_in.label, value, built_in.status, built_in.unit)
         entry = replace(entry, bounds=bounds_of_default(built_in))
+        if {"road", "rail"} <= {source.kind for source in self.spec.sources}:
+            # Road and rail have defaults of the same name.
+            entry = replace(
+                entry, owner={"road": "väg", "rail": "järnväg"}.get(key.split(".")[0], "")
+            )
         if override := self.spec.overrides.get(key):
             reason = override.reason or ""
             return replace(entry, status="overridden", reason=reason, replaces=built_in.value)
@@ -76,7 +81,7 @@ class Inputs:
         if value is None:
             return self.default(otherwise)
         info = type(section).model_fields[name]
-        extra = info.json_schema_extra
+        extra, usual = info.json_schema_extra, defaults()[otherwise].value if otherwise else None
         return Entry(
             key=f"{path}.{name}",
             label=defaults()[otherwise].label if otherwise and not owner else str(info.title),
@@ -85,7 +90,7 @@ class Inputs:
             unit=str(extra["unit"]) if isinstance(extra, dict) else "",
             owner=owner,
             reason=getattr(section, "reason", None) or "",
-            replaces=defaults()[otherwise].value if otherwise else None,
+            replaces=usual if usual != value else None,
             bounds=bounds_of(section, name),
         )
 

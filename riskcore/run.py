@@ -87,7 +87,7 @@ def _built(
                 build, allow_templates, lambda step: tell(f"notebook: {step}")
             )
         except StudyError as error:
-            # The kernel read the resolved copy. Find the fault in the user's own file, if it is there.
+            # The kernel read the resolved copy. Look for the fault in the user's own file.
             Assessment(study).results()
             raise error from None
         summary = notebook.summary_of(executed)

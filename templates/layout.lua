@@ -7,7 +7,7 @@ local WORD_STYLES = {
   label = "Caption Label", code = "Verbatim Char",
   ["zone-low"] = "Zone Low", ["zone-alarp"] = "Zone ALARP", ["zone-intolerable"] = "Zone Intolerable",
 }
-local SHORT_TABLE_ROWS = 7
+local SHORT_TABLE_ROWS = 10
 
 local function typst(text) return pandoc.RawInline("typst", text) end
 local function typst_block(text) return pandoc.RawBlock("typst", text) end
@@ -19,6 +19,10 @@ local function typst_math(math, block, alt)
 end
 
 local common = {
+  Div = function(div)
+    div.content = div.content:map(function(b) return b.t == "Plain" and pandoc.Para(b.content) or b end)
+    return div
+  end,
   Span = function(span)
     if span.classes[1] == "emphasis" then return pandoc.Emph(span.content) end
     if span.classes[1] == "strong" then return pandoc.Strong(span.content) end
@@ -62,7 +66,7 @@ local for_typst = {
   Header = function(header)
     if header.classes[1] == "appendix" and not in_appendices then
       in_appendices = true
-      return { typst_block("#appendix-break()"), header }
+      return { typst_block("#show: appendices"), header }
     end
   end,
   Table = function(tbl)
@@ -118,9 +122,16 @@ local for_word = {
     if div.classes[1] == "page-break" then
       return pandoc.RawBlock("openxml", '<w:p><w:r><w:br w:type="page"/></w:r></w:p>')
     end
+    if div.classes[1] == "cover-facts" then
+      for _, fact in ipairs(div.content) do
+        fact.content[2] = pandoc.RawInline("openxml", "<w:r><w:tab/></w:r>")
+      end
+    end
     if div.classes[1] == "equation" then
       local math = div.content[1].content[1]
-      local text = math.text .. "\\qquad\\text{(" .. div.attributes.number .. ")}"
+      -- LibreOffice drops mathematical spaces, but keeps those of text.
+      local text = (math.text .. "\\qquad\\text{(" .. div.attributes.number .. ")}")
+        :gsub("\\qquad", "\\text{" .. ("\u{a0}"):rep(8) .. "}")
       div.content = { pandoc.Para({ pandoc.Math("DisplayMath", text) }) }
     end
     return word_style(div)

@@ -57,7 +57,7 @@ def warn_of_map(model: Model, inputs: Inputs) -> None:
         along_m = site.along_m(route.name)
         end_m = min(along_m, site.lines[route.name].length - along_m)
         if end_m < 495:
-            message = f"{route.name}: the line ends {end_m:.0f} m from the plan; risk from beyond is lost."
+            message = f"{route.name}: the line ends {end_m:.0f} m from the plan. Draw it further."
             inputs.warn("short_line", message, source=route.name, distance_m=end_m)
         if (nearest_m := model.to_buildings_m(route)) < route.building_free_m - 0.5:
             message = (

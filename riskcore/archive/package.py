@@ -30,7 +30,7 @@ _WHEEL = f"riskcore-{__version__}-py3-none-any.whl"
 
 
 def write_package(run: Path, target: Path, checksum: str, date: datetime.date) -> None:
-    """Make a bag of the run's folder, in place, and zip it. The target appears whole or not at all."""
+    """Make a bag of the run's folder, in place, and zip it. The target appears whole or not."""
     pins = "".join(f"{name}=={version}\n" for name, version in libraries().items())
     (run / "requirements.txt").write_bytes(f"{pins}./{_WHEEL}\n".encode())
     note = (TEMPLATES / "package-note.txt").read_text(encoding="utf-8")
@@ -82,11 +82,12 @@ def _own_wheel() -> list[tuple[str, bytes]]:
         b"Wheel-Version: 1.0\nGenerator: riskcore\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
     )
     files[f"{info}/entry_points.txt"] = b"[console_scripts]\nriskcore = riskcore.cli:main\n"
-    record = "".join(
-        f"{name},sha256={base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip('=')},{len(data)}\n"
-        for name, data in files.items()
-    )
+    record = "".join(f"{name},{_digest(data)},{len(data)}\n" for name, data in files.items())
     return [*files.items(), (f"{info}/RECORD", f"{record}{info}/RECORD,,\n".encode())]
+
+
+def _digest(data: bytes) -> str:
+    return "sha256=" + base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
 
 
 @contextmanager
@@ -119,7 +120,8 @@ def _unpack(path: Path, folder: Path) -> None:
     def refuse(problem: str) -> StudyError:
         return StudyError(Fault(str(path), f"{problem}. Get a package made by riskcore archive."))
 
-    too_large = f"is over the limit of {limits.PACKAGE_BYTES // limits.MIB} MiB or {limits.PACKAGE_FILES} files"
+    limit = f"{limits.PACKAGE_BYTES // limits.MIB} MiB or {limits.PACKAGE_FILES} files"
+    too_large = f"is over the limit of {limit}"
     if path.stat().st_size > limits.PACKAGE_BYTES:
         raise refuse(too_large)
     with path.open("rb") as file:

@@ -63,7 +63,7 @@ def _check_files(run: Path, bag: Path | None) -> dict[str, Any]:
     manifest = {} if problems else read_manifest(run)
     if not problems:
         if manifest["format"] > FORMAT:
-            explanation = f"It has format {manifest['format']}, from riskcore {manifest['riskcore']}. Upgrade."
+            explanation = f"It needs riskcore {manifest['riskcore']} or later. Upgrade."
             raise _Mismatch("version", explanation, [])
         for name in sorted({*manifest["files"], RESULTS, RESOLVED_NAME}):
             if not (run / name).is_file():
@@ -122,7 +122,7 @@ def _check_results(manifest: dict[str, Any], stored: dict[str, Any], study: Stud
         return
     shown = f"Stored -> recomputed, beyond a relative {RELATIVE_TOLERANCE:g}:"
     if not same_release:
-        explanation = f"The input is unchanged, but riskcore {manifest['riskcore']} made the results and this is {__version__}."
+        explanation = f"The same input gave other results in riskcore {manifest['riskcore']}."
         raise _Mismatch("version", f"{explanation} {shown}", found)
     others = [
         f"{name} {manifest['libraries'].get(name)} (now {libraries().get(name)})"

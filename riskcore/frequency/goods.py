@@ -81,7 +81,7 @@ def by_class(
     shares: bool = False,
 ) -> list[GoodsClass]:
     """The classes that are carried at all. Shares are scaled to add up to exactly one."""
-    amounts = {name: inputs.value(e) for name, e in entries.items() if mean_of(e.value) > 0}
+    amounts = {name: inputs.value(e) for name, e in entries.items() if mean_of(inputs.take(e)) > 0}
     if shares:
         scale = scale / np.maximum(sum(amounts.values()), 1e-300)
     return [

@@ -14,6 +14,7 @@ from riskcore.report.render import moment, pandoc
 from riskcore.resources import TEMPLATES
 from riskcore.study.load import Study
 
+_SHORT_TABLE_ROWS = 11
 _FIELD_STYLES = {
     "title": "Report Title",
     "marks": "Report Marks",
@@ -108,19 +109,16 @@ def _open_field(paragraph: Any, instruction: str) -> list[Any]:
 
 def _field(paragraph: Any, instruction: str) -> None:
     _open_field(paragraph, instruction)
-    paragraph.add_run("–")
+    paragraph.add_run("1")
     _field_mark(paragraph, "end")
 
 
 def _make_contents_live(report: Any) -> None:
-    """Word fills in the page numbers when it opens the file; only it knows where pages break."""
+    """Word adds the page numbers when it opens the file; only it knows where its pages break."""
     ids = {style.style_id for style in report.styles if style.name.lower() in ("toc 1", "toc 2")}
     entries = [p for p in report.paragraphs if p._p.style in ids and p.hyperlinks]
     if not entries:
         return
-    for entry in entries:
-        entry.add_run("\t")
-        _field(entry, f"PAGEREF {entry.hyperlinks[0].fragment} \\h")
     for run in reversed(_open_field(entries[0], 'TOC \\o "1-2" \\h \\z')):
         entries[0]._p.insert(1, run)
     _field_mark(entries[-1], "end")
@@ -133,5 +131,10 @@ def _make_contents_live(report: Any) -> None:
 
 
 def _keep_rows_whole(report: Any) -> None:
-    for row in report.element.body.iter(qn("w:tr")):
-        row.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
+    for table in report.tables:
+        rows = list(table.rows)
+        for row in rows:
+            row._tr.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
+        for row in rows[:-1] if len(rows) <= _SHORT_TABLE_ROWS else []:
+            for cell in row.cells:
+                cell.paragraphs[0].paragraph_format.keep_with_next = True

@@ -56,18 +56,20 @@ def at_least(deaths: Deaths, counting: Counting) -> FloatArray:
     """
     size = largest_count(deaths.most, counting)
     mass = np.outer(deaths.weight, np.diff(deaths.probability))
-    lethal = deaths.expected[:, 1:] > 0
-    mass, low, high = mass[lethal], deaths.expected[:, :-1][lethal], deaths.expected[:, 1:][lethal]
     if counting == "poisson":
-        return _poisson(low, high, mass, size)
-    low, high = low + _shift(counting), high + _shift(counting)
+        lethal = deaths.expected[:, 1:] > 0
+        low, high = deaths.expected[:, :-1][lethal], deaths.expected[:, 1:][lethal]
+        return _poisson(low, high, mass[lethal], size)
     # A piece counts in full for every n below it, and in part for each n that it spans.
-    first, last = np.ceil(low).astype(np.intp), np.ceil(high).astype(np.intp)
-    whole = np.cumsum(np.bincount(first, mass, size + 2)[::-1])[::-1][2 : size + 2]
-    piece, step = runs(last - first)
-    n = first[piece] + step
-    share = (high[piece] - n) / (high[piece] - low[piece])
-    return np.add(whole, np.bincount(n, mass[piece] * share, size + 1)[1 : size + 1], dtype=float)
+    level = deaths.expected + _shift(counting)
+    above = np.ceil(level).astype(np.intp)
+    starts = np.bincount(above[:, :-1].ravel(), mass.ravel(), size + 2)
+    row, node = np.nonzero(above[:, 1:] > above[:, :-1])
+    piece, step = runs(above[row, node + 1] - above[row, node])
+    n, high = above[row, node][piece] + step, level[row, node + 1]
+    slope = mass[row, node] / (high - level[row, node])
+    in_part = np.bincount(n, slope[piece] * (high[piece] - n), size + 1)[1 : size + 1]
+    return np.add(np.cumsum(starts[::-1])[::-1][2 : size + 2], in_part, dtype=float)
 
 
 def runs(lengths: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

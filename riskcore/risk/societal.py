@@ -1,7 +1,8 @@
 """F/N for one kilometre of each route, by integration over the reach."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -32,7 +33,7 @@ class Census:
         return self.day_share, 1 - self.day_share
 
 
-class People(Protocol):
+class People(Hashable, Protocol):
     """Strips beside a straight route, or polygons on a map."""
 
     @property
@@ -62,6 +63,23 @@ class SocietalRisk:
     zone: Zone
 
 
+@lru_cache(maxsize=1024)
+def _given_accident(
+    scenario: Scenario, routes: tuple[Route, ...], people: People, census: Census
+) -> tuple[float, list[FloatArray]]:
+    """Mean deaths and P(N ≥ n). Variants of a study mostly differ in frequency, and share these."""
+    situations = people.deaths(scenario, {route.name: route for route in routes}, census)
+    most = max((deaths.most for deaths in situations), default=0.0)
+    if most > limits.FATALITIES * max(census.factor, 1):
+        raise OutOfRangeError(
+            ("societal_risk",),
+            f"{scenario.id} would kill {most:.0f}, over the limit of {limits.FATALITIES}. "
+            "Check density, reach and depth_m.",
+        )
+    mean = sum(float(deaths.weight @ deaths.mean) for deaths in situations)
+    return mean, [at_least(deaths, census.counting) for deaths in situations]
+
+
 def societal_risk(
     scenarios: Sequence[Scenario],
     routes: Mapping[str, Route],
@@ -71,15 +89,9 @@ def societal_risk(
 ) -> SocietalRisk:
     curves, means = [], np.zeros(len(scenarios))
     for index, scenario in enumerate(scenarios):
-        for deaths in people.deaths(scenario, routes, census):
-            if deaths.most > limits.FATALITIES * max(census.factor, 1):
-                raise OutOfRangeError(
-                    ("societal_risk",),
-                    f"{scenario.id} would kill {deaths.most:.0f}, over the limit of "
-                    f"{limits.FATALITIES}. Check density, reach and depth_m.",
-                )
-            means[index] += deaths.weight @ deaths.mean
-            curves.append((index, scenario.societal_frequency * at_least(deaths, census.counting)))
+        consequence = replace(scenario, factors=(), part="")
+        means[index], given = _given_accident(consequence, tuple(routes.values()), people, census)
+        curves += [(index, scenario.societal_frequency * curve) for curve in given]
     size = max([1, *(len(np.trim_zeros(curve, "b")) for _, curve in curves)])
     by_scenario = np.zeros((len(scenarios), size))
     for index, curve in curves:

@@ -95,6 +95,7 @@ def _build(
     folder: Folder,
     fault: Callable[[Location, str], Fault],
     faults: list[Fault],
+    case_of: Study | None = None,
 ) -> Study | None:
     spec, problems = validate(data, folder)
     if spec:
@@ -104,7 +105,9 @@ def _build(
     if problems or not spec:
         return None
     study = Study(file, spec, method, folder, fault)
-    if spec.map:
+    if case_of and _geography(case_of.spec) == _geography(spec):
+        study.site = case_of.site
+    elif spec.map:
         from riskcore.study.geography import read_site
 
         try:
@@ -113,6 +116,12 @@ def _build(
             faults += error.faults
             return None
     return study
+
+
+def _geography(spec: Spec) -> object:
+    """All that a site is made from. A case that leaves it alone shares the study's site."""
+    routes = [(s.name, s.line, s.building_free_m, getattr(s, "width_m", 0)) for s in spec.sources]
+    return spec.map, spec.weather.wind_rose, routes
 
 
 def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> Study | None:
@@ -134,7 +143,7 @@ def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> St
         where = "" if near and places[near[0]] == location else f"{dotted(location)}: "
         return study.fault(("cases", index, "set", *near[:1]), where + message)
 
-    variant = _build(study.path, data, study.folder, fault, faults)
+    variant = _build(study.path, data, study.folder, fault, faults, case_of=study)
     if variant:
         # Keep each value as it was understood, with tables inline, for the resolved study.
         understood = variant.spec.written()

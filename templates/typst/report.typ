@@ -83,7 +83,11 @@
 )
 #let role(name, body) = roles.at(name, default: body => body)(body)
 
-#let appendix-break() = if not values.memo { pagebreak(weak: true) }
+#let appendices(body) = {
+  if not values.memo { pagebreak(weak: true) }
+  show heading.where(level: 2): set heading(outlined: false, bookmarked: true)
+  body
+}
 
 #let numbered(number, equation) = block(width: 100%, above: 1.1em, below: 1.1em, breakable: false, {
   equation

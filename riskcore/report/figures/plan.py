@@ -26,7 +26,7 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
 
     from riskcore.report.contours import contours
 
-    site, figure = model.site, style.canvas(11 if close_up else 14)
+    site, figure = model.site, style.canvas(8.2 if close_up else 10.8)
     assert site and study.spec.map
     axes = figure.subplots()
     entries: list[tuple[Any, str]] = []
@@ -72,7 +72,9 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
     )
     for source in model.sources:
         xy = shapely.get_coordinates(site.lines[source.spec.name]).T
-        handle: Any = axes.plot(*xy, color="#555555", linewidth=2.6)[0]
+        handle: Any = axes.plot(
+            *xy, color="#555555" if source.spec.kind == "rail" else "#999999", linewidth=2.6
+        )[0]
         if source.spec.kind == "rail":
             handle = (
                 handle,
@@ -86,7 +88,7 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
         drawn = LineCollection(
             parts,
             colors=_CONTOURS[2 if main else index],
-            linewidths=1.1,
+            linewidths=1.1 if main else 0.8,
             linestyles=[dash],
             zorder=3,
         )
@@ -117,7 +119,8 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(lambda value, _: swedish.decimal(value))
     _scale_and_north(axes, 2 * half_m[0])
-    style.legend_below(figure, entries)
+    labels = [style.short(label, 22) for _, label in entries]
+    figure.legend([handle for handle, _ in entries], labels, loc="outside right upper", fontsize=8)
     return figure
 
 

@@ -1,6 +1,6 @@
 """Event trees, and the section through route, verge and buildings."""
 
-from itertools import count
+from itertools import count, pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -83,6 +83,7 @@ def section(model: Model) -> Figure:
     left_m = -max(route.offset_m + max(route.width_m, 4) for route in routes)
     span_m = max(front_m - left_m, 12)
     unit_m, right_m = span_m / 14, front_m + 0.45 * span_m
+    crowded = any(b.offset_m - a.offset_m < 4 * unit_m for a, b in pairwise(routes))
     axes.plot([left_m - unit_m, right_m], [0, 0], color="#333333", linewidth=1)
     label: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
     for index, (source, route) in enumerate(zip(model.sources, routes, strict=True)):
@@ -100,7 +101,9 @@ def section(model: Model) -> Figure:
             middle_m = x
             if source.spec.kind == "rail":
                 axes.vlines([x - 0.72, x + 0.72], 0.14, 0.24, color="black", linewidth=1.5)
-        axes.text(middle_m, 0.32 + 0.62 * (index % 2), style.short(route.name, 18), **label)
+        axes.text(
+            middle_m, 0.32 + 0.62 * (index % 2) * crowded, style.short(route.name, 18), **label
+        )
         y, to_m = -0.55 - 0.6 * index, front_m + route.offset_m
         arrow = {"arrowstyle": "<->", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
         axes.annotate("", (x, y), (front_m, y), arrowprops=arrow)

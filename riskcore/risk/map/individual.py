@@ -1,4 +1,4 @@
-"""Individual risk at points of the map: each scenario's survival function, summed along its line."""
+"""Individual risk at points of the map: each survival function, summed along its line."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -22,6 +22,8 @@ from riskcore.scenario import Route, Scenario
 from riskcore.site import STRETCH_M, Site, polygons_only
 
 PLACES = 100
+_AXES = np.arange(1, SECTORS, 2)
+"""Wind directions, in sectors: 36 of them, each between two sectors."""
 _RADII_M = np.r_[
     np.arange(0, 60.0), np.arange(60, 150, 2.5), np.geomspace(150, limits.REACH_M, 108)
 ]
@@ -90,7 +92,7 @@ class _Table(NamedTuple):
     all_round: FloatArray
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=12)
 def _table(group: _Group, exact_radii_m: tuple[float, ...]) -> _Table | None:
     crowd, places = _crowd(group), _places(group.site, group.route.name)
     if not len(crowd.shapes):
@@ -108,19 +110,17 @@ def _table(group: _Group, exact_radii_m: tuple[float, ...]) -> _Table | None:
 
 
 def _at_radii(radii_m: FloatArray, people: NDArray[np.floating], reach_m: FloatArray) -> FloatArray:
-    position = np.interp(reach_m**2, radii_m**2, np.arange(len(radii_m)))
-    below = np.minimum(position.astype(np.intp), len(radii_m) - 2)
+    position = np.interp(reach_m**2, radii_m[: len(people)] ** 2, np.arange(len(people)))
+    below = np.minimum(position.astype(np.intp), len(people) - 2)
     part = (position - below).astype(people.dtype)[:, None, None]
     return people[below] * (1 - part) + people[below + 1] * part
 
 
 def _window(share_of_turn: float) -> FloatArray:
-    """How much of each sector a plume covers, for each sector that its axis can lie in."""
-    apart = (np.subtract.outer(np.arange(SECTORS), np.arange(SECTORS)) + SECTORS // 2) % SECTORS
-    apart, half = np.abs(apart - SECTORS // 2), share_of_turn * SECTORS / 2
-    centres = np.stack([apart, apart - SECTORS])
-    covered = np.minimum(centres + 0.5, half) - np.maximum(centres - 0.5, -half)
-    return np.maximum(covered, 0).sum(axis=0)
+    """How much of each sector a plume covers, for each wind direction."""
+    apart = np.subtract.outer(np.arange(SECTORS), _AXES) % SECTORS
+    starts, half = np.stack([apart, apart - SECTORS]), share_of_turn * SECTORS / 2
+    return np.maximum(np.minimum(starts + 1, half) - np.maximum(starts, -half), 0).sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -149,9 +149,10 @@ class MapPeople:
             for near, far in pairwise([0.0, *cuts, census.depth_m]):
                 yield _Group(self.site, route, True, setbacks, near, far, self.outdoors)
 
-    def _wind(self, width: float) -> FloatArray:
-        axes = self.site.heading + (np.arange(SECTORS) + 0.5) * TURN / SECTORS
-        return downwind_share(self.site.wind_rose, axes, width)
+    @property
+    def _wind(self) -> FloatArray:
+        axes = self.site.heading + _AXES * TURN / SECTORS
+        return downwind_share(self.site.wind_rose, axes, TURN / len(_AXES))
 
     def deaths(
         self, scenario: Scenario, routes: Mapping[str, Route], census: Census
@@ -169,7 +170,7 @@ class MapPeople:
         levels = [1 - reach.survival(radii_m) for reach in reaches]
         probability = np.unique(np.r_[0, 1, *levels])
         outside_m, inside_m = (reach.quantile(probability) for reach in reaches)
-        plume = scenario.footprint == "plume"
+        plume, furthest_m = scenario.footprint == "plume", max(outside_m[-1], inside_m[-1])
         tables = [(group, _table(group, self.exact_radii_m)) for group in groups]
         result = []
         for period, time_share in enumerate(census.periods):
@@ -178,14 +179,20 @@ class MapPeople:
                 if table:
                     people = table.by_sector if plume else table.all_round
                     lethality = float(scenario.lethality_inside(group.from_m, group.planned))
-                    parts.append(_at_radii(table.radii_m, people[period], outside_m))
-                    parts.append(lethality * _at_radii(table.radii_m, people[2 + period], inside_m))
+                    killed = people[period::2, : np.searchsorted(table.radii_m, furthest_m) + 2]
+                    if scenario.indoor_reach:
+                        parts.append(_at_radii(table.radii_m, killed[0], outside_m))
+                        parts.append(_at_radii(table.radii_m, lethality * killed[1], inside_m))
+                        continue
+                    both = killed[0] + lethality * killed[1]
+                    if plume:
+                        both = both @ _window(float(scenario.direction_factor)).astype(both.dtype)
+                    parts.append(_at_radii(table.radii_m, both, outside_m))
             if not parts:
                 break
             dead, weight = sum(parts[1:], parts[0]), np.full(PLACES, time_share / PLACES)
             if plume:
-                dead = dead @ _window(float(scenario.direction_factor)).astype(dead.dtype)
-                weight = np.outer(weight, self._wind(TURN / SECTORS)).ravel()
+                weight = np.outer(weight, self._wind).ravel()
             dead = np.maximum.accumulate(dead.reshape(len(probability), -1), axis=0)
             lethal = (dead[-1] > 0) & (weight > 0)
             if lethal.any():
@@ -226,7 +233,9 @@ class MapPeople:
         for scenario in own:
             blown = scenario.footprint == "plume"
             cover = (
-                self._wind(TURN * float(scenario.direction_factor)) if blown else np.ones(SECTORS)
+                _window(float(scenario.direction_factor)) @ self._wind
+                if blown
+                else np.ones(SECTORS)
             )
             inside = scenario.lethality_inside(group.from_m, group.planned)
             for kind, (reach, share) in enumerate(

@@ -1,0 +1,1 @@
+"""Development commands. Each writes one page of the docs."""
