@@ -126,7 +126,8 @@ def bare_notebook(folder: Path, figures: int) -> Cost:
 def rows(folder: Path) -> Iterator[tuple[str, Cost, str]]:
     def aim(cost: Cost, seconds: float, megabytes: float = np.inf) -> str:
         met = cost.seconds < seconds and cost.megabytes < megabytes
-        return f"under {seconds:g} s{' and 1 GB' * (megabytes < np.inf)}: {'met' if met else '**not met**'}"
+        memory = " and 1 GB" if megabytes < np.inf else ""
+        return f"under {seconds:g} s{memory}: {'met' if met else '**not met**'}"
 
     def growth(cost: Cost, usual: Cost) -> str:
         ratio = cost.seconds / usual.seconds

@@ -100,6 +100,7 @@ def sweco() -> Iterator[Row]:
         "jet_fire": "Ours is before the direction factor of 2/3; Sweco prints whole numbers",
         "vapour_cloud": "Does not reproduce; cause unknown",
         "explosion_1": "Indoors and outdoors together; cause unknown",
+        "explosion_5": "Cause unknown; Sweco prints whole numbers",
         "bleve": "Cause unknown; Sweco simulates with 2000 draws",
     }
     for row in deaths:

@@ -57,7 +57,7 @@ def _name_the_agent(bag_folder: Path) -> None:
 
 
 def _own_wheel() -> list[tuple[str, bytes]]:
-    """This very release, so that the package can be recomputed when it is to be had nowhere else."""
+    """This very release, so that the package can be recomputed without finding it elsewhere."""
     roots = {
         "riskcore": PACKAGE,
         "riskcore/bundled/notebooks": NOTEBOOKS,

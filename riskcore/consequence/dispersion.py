@@ -10,6 +10,7 @@ from riskcore.consequence.roots import solve_power_like
 from riskcore.distributions import FloatArray, Value
 
 GRAVITY_M_S2 = 9.81
+_FAR_M = 1000
 
 
 class Atmosphere(NamedTuple):
@@ -98,6 +99,41 @@ class Plume:
         return self.rate_kg_s / (np.pi * sigma_y * sigma_z * self.wind_m_s) * bell
 
     def reach_m(self, concentration_kg_m3: Value) -> FloatArray:
+        """The furthest that this release, or any smaller one, has the concentration.
+
+        Beyond a kilometre in stable air, eq. 18 dilutes faster than eq. 23 and 24. A longer heavy
+        stage would then make a larger release reach less far, which no planner could rely on.
+        """
+        reach_m = np.array(self.distance_to_m(concentration_kg_m3))
+        far = (reach_m > _FAR_M) & (self.heavy_until_m > 0)
+        if not far.any():
+            return reach_m
+        source = (
+            self.rate_kg_s,
+            self.wind_m_s,
+            self.buoyancy_length_m,
+            self.sigma_y0_m,
+            self.sigma_z0_m,
+        )
+        rate, wind, length, sigma_y, sigma_z, level = (
+            np.broadcast_to(value, far.shape)[far] for value in (*source, concentration_kg_m3)
+        )
+        best, step = np.full(len(rate), -4.0), 0.5
+        for points in (8, 3, 3, 3):
+            # Close in on the worst share of the release, in logarithms.
+            share = np.exp(np.minimum(best + step * np.arange(-points, points + 1)[:, None], 0))
+            size = np.sqrt(share)
+            smaller = Plume(
+                rate * share, wind, length * share, sigma_y * size, sigma_z * size, self.atmosphere
+            )
+            found_m = smaller.distance_to_m(level)
+            passive_m = np.where(found_m > smaller.heavy_until_m, found_m, 0)
+            best = np.log(np.take_along_axis(share, passive_m.argmax(axis=0)[None], 0)[0])
+            step /= 3
+        reach_m[far] = np.maximum(reach_m[far], passive_m.max(axis=0))
+        return reach_m
+
+    def distance_to_m(self, concentration_kg_m3: Value) -> FloatArray:
         """How far the centre line stays above the concentration."""
         section_m2 = self.rate_kg_s / (np.pi * self.wind_m_s * concentration_kg_m3)
         heavy_m = np.sqrt(np.pi * self.atmosphere.dilution * section_m2) - self._heavy_origin_m

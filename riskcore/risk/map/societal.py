@@ -24,6 +24,7 @@ from riskcore.site import STRETCH_M, Site, polygons_only
 PLACES = 100
 _AXES = np.arange(1, SECTORS, 2)
 """Wind directions, in sectors: 36 of them, each between two sectors."""
+_TAIL = np.r_[1 - np.geomspace(0.2, 1e-6, 40), 1]
 _RADII_M = np.r_[
     np.arange(0, 60.0), np.arange(60, 150, 2.5), np.geomspace(150, limits.REACH_M, 108)
 ]
@@ -168,7 +169,7 @@ class MapPeople:
         reaches = scenario.reach, scenario.indoor_reach or scenario.reach
         radii_m = np.union1d(_RADII_M, self.exact_radii_m)
         levels = [1 - reach.survival(radii_m) for reach in reaches]
-        probability = np.unique(np.r_[0, 1, *levels])
+        probability = np.unique(np.r_[0, _TAIL, *levels])
         outside_m, inside_m = (reach.quantile(probability) for reach in reaches)
         plume, furthest_m = scenario.footprint == "plume", max(outside_m[-1], inside_m[-1])
         tables = [(group, _table(group, self.exact_radii_m)) for group in groups]

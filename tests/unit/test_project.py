@@ -1,0 +1,86 @@
+"""The package's own shape, and that the generated docs are current."""
+
+import ast
+import graphlib
+import json
+import subprocess
+import sys
+
+import pytest
+
+import riskcore
+from riskcore.data import defaults
+from riskcore.report.crossref import bibliography
+from tools import pages, reference, validation
+
+
+def imports():
+    modules = {
+        ".".join(path.relative_to(pages.ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (pages.ROOT / "riskcore").rglob("*.py")
+    }
+    graph = {}
+    for module, path in modules.items():
+        graph[module] = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                names = (f"{node.module}.{name.name}" for name in node.names)
+                graph[module] |= {name if name in modules else node.module for name in names}
+            elif isinstance(node, ast.Import):
+                graph[module] |= {name.name for name in node.names}
+    return graph
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert (
+        order.index("riskcore.scenario")
+        < order.index("riskcore.assessment")
+        < order.index("riskcore.cli")
+    )
+    above = (
+        "matplotlib",
+        "nb",
+        "jupyter",
+        "papermill",
+        "pathlib",
+        "riskcore.report",
+        "riskcore.model",
+    )
+    for module, used in graph.items():
+        if module.startswith(("riskcore.risk", "riskcore.frequency", "riskcore.consequence")):
+            assert not [name for name in used if name.startswith(above)], module
+
+
+def test_check_loads_no_heavy_library():
+    code = "import sys, riskcore.cli; riskcore.load_study(sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", code, pages.ROOT / "reports" / "kniven"], text=True
+    )
+    assert not {"scipy", "matplotlib", "shapely", "openpyxl", "nbformat"} & set(loaded.split())
+
+
+def test_the_public_names():
+    assert {"Assessment", "RunError", "StudyError", "__version__", "load_study"} <= set(
+        riskcore.__all__
+    )
+    assert all(getattr(riskcore, name) for name in riskcore.__all__)
+
+
+def test_every_default_has_a_source_or_is_marked_assumed():
+    for default in defaults().values():
+        assert (default.cite in bibliography() and default.at) or (
+            default.status == "assumed" and not default.cite
+        ), default.key
+
+
+def test_the_master_notebook_is_stored_without_outputs():
+    cells = json.loads((pages.ROOT / "notebooks" / "master.ipynb").read_bytes())["cells"]
+    assert not [cell for cell in cells if cell.get("outputs") or cell.get("execution_count")]
+
+
+@pytest.mark.parametrize("page", ["study-reference.md", "defaults.md", "validation.md"])
+def test_generated_docs_are_current(page):
+    current = validation.generated() if page == "validation.md" else reference.generated()[page]
+    assert pages.generated_part(page) == current
