@@ -77,14 +77,18 @@ class Model:
         return float(weights(self.scenarios) @ self._unit_risk_at(distance_m))
 
     @cached_property
-    def unit_risk_at_buildings(self) -> FloatArray:
+    def exposed(self) -> tuple[str, FloatArray]:
+        """The most exposed building's name, if buildings are drawn, and the unit risks there."""
         if self.site:
             from riskcore.risk.map.individual import most_exposed_building
 
-            on_map = most_exposed_building(self.site, self.scenarios, self.routes)
-            if on_map is not None:
+            if on_map := most_exposed_building(self.site, self.scenarios, self.routes):
                 return on_map
-        return self._unit_risk_at(self.front_m)
+        return "", self._unit_risk_at(self.front_m)
+
+    @property
+    def unit_risk_at_buildings(self) -> FloatArray:
+        return self.exposed[1]
 
     @property
     def risk_at_buildings(self) -> float:
@@ -120,7 +124,7 @@ class Model:
         if census == self.census:
             return self
         variant = replace(self, census=census)
-        vars(variant)["unit_risk_at_buildings"] = self.unit_risk_at_buildings
+        vars(variant)["exposed"] = self.exposed
         return variant
 
     def alone(self, source: str) -> Self:
@@ -133,7 +137,7 @@ class Model:
         more = Factor("traffic", "Trafik", factor)
         scenarios = tuple(replace(s, factors=(*s.factors, more)) for s in self.scenarios)
         variant = replace(self, scenarios=scenarios)
-        vars(variant)["unit_risk_at_buildings"] = self.unit_risk_at_buildings
+        vars(variant)["exposed"] = self.exposed
         return variant
 
     def built_from(self, distance_m: float, source: str | None = None) -> Self:

@@ -63,16 +63,17 @@ class Site:
         return self.areas.new | (not self.areas.new.any())
 
     @property
-    def planned_buildings(self) -> Shapes:
-        """The plan's buildings, or its new areas of people where no buildings are drawn."""
+    def planned_buildings(self) -> NDArray[np.intp]:
+        """Rows of the plan's buildings, or of its new areas of people where none is drawn."""
         drawn = self.planned & self.areas.building
-        return self.areas.shapes[drawn if drawn.any() else self.areas.new]
+        return np.flatnonzero(drawn if drawn.any() else self.areas.new)
 
     def building_distance_m(self, route: Route) -> float | None:
         """From the route's edge to the nearest of the plan's buildings."""
         if not len(self.planned_buildings):
             return None
-        return self._from_edge_m(shapely.geometrycollections(self.planned_buildings), route)
+        shapes = self.areas.shapes[self.planned_buildings]
+        return self._from_edge_m(shapely.geometrycollections(shapes), route)
 
     def point_distance_m(self, point: str, route: Route) -> float:
         return self._from_edge_m(shapely.Point(self.points[point]), route)

@@ -143,7 +143,7 @@ local for_html = {
   Div = function(div)
     if div.classes[1] == "equation" then
       div.content:insert(pandoc.Plain({ pandoc.Span("(" .. div.attributes.number .. ")") }))
-      div.attributes = { role = "group", ["aria-label"] = div.attributes.alt }
+      div.attributes = { { "role", "group" }, { "aria-label", div.attributes.alt } }
       return div
     end
   end,

@@ -15,7 +15,7 @@ Row = tuple[str, float | str, float | str, str]
 
 _ROUNDING = "Rounding"
 _REACH_CAUSES = {
-    "explosion_1": "The pressure curve is not printed; Kinney and Graham's stands in",
+    "explosion_1": "The pressure curve is not printed. Calibrated (260 kPa read as reflected)",
     "explosion_5": "As for class 1",
     "bleve": "The water vapour pressure is not printed; 1700 Pa is assumed",
     "jet_fire": "30 s is the only exposure stated; a shorter one would fit better",

@@ -36,6 +36,7 @@ class JudgedUse:
     zone: Zone
     suitability: Suitability
     near_track: bool
+    needs_facade: bool
 
 
 @dataclass(frozen=True)
@@ -128,4 +129,5 @@ def _judge(model: Model, use: LandUse, clearances: list[Clearance]) -> JudgedUse
     elif built and any(d < route.front_m for d, route in zip(distances_m, routes, strict=True)):
         suitability = "too_close"
     near_track = any(d < (c.track_m or 0) for d, c in zip(distances_m, clearances, strict=True))
-    return JudgedUse(use, risk, zone, suitability, built and near_track)
+    near_fire = any(d < (c.facade_m or 0) for d, c in zip(distances_m, clearances, strict=True))
+    return JudgedUse(use, risk, zone, suitability, built and near_track, built and near_fire)

@@ -92,10 +92,12 @@ def evaluate(
 
 def drawable(model: Model) -> list[Entry]:
     """The inputs that draws can move in this study."""
-    in_strips = isinstance(model.people, Strips)
-    return [
-        e for e in model.inputs.variable.values() if in_strips or "indoor_lethality" not in e.key
-    ]
+    # A map's deaths are not worked out again for each draw, so what they depend on stays put.
+    fixed = ("indoor_lethality", "plume_deg") if model.people else ("indoor_lethality",)
+    entries = model.inputs.variable.values()
+    if isinstance(model.people, Strips):
+        return list(entries)
+    return [entry for entry in entries if not any(word in entry.key for word in fixed)]
 
 
 def latin_hypercube(key: str, seed: int, draws: int) -> FloatArray:
@@ -118,7 +120,7 @@ def rank_correlation(one: FloatArray, other: FloatArray) -> float:
             return 0.0
         _, place, ties = np.unique(values, return_inverse=True, return_counts=True)
         ranks.append((np.cumsum(ties) - ties / 2)[place])
-    return float(np.corrcoef(np.array(ranks))[0, 1])
+    return float(np.corrcoef(ranks[0], ranks[1])[0, 1])
 
 
 def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Bands:

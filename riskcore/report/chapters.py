@@ -31,6 +31,7 @@ from riskcore.report.workbook import write_workbook
 from riskcore.resources import TEMPLATES
 from riskcore.results import to_json
 from riskcore.study.files import read_text
+from riskcore.summary import summarise
 from riskcore.version import __version__
 
 _FILTERS: dict[str, Callable[..., Any]] = {
@@ -51,6 +52,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "mean": mean_of,
     "upper_first": lambda text: text[:1].upper() + text[1:],
     "two_digits": lambda value: swedish.number(float(f"{value:.2g}"), 2),
+    "pair": zip,
     "lookup": lambda key, words: words[key],
 }
 
@@ -130,6 +132,7 @@ class Report:
             "version": __version__,
             "checksum": self.assessment.checksum,
             "facts": facts,
+            "summarise": summarise,
             "draw": figures,
             "table": markdown.table,
             "equation": markdown.equation,

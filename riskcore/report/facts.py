@@ -1,17 +1,22 @@
 """Views of an assessment that several chapters share. The words for them are in the templates."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from riskcore.analysis.advice import Clearance
+from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.sensitivity import Swing, Trial
+from riskcore.analysis.uncertainty import Bands
 from riskcore.data import defaults
 from riskcore.distributions import FloatArray, mean_of
 from riskcore.frequency.event_tree import EventTree
 from riskcore.frequency.explosives import DIVISIONS
 from riskcore.inputs import Entry
-from riskcore.model import Model
+from riskcore.model import Model, Verdict
+from riskcore.risk.criteria import ZONES
 from riskcore.risk.measures import reached_by
 from riskcore.risk.strips import Strip, Strips
 from riskcore.study.schema.measures import BuildingMeasure, LiquidBarrier
@@ -64,19 +69,85 @@ def leading(rows: Iterable[ScenarioSummary], measure: str) -> list[tuple[Scenari
 
 
 def candidates(model: Model) -> list[str]:
-    """The kinds of measure that would act on a scenario that matters at the plan."""
+    """The kinds of measure that would act on a tenth or more of some risk, the most first."""
     rows = summarise(model)
-    measures = ("at_buildings", "expected", "at_critical_n")
-    matter = [row.first for measure in measures for row, _ in leading(rows, measure)]
-    indoors = [scenario for scenario in matter if model.people and scenario.indoor_lethality]
-    kinds = ["liquid_barrier"] if reached_by(LiquidBarrier.model_construct(), matter) else []
-    for kind in ("fire_rated_facade", "air_intakes_away"):
-        if reached_by(BuildingMeasure.model_construct(kind=kind), indoors):
-            kinds.append(kind)
+    scenarios = [row.first for row in rows]
+    indoors = [scenario for scenario in scenarios if scenario.indoor_lethality]
     roads = [source.spec.name for source in model.sources if source.spec.kind == "road"]
-    kinds += ["lower_speed"] * any(scenario.source in roads for scenario in matter)
-    kinds += ["guard_rail"] * any(scenario.footprint == "derailment" for scenario in matter)
-    return [*kinds, "escape_routes"]
+    acts_on = {
+        "liquid_barrier": reached_by(LiquidBarrier.model_construct(), scenarios),
+        "lower_speed": [scenario for scenario in scenarios if scenario.source in roads],
+        "guard_rail": [scenario for scenario in scenarios if scenario.footprint == "derailment"],
+    }
+    in_buildings = ("air_intakes_away", "fire_rated_facade")
+    acts_on |= {
+        k: reached_by(BuildingMeasure.model_construct(kind=k), indoors) for k in in_buildings
+    }
+
+    def share(kind: str) -> float:
+        reached = np.array([scenario in acts_on[kind] for scenario in scenarios], bool)
+        measures = ["expected"] + ["at_buildings", "at_critical_n"] * (kind not in in_buildings)
+        amounts = [np.array([getattr(row, measure) for row in rows]) for measure in measures]
+        return max((a[reached].sum() / a.sum() for a in amounts if a.sum()), default=0.0)
+
+    return [
+        *sorted((k for k in acts_on if share(k) >= 0.1), key=share, reverse=True),
+        "escape_routes",
+    ]
+
+
+def facade_exposed(clearance: Clearance, effects: list[Effect]) -> bool:
+    """Whether a pool fire threatens buildings that no chosen facade measure covers."""
+    covered_m = [
+        math.inf if measure.within_m is None else measure.within_m
+        for measure in (effect.measure for effect in effects)
+        if isinstance(measure, BuildingMeasure)
+        and measure.kind == "fire_rated_facade"
+        and measure.source in (None, clearance.source)
+    ]
+    return max([clearance.buildings_m, *covered_m]) < (clearance.facade_m or 0)
+
+
+def over_lower_line(model: Model) -> tuple[int, int]:
+    """The least and the greatest N at which F/N is not low."""
+    assert model.societal
+    weighted = model.criteria.weighted(model.societal.fatalities, model.societal.frequency)
+    counts = model.societal.fatalities[weighted > model.criteria.societal_lower_per_year]
+    return int(counts[0]), int(counts[-1])
+
+
+def is_worse(verdict: Verdict, than: Verdict) -> bool:
+    return any(
+        a and b and ZONES.index(a) > ZONES.index(b) for a, b in zip(verdict, than, strict=True)
+    )
+
+
+def worsening(swings: list[Swing], model: Model) -> list[tuple[Swing, bool]]:
+    """The largest few steps that worsen the verdict, and whether each is a step up."""
+    steps = [
+        (s, bool(up))
+        for s in swings
+        for up, v in enumerate(s.verdicts)
+        if is_worse(v, model.verdict)
+    ]
+    return steps[:3]
+
+
+def without_spread(model: Model, bands: Bands) -> list[str]:
+    """Sources with no uncertain input of their own, whose uncertainty the bands do not show."""
+    keys = [correlation.entry.key for correlation in bands.correlations]
+    return [
+        source.spec.name
+        for index, source in enumerate(model.sources)
+        for own in [
+            (
+                f"sources[{index}]",
+                f"{source.spec.kind}.",
+                *["explosives."] * (source.spec.kind == "road"),
+            )
+        ]
+        if not any(key.startswith(own) for key in keys)
+    ]
 
 
 def derailment_part(model: Model) -> FloatArray:
@@ -151,8 +222,8 @@ def tested(trials: Iterable[Trial]) -> list[str]:
         "traffic": "dubbel trafik",
         "density": "dubbel persontäthet",
         "reach": "andra konsekvensavstånd",
-        "counting": "andra räknesätt",
-        "depth": "annat beräkningsdjup",
+        "counting": "andra sätt att räkna omkomna",
+        "depth": "ett annat beräkningsdjup",
     }
     return list(dict.fromkeys(words[trial.change] for trial in trials))
 

@@ -46,7 +46,7 @@ def grid(rows: Sequence[Sequence[str]], align: str) -> str:
     sides = list(align.ljust(len(rows[0]), align[-1]))
     for index, column in enumerate(zip(*shown, strict=True)):
         # A short word would otherwise crowd the number to its left.
-        if index and sides[index - 1 : index + 1] == ["r", "l"] and max(map(len, column)) < 21:
+        if index and sides[index - 1 : index + 1] == ["r", "l"] and max(map(len, column)) < 34:
             sides[index] = "c"
     rules = [
         _RULES[side].format("-" * 3 * w) for side, w in zip(sides, _widths(shown), strict=False)

@@ -143,7 +143,7 @@ def unbroken(label: str) -> str:
 def input_value(value: Any, unit: str = "") -> str:
     """A number, a distribution or a table, as the study or the defaults give it."""
     if isinstance(value, tuple):
-        return "; ".join(f"{number(a, 6)}:{NO_BREAK}{number(b, 6)}" for a, b in value)
+        return "; ".join(f"{number(b, 6)}{NO_BREAK}vid{NO_BREAK}{number(a, 6)}" for a, b in value)
     if not isinstance(value, Distribution):
         return with_unit(number(value, 6 if float(f"{value:.6g}") == value else 3), unit)
     if value.kind not in TABLES:

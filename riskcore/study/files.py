@@ -1,6 +1,7 @@
 """Reading the files of a study, however they were saved."""
 
 import codecs
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -38,7 +39,7 @@ def decode(data: bytes, file: str) -> str:
     'Växjö\\n'
     """
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:200]:
+    if not encodings and data[:200].count(0) > len(data[:200]) / 4:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
@@ -53,6 +54,9 @@ def decode(data: bytes, file: str) -> str:
 
 def _refuse_garbled(text: str, file: str, encoding: str) -> None:
     """Catch å, ä and ö that an earlier save in the wrong encoding has already ruined."""
+    if control := control_character(text):
+        line = text.count("\n", 0, text.index(control)) + 1
+        raise StudyError(Fault(file, f"holds the control character {control!r}. Delete it.", line))
     for sign in ("Ã¥", "Ã¤", "Ã¶", "Ã…", "Ã„", "Ã–", "\ufffd"):
         if sign in text:
             line = text.count("\n", 0, text.index(sign)) + 1
@@ -61,6 +65,11 @@ def _refuse_garbled(text: str, file: str, encoding: str) -> None:
                 "Type it again and save the file as UTF-8."
             )
             raise StudyError(Fault(file, message, line))
+
+
+def control_character(text: str) -> str | None:
+    found = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", text)
+    return found[0] if found else None
 
 
 def read_text(path: Path, limit: int) -> str:

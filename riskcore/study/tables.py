@@ -110,7 +110,7 @@ def _body(file: str, rows: Rows, positions: dict[str, int]) -> Table:
     table = Table(file, {name: str(head[index]) for name, index in positions.items()}, [], [])
     for line, cells in body:
         filled = [cell for cell in cells if cell != ""]
-        if not filled or cells == head or str(filled[0]).startswith("#"):
+        if not filled or cells == head or str(filled[0]).startswith("# "):
             continue
         if any(cell != "" for cell in cells[width:]):
             message = "has more cells than headings. Quote decimal commas, or separate with ;."
@@ -190,7 +190,9 @@ _BAND_COLUMNS = {
     "side": Column("Sida", r"^(sida|side)$", required=False),
     "new": Column("Ny", r"^(ny|nya|new|tillkommande)$", required=False),
     "name": Column("Namn", r"^(namn|name|område)$", required=False),
-    "comment": Column("Kommentar", r"^(kommentar|anmärkning|comment|notes?)$", required=False),
+    "comment": Column(
+        "Kommentar", r"^(kommentar|anmärkning|comments?|remarks?|notes?)$", required=False
+    ),
 }
 
 

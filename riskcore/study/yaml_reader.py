@@ -54,6 +54,8 @@ def _syntax_fault(error: MarkedYAMLError, text: str, file: str) -> Fault:
     opened = error.context_mark and any(word in error.context for word in ("quoted", "flow", "key"))
     line = (error.context_mark if opened else error.problem_mark).line
     written = "".join(text.split("\n")[line : line + 1])
+    if ":\xa0" in text:
+        line, written = text.count("\n", 0, text.index(":\xa0")), "\xa0"
     if "\t" in written:
         remedy = "Use spaces, not tabs."
     elif "\xa0" in written:

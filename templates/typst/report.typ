@@ -84,7 +84,6 @@
 #let role(name, body) = roles.at(name, default: body => body)(body)
 
 #let appendices(body) = {
-  if not values.memo { pagebreak(weak: true) }
   show heading.where(level: 2): set heading(outlined: false, bookmarked: true)
   body
 }

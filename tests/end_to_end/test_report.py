@@ -99,7 +99,7 @@ def test_the_rail_example(example):
     text = html_text((example("kniven") / "report.html").read_bytes())
     summary = text.partition("Innehåll")[0]
     assert (
-        "räknesättet avrundning uppåt eller beräkningsdjupet 500 m hamnar samhällsrisken i ALARP"
+        "avrundat uppåt eller befolkningen räknad ut till 500 m hamnar samhällsrisken i ALARP"
         in summary
     )
     assert not re.search(r"(?i)\bväg(en|ar|kant)?\b|lastbil|fordon|\bADR\b|axelpar", text)

@@ -205,6 +205,7 @@ def test_goods_from_csv(tmp_path, table):
         ("Klass,Antal\n3,24,5\n", "gods.csv:2: has more cells than headings"),
         ("Klass;Antal\n3;24\n8;\n", "gods.csv:3: Antal: has no value"),
         ("Klass;Antal\n3;1,200\n", "gods.csv:2: Antal: 1,200 is ambiguous"),
+        ("Klass;Antal\n#REF!;4\n3;24\n", "gods.csv:2: Klass: '#REF!'"),
         ("Klass;Antal\n3;24\nSumma;30\n", "gods.csv:3: Antal: the rows add up to 24"),
         ("Klass;Antal\n3;24\nKlass 3;1\n", "gods.csv:3: Klass: class 3 stands twice"),
     ],

@@ -7,7 +7,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch, Rectangle
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from riskcore.model import Model
@@ -16,7 +16,7 @@ from riskcore.report.figures import style
 from riskcore.report.images import load_image
 from riskcore.study.load import Study
 
-_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_HALO = [patheffects.withStroke(linewidth=4.5, foreground="white")]
 _CONTOURS = ("#7f1710", "#b5481c", "#111111", "#2c7a4b", "#6b4c9a", "#7a6a12")
 
 
@@ -26,9 +26,12 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
 
     from riskcore.report.contours import contours
 
-    site, figure = model.site, style.canvas(8.2 if close_up else 10.8)
+    site, figure = model.site, style.canvas(8.2 if close_up else 10.4)
     assert site and study.spec.map
-    axes = figure.subplots()
+    # Fixed margins: automatic layout misplaces labels around axes of a fixed aspect.
+    figure.set_layout_engine(None)
+    bottom = 0.45 / figure.get_figheight()
+    axes = figure.add_axes((0.125, bottom, 0.615, 0.99 - bottom), anchor="W")
     entries: list[tuple[Any, str]] = []
     if image := study.spec.map.background:
         picture = np.asarray(load_image(study.folder.attachments[image.image]))
@@ -115,21 +118,19 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
         ylim=site.centre[1] + half_m[1] * np.array([-1, 1]),
     )
     axes.set(aspect="equal", xlabel="Östlig koordinat (m)", ylabel="Nordlig koordinat (m)")
+    axes.tick_params(labelsize=8)
     axes.locator_params(nbins=5)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(lambda value, _: swedish.decimal(value))
     _scale_and_north(axes, 2 * half_m[0])
     labels = [style.short(label, 22) for _, label in entries]
-    figure.legend([handle for handle, _ in entries], labels, loc="outside right upper", fontsize=8)
+    figure.legend([handle for handle, _ in entries], labels, loc="upper right", fontsize=8)
     return figure
 
 
 def _scale_and_north(axes: Axes, width_m: float) -> None:
     bar_m = max(s * 10**p for p in range(5) for s in (1, 2, 5) if s * 10**p <= width_m / 4)
-    on_axes: dict[str, Any] = {"transform": axes.transAxes, "zorder": 6}
-    axes.add_patch(
-        Rectangle((0.02, 0.015), bar_m / width_m + 0.04, 0.07, facecolor="white", **on_axes)
-    )
+    on_axes: dict[str, Any] = {"transform": axes.transAxes, "zorder": 6, "path_effects": _HALO}
     axes.plot(
         [0.04, 0.04 + bar_m / width_m],
         [0.03, 0.03],

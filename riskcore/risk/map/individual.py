@@ -161,10 +161,11 @@ def risk_grid(site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Ro
 
 def most_exposed_building(
     site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]
-) -> FloatArray | None:
-    """Unit risks at the point of the plan's buildings where the risk is highest."""
-    shapes = site.set_back(site.planned_buildings, tuple(routes.values()))
-    shapes = shapes[~shapely.is_empty(shapes)]
+) -> tuple[str, FloatArray] | None:
+    """The planned building where the risk is highest, and the unit risks at its worst point."""
+    shapes = site.set_back(site.areas.shapes[site.planned_buildings], tuple(routes.values()))
+    standing = ~shapely.is_empty(shapes)
+    rows, shapes = site.planned_buildings[standing], shapes[standing]
     if not len(shapes):
         return None
     lines = np.array(list(site.lines.values()))
@@ -176,5 +177,8 @@ def most_exposed_building(
     corners = shapely.simplify(near, 0.5)
     points = np.unique(shapely.get_coordinates(np.r_[closest, corners]), axis=0)
     rough = weights(scenarios) @ unit_risk_at(site, scenarios, routes, points, COARSE)
-    unit = unit_risk_at(site, scenarios, routes, points[np.argsort(-rough)[:6]])
-    return unit[:, np.argmax(weights(scenarios) @ unit)]
+    points = points[np.argsort(-rough)[:6]]
+    unit = unit_risk_at(site, scenarios, routes, points)
+    worst = np.argmax(weights(scenarios) @ unit)
+    building = rows[shapely.distance(shapes, shapely.Point(points[worst])).argmin()]
+    return site.areas.names[building], unit[:, worst]

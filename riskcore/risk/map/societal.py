@@ -178,7 +178,7 @@ class MapPeople:
             parts = []
             for group, table in tables:
                 if table:
-                    people = table.by_sector if plume else table.all_round
+                    people: NDArray[np.floating] = table.by_sector if plume else table.all_round
                     lethality = float(scenario.lethality_inside(group.from_m, group.planned))
                     killed = people[period::2, : np.searchsorted(table.radii_m, furthest_m) + 2]
                     if scenario.indoor_reach:

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
@@ -21,7 +20,7 @@ from pydantic_core import core_schema
 from riskcore import limits
 from riskcore.distributions import PARAMETERS, TABLES, Distribution, Uncertain
 from riskcore.errors import Fault, StudyError
-from riskcore.study.files import Folder
+from riskcore.study.files import Folder, control_character
 from riskcore.study.spelling import Bounds, suggestion, yes_or_no
 from riskcore.study.tables import distribution_table
 from riskcore.study.yaml_reader import CutScalar
@@ -157,9 +156,8 @@ def _prose(written: Any) -> str:
     text = str(written).strip()
     if not text:
         raise ValueError("has no value. Write one, in quotes if it starts with #.")
-    for character in text:
-        if unicodedata.category(character) in ("Cc", "Cs") and character not in "\n\t":
-            raise ValueError(f"holds the control character U+{ord(character):04X}. Delete it.")
+    if control := control_character(text):
+        raise ValueError(f"holds the control character {control!r}. Delete it.")
     return text
 
 
@@ -169,7 +167,7 @@ def _line(written: Any) -> str:
 
 def _date(written: Any) -> datetime.date:
     try:
-        return datetime.date.fromisoformat(str(written).strip())
+        return datetime.date.fromisoformat(str(written).strip().replace("/", "-"))
     except ValueError:
         raise ValueError(f"{written!r} is not a date. Write it like 2026-12-20.") from None
 

@@ -61,7 +61,9 @@ def _bands(written: Any, info: ValidationInfo) -> Any:
             return Band.model_validate(row, context=info.context)
         except ValidationError as error:
             first = error.errors()[0]
-            message = str(first.get("ctx", {}).get("error", f"{first['msg']}. Mend the cell."))
+            message = str(
+                first.get("ctx", {}).get("error", f"{first['msg']}. Fill in or mend the cell.")
+            )
             raise ValueError(message, "".join(map(str, first["loc"][:1]))) from None
 
     if isinstance(written, str):
