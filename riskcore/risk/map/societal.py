@@ -180,12 +180,12 @@ class MapPeople:
                 if table:
                     people: NDArray[np.floating] = table.by_sector if plume else table.all_round
                     lethality = float(scenario.lethality_inside(group.from_m, group.planned))
-                    killed = people[period::2, : np.searchsorted(table.radii_m, furthest_m) + 2]
+                    near = people[period::2, : np.searchsorted(table.radii_m, furthest_m) + 2]
                     if scenario.indoor_reach:
-                        parts.append(_at_radii(table.radii_m, killed[0], outside_m))
-                        parts.append(_at_radii(table.radii_m, lethality * killed[1], inside_m))
+                        parts.append(_at_radii(table.radii_m, near[0], outside_m))
+                        parts.append(_at_radii(table.radii_m, lethality * near[1], inside_m))
                         continue
-                    both = killed[0] + lethality * killed[1]
+                    both = near[0] + lethality * near[1]
                     if plume:
                         both = both @ _window(float(scenario.direction_factor)).astype(both.dtype)
                     parts.append(_at_radii(table.radii_m, both, outside_m))
