@@ -13,6 +13,7 @@ from riskcore.errors import OutOfRangeError, StudyError
 from riskcore.inputs import Entry, Inputs, Note
 from riskcore.model import Model, build_model
 from riskcore.risk.simulation import Simulated, simulate
+from riskcore.risk.societal import require_within_limit
 from riskcore.risk.strips import Strips
 from riskcore.study.load import Study
 from riskcore.study.resolve import input_checksum
@@ -58,7 +59,7 @@ class Assessment:
     def base(self) -> Model:
         """The study without measures."""
         model = build_model(self.study)
-        _ = model.societal
+        require_within_limit(len(model.societal.frequency) if model.societal else 0)
         return model
 
     @_result
@@ -157,9 +158,18 @@ class Assessment:
         return own + [
             Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
             for name, case in self.cases.items()
-            for note in (*case.base.inputs.notes, *case._inputs.notes)
-            if note not in own and note.code != "inapplicable"
+            for note in case.notes
+            if note not in own
+            and note.code != "inapplicable"
+            and not self._for_another_case(note, case)
         ]
+
+    def _for_another_case(self, note: Note, case: "Assessment") -> bool:
+        """A setting of the study's own need not be used by every case."""
+        section = note.about.get("key", "").split(".")[0].split("[")[0]
+        return note.code == "unused" and getattr(self.study.spec, section, 0) == getattr(
+            case.study.spec, section, 1
+        )
 
     @_result
     def simulated(self) -> Simulated:

@@ -40,6 +40,13 @@ def show_results(title: str, results: dict[str, Any]) -> None:
     )
     measured = any(measure["credit"] == "calculated" for measure in results["measures"])
     variants = [("Study", results), *([("With measures", results["with_measures"])] * measured)]
+    cases = []
+    for case in results["cases"]:
+        cases.append((case["name"], case))
+        if any(
+            case[key] != case["with_measures"][key] for key in ("individual_risk", "societal_risk")
+        ):
+            cases.append(("  with measures", case["with_measures"]))
     table(
         (
             "",
@@ -50,10 +57,7 @@ def show_results(title: str, results: dict[str, Any]) -> None:
             "F/N over lower line",
             "Zone",
         ),
-        (
-            _risks(name, risks)
-            for name, risks in variants + [(c["name"], c) for c in results["cases"]]
-        ),
+        (_risks(name, risks) for name, risks in variants + cases),
     )
     points = results.get("map", {}).get("points", [])
     table(

@@ -80,7 +80,7 @@ class Distribution:
         if self.kind == "normal":
             return first, second
         if self.kind == "lognormal":
-            variance = math.log1p((second / first) ** 2)
+            variance = math.log1p(min(second / first, 1e100) ** 2)
             return math.log(first) - variance / 2, math.sqrt(variance)
         if self.kind.startswith("lognormal"):
             first, second = math.log(first), math.log(second)

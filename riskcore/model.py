@@ -80,10 +80,13 @@ class Model:
     def exposed(self) -> tuple[str, FloatArray]:
         """The most exposed building's name, if buildings are drawn, and the unit risks there."""
         if self.site:
-            from riskcore.risk.map.individual import most_exposed_building
+            from riskcore.risk.map.individual import most_exposed
 
-            if on_map := most_exposed_building(self.site, self.scenarios, self.routes):
+            if on_map := most_exposed(self.site, self.scenarios, self.routes):
                 return on_map
+            # With nothing drawn, a building might stand as near as allowed to every route at once.
+            own = [(s, self.routes[s.source]) for s in self.scenarios]
+            return "", np.array([unit_risk(s, route, route.front_m)[0] for s, route in own])
         return "", self._unit_risk_at(self.front_m)
 
     @property

@@ -31,6 +31,8 @@ class Areas:
     building: NDArray[np.bool_]
     residents_only: bool = False
     """Some of the numbers are SCB's, which count people where they live."""
+    doubtful: tuple[str, ...] = ()
+    """Attributes that are not read, though they look like ones that are."""
 
     @property
     def people(self) -> FloatArray:
@@ -64,9 +66,8 @@ class Site:
 
     @property
     def planned_buildings(self) -> NDArray[np.intp]:
-        """Rows of the plan's buildings, or of its new areas of people where none is drawn."""
-        drawn = self.planned & self.areas.building
-        return np.flatnonzero(drawn if drawn.any() else self.areas.new)
+        """Rows of the plan's buildings, and of its new areas of people."""
+        return np.flatnonzero((self.planned & self.areas.building) | self.areas.new)
 
     def building_distance_m(self, route: Route) -> float | None:
         """From the route's edge to the nearest of the plan's buildings."""
@@ -88,6 +89,14 @@ class Site:
     def stretch_start_m(self, source: str) -> float:
         latest_m = self.lines[source].length - STRETCH_M
         return max(min(self.along_m(source) - STRETCH_M / 2, latest_m), 0.0)
+
+    def beyond_stretch(self, source: str) -> bool:
+        """Whether any of the plan's people lie beside another part of the line."""
+        rows = np.flatnonzero(self.areas.new)
+        along_m = self.lines[source].project(shapely.centroid(self.areas.shapes[rows]))
+        return bool(
+            np.any(np.abs(along_m - self.stretch_start_m(source) - STRETCH_M / 2) > STRETCH_M / 2)
+        )
 
     def set_back(self, shapes: Shapes, routes: tuple[Route, ...]) -> Shapes:
         """What is left of the shapes outside the routes' setbacks."""

@@ -70,6 +70,9 @@ def build_source(index: int, inputs: Inputs, top_speed_kmh: float = math.inf) ->
         route = replace(route, width_m=source.width_m)
         if source.width_m > inputs.take("road.wide_from_m"):
             route = replace(route, lanes=((0.0, 0.5), (source.width_m / 2, 0.5)))
+    if frequencies.steps and not frequencies.occurrences:
+        message = f"{source.name}: none of its goods is of a class that is calculated."
+        inputs.warn("nothing_counted", message, source=source.name)
     for name in source.scenario_reach_m:
         if all(scenario.id != name for scenario in scenarios):
             message = f"{source.name}: scenario_reach_m.{name} has no effect without such goods."

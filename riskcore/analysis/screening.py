@@ -6,6 +6,7 @@ from typing import Literal
 from riskcore.inputs import Inputs
 from riskcore.model import Model
 from riskcore.study.schema.document import Neighbour
+from riskcore.study.schema.sources import Rail
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,12 @@ def warn_of_unused(inputs: Inputs, used: set[str]) -> None:
     """A value that is silently ignored would leave its author sure of a wrong result."""
     spec, written = inputs.spec, inputs.spec.written()
     idle = [f"overrides.{key}" for key in spec.overrides if key not in used]
-    sections = [f"substances.{name}" for name in spec.substances]
+    sections = [
+        f"substances.{name}.{key}"
+        for name, keys in written["substances"].items()
+        for key in keys
+        if key not in ("name", "reason")
+    ]
     sections += [f"thresholds.{name}" for name in written["thresholds"]]
     sections += [
         f"weather.{name}"
@@ -42,6 +48,9 @@ def warn_of_unused(inputs: Inputs, used: set[str]) -> None:
         if keys and name != "wind_rose"
     ]
     idle += [name for name in sections if not any(f"{key}.".startswith(f"{name}.") for key in used)]
+    for index, source in enumerate(spec.sources):
+        if isinstance(source, Rail) and source.switches and "rail.derailments_switches" not in used:
+            idle.append(f"sources[{index}].switches")
     if not spec.map:
         idle += ["weather.wind_rose"] if spec.weather.wind_rose else []
         idle += [f"sources[{i}].line" for i, source in enumerate(spec.sources) if source.line]
@@ -53,7 +62,12 @@ def warn_of_map(model: Model, inputs: Inputs) -> None:
     site = model.site
     if not site:
         return
+    for attribute in site.areas.doubtful:
+        inputs.warn("unused", f"{attribute} is not an attribute that is read.", key=attribute)
     for route in model.routes.values():
+        if site.beyond_stretch(route.name):
+            message = f"{route.name}: planned buildings lie beyond the kilometre that F/N is for."
+            inputs.warn("beyond_stretch", message, source=route.name)
         along_m = site.along_m(route.name)
         end_m = min(along_m, site.lines[route.name].length - along_m)
         if end_m < 495:

@@ -4,6 +4,7 @@ import base64
 import datetime
 import hashlib
 import logging
+import os
 import platform
 import stat
 import tempfile
@@ -41,13 +42,15 @@ def write_package(run: Path, target: Path, checksum: str, date: datetime.date) -
     bagit.make_bag(str(run), {"External-Identifier": f"sha256:{checksum}"}, checksums=["sha256"])
     _name_the_agent(run)
     target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".riskcore-") as folder:
-        partial = Path(folder) / "package.zip"
+    # Beside the target rather than in a private folder, whose rights it would keep on Windows.
+    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    try:
         with partial.open("wb") as file:
-            write_zip(
-                file, ((f"bag/{name}", (run / name).read_bytes()) for name in files_in(run)), date
-            )
+            files = ((f"bag/{name}", (run / name).read_bytes()) for name in files_in(run))
+            write_zip(file, files, date)
         partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _name_the_agent(bag_folder: Path) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from riskcore.data import defaults
 from riskcore.distributions import mean_of
+from riskcore.errors import OutOfRangeError
 from riskcore.inputs import Entry, Inputs
 from riskcore.study.schema.fields import Section
 from riskcore.study.schema.physics import Probit, Substance
@@ -78,6 +79,9 @@ def _as_level(entry: Entry, units: dict[str, float]) -> Entry:
     p = entry.value.probit
     time, unit = (p.exposure_min, "min") if p.exposure_min else (p.exposure_s or 0.0, "s")
     level = units[p.unit] * median_lethal_level(p.a, p.b, p.n, time)
+    if level not in entry.bounds:
+        message = f"the probit gives {level:.3g} {entry.unit}. Check its constants and unit."
+        raise OutOfRangeError(tuple(entry.key.split(".")), message)
     constants = f"probit a = {p.a:g}; b = {p.b:g}; n = {p.n:g}; {time:g} {unit}; {p.unit}"
     constants = constants.translate(str.maketrans({".": ",", "-": "−"}))
     return replace(entry, value=level, reason="; ".join(filter(None, [constants, entry.reason])))

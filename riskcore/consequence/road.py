@@ -34,7 +34,8 @@ class PhysicalReach:
         try:
             computed = computed_reach(model, tuple(values.items()))
         except ModelError as error:
-            place = ("sources", self.inputs.spec.sources.index(self.road), "substances")
+            own = (e.key for e in self._entries.values() if e.status == "overridden")
+            place = next((("overrides", key) for key in own), ("substances",))
             raise OutOfRangeError(place, f"for {model}, {error}") from None
         for name in computed.read:
             self.inputs.take(self._entries[name])

@@ -19,6 +19,7 @@ from riskcore.model import Model, Verdict
 from riskcore.risk.criteria import ZONES
 from riskcore.risk.measures import reached_by
 from riskcore.risk.strips import Strip, Strips
+from riskcore.scenario import Route
 from riskcore.study.schema.measures import BuildingMeasure, LiquidBarrier
 from riskcore.study.schema.sources import Custom, Road
 from riskcore.summary import ScenarioSummary, summarise
@@ -106,6 +107,12 @@ def facade_exposed(clearance: Clearance, effects: list[Effect]) -> bool:
         and measure.source in (None, clearance.source)
     ]
     return max([clearance.buildings_m, *covered_m]) < (clearance.facade_m or 0)
+
+
+def further_routes(model: Model) -> list[Route]:
+    """Parallel sources whose own building-free distance ends beyond the first one's."""
+    routes = [] if model.site else model.routes.values()
+    return [route for route in routes if route.front_m - route.offset_m > model.front_m + 0.05]
 
 
 def over_lower_line(model: Model) -> tuple[int, int]:

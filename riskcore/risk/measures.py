@@ -127,6 +127,8 @@ def set_back(
     def setback_m(route: Route) -> float:
         if on_map:
             return distance_m if source in (None, route.name) else 0.0
+        if route.name == source and distance_m > route.building_free_m:
+            return distance_m
         gained_m = line_m - max(first.building_free_m, route.building_free_m - route.offset_m)
         return route.building_free_m + gained_m if gained_m > 0 else 0.0
 

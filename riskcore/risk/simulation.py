@@ -77,15 +77,14 @@ def _accidents(
         if to_plan is None:
             area = _segment_m2(radius_m, strip.from_m) - _segment_m2(radius_m, strip.to_m)
             return 2 * area if strip.side == "both" else area
-        swept, widest_m = np.zeros(count), scenario.reach.max_m
-        for side, goes_there in (("plan", to_plan), ("opposite", ~to_plan)):
-            built = [other for other in strips if other.built and other.side in (side, "both")]
-            if strip in built and strip.from_m < widest_m:
-                front_m = min(other.from_m for other in built)
-                along_m = scenario.slide_m * (widest_m - front_m) / widest_m
-                across_m = min(strip.to_m, widest_m) - strip.from_m
-                swept[goes_there & (radius_m > front_m)] = along_m * across_m
-        return swept
+        beyond_m = max(scenario.reach.max_m - strip.from_m, 0) * strip.built
+        along_m = scenario.slide_m * beyond_m / scenario.reach.max_m
+        this_side = {"plan": to_plan, "opposite": ~to_plan, "both": to_plan | ~to_plan}[strip.side]
+        return (
+            along_m
+            * min(strip.to_m - strip.from_m, beyond_m)
+            * (this_side & (radius_m > strip.from_m))
+        )
 
     expected = np.zeros(count)
     for strip in strips:

@@ -63,21 +63,34 @@ class SocietalRisk:
     zone: Zone
 
 
+def require_within_limit(fatalities: float, slack: float = 1) -> None:
+    if fatalities > slack * limits.FATALITIES:
+        raise OutOfRangeError(
+            ("population",),
+            f"one accident would kill {fatalities:.0f}, over the limit of {limits.FATALITIES}. "
+            "Check density, reach and depth_m.",
+        )
+
+
 @lru_cache(maxsize=1024)
 def _given_accident(
     scenario: Scenario, routes: tuple[Route, ...], people: People, census: Census
-) -> tuple[float, list[FloatArray]]:
+) -> tuple[float, FloatArray]:
     """Mean deaths and P(N ≥ n). Variants of a study mostly differ in frequency, and share these."""
     situations = people.deaths(scenario, {route.name: route for route in routes}, census)
     most = max((deaths.most for deaths in situations), default=0.0)
-    if most > limits.FATALITIES * max(census.factor, 1):
-        raise OutOfRangeError(
-            ("societal_risk",),
-            f"{scenario.id} would kill {most:.0f}, over the limit of {limits.FATALITIES}. "
-            "Check density, reach and depth_m.",
-        )
+    # The limit is on the study itself; the variants that test it get room to go past.
+    require_within_limit(most, slack=8)
     mean = sum(float(deaths.weight @ deaths.mean) for deaths in situations)
-    return mean, [at_least(deaths, census.counting) for deaths in situations]
+    curves = [at_least(deaths, census.counting) for deaths in situations]
+    return mean, _stacked(curves, max(map(len, curves), default=0)).sum(axis=0)
+
+
+def _stacked(curves: list[FloatArray], size: int) -> FloatArray:
+    rows = np.zeros((len(curves), size))
+    for row, curve in zip(rows, curves, strict=True):
+        row[: len(curve)] = curve[:size]
+    return rows
 
 
 def societal_risk(
@@ -91,11 +104,9 @@ def societal_risk(
     for index, scenario in enumerate(scenarios):
         consequence = replace(scenario, factors=(), part="")
         means[index], given = _given_accident(consequence, tuple(routes.values()), people, census)
-        curves += [(index, scenario.societal_frequency * curve) for curve in given]
-    size = max([1, *(len(np.trim_zeros(curve, "b")) for _, curve in curves)])
-    by_scenario = np.zeros((len(scenarios), size))
-    for index, curve in curves:
-        by_scenario[index, : len(curve)] += curve[:size]
+        curves.append(scenario.societal_frequency * given)
+    size = max([1, *(len(np.trim_zeros(curve, "b")) for curve in curves)])
+    by_scenario = _stacked(curves, size)
     by_scenario = np.minimum.accumulate(by_scenario, axis=1)
     by_source = sum_by_source(scenarios, by_scenario)
     fatalities, frequency = np.arange(1.0, size + 1), sum(by_source.values(), np.zeros(size))

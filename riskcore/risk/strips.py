@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from riskcore import limits
 from riskcore.distributions import FloatArray, Value
@@ -98,17 +99,19 @@ class Strips:
     def deaths(
         self, scenario: Scenario, routes: Mapping[str, Route], census: Census
     ) -> list[Deaths]:
-        strips = []
+        strips, fronts_m = [], []
         for strip in self.beside(routes[scenario.source], routes, census):
             cuts = {s.within_m for s in scenario.shelters if strip.from_m < s.within_m < strip.to_m}
-            edges = pairwise([strip.from_m, *sorted(cuts), strip.to_m])
-            strips += [replace(strip, from_m=near, to_m=far) for near, far in edges]
-        strips = [strip for strip in strips if strip.from_m < _furthest_m(scenario)]
-        if scenario.footprint == "derailment":
-            return [
-                d for side in ("plan", "opposite") for d in _struck(scenario, strips, side, census)
-            ]
-        return _within_reach(scenario, strips, census) if strips else []
+            for near, far in pairwise([strip.from_m, *sorted(cuts), strip.to_m]):
+                if near < _furthest_m(scenario):
+                    strips.append(replace(strip, from_m=near, to_m=far))
+                    fronts_m.append(strip.from_m)
+        if scenario.footprint != "derailment":
+            return _within_reach(scenario, strips, census) if strips else []
+        sides = ("plan", "opposite")
+        return [
+            d for side in sides for d in _struck(scenario, strips, np.array(fronts_m), side, census)
+        ]
 
 
 def _furthest_m(scenario: Scenario) -> float:
@@ -140,16 +143,25 @@ def _within_reach(scenario: Scenario, strips: list[Strip], census: Census) -> li
     return _by_period(scenario, strips, census, areas, probability, share=share)
 
 
-def _struck(scenario: Scenario, strips: list[Strip], side: str, census: Census) -> list[Deaths]:
-    """A train that passes the nearest buildings, at a, sweeps the rectangle c·(b − a)."""
-    built = [strip for strip in strips if strip.built and strip.side in (side, "both")]
-    if not built:
+def _struck(
+    scenario: Scenario, strips: list[Strip], fronts_m: FloatArray, side: str, census: Census
+) -> list[Deaths]:
+    """A train that passes the front a of a built-up strip sweeps the rectangle c·(b − a) of it."""
+    here = [i for i, strip in enumerate(strips) if strip.built and strip.side in (side, "both")]
+    if not here:
         return []
-    front_m = np.array([min(strip.from_m for strip in built)])
+    built, fronts_m = [strips[i] for i in here], fronts_m[here]
     depths_m = [min(strip.to_m, scenario.reach.max_m) - strip.from_m for strip in built]
-    areas = np.outer(depths_m * 2, struck_length_m(scenario, front_m).repeat(2))
-    chance = 0.5 * float(scenario.reach.survival(front_m)[0])
-    return _by_period(scenario, built, census, areas, np.array([0.0, 1.0]), chance=chance)
+    probability, passed = passing(scenario, fronts_m)
+    areas = (struck_length_m(scenario, fronts_m) * depths_m)[:, None] * passed
+    return _by_period(scenario, built, census, np.vstack([areas, areas]), probability, chance=0.5)
+
+
+def passing(scenario: Scenario, fronts_m: FloatArray) -> tuple[FloatArray, NDArray[np.bool_]]:
+    """Nodes of probability, and whether a derailed train has passed each front at each node."""
+    steps = np.unique(fronts_m)
+    probability = np.r_[np.repeat(1 - scenario.reach.survival(steps), 2), 1]
+    return probability, fronts_m[:, None] <= np.r_[-1, np.repeat(steps, 2)]
 
 
 def _by_period(

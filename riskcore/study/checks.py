@@ -7,7 +7,7 @@ from riskcore import limits
 from riskcore.data import names_under
 from riskcore.distributions import mean_of
 from riskcore.errors import Location
-from riskcore.study.schema.measures import BuildingFree, LowerSpeed
+from riskcore.study.schema.measures import BuildingFree, CustomMeasure, GuardRail, LowerSpeed
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import AnySource, Custom, Rail, Road
 from riskcore.study.spelling import suggestion
@@ -15,6 +15,9 @@ from riskcore.study.substances import substance_problems
 from riskcore.study.validation import Problem
 
 PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
+
+
+_CLASS_1 = {"1", "1.1", "1.2", "1.3", "1.5"}
 
 
 def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
@@ -27,7 +30,8 @@ def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Proble
         for location, message in _source(spec, source, values):
             yield ("sources", index, *location), message
     for index, distance in enumerate(spec.societal_risk.compare_building_free_m):
-        least = spec.sources[0].building_free_m if spec.map else 0
+        placed = spec.map or (spec.population and spec.population.bands)
+        least = spec.sources[0].building_free_m if placed else 0
         if not least <= distance < spec.societal_risk.depth_m:
             message = f"is not between {least:g} m and depth_m. Choose a distance there."
             yield ("societal_risk", "compare_building_free_m", index), message
@@ -81,6 +85,17 @@ def _road(spec: Spec, road: Road, values: dict[str, Any]) -> Iterator[Problem]:
         yield ("traffic", "year"), f"is after the horizon year {horizon}. Mend one of them."
     if road.speed_kmh > values["road.release_index"][-1][0]:
         yield ("speed_kmh",), "is above the last row of road.release_index. Add a row."
+    if 0 < mean_of(road.accidents_per_million_vehicle_km) < 1e-3:
+        yield (
+            ("accidents_per_million_vehicle_km",),
+            "is too small to be per million km. Multiply it by 1e6.",
+        )
+    goods = road.goods
+    listed = {*(goods.per_day or goods.per_week or goods.per_year or goods.shares or ())}
+    if (road.explosives.division_1_2 or road.explosives.division_1_3) and listed & _CLASS_1 != {
+        "1"
+    }:
+        yield ("explosives",), 'divides the goods of class "1". List class 1 there, undivided.'
     heavy_share = mean_of(traffic.heavy_share)
     if 1 + (mean_of(traffic.axle_pairs_per_vehicle or 1) - 1) / heavy_share > 6:
         message = "gives each truck more than 6 axle pairs. Check it against heavy_share."
@@ -109,8 +124,15 @@ def _measures(spec: Spec) -> Iterator[Problem]:
             if name not in ids:
                 yield (*here, "scenarios"), f"{name!r} is no scenario. {suggestion(name, ids)}"
         kinds = {source.kind for source in sources}
-        if isinstance(measure, LowerSpeed) and {"road", "rail"} <= kinds:
-            yield here, "would slow both road and railway. Name one with source."
+        if isinstance(measure, LowerSpeed | GuardRail) and {"road", "rail"} <= kinds:
+            yield here, "would apply to both road and railway. Name one with source."
+        if (
+            isinstance(measure, CustomMeasure)
+            and measure.within_m is not None
+            and (measure.frequency_factor, measure.reach_factor) != (None, None)
+        ):
+            message = "limits only the indoor factor. Give the others a measure of their own."
+            yield (*here, "within_m"), message
         if isinstance(measure, BuildingFree) and measure.distance_m >= spec.societal_risk.depth_m:
             yield (*here, "distance_m"), "is beyond societal_risk.depth_m. Give a shorter one."
 
@@ -120,7 +142,13 @@ def _criteria(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
         names = [f"{risk}_{line}_per_year" for line in ("lower", "upper")]
         lower, upper = (getattr(spec.criteria, n) or values[f"criteria.{n}"] for n in names)
         if lower > upper:
-            yield ("criteria",), f"{names[0]} is above {names[1]}. Make it the smaller."
+            overridden = [
+                ("overrides", key) for n in names if (key := f"criteria.{n}") in spec.overrides
+            ]
+            yield (
+                next(iter(overridden), ("criteria",)),
+                f"{names[0]} is above {names[1]}. Make it the smaller.",
+            )
 
 
 def _map(spec: Spec) -> Iterator[Problem]:
@@ -129,13 +157,18 @@ def _map(spec: Spec) -> Iterator[Problem]:
     for index, use in enumerate(spec.land_use):
         if use.point and use.point not in points:
             yield ("land_use", index, "point"), f"is no map point. {suggestion(use.point, points)}"
-        if site and not use.point and len(spec.sources) > 1:
-            message = "a distance is ambiguous on a map with several routes. Name a point instead."
+        if site and not use.point:
+            message = "says too little on a map, where risk differs along the route. Name a point."
             yield ("land_use", index, "distance_m"), message
     if not site:
         return
     yield from _repeats(("map", "points"), "name", site.points)
     for index, source in enumerate(spec.sources):
+        if source.offset_m:
+            yield (
+                ("sources", index, "offset_m"),
+                "has no meaning on a map, where the line places it. Remove it.",
+            )
         if not source.line:
             yield ("sources", index, "line"), "is missing. On a map, give each source's line."
     if spec.population and (site.buildings or site.population):

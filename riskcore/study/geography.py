@@ -1,5 +1,6 @@
 """From a study's geodata to a site: lines, plan area, points and people."""
 
+import difflib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
@@ -27,6 +28,7 @@ _COLUMNS = {
     "night": ("people_night", "personer_natt"),
     "always": ("people", "personer", "beftotalt"),
     "density": ("density_per_km2", "täthet", "tathet"),
+    "night_density": ("night_density_per_km2", "täthet_natt", "tathet_natt"),
     "outdoors_day": ("outdoors_day", "utomhus_dag"),
     "outdoors_night": ("outdoors_night", "utomhus_natt"),
     "new": ("new", "ny"),
@@ -95,6 +97,11 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
                     f"the route is {lines[source.name].length:.0f} m long, and F/N needs "
                     f"{STRETCH_M:.0f} m. Draw it further on both sides of the plan."
                 )
+            if layers and (length_m := _length_along(plan, lines[source.name])) > STRETCH_M + 1:
+                raise ValueError(
+                    f"the plan runs {length_m:.0f} m along the route, and F/N is for "
+                    f"{STRETCH_M:.0f} m. Give a plan_area for one kilometre at a time."
+                )
     for index, (name, xy) in enumerate(points.items()):
         with at("map", "points", index):
             nearest_m = min(line.distance(shapely.Point(xy)) for line in lines.values())
@@ -134,6 +141,14 @@ def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M)
         )
 
 
+def _length_along(plan: shapely.Geometry, line: shapely.LineString) -> float:
+    """In the direction that the line has as it passes the plan."""
+    along_m = line.project(plan.centroid)
+    ends = shapely.get_coordinates(line.interpolate([max(along_m - 100, 0), along_m + 100]))
+    direction = (ends[1] - ends[0]) / max(np.hypot(*(ends[1] - ends[0])), 1e-9)
+    return float(np.ptp(shapely.get_coordinates(plan) @ direction))
+
+
 def _one_line(found: Features, name: str) -> shapely.LineString:
     if not np.isin(shapely.get_type_id(found.shapes), (1, 5)).all():
         raise ValueError(
@@ -169,8 +184,8 @@ def _plan(
     for shapes in (
         [plan_area] if plan_area else [],
         [shape for _, layer, found in layers for shape in found.shapes[_flags(found, layer)]],
-        [shapely.Point(xy) for xy in points.values()],
         [shape for at, _, found in layers if at[1] == "buildings" for shape in found.shapes],
+        [shapely.Point(xy) for xy in points.values()],
         [] if layers else [next(iter(lines.values())).interpolate(0.5, normalized=True)],
     ):
         if shapes:
@@ -185,6 +200,13 @@ def _column(found: Features, meaning: str) -> Any:
     if len(matches) > 1:
         raise ValueError(f"the attributes {' and '.join(matches)} mean the same. Keep one.")
     return found.columns[matches[0]] if matches else None
+
+
+def _near_misses(found: Features) -> list[str]:
+    known = [cut for names in _COLUMNS.values() for name in names for cut in (name, name[:10])]
+    return [
+        c for c in found.columns if c not in known and difflib.get_close_matches(c, known, 1, 0.8)
+    ]
 
 
 def _blank(value: Any) -> bool:
@@ -235,6 +257,7 @@ def _areas(
     )
     always = np.nan_to_num(always) if residents else always
     own = np.array([numbers("day"), numbers("night")]) / area_m2
+    own[1] = np.where(np.isnan(own[1]), numbers("night_density") / 1e6, own[1])
     per_m2 = np.where(np.isnan(own), always, own)
     if (unknown := np.flatnonzero(np.isnan(per_m2).any(axis=0))).size:
         raise ValueError(
@@ -255,6 +278,7 @@ def _areas(
         new=_flags(found, layer)[near],
         building=np.full(len(rows), strips is None),
         residents_only=residents,
+        doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found)),
     )
 
 
@@ -271,4 +295,5 @@ def _joined(parts: list[Areas]) -> Areas:
         new=np.concatenate([np.empty(0, bool), *(part.new for part in parts)]),
         building=np.concatenate([np.empty(0, bool), *(part.building for part in parts)]),
         residents_only=any(part.residents_only for part in parts),
+        doubtful=tuple(name for part in parts for name in part.doubtful),
     )

@@ -14,11 +14,12 @@ from riskcore.study.spelling import Bounds, goods_class
 
 _SUM = re.compile(r"(summa|sum|totalt?|s:a|grand total)\b", re.IGNORECASE)
 _PERIODS = {
-    "per_day": r"\b(dag|dygn|day)\b",
-    "per_week": r"\b(vecka|week)\b",
-    "per_year": r"\b(år|year)\b",
-    "shares": r"\b(andel|andelar|shares?|procent|percent)\b|%",
+    "per_day": "dag|dygn|day",
+    "per_week": "vecka|week",
+    "per_year": "år|year",
+    "per_month": "månad|month",
 }
+_COUNT = r"(antal|antal transporter|transporter|count|number|(number of )?transports)"
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Table:
     headings: dict[str, str]
     rows: list[tuple[int, dict[str, Any]]]
     sums: list[tuple[int, dict[str, Any]]]
+    text: str
+    """Every cell of the sheet, titles too, in lower case."""
 
     @contextmanager
     def cell(self, line: int, column: str) -> Iterator[None]:
@@ -59,12 +62,12 @@ def read_table(
     """The table in `file` or `file.xlsx#Sheet`. `strict` refuses headings that are not known."""
     name, sheet = re.fullmatch(r"(.*?)(?:(?<=\.xls[xm])#(.*))?", written, re.DOTALL).groups()  # type: ignore[union-attr]
     path = folder.find(name, table=True)[1]
-    found: dict[str, tuple[Rows, dict[str, int]]] = {}
+    found: dict[str, tuple[Rows, int, dict[str, int]]] = {}
     for title, rows in readings(path):
         if title not in found and sheet in (None, title):
             for start, (line, cells) in enumerate(rows):
                 if positions := _positions(cells, columns, strict, str(path), line):
-                    found[title] = rows[start:], positions
+                    found[title] = rows, start, positions
                     break
     if len(found) > 1:
         raise ValueError(f"several sheets hold such a table. Name one: {name}#{next(iter(found))}.")
@@ -104,19 +107,23 @@ def _positions(
     return {name: indices[0] for name, indices in named.items()}
 
 
-def _body(file: str, rows: Rows, positions: dict[str, int]) -> Table:
-    (first_line, head), *body = rows
+def _body(file: str, rows: Rows, start: int, positions: dict[str, int]) -> Table:
+    (first_line, head), *body = rows[start:]
+    text = _plain(" ".join(str(cell) for _, cells in rows for cell in cells))
     width = max(index for index, cell in enumerate(head) if cell != "") + 1
-    table = Table(file, {name: str(head[index]) for name, index in positions.items()}, [], [])
+    table = Table(file, {name: str(head[index]) for name, index in positions.items()}, [], [], text)
     for line, cells in body:
         filled = [cell for cell in cells if cell != ""]
-        if not filled or cells == head or str(filled[0]).startswith("# "):
+        if not filled or cells == head or (len(filled) == 1 and str(filled[0]).startswith("# ")):
             continue
         if any(cell != "" for cell in cells[width:]):
             message = "has more cells than headings. Quote decimal commas, or separate with ;."
             raise StudyError(Fault(file, message, line))
         row = {name: cells[at] if at < len(cells) else "" for name, at in positions.items()}
-        (table.sums if _SUM.match(str(filled[0])) else table.rows).append((line, row))
+        # "Total Fitness" may name a row, but not one that lacks its numbers.
+        named = "name" in row and row["name"] == filled[0] and row.get("from_m") != ""
+        is_sum = (_SUM.fullmatch if named else _SUM.match)(str(filled[0]).rstrip(":"))
+        (table.sums if is_sum else table.rows).append((line, row))
     if not table.rows:
         raise StudyError(Fault(file, "has headings but no rows. Add the rows.", first_line))
     return table
@@ -124,17 +131,22 @@ def _body(file: str, rows: Rows, positions: dict[str, int]) -> Table:
 
 def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[str, float]:
     """Counts or shares by class. `key` is the study's key, which the heading must not gainsay."""
-    others = {name: pattern for name, pattern in _PERIODS.items() if name != key}
-    columns = {
-        "amount": Column("Andel" if key == "shares" else "Antal", _PERIODS[key]),
-        **{name: Column(name, pattern, required=False) for name, pattern in others.items()},
-        "class": Column("Klass", r"^((adr|rid|gods)[- ]?)?(klass|class)\b|^(adr|rid)$"),
-    }
+    amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%")
     if key != "shares":
-        # A bare "Antal" takes its period from the study; "Antal per månad" fits no key.
-        bare = r"^(antal|count|number|transporter|transports|antal transporter)( \(?st\)?)?$"
-        columns["amount"] = Column(f"Antal (or {key})", f"{_PERIODS[key]}|{bare}")
-    table = read_table(written, folder, columns)
+        # Spelt out whole, so that neither tonnes a year nor a column of years passes for a count.
+        period = rf"\(?(st ?)?(per |/ ?)({_PERIODS[key]})\)?"
+        amount = Column(
+            f"Antal (or {key})",
+            rf"^({_COUNT}( \(?st\)?)?|({_COUNT},? ?)?{period})( \(?\d{{4}}\)?)?$",
+        )
+    goods = Column("Klass", r"^((adr|rid|gods)[- ]?)?(klass|class)\b|^(adr|rid)$")
+    table = read_table(written, folder, {"amount": amount, "class": goods})
+    if key != "shares" and not re.search(_PERIODS[key], _plain(table.headings["amount"])):
+        for other, words in _PERIODS.items():
+            if other != key and (said := re.search(rf"(per |/ ?)({words})\b", table.text)):
+                raise ValueError(
+                    f"{written} says {said[0]!r}, but the key is {key}. Make them agree."
+                )
     amounts: dict[str, float] = {}
     for line, row in table.rows:
         with table.cell(line, "class"):
@@ -184,7 +196,7 @@ _BAND_COLUMNS = {
     "night_density_per_km2": Column(
         "Täthet natt", r"^(?=.*(natt|night)).*(täthet|density|km[2²])", required=False
     ),
-    "density_per_km2": Column("Täthet", r"(täthet|density|km[2²])(?!.*\b(ha|hektar)\b)"),
+    "density_per_km2": Column("Täthet", r"täthet|density|km[2²]"),
     "from_m": Column("Från", r"^(från|from)( \(?m\)?)?$"),
     "to_m": Column("Till", r"^(till|to)( \(?m\)?)?$"),
     "side": Column("Sida", r"^(sida|side)$", required=False),
@@ -199,6 +211,9 @@ _BAND_COLUMNS = {
 def bands_table(written: str, folder: Folder, build: Callable[[dict[str, Any]], Any]) -> list[Any]:
     """Population bands. `build` makes one of a row, or raises ValueError(message, column)."""
     table = read_table(written, folder, _BAND_COLUMNS, strict=True)
+    for heading in table.headings.values():
+        if re.search(r"\b(ha|hektar|hectare|m[2²]|kvm)\b", _plain(heading)):
+            raise ValueError(f"the heading {heading!r} in {written} is not per km². Convert it.")
     bands = []
     for line, row in table.rows[: limits.BANDS + 1]:
         given = {name: cell for name, cell in row.items() if cell != "" and name != "comment"}

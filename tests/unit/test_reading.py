@@ -299,3 +299,29 @@ def test_the_json_schema_takes_the_examples_and_refuses_a_misspelt_key():
         validator.validate(yaml.load(path))
     validator.validate(assess(closed_form()).study.spec.written())
     assert not validator.is_valid(closed_form({"population.densty": 1}))
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("Klass;Mängd (ton/vecka)\n3;24\n", "no row has the headings"),
+        ("Klass;Antal per månad;Vecka\n3;24;12\n", "no row has the headings"),
+        ("Transporter per dygn\nKlass;Antal\n3;24\n", "says 'per dygn'"),
+        ("Klass;Antal;Enhet\n3;24;st/år\n", "says '/år'"),
+    ],
+)
+def test_a_goods_table_in_another_unit_is_refused(tmp_path, table, words):
+    save(tmp_path, table, "gods.csv")
+    assert words in cli("check", save(tmp_path, replaced(GOODS, "gods.csv"))).stderr
+
+
+def test_no_band_is_lost_to_its_name_or_misread_by_its_unit(tmp_path):
+    rows = "#1 Skola;30;40;1\nTotal Fitness;40;50;2\nSumma;;;3\n"
+    save(tmp_path, "Namn;Från;Till;Täthet\n" + rows, "folk.csv")
+    path = save(tmp_path, closed_form({"population.bands": "folk.csv"}))
+    assert [band.name for band in load_study(path).spec.population.bands] == [
+        "#1 Skola",
+        "Total Fitness",
+    ]
+    save(tmp_path, "Namn;Från;Till;Personer per hektar (täthet)\n" + rows, "folk.csv")
+    assert "not per km²" in cli("check", path).stderr

@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 from studies import base, by_id, closed_form, derailment, rail, road
 
+from riskcore import StudyError
 from tools.examples import assess
 
 
@@ -139,3 +140,60 @@ def test_the_inventory_is_screened_at_150_m():
     ]
     statuses = [item.status for item in assess(road({"inventory": inventory})).inventory]
     assert statuses == ["calculated", "not_calculated", "beyond"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (
+            {
+                "sources.0.goods.per_week.1,1": 1,
+                "sources.0.explosives.division_1_3": {"share": 0.9, "reach_m": 5},
+            },
+            "undivided",
+        ),
+        ({"sources.0.accidents_per_million_vehicle_km": 7e-7}, "too small to be per million"),
+        ({"thresholds.pool_fire_kw_m2": 14_000}, "more than 500"),
+        (
+            {
+                "thresholds.bleve_kw_m2": {
+                    "probit": {"a": -36, "b": 2.5, "n": 1.3, "exposure_s": 10, "unit": "kW/m2"}
+                }
+            },
+            "the probit gives",
+        ),
+        (
+            {"measures": [{"kind": "custom", "frequency_factor": 0.5, "within_m": 40}]},
+            "limits only",
+        ),
+        (
+            {"population.density_per_km2": {"lognormal": [1e-300, 1]}, "overrides": {"x": 1}},
+            "is no default",
+        ),
+    ],
+)
+def test_input_that_would_mislead_is_refused(changes, words):
+    with pytest.raises(StudyError, match=words):
+        assess(road(changes)).results()
+
+
+def test_a_guard_rail_between_road_and_rail_must_say_which():
+    data = road({"measures": [{"kind": "guard_rail"}]})
+    with pytest.raises(StudyError, match="both road and railway"):
+        assess(data | {"sources": data["sources"] + rail()["sources"]})
+
+
+def test_a_case_is_warned_of_what_it_sets_in_vain():
+    cases = [
+        {"name": "A", "set": {"overrides.rail.release": 0.1}},
+        {"name": "B", "set": {"sources.0.reach": "published"}},
+    ]
+    (note,) = assess(road({"cases": cases, "thresholds.bleve_kw_m2": 25})).notes
+    assert note.message == "case A: overrides.rail.release has no effect on this study's results."
+
+
+def test_the_limit_on_deaths_is_for_the_study_and_not_its_variants():
+    large = {"sources.0.scenarios.0.reach_m": 1000, "societal_risk.depth_m": 2000}
+    assert assess(closed_form({**large, "population.density_per_km2": 50_000})).one_at_a_time
+    with pytest.raises(StudyError, match="over the limit"):
+        assess(closed_form({**large, "population.density_per_km2": 90_000})).results()

@@ -5,6 +5,7 @@ from pytest import approx
 from sites import EVERYWHERE, ORIGIN, STRAIGHT, on_map
 from studies import BLAST, base, closed_form, derailment, padded, rail, road
 
+from riskcore import StudyError
 from riskcore.report.contours import contours
 
 EAST_WIND = {"N": 0, "O": 1, "S": 0, "V": 0}
@@ -136,3 +137,62 @@ def test_measures_and_cases_apply(tmp_path):
     assert sheltered == approx(half * (1 + (10.5 * 0.07 + 13.5 * 0.01) / 24), rel=1e-3)
     assert assessment.base.risk_at_buildings == approx(2e-8 * np.sqrt(100**2 - 40**2), rel=0.002)
     assert assessment.cases["Dubbelt"].base.point_risks["P0"] == approx(3.2e-6, rel=0.002)
+
+
+def test_a_distant_point_does_not_move_the_kilometre(tmp_path):
+    house = [(shapely.box(-5, 30, 5, 40), {"people": 300})]
+    near, far = (
+        on_map(tmp_path, closed_form(), points=[(x, 30)], buildings=house).base for x in (0, 3200)
+    )
+    assert far.societal.expected_per_year == near.societal.expected_per_year > 0
+
+
+def test_a_plan_longer_than_the_kilometre_is_refused(tmp_path):
+    houses = [(shapely.box(x, 30, x + 10, 40), {"people": 300, "new": True}) for x in (-750, 750)]
+    with pytest.raises(StudyError, match="1510 m along the route"):
+        on_map(tmp_path, closed_form(), buildings=houses)
+
+
+def test_the_most_exposed_building_need_not_be_among_the_nearest(tmp_path):
+    houses = [(shapely.box(x, -40, x + 5, -30), {"people": 1}) for x in range(0, 100, 10)]
+    houses.append((shapely.box(0, 45, 5, 50), {"people": 1, "name": "I lä"}))
+    rose = {"weather.wind_rose": {"N": 0.1, "O": 0.1, "S": 0.7, "V": 0.1}}
+    model = on_map(
+        tmp_path,
+        closed_form({f"{BLAST}.plume_deg": 20}),
+        rose,
+        points=[(0, 45), (0, 50)],
+        buildings=houses,
+    ).base
+    assert model.exposed[0] == "I lä"
+    assert model.risk_at_buildings == approx(max(model.point_risks.values()), rel=0.005)
+
+
+@pytest.mark.parametrize("distances", [(120, 10), (10, 120)])
+@pytest.mark.parametrize("with_plan_area", [False, True])
+def test_with_no_buildings_each_route_has_its_own_distance(tmp_path, distances, with_plan_area):
+    data = closed_form({"population": None})
+    data["sources"] = [
+        {**data["sources"][0], "name": f"Led {d}", "building_free_m": d} for d in distances
+    ]
+    plan = {"plan_area": [(shapely.box(0, 0, 300, 300), {})]} if with_plan_area else {}
+    model = on_map(
+        tmp_path, data, lines=(STRAIGHT, shapely.affinity.rotate(STRAIGHT, 90)), **plan
+    ).base
+    assert model.risk_at_buildings == approx(2e-8 * np.sqrt(100**2 - 10**2), rel=0.002)
+
+
+def test_an_empty_shed_by_the_track_kills_nobody_else(tmp_path):
+    homes, shed = (
+        (shapely.box(-200, 6, 200, 30), {"people": 90}),
+        (shapely.box(0, 1, 5, 3), {"people": 0}),
+    )
+    alone, beside = (
+        on_map(tmp_path, derailment(), buildings=b).base.societal for b in ([homes], [homes, shed])
+    )
+    assert alone.expected_per_year > 0
+    assert beside.frequency == approx(alone.frequency)
+    band = {"from_m": 6, "to_m": 30, "density_per_km2": 9000}
+    bands = [band], [band, {"from_m": 1, "to_m": 6, "density_per_km2": 0}]
+    alone, beside = (base(derailment({"population": {"bands": b}})).societal for b in bands)
+    assert beside.frequency == approx(alone.frequency)

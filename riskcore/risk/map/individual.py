@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from riskcore.distributions import FloatArray
 from riskcore.risk.individual import derailment_unit_risk, weights
 from riskcore.risk.map.wind import TURN, downwind_share
 from riskcore.scenario import Route, Scenario
-from riskcore.site import Site
+from riskcore.site import Shapes, Site
 
 _BIN_M = 0.05
 _BEARINGS = 720
@@ -159,26 +159,50 @@ def risk_grid(site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Ro
     return Grid(x_m, y_m, risk.reshape(index.shape))
 
 
-def most_exposed_building(
+def most_exposed(
     site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]
 ) -> tuple[str, FloatArray] | None:
-    """The planned building where the risk is highest, and the unit risks at its worst point."""
-    shapes = site.set_back(site.areas.shapes[site.planned_buildings], tuple(routes.values()))
-    standing = ~shapely.is_empty(shapes)
-    rows, shapes = site.planned_buildings[standing], shapes[standing]
+    """The planned building where the risk is highest, and the unit risks at its worst point.
+
+    Where none is drawn, the part of the plan area that may be built on stands in, with no name.
+    """
+    names = np.array(site.areas.names, object)[site.planned_buildings]
+    shapes, limits = site.areas.shapes[site.planned_buildings], tuple(routes.values())
+    if not len(shapes) and site.plan_area:
+        names, shapes = np.array([""], object), np.array([site.plan_area])
+        limits = tuple(replace(route, setback_m=route.front_m) for route in limits)
+    shapes = site.set_back(shapes, limits)
+    names, shapes = names[~shapely.is_empty(shapes)], shapes[~shapely.is_empty(shapes)]
     if not len(shapes):
         return None
-    lines = np.array(list(site.lines.values()))
-    distances_m = shapely.distance(shapes[None], lines[:, None])
-    # Risk falls with distance from every line, so it peaks near one of them or between them.
-    order = np.argsort(np.vstack([distances_m, distances_m.sum(axis=0)]), axis=1, kind="stable")
-    near = shapes[np.unique(order[:, :6])]
-    closest = shapely.get_point(shapely.shortest_line(near[None], lines[:, None]).ravel(), 0)
-    corners = shapely.simplify(near, 0.5)
-    points = np.unique(shapely.get_coordinates(np.r_[closest, corners]), axis=0)
-    rough = weights(scenarios) @ unit_risk_at(site, scenarios, routes, points, COARSE)
-    points = points[np.argsort(-rough)[:6]]
+
+    def worst(points: FloatArray, count: int) -> FloatArray:
+        rough = weights(scenarios) @ unit_risk_at(site, scenarios, routes, points, COARSE)
+        return points[np.argsort(-rough, kind="stable")[:count]]
+
+    nearest = worst(np.vstack([_nearest_points(shapes, line) for line in site.lines.values()]), 4)
+    near = shapes[shapely.dwithin(shapes, shapely.multipoints(nearest), 0.01)]
+    corners = shapely.get_coordinates(shapely.simplify(near, 0.5))
+    points = worst(np.unique(np.vstack([nearest, corners]), axis=0), 4)
     unit = unit_risk_at(site, scenarios, routes, points)
-    worst = np.argmax(weights(scenarios) @ unit)
-    building = rows[shapely.distance(shapes, shapely.Point(points[worst])).argmin()]
-    return site.areas.names[building], unit[:, worst]
+    best = np.argmax(weights(scenarios) @ unit)
+    return names[shapely.distance(shapes, shapely.Point(points[best])).argmin()], unit[:, best]
+
+
+def _nearest_points(shapes: Shapes, line: shapely.LineString) -> FloatArray:
+    """The shapes' point nearest the line, on each side of each 50 m of it.
+
+    Risk falls with distance, but wind, bends and other routes make it differ along the line.
+    """
+    point, foot = (
+        shapely.get_coordinates(shapely.shortest_line(shapes, line))
+        .reshape(-1, 2, 2)
+        .transpose(1, 0, 2)
+    )
+    along_m = shapely.line_locate_point(line, shapely.points(foot))
+    ahead = shapely.get_coordinates(shapely.line_interpolate_point(line, along_m + 1)) - foot
+    away = point - foot
+    left = ahead[:, 0] * away[:, 1] > ahead[:, 1] * away[:, 0]
+    order = np.argsort(np.hypot(*away.T), kind="stable")
+    first = np.unique((2 * (along_m // 50) + left)[order], return_index=True)[1]
+    return point[order[first]]

@@ -1,6 +1,5 @@
 """Deaths among the map's people, by place of accident and wind direction."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -18,8 +17,9 @@ from riskcore.risk.individual import struck_length_m
 from riskcore.risk.map.polar import SECTORS, Edges, edges_of, people_within, wedges
 from riskcore.risk.map.wind import TURN, downwind_share
 from riskcore.risk.societal import Census
+from riskcore.risk.strips import passing
 from riskcore.scenario import Route, Scenario
-from riskcore.site import STRETCH_M, Site, polygons_only
+from riskcore.site import STRETCH_M, Shapes, Site, polygons_only
 
 PLACES = 100
 _AXES = np.arange(1, SECTORS, 2)
@@ -160,10 +160,14 @@ class MapPeople:
     ) -> list[Deaths]:
         groups = list(self._groups(scenario, routes, census))
         if scenario.footprint == "derailment":
-            weight, killed = _struck(scenario, groups)
-            ends = np.array([0.0, 1.0])
             return [
-                Deaths(weight * share, ends, census.factor * dead.sum(axis=1)[:, None].repeat(2, 1))
+                Deaths(
+                    np.array([share / (2 * PLACES)]),
+                    probability,
+                    census.factor * (dead @ passed)[None],
+                )
+                for _, fronts_m, killed in _struck(scenario, groups)
+                for probability, passed in [passing(scenario, fronts_m)]
                 for share, dead in zip(census.periods, killed, strict=True)
             ]
         reaches = scenario.reach, scenario.indoor_reach or scenario.reach
@@ -210,8 +214,9 @@ class MapPeople:
         for scenario in scenarios:
             groups = list(self._groups(scenario, routes, census))
             if scenario.footprint == "derailment":
-                weight, killed = _struck(scenario, groups)
-                expected += scenario.frequency * (weight @ np.tensordot(census.periods, killed, 1))
+                for rows, fronts_m, killed in _struck(scenario, groups):
+                    rate = scenario.frequency * scenario.reach.survival(fronts_m) / (2 * PLACES)
+                    np.add.at(expected, rows, rate * (np.array(census.periods) @ killed))
             else:
                 for group in groups:
                     by_group.setdefault(group, []).append(scenario)
@@ -257,31 +262,39 @@ class MapPeople:
         return area_m2
 
 
-def _struck(scenario: Scenario, groups: list[_Group]) -> tuple[FloatArray, FloatArray]:
-    """Weights of the places and sides, and the deaths there by period and polygon.
+def _struck(
+    scenario: Scenario, groups: list[_Group]
+) -> Iterator[tuple[NDArray[np.intp], FloatArray, FloatArray]]:
+    """For each place and side: the polygons in reach, their distances a, and deaths by period.
 
-    The rectangle c·(b − a) lies beside each place, with a the least distance to any people.
+    A train that passes a polygon's front sweeps what it has in the rectangle c·(b − a).
     """
-    widest_m = scenario.reach.max_m
-    crowds = [(group, _crowd(group)) for group in groups]
-    site, line = groups[0].site, groups[0].site.lines[scenario.source]
-    places = _places(site, scenario.source)
-    gaps_m = [shapely.distance(crowd.shapes, line).min(initial=math.inf) for _, crowd in crowds]
-    front_m = np.array([min(*gaps_m, widest_m)])
-    if front_m[0] >= widest_m:
-        return np.zeros(1), np.zeros((2, 1, len(site.areas.shapes)))
-    along = _places(site, scenario.source, 1.0) - _places(site, scenario.source, -1.0)
+    site, source = groups[0].site, scenario.source
+    along = _places(site, source, 1.0) - _places(site, source, -1.0)
     along /= np.hypot(*along.T)[:, None]
     across = np.vstack([along[:, ::-1] * (-1, 1), along[:, ::-1] * (1, -1)])
-    places, along = np.vstack([places, places]), np.vstack([along, along])
-    half = along * struck_length_m(scenario, front_m) / 2
-    corners = [(-1, front_m[0]), (1, front_m[0]), (1, widest_m), (-1, widest_m)]
-    boxes = shapely.polygons(np.stack([places + s * half + d * across for s, d in corners], axis=1))
-    killed = np.zeros((2, len(boxes), len(site.areas.shapes)))
-    for group, crowd in crowds:
-        box, shape = shapely.STRtree(crowd.shapes).query(boxes, "intersects")
-        area_m2 = shapely.area(shapely.intersection(boxes[box], crowd.shapes[shape]))
+    places, along = np.tile(_places(site, source), (2, 1)), np.tile(along, (2, 1))
+
+    def rectangles(at: NDArray[np.intp], fronts_m: FloatArray) -> Shapes:
+        half = along[at] * struck_length_m(scenario, fronts_m)[:, None] / 2
+        near, far = (places[at] + across[at] * d for d in (fronts_m[:, None], scenario.reach.max_m))
+        return shapely.polygons(
+            np.stack([near - half, near + half, far + half, far - half], axis=1)
+        )
+
+    widest = rectangles(np.arange(2 * PLACES), np.zeros(2 * PLACES))
+    found = []
+    for group in groups:
+        crowd = _crowd(group)
+        at, shape = shapely.STRtree(crowd.shapes).query(widest, "intersects")
+        part = shapely.intersection(widest[at], crowd.shapes[shape])
+        fronts_m = np.minimum(shapely.distance(part, site.lines[source]), scenario.reach.max_m)
+        area_m2 = shapely.area(shapely.intersection(rectangles(at, fronts_m), crowd.shapes[shape]))
         inside = scenario.lethality_inside(group.from_m, group.planned)
-        per_m2 = crowd.per_m2[:2, shape] + inside * crowd.per_m2[2:, shape]
-        killed[:, box, crowd.rows[shape]] += area_m2 * per_m2
-    return np.full(len(boxes), float(scenario.reach.survival(front_m)[0]) / len(boxes)), killed
+        killed = area_m2 * (crowd.per_m2[:2, shape] + inside * crowd.per_m2[2:, shape])
+        found.append((at, crowd.rows[shape], fronts_m, killed))
+    at, rows, fronts_m, killed = (
+        np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)
+    )
+    for place in np.unique(at):
+        yield rows[at == place], fronts_m[at == place], killed[:, at == place]

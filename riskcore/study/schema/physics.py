@@ -50,8 +50,10 @@ def _form(value: Any) -> str:
     return "<probit>" if is_probit else "<level>"
 
 
-Threshold = Annotated[
-    Annotated[Probit, Tag("<probit>")] | Annotated[Positive, Tag("<level>")], Discriminator(_form)
+_ByProbit = Annotated[Probit, Tag("<probit>")]
+Concentration = Annotated[_ByProbit | Annotated[Positive, Tag("<level>")], Discriminator(_form)]
+HeatFlux = Annotated[
+    _ByProbit | Annotated[Uncertain, Within(1, 500), Tag("<level>")], Discriminator(_form)
 ]
 
 
@@ -84,7 +86,7 @@ class Substance(Section):
     ignition_concentration_mg_m3: Positive | None = key(
         "Koncentration vid molnets gräns", "For flammable clouds.", None, unit="mg/m³"
     )
-    lethal_concentration_mg_m3: Threshold | None = key(
+    lethal_concentration_mg_m3: Concentration | None = key(
         "Dödlig koncentration", "LC50, or a probit function.", None, unit="mg/m³"
     )
 
@@ -92,13 +94,13 @@ class Substance(Section):
 class Thresholds(Section):
     """The levels that kill half of those exposed."""
 
-    blast_kpa: Positive | None = key(
+    blast_kpa: Annotated[Uncertain, Within(1, 5000)] | None = key(
         "Dödligt reflekterat tryck", "Left out: 260.", None, unit="kPa"
     )
-    bleve_kw_m2: Threshold | None = key(
+    bleve_kw_m2: HeatFlux | None = key(
         "Dödlig strålning, BLEVE", "Left out: 31.", None, unit="kW/m²"
     )
-    pool_fire_kw_m2: Threshold | None = key(
+    pool_fire_kw_m2: HeatFlux | None = key(
         "Dödlig strålning, pölbrand", "Left out: 14.", None, unit="kW/m²"
     )
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from riskcore import limits
-from riskcore.distributions import Uncertain
+from riskcore.distributions import Distribution, Uncertain
 from riskcore.scenario import Harm
 from riskcore.study.schema.fields import (
     Distance,
@@ -126,6 +126,14 @@ class Trains(Section):
         None,
         unit="m",
     )
+
+    @model_validator(mode="after")
+    def _lateral_ends(self) -> Self:
+        if isinstance(self.lateral_m, Distribution) and not self.lateral_m.bounded:
+            raise ValueError(
+                "lateral_m needs a greatest distance. Use a table, pert or triangular."
+            )
+        return self
 
 
 class Rail(GoodsRoute):
