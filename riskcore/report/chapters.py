@@ -21,7 +21,7 @@ from riskcore.assessment import Assessment
 from riskcore.consequence.parameters import substance_name
 from riskcore.distributions import mean_of
 from riskcore.errors import Fault, StudyError
-from riskcore.report import facts, figures, markdown, swedish
+from riskcore.report import facts, figures, markdown, reasons, swedish
 from riskcore.report.crossref import Numbering, for_notebook
 from riskcore.report.figures import style
 from riskcore.report.images import copy_image
@@ -132,6 +132,7 @@ class Report:
             "version": __version__,
             "checksum": self.assessment.checksum,
             "facts": facts,
+            "reasons": reasons,
             "summarise": summarise,
             "draw": figures,
             "table": markdown.table,

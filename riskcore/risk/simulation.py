@@ -80,11 +80,8 @@ def _accidents(
         beyond_m = max(scenario.reach.max_m - strip.from_m, 0) * strip.built
         along_m = scenario.slide_m * beyond_m / scenario.reach.max_m
         this_side = {"plan": to_plan, "opposite": ~to_plan, "both": to_plan | ~to_plan}[strip.side]
-        return (
-            along_m
-            * min(strip.to_m - strip.from_m, beyond_m)
-            * (this_side & (radius_m > strip.from_m))
-        )
+        swept_m2 = along_m * min(strip.to_m - strip.from_m, beyond_m)
+        return np.where(this_side & (radius_m > strip.from_m), swept_m2, 0.0)
 
     expected = np.zeros(count)
     for strip in strips:

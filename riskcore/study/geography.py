@@ -1,10 +1,7 @@
 """From a study's geodata to a site: lines, plan area, points and people."""
 
-import difflib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import PurePosixPath
-from typing import Any
 
 import numpy as np
 import shapely
@@ -13,27 +10,19 @@ from pyproj import CRS
 from riskcore import limits
 from riskcore.distributions import FloatArray
 from riskcore.errors import Fault, Location, StudyError
-from riskcore.site import STRETCH_M, Areas, Shapes, Site, outside, polygons_only
+from riskcore.site import STRETCH_M, Shapes, Site, polygons_only
+from riskcore.study.attributes import (
+    joined,
+    new_flags,
+    read_areas,
+)
 from riskcore.study.files import Folder
 from riskcore.study.geodata import SWEREF_99_TM, Features, map_crs, read_features, reproject
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.site import PeopleLayer
-from riskcore.study.spelling import Bounds, yes_or_no
 
 FAR_M = 2000.0
 """A route or a layer further from the site than this is taken for a mistake."""
-
-_COLUMNS = {
-    "day": ("people_day", "personer_dag"),
-    "night": ("people_night", "personer_natt"),
-    "always": ("people", "personer", "beftotalt"),
-    "density": ("density_per_km2", "täthet", "tathet"),
-    "night_density": ("night_density_per_km2", "täthet_natt", "tathet_natt"),
-    "outdoors_day": ("outdoors_day", "utomhus_dag"),
-    "outdoors_night": ("outdoors_night", "utomhus_natt"),
-    "new": ("new", "ny"),
-    "name": ("name", "namn"),
-}
 
 
 def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault]) -> Site:
@@ -76,7 +65,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
             with at("map", kind, index):
                 found = read_features(people.file, people.layer, folder, crs)
                 found = Features(_polygons(found, people.file), found.columns)
-                _flags(found, people)
+                new_flags(found, people)
                 layers.append((("map", kind, index), people, found))
     if image := own.background:
         with at("map", "background"):
@@ -116,7 +105,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
             near = shapely.dwithin(found.shapes, centre, limits.REACH_M + FAR_M + STRETCH_M)
             _require_near(shapely.distance(found.shapes, plan).min(), people.file, "the site")
             parts.append(
-                _areas(found, near, people, None if location[1] == "buildings" else strips)
+                read_areas(found, near, people, None if location[1] == "buildings" else strips)
             )
     stop_at_faults()
     return Site(
@@ -128,7 +117,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         lines=lines,
         points=points,
         plan_area=plan_area,
-        areas=_joined(parts),
+        areas=joined(parts),
         wind_rose=spec.weather.wind_rose,
     )
 
@@ -183,7 +172,7 @@ def _plan(
     """What marks the plan's place: the first that the study has of these."""
     for shapes in (
         [plan_area] if plan_area else [],
-        [shape for _, layer, found in layers for shape in found.shapes[_flags(found, layer)]],
+        [shape for _, layer, found in layers for shape in found.shapes[new_flags(found, layer)]],
         [shape for at, _, found in layers if at[1] == "buildings" for shape in found.shapes],
         [shapely.Point(xy) for xy in points.values()],
         [] if layers else [next(iter(lines.values())).interpolate(0.5, normalized=True)],
@@ -191,109 +180,3 @@ def _plan(
         if shapes:
             return shapely.geometrycollections(shapes)
     raise ValueError("nothing shows where the plan is. Add plan_area, buildings or a point.")
-
-
-def _column(found: Features, meaning: str) -> Any:
-    # A Shapefile cuts names to ten characters.
-    names = {cut for name in _COLUMNS[meaning] for cut in (name, name[:10])}
-    matches = [name for name in found.columns if name in names]
-    if len(matches) > 1:
-        raise ValueError(f"the attributes {' and '.join(matches)} mean the same. Keep one.")
-    return found.columns[matches[0]] if matches else None
-
-
-def _near_misses(found: Features) -> list[str]:
-    known = [cut for names in _COLUMNS.values() for name in names for cut in (name, name[:10])]
-    return [
-        c for c in found.columns if c not in known and difflib.get_close_matches(c, known, 1, 0.8)
-    ]
-
-
-def _blank(value: Any) -> bool:
-    return value is None or value != value or str(value).strip() == ""
-
-
-def _flags(found: Features, layer: PeopleLayer) -> Any:
-    column = _column(found, "new")
-    if column is None:
-        return np.full(len(found.shapes), layer.new)
-    return np.array([layer.new if _blank(value) else yes_or_no(value) for value in column])
-
-
-def _numbers(found: Features, near: Any, meaning: str, file: str, high: float) -> FloatArray:
-    """NaN where the attribute is absent or blank."""
-    column, rows = _column(found, meaning), np.flatnonzero(near)
-    numbers = np.full(len(rows), np.nan)
-    for place, row in enumerate(rows if column is not None else []):
-        try:
-            if not _blank(column[row]):
-                numbers[place] = Bounds(high=high).read(column[row])
-        except ValueError as error:
-            raise ValueError(
-                f"{file}, feature {row + 1}, {_COLUMNS[meaning][0]}: {error}"
-            ) from None
-    return numbers
-
-
-def _areas(
-    found: Features, near: Any, layer: PeopleLayer, strips: shapely.Geometry | None
-) -> Areas:
-    rows, shapes = np.flatnonzero(near), found.shapes[near]
-    if len(rows) > limits.MAP_FEATURES:
-        raise ValueError(
-            f"{layer.file} is over the limit of {limits.MAP_FEATURES} polygons. Clip it."
-        )
-    if strips is not None:
-        # A cell that a route crosses keeps its people, on the land that can be built on.
-        left = outside(shapes, strips)
-        shapes = np.where(shapely.area(left) > 0.01, left, shapes)
-
-    def numbers(meaning: str, high: float = 1e6) -> FloatArray:
-        return _numbers(found, near, meaning, layer.file, high)
-
-    area_m2, residents = shapely.area(shapes), "beftotalt" in found.columns
-    always = np.where(
-        np.isnan(numbers("always")), numbers("density") / 1e6, numbers("always") / area_m2
-    )
-    always = np.nan_to_num(always) if residents else always
-    own = np.array([numbers("day"), numbers("night")]) / area_m2
-    own[1] = np.where(np.isnan(own[1]), numbers("night_density") / 1e6, own[1])
-    per_m2 = np.where(np.isnan(own), always, own)
-    if (unknown := np.flatnonzero(np.isnan(per_m2).any(axis=0))).size:
-        raise ValueError(
-            f"{layer.file}, feature {rows[unknown[0]] + 1}, says nothing of its people by day or "
-            "by night. Give people_day and people_night, people, or density_per_km2; 0 for nobody."
-        )
-    outdoors = np.array([numbers("outdoors_day", 1), numbers("outdoors_night", 1)])
-    for_layer = np.array([[layer.outdoors_day], [layer.outdoors_night]], float)
-    names, stem = _column(found, "name"), PurePosixPath(layer.file).stem
-    return Areas(
-        shapes=shapes,
-        names=[
-            f"{stem} {row + 1}" if names is None or _blank(names[row]) else _printable(names[row])
-            for row in rows
-        ],
-        per_m2=per_m2,
-        outdoors=np.where(np.isnan(outdoors), for_layer, outdoors),
-        new=_flags(found, layer)[near],
-        building=np.full(len(rows), strips is None),
-        residents_only=residents,
-        doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found)),
-    )
-
-
-def _printable(name: Any) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())[:200]
-
-
-def _joined(parts: list[Areas]) -> Areas:
-    return Areas(
-        shapes=np.concatenate([np.empty(0, object), *(part.shapes for part in parts)]),
-        names=[name for part in parts for name in part.names],
-        per_m2=np.hstack([np.empty((2, 0)), *(part.per_m2 for part in parts)]),
-        outdoors=np.hstack([np.empty((2, 0)), *(part.outdoors for part in parts)]),
-        new=np.concatenate([np.empty(0, bool), *(part.new for part in parts)]),
-        building=np.concatenate([np.empty(0, bool), *(part.building for part in parts)]),
-        residents_only=any(part.residents_only for part in parts),
-        doubtful=tuple(name for part in parts for name in part.doubtful),
-    )

@@ -205,6 +205,10 @@ def test_goods_from_csv(tmp_path, table):
         ("Klass,Antal\n3,24,5\n", "gods.csv:2: has more cells than headings"),
         ("Klass;Antal\n3;24\n8;\n", "gods.csv:3: Antal: has no value"),
         ("Klass;Antal\n3;1,200\n", "gods.csv:2: Antal: 1,200 is ambiguous"),
+        ("Klass;Mängd (ton/vecka)\n3;24\n", "no row has the headings"),
+        ("Klass;Antal per månad;Vecka\n3;24;12\n", "no row has the headings"),
+        ("Transporter per dygn\nKlass;Antal\n3;24\n", "says 'per dygn'"),
+        ("Klass;Antal;Enhet\n3;24;st/år\n", "says '/år'"),
         ("Klass;Antal\n#REF!;4\n3;24\n", "gods.csv:2: Klass: '#REF!'"),
         ("Klass;Antal\n3;24\nSumma;30\n", "gods.csv:3: Antal: the rows add up to 24"),
         ("Klass;Antal\n3;24\nKlass 3;1\n", "gods.csv:3: Klass: class 3 stands twice"),
@@ -299,20 +303,6 @@ def test_the_json_schema_takes_the_examples_and_refuses_a_misspelt_key():
         validator.validate(yaml.load(path))
     validator.validate(assess(closed_form()).study.spec.written())
     assert not validator.is_valid(closed_form({"population.densty": 1}))
-
-
-@pytest.mark.parametrize(
-    ("table", "words"),
-    [
-        ("Klass;Mängd (ton/vecka)\n3;24\n", "no row has the headings"),
-        ("Klass;Antal per månad;Vecka\n3;24;12\n", "no row has the headings"),
-        ("Transporter per dygn\nKlass;Antal\n3;24\n", "says 'per dygn'"),
-        ("Klass;Antal;Enhet\n3;24;st/år\n", "says '/år'"),
-    ],
-)
-def test_a_goods_table_in_another_unit_is_refused(tmp_path, table, words):
-    save(tmp_path, table, "gods.csv")
-    assert words in cli("check", save(tmp_path, replaced(GOODS, "gods.csv"))).stderr
 
 
 def test_no_band_is_lost_to_its_name_or_misread_by_its_unit(tmp_path):

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from riskcore.analysis.uncertainty import Bands
 from riskcore.distributions import FloatArray
 from riskcore.model import Model
-from riskcore.report import facts, swedish
+from riskcore.report import facts, reasons, swedish
 from riskcore.report.figures import style
 from riskcore.summary import ScenarioSummary
 
@@ -123,7 +123,7 @@ def individual_by_scenario(model: Model, rows: list[ScenarioSummary]) -> Figure:
     """The scenarios that lead at the buildings, and those that do elsewhere: six in all."""
     figure, total = style.canvas(7.2), model.individual.total
     ranked = sorted(rows, key=lambda row: -(row.individual / np.maximum(total, _FLOOR))[:151].sum())
-    named = [row for row, _ in facts.leading(rows, "at_buildings")]
+    named = [row for row, _ in reasons.leading(rows, "at_buildings")]
     ranked = named + [row for row in ranked if all(row is not other for other in named)]
     curves = [("Total individrisk", total), *((row.name, row.individual) for row in ranked[:6])]
     style.legend_below(figure, _individual_axes(figure.subplots(), model, curves))

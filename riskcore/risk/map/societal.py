@@ -2,112 +2,33 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from riskcore import limits
 from riskcore.distributions import FloatArray
 from riskcore.risk.counting import Deaths
-from riskcore.risk.individual import struck_length_m
-from riskcore.risk.map.polar import SECTORS, Edges, edges_of, people_within, wedges
+from riskcore.risk.map.crowd import (
+    PLACES,
+    RADII_M,
+    Group,
+    crowd_of,
+    places_on,
+    table_of,
+)
+from riskcore.risk.map.derailment import struck
+from riskcore.risk.map.polar import SECTORS, Edges, edges_of, wedges
 from riskcore.risk.map.wind import TURN, downwind_share
 from riskcore.risk.societal import Census
 from riskcore.risk.strips import passing
 from riskcore.scenario import Route, Scenario
-from riskcore.site import STRETCH_M, Shapes, Site, polygons_only
+from riskcore.site import Site
 
-PLACES = 100
 _AXES = np.arange(1, SECTORS, 2)
 """Wind directions, in sectors: 36 of them, each between two sectors."""
 _TAIL = np.r_[1 - np.geomspace(0.2, 1e-6, 40), 1]
-_RADII_M = np.r_[
-    np.arange(0, 60.0), np.arange(60, 150, 2.5), np.geomspace(150, limits.REACH_M, 108)
-]
-
-
-@dataclass(frozen=True)
-class _Group:
-    """The people that are counted for one route and share one indoor lethality."""
-
-    site: Site
-    route: Route
-    planned: bool
-    setbacks: tuple[Route, ...]
-    from_m: float
-    to_m: float
-    outdoors: tuple[float, float]
-
-
-class _Crowd(NamedTuple):
-    rows: NDArray[np.intp]
-    shapes: NDArray[np.object_]
-    per_m2: FloatArray
-    """Outdoors by day and by night, then indoors by day and by night."""
-
-
-@lru_cache(maxsize=32)
-def _crowd(group: _Group) -> _Crowd:
-    site, line, half_m = group.site, group.site.lines[group.route.name], group.route.width_m / 2
-    index = np.flatnonzero(site.planned == group.planned)
-    shapes = site.set_back(site.areas.shapes[index], group.setbacks)
-    ring = shapely.buffer(line, group.to_m + half_m)
-    if group.from_m + half_m:
-        ring = ring.difference(shapely.buffer(line, group.from_m + half_m))
-    shapely.prepare(ring)
-    cut = ~shapely.contains(ring, shapes)
-    shapes[cut] = polygons_only(shapely.intersection(shapes[cut], ring))
-    kept = shapely.area(shapes) > 1e-6
-    index, shapes = index[kept], shapes[kept]
-    area_m2 = shapely.area(shapes)
-    if half_m and len(shapes):
-        shapes = shapely.transform(
-            shapely.segmentize(shapes, 25), lambda xy: _inward(xy, line, half_m)
-        )
-    out = site.areas.outdoors[:, index]
-    out = np.where(np.isnan(out), np.array(group.outdoors)[:, None], out)
-    per_m2 = site.areas.per_m2[:, index] * area_m2 / np.maximum(shapely.area(shapes), 1e-9)
-    return _Crowd(index, shapes, np.vstack([per_m2 * out, per_m2 * (1 - out)]))
-
-
-def _inward(xy: FloatArray, line: shapely.LineString, by_m: float) -> FloatArray:
-    """Close up the carriageway: as beside a straight road, an accident is at both edges."""
-    foot = shapely.get_coordinates(shapely.shortest_line(line, shapely.points(xy)))[::2]
-    distance_m = np.maximum(np.hypot(*(xy - foot).T), 1e-9)
-    return foot + (xy - foot) * np.maximum(1 - by_m / distance_m, 0)[:, None]
-
-
-def _places(site: Site, route: str, shift_m: float = 0.0) -> FloatArray:
-    along_m = site.stretch_start_m(route) + (np.arange(PLACES) + 0.5) * STRETCH_M / PLACES + shift_m
-    return shapely.get_coordinates(shapely.line_interpolate_point(site.lines[route], along_m))
-
-
-class _Table(NamedTuple):
-    radii_m: FloatArray
-    by_sector: NDArray[np.float32]
-    """Kind of people, radius, place, sector."""
-    all_round: FloatArray
-
-
-@lru_cache(maxsize=12)
-def _table(group: _Group, exact_radii_m: tuple[float, ...]) -> _Table | None:
-    crowd, places = _crowd(group), _places(group.site, group.route.name)
-    if not len(crowd.shapes):
-        return None
-    edges = edges_of(crowd.shapes)
-    furthest_m = max(np.hypot(*(edges.start - place).T).max() for place in places)
-    radii_m = np.union1d(_RADII_M, exact_radii_m)
-    radii_m = radii_m[: np.searchsorted(radii_m, furthest_m) + 2]
-    by_sector = np.empty((4, len(radii_m), PLACES, SECTORS), np.float32)
-    all_round = np.empty((4, len(radii_m), PLACES, 1))
-    for number, place in enumerate(places):
-        people = people_within(wedges(edges, place, group.site.heading), crowd.per_m2, radii_m)
-        by_sector[:, :, number], all_round[:, :, number, 0] = people, people.sum(axis=2)
-    return _Table(radii_m, by_sector, all_round)
 
 
 def _at_radii(radii_m: FloatArray, people: NDArray[np.floating], reach_m: FloatArray) -> FloatArray:
@@ -138,17 +59,17 @@ class MapPeople:
 
     def _groups(
         self, scenario: Scenario, routes: Mapping[str, Route], census: Census
-    ) -> Iterator[_Group]:
+    ) -> Iterator[Group]:
         route = replace(routes[scenario.source], setback_m=0.0)
         if self.told_apart:
-            yield _Group(self.site, route, False, (), 0.0, census.depth_m, self.outdoors)
+            yield Group(self.site, route, False, (), 0.0, census.depth_m, self.outdoors)
         if census.with_new:
             setbacks = tuple(other for other in routes.values() if other.setback_m)
             cuts = sorted(
                 {s.within_m for s in scenario.shelters if 0 < s.within_m < census.depth_m}
             )
             for near, far in pairwise([0.0, *cuts, census.depth_m]):
-                yield _Group(self.site, route, True, setbacks, near, far, self.outdoors)
+                yield Group(self.site, route, True, setbacks, near, far, self.outdoors)
 
     @property
     def _wind(self) -> FloatArray:
@@ -166,17 +87,17 @@ class MapPeople:
                     probability,
                     census.factor * (dead @ passed)[None],
                 )
-                for _, fronts_m, killed in _struck(scenario, groups)
+                for _, fronts_m, killed in struck(scenario, groups)
                 for probability, passed in [passing(scenario, fronts_m)]
                 for share, dead in zip(census.periods, killed, strict=True)
             ]
         reaches = scenario.reach, scenario.indoor_reach or scenario.reach
-        radii_m = np.union1d(_RADII_M, self.exact_radii_m)
+        radii_m = np.union1d(RADII_M, self.exact_radii_m)
         levels = [1 - reach.survival(radii_m) for reach in reaches]
         probability = np.unique(np.r_[0, _TAIL, *levels])
         outside_m, inside_m = (reach.quantile(probability) for reach in reaches)
         plume, furthest_m = scenario.footprint == "plume", max(outside_m[-1], inside_m[-1])
-        tables = [(group, _table(group, self.exact_radii_m)) for group in groups]
+        tables = [(group, table_of(group, self.exact_radii_m)) for group in groups]
         result = []
         for period, time_share in enumerate(census.periods):
             parts = []
@@ -210,18 +131,18 @@ class MapPeople:
     ) -> FloatArray:
         """Expected deaths per year in each polygon."""
         expected = np.zeros(len(self.site.areas.shapes))
-        by_group: dict[_Group, list[Scenario]] = {}
+        by_group: dict[Group, list[Scenario]] = {}
         for scenario in scenarios:
             groups = list(self._groups(scenario, routes, census))
             if scenario.footprint == "derailment":
-                for rows, fronts_m, killed in _struck(scenario, groups):
+                for rows, fronts_m, killed in struck(scenario, groups):
                     rate = scenario.frequency * scenario.reach.survival(fronts_m) / (2 * PLACES)
                     np.add.at(expected, rows, rate * (np.array(census.periods) @ killed))
             else:
                 for group in groups:
                     by_group.setdefault(group, []).append(scenario)
         for group, own in by_group.items():
-            crowd = _crowd(group)
+            crowd = crowd_of(group)
             if len(crowd.shapes):
                 lethal_m2 = self._lethal_area_m2(
                     group, edges_of(crowd.shapes), len(crowd.rows), own
@@ -231,7 +152,7 @@ class MapPeople:
         return census.factor * expected
 
     def _lethal_area_m2(
-        self, group: _Group, edges: Edges, count: int, own: list[Scenario]
+        self, group: Group, edges: Edges, count: int, own: list[Scenario]
     ) -> FloatArray:
         """Each polygon's area that is struck per year, outdoors and indoors."""
         radius_m = np.r_[np.arange(0, 200, 0.1), np.geomspace(200, 2 * limits.REACH_M, 1000)]
@@ -252,7 +173,7 @@ class MapPeople:
         rings = rate * np.diff(radius_m**2) / 2
         before = np.cumsum(rings, axis=2) - rings
         area_m2 = np.zeros((2, count))
-        for place in _places(self.site, group.route.name):
+        for place in places_on(self.site, group.route.name):
             seen = wedges(edges, place, self.site.heading)
             reached_m = np.minimum(seen.radius_m, radius_m[-2])
             ring = np.searchsorted(radius_m, reached_m, side="right") - 1
@@ -260,41 +181,3 @@ class MapPeople:
             for kind, swept in enumerate(seen.angle * (before[:, seen.sector, ring] + last)):
                 area_m2[kind] += np.bincount(seen.owner, swept, count) / PLACES
         return area_m2
-
-
-def _struck(
-    scenario: Scenario, groups: list[_Group]
-) -> Iterator[tuple[NDArray[np.intp], FloatArray, FloatArray]]:
-    """For each place and side: the polygons in reach, their distances a, and deaths by period.
-
-    A train that passes a polygon's front sweeps what it has in the rectangle c·(b − a).
-    """
-    site, source = groups[0].site, scenario.source
-    along = _places(site, source, 1.0) - _places(site, source, -1.0)
-    along /= np.hypot(*along.T)[:, None]
-    across = np.vstack([along[:, ::-1] * (-1, 1), along[:, ::-1] * (1, -1)])
-    places, along = np.tile(_places(site, source), (2, 1)), np.tile(along, (2, 1))
-
-    def rectangles(at: NDArray[np.intp], fronts_m: FloatArray) -> Shapes:
-        half = along[at] * struck_length_m(scenario, fronts_m)[:, None] / 2
-        near, far = (places[at] + across[at] * d for d in (fronts_m[:, None], scenario.reach.max_m))
-        return shapely.polygons(
-            np.stack([near - half, near + half, far + half, far - half], axis=1)
-        )
-
-    widest = rectangles(np.arange(2 * PLACES), np.zeros(2 * PLACES))
-    found = []
-    for group in groups:
-        crowd = _crowd(group)
-        at, shape = shapely.STRtree(crowd.shapes).query(widest, "intersects")
-        part = shapely.intersection(widest[at], crowd.shapes[shape])
-        fronts_m = np.minimum(shapely.distance(part, site.lines[source]), scenario.reach.max_m)
-        area_m2 = shapely.area(shapely.intersection(rectangles(at, fronts_m), crowd.shapes[shape]))
-        inside = scenario.lethality_inside(group.from_m, group.planned)
-        killed = area_m2 * (crowd.per_m2[:2, shape] + inside * crowd.per_m2[2:, shape])
-        found.append((at, crowd.rows[shape], fronts_m, killed))
-    at, rows, fronts_m, killed = (
-        np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)
-    )
-    for place in np.unique(at):
-        yield rows[at == place], fronts_m[at == place], killed[:, at == place]
