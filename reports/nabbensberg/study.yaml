@@ -32,7 +32,7 @@ measures:
   - {kind: building_free, distance_m: 35}
   - {kind: escape_routes}
 cases:
-  - {name: Bebyggelse från 50 m, set: {"sources[0].building_free_m": 50}}
+  - {name: Hus från 50 m, set: {"sources[0].building_free_m": 50}}
   - {name: Dubbel persontäthet, set: {population.density_per_km2: 10000}}
 report:
   text:

@@ -157,9 +157,15 @@ def beside_published(
     ]
 
 
-def contained(without: Model, behind: Model) -> list[tuple[ScenarioSummary, ScenarioSummary]]:
-    pairs = zip(summarise(without), summarise(behind), strict=True)
-    return [pair for pair in pairs if pair[1].first.contained]
+def contained(without: Model, behind: list[Model]) -> list[tuple[ScenarioSummary, ScenarioSummary]]:
+    """Each scenario that one of the barriers shortens, without and with it."""
+    pairs = {
+        index: pair
+        for model in behind
+        for index, pair in enumerate(zip(summarise(without), summarise(model), strict=True))
+        if pair[1].first.contained
+    }
+    return list(pairs.values())
 
 
 def changed_inputs(base: Model, case: Model) -> list[tuple[Entry, Any]]:

@@ -85,7 +85,8 @@ class Strips:
             clear_m = max(other.building_free_m - behind_m[name] for name, other in routes.items())
             for band in self.bands:
                 if band.side in (side, "both") and (census.with_new or not band.new):
-                    moves = band.new or not self.told_apart
+                    # A band that already stands within the building-free distance is no new one.
+                    moves = band.new or (not self.told_apart and band.from_m >= clear_m)
                     from_m = max(band.from_m, clear_m if band.new else 0, setback_m if moves else 0)
                     shift_m = behind_m[route.name]
                     yield replace(

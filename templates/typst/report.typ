@@ -4,7 +4,7 @@
 #let grey = luma(85)
 
 #set document(title: values.title, author: if values.firm == "" { () } else { values.firm })
-#set text(font: ("Source Sans Pro", "Libertinus Serif", "DejaVu Sans Mono"), size: 10.5pt, lang: "sv", region: "SE", hyphenate: false)
+#set text(font: ("Source Sans Pro", "Libertinus Serif", "DejaVu Sans Mono"), size: if values.memo { 10pt } else { 10.5pt }, lang: "sv", region: "SE", hyphenate: false)
 #set smartquote(enabled: false)
 #set par(leading: 0.66em, spacing: 1.2em)
 #set list(indent: 0.6em, spacing: 0.8em)
@@ -12,6 +12,7 @@
 
 // Source Sans has raised digits but no raised minus.
 #show "⁻": it => text(font: "Libertinus Serif", baseline: -0.06em, it)
+#show "F/N": box
 
 #let margin-line(left, right) = context if values.memo or here().page() > 1 {
   set text(size: 8.5pt, fill: grey)
@@ -42,7 +43,7 @@
 #show figure.where(kind: table): set figure.caption(position: top)
 
 #set table(
-  inset: (x: 4.5pt, y: 4pt),
+  inset: (x: 4.5pt, y: 3.7pt),
   stroke: (_, y) => (bottom: 0.4pt + luma(200)),
   fill: (_, y) => if y == 0 { accent.lighten(88%) },
 )

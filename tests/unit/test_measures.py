@@ -165,3 +165,17 @@ def test_land_uses_are_judged_where_they_lie():
         "suitable",
     ]
     assert [use.near_track for use in judged] == [False, False, False, True, True, False]
+
+
+def test_a_longer_distance_does_not_move_people_who_are_already_within_it():
+    band = {"from_m": 10, "to_m": 50, "density_per_km2": 9000}
+    changes = {
+        "population": {"bands": [band]},
+        "measures": [{"kind": "building_free", "distance_m": 60}],
+    }
+    assessment = assess(closed_form(changes))
+    assert (
+        assessment.final.societal.expected_per_year
+        == assessment.base.societal.expected_per_year
+        > 0
+    )

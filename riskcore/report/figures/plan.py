@@ -31,7 +31,7 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
     # Fixed margins: automatic layout misplaces labels around axes of a fixed aspect.
     figure.set_layout_engine(None)
     bottom = 0.45 / figure.get_figheight()
-    axes = figure.add_axes((0.125, bottom, 0.615, 0.99 - bottom), anchor="W")
+    axes = figure.add_axes((0.125, bottom, 0.585, 0.99 - bottom), anchor="W")
     entries: list[tuple[Any, str]] = []
     if image := study.spec.map.background:
         picture = np.asarray(load_image(study.folder.attachments[image.image]))

@@ -26,7 +26,7 @@ def event_tree(tree: EventTree) -> Figure:
     paths = tree.paths()
     figure, axes = _bare(1.0 * len(paths) + 0.2)
     depth = max(len(path.labels) for path in paths)
-    root, end = 0.14, 0.72
+    root, end = 0.16, 0.72
     step, leaves = (end - root) / depth, count()
     line: dict[str, Any] = {"color": "#333333", "linewidth": 0.8}
 
