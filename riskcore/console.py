@@ -13,6 +13,13 @@ _VERDICTS = {
     "alarp": "ALARP, so reasonable measures must be taken",
     "intolerable": "intolerable",
 }
+_TRIALS = {
+    "traffic": "doubled traffic",
+    "density": "doubled density",
+    "reach": "{} reach",
+    "counting": "deaths counted by {}",
+    "depth": "people counted out to {:g} m",
+}
 
 
 def show_results(title: str, results: dict[str, Any]) -> None:
@@ -20,6 +27,8 @@ def show_results(title: str, results: dict[str, Any]) -> None:
 
     def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         drawn = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
+        for column in drawn.columns:
+            column.overflow = "fold"
         for row in rows:
             drawn.add_row(
                 *("-" if c is None else f"{c:.3g}" if isinstance(c, float) else str(c) for c in row)
@@ -29,7 +38,7 @@ def show_results(title: str, results: dict[str, Any]) -> None:
 
     console.print(title)
     table(
-        ("Source", "Scenario", "Per km and year", "Reach 50 %, m", "Reach 95 %, m", "Mean deaths"),
+        ("Source", "Scenario", "Per km and year", "Reach 50 %, m", "95 %, m", "Mean deaths"),
         (
             (
                 *(s["source"], s["id"], f"{s['frequency_per_km_year']:.2e}"),
@@ -72,10 +81,9 @@ def show_results(title: str, results: dict[str, Any]) -> None:
         console.print(
             f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}."
         )
-    if changed := [
-        f"{t['change']} {t['value']}" for t in variants[-1][1]["robustness"] if not t["holds"]
-    ]:
-        console.print(f"A zone changes with: {', '.join(changed)}.")
+    trials = variants[-1][1]["robustness"]
+    if changed := [_TRIALS[t["change"]].format(t["value"]) for t in trials if not t["holds"]]:
+        console.print(f"A zone changes with: {'; '.join(changed)}.")
 
 
 def _risks(name: str, risks: dict[str, Any]) -> tuple[Any, ...]:

@@ -36,7 +36,7 @@ from riskcore.version import __version__
 
 _FILTERS: dict[str, Callable[..., Any]] = {
     "decimal": swedish.decimal,
-    "risk": swedish.scientific,
+    "times": lambda ratio: swedish.number(ratio, swedish.digits_to_tell(ratio, 1)),
     "number": swedish.number,
     "m": swedish.metres,
     "percent": swedish.percent,
@@ -100,7 +100,11 @@ class Report:
             comment_start_string="{##",
             comment_end_string="##}",
         )
-        self._jinja.filters.update(_FILTERS)
+        criteria = assessment.base.criteria
+        lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
+        self._jinja.filters.update(
+            _FILTERS, risk=lambda r: swedish.scientific(r, swedish.digits_to_tell(r, *lines))
+        )
         self._jinja.tests["contains"] = operator.contains
         self._jinja.globals.update(self._shared())
 

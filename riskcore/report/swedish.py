@@ -77,6 +77,19 @@ def number(value: float, digits: int = 3) -> str:
     return decimal(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0), keep_zeros=False)
 
 
+def digits_to_tell(value: float, *limits: float) -> int:
+    """Two significant digits, or as many as it takes not to round a value across a limit.
+
+    >>> digits_to_tell(7.4, 1), digits_to_tell(1.03, 1), digits_to_tell(1.002e-7, 1e-7, 1e-5)
+    (2, 3, 4)
+    """
+    for digits in range(2, 6):
+        shown = float(f"{value:.{digits - 1}e}")
+        if all((shown > limit) == (value > limit) for limit in limits):
+            return digits
+    return 2
+
+
 def with_unit(text: str, unit: str) -> str:
     if not unit or unit == "°":
         return text + unit
