@@ -100,13 +100,14 @@ class Report:
             comment_start_string="{##",
             comment_end_string="##}",
         )
-        criteria = assessment.base.criteria
-        lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
-        self._jinja.filters.update(
-            _FILTERS, risk=lambda r: swedish.scientific(r, swedish.digits_to_tell(r, *lines))
-        )
+        self._jinja.filters.update(_FILTERS, risk=self._risk)
         self._jinja.tests["contains"] = operator.contains
         self._jinja.globals.update(self._shared())
+
+    def _risk(self, value: float, digits: int = 2) -> str:
+        criteria = self.assessment.base.criteria
+        lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
+        return swedish.scientific(value, max(digits, swedish.digits_to_tell(value, *lines)))
 
     def _shared(self) -> dict[str, Any]:
         spec, base = self.assessment.study.spec, self.assessment.base
