@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
@@ -11,7 +10,7 @@ from riskcore.analysis import advice, appraisal, screening, sensitivity, uncerta
 from riskcore.distributions import FloatArray
 from riskcore.errors import OutOfRangeError, StudyError
 from riskcore.inputs import Entry, Inputs, Note
-from riskcore.model import Model, build_model
+from riskcore.model import Model, build_model, with_measures
 from riskcore.risk.simulation import Simulated, simulate
 from riskcore.risk.societal import require_within_limit
 from riskcore.risk.strips import Strips
@@ -101,8 +100,7 @@ class Assessment:
         """The study with all its measures; `base` itself where none changes a number."""
         if all(effect.credit != "calculated" for effect in self.effects):
             return self.base
-        model = build_model(self.study, self.study.spec.measures)
-        return replace(model, curve_m=len(self.base.individual.total) - 1)
+        return with_measures(self.study, self.base, self.study.spec.measures)
 
     def _before_and_after(self, compute: Callable[..., T]) -> tuple[T, T]:
         before = compute(self.study, self.base)
@@ -129,12 +127,9 @@ class Assessment:
         return sensitivity.one_at_a_time(self.study, self.base)
 
     @_result
-    def reach_sources(self) -> dict[str, list[ScenarioSummary]]:
-        """The roads' scenarios with `physical` and with `published` reach."""
-        return {
-            reach: summarise(build_model(sensitivity.with_reach_from(self.study, reach)))
-            for reach in ("physical", "published")
-        }
+    def physical_scenarios(self) -> list[ScenarioSummary]:
+        """The scenarios with computed reach on every road, whichever reach the study uses."""
+        return summarise(build_model(sensitivity.with_reach_from(self.study, "physical")))
 
     @_result
     def cases(self) -> dict[str, "Assessment"]:

@@ -51,6 +51,11 @@ class Model:
         """From the first source to the plan's nearest buildings."""
         return next(iter(self.routes.values())).front_m
 
+    @property
+    def one_axis(self) -> bool:
+        """Whether one distance says where a place is. It does not among routes on a map."""
+        return not self.site or len(self.sources) == 1
+
     def to_buildings_m(self, route: Route) -> float:
         """From a source to the plan's nearest buildings, as drawn if they are."""
         if not self.site:
@@ -67,6 +72,11 @@ class Model:
         if not self.people:
             return None
         return societal_risk(self.scenarios, self.routes, self.people, self.census, self.criteria)
+
+    @property
+    def expected_per_year(self) -> float:
+        """Deaths; none without people."""
+        return self.societal.expected_per_year if self.societal else 0.0
 
     def _unit_risk_at(self, distance_m: float) -> FloatArray:
         return np.array(
@@ -124,9 +134,11 @@ class Model:
     def counted(self, **changes: Any) -> Self:
         """The same accidents, with people counted another way."""
         census = replace(self.census, **changes)
-        if census == self.census:
-            return self
-        variant = replace(self, census=census)
+        return self if census == self.census else self._equally_exposed(census=census)
+
+    def _equally_exposed(self, **changes: Any) -> Self:
+        """A variant whose most exposed building is known already, so it is not sought again."""
+        variant = replace(self, **changes)
         vars(variant)["exposed"] = self.exposed
         return variant
 
@@ -139,17 +151,15 @@ class Model:
     def more_often(self, factor: float) -> Self:
         more = Factor("traffic", "Trafik", factor)
         scenarios = tuple(replace(s, factors=(*s.factors, more)) for s in self.scenarios)
-        variant = replace(self, scenarios=scenarios)
-        vars(variant)["exposed"] = self.exposed
-        return variant
+        return self._equally_exposed(scenarios=scenarios)
 
-    def built_from(self, distance_m: float, source: str | None = None) -> Self:
+    def built_from(self, distance_m: float) -> Self:
         """With the plan's buildings starting at another distance."""
         routes, first = self.routes, next(iter(self.routes.values()))
-        if source is None and distance_m < first.building_free_m and not self.site:
+        if distance_m < first.building_free_m and not self.site:
             routes = {**routes, first.name: replace(first, building_free_m=distance_m)}
         else:
-            routes = measure_rules.set_back(routes, distance_m, source, on_map=bool(self.site))
+            routes = measure_rules.set_back(routes, distance_m, None, on_map=bool(self.site))
         return self if routes == self.routes else replace(self, routes=routes)
 
 
@@ -183,3 +193,8 @@ def build_model(
     census = Census(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
     criteria = Criteria(**unused | lines)
     return Model(inputs, sources, routes, tuple(scenarios), people, census, criteria, study.site)
+
+
+def with_measures(study: Study, base: Model, measures: Sequence[AnyMeasure]) -> Model:
+    """Its individual risk runs as far as that of `base`, so that the curves can be compared."""
+    return replace(build_model(study, measures), curve_m=len(base.individual.total) - 1)

@@ -90,13 +90,12 @@ def _built(
             # The kernel read the resolved copy. Look for the fault in the user's own file.
             Assessment(study).results()
             raise error from None
-        summary = notebook.summary_of(executed)
-        for warning in summary["warnings"]:
+        for warning in notebook.summary_of(executed)["warnings"]:
             tell(f"warning: {warning}")
         document = render.assemble(executed)
         notebook.write_notebook(executed, build / "notebook.ipynb")
         shutil.copytree(build / "figures", scratch / "figures")
-        page = render.page_values(study, checksum, summary["draft"])
+        page = render.page_values(study, checksum)
         for name in formats:
             tell(f"typesetting: report.{name}")
             (build / f"report.{name}").write_bytes(_WRITERS[name](scratch, document, page, study))

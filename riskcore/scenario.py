@@ -1,6 +1,7 @@
 """What every source produces and every risk measure consumes."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,6 +20,10 @@ class Factor:
     label: str
     value: Value
     unit: str = ""
+
+
+def product(factors: Iterable[Factor]) -> Value:
+    return math.prod((factor.value for factor in factors), start=1.0)
 
 
 @dataclass(frozen=True)
@@ -54,15 +59,16 @@ class Scenario:
     @property
     def frequency(self) -> Value:
         """Per km and year, before any direction factor."""
-        product: Value = 1.0
-        for factor in self.factors:
-            product = product * factor.value
-        return product
+        return product(self.factors)
 
     @property
     def societal_frequency(self) -> Value:
         """Direction enters once: here for a directed release, in the area for a plume."""
         return self.frequency * (self.direction_factor if self.footprint == "directed" else 1.0)
+
+    @property
+    def reach_inside(self) -> Reach:
+        return self.indoor_reach or self.reach
 
     def lethality_inside(self, distance_m: float, planned: bool) -> Value:
         """Indoor lethality in a building at a distance from the route, after any shelter."""

@@ -1,9 +1,9 @@
 """What each measure does on its own, and whether it is worth its cost."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from riskcore.inputs import Inputs
-from riskcore.model import Model, build_model
+from riskcore.model import Model, with_measures
 from riskcore.risk.measures import Credit, credit, factors_of, reached_by, set_back
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LowerSpeed
@@ -47,7 +47,7 @@ def effects(study: Study, base: Model, inputs: Inputs) -> list[Effect]:
             earned = "inapplicable"
         alone, economy = base, None
         if earned == "calculated":
-            alone = replace(build_model(study, [measure]), curve_m=len(base.individual.total) - 1)
+            alone = with_measures(study, base, [measure])
             economy = _economy(study, measure, base, alone, inputs)
         elif earned != "qualitative":
             why = (
@@ -65,8 +65,9 @@ def effects(study: Study, base: Model, inputs: Inputs) -> list[Effect]:
 def _already_kept(measure: AnyMeasure, base: Model) -> bool:
     """A distance or a speed limit that asks no more than the study has."""
     if isinstance(measure, BuildingFree):
-        moved = set_back(base.routes, measure.distance_m, measure.source, bool(base.site))
-        return not base.site and moved == base.routes
+        return not base.site and base.routes == set_back(
+            base.routes, measure.distance_m, measure.source, on_map=False
+        )
     if not isinstance(measure, LowerSpeed):
         return False
     sources = [source.spec for source in base.sources if measure.source in (None, source.spec.name)]

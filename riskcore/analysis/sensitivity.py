@@ -97,7 +97,7 @@ def robustness(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) 
 def one_at_a_time(study: Study, model: Model) -> list[Swing]:
     """The largest effect first."""
     swings = [*_fixed_inputs(study, model), *_structure(study, model)]
-    usual = model.risk_at_buildings, model.societal.expected_per_year if model.societal else 0.0
+    usual = model.risk_at_buildings, model.expected_per_year
 
     def size(swing: Swing) -> float:
         pairs = zip((swing.at_buildings, swing.expected), usual, strict=True)
@@ -140,7 +140,7 @@ def _structure(study: Study, model: Model) -> Iterator[Swing]:
 
     def swing(key: str, label: str, step: str, variant: Callable[[int], Model]) -> Swing:
         ends = variant(-1), variant(1)
-        expected = tuple(end.societal.expected_per_year if end.societal else 0.0 for end in ends)
+        expected = tuple(end.expected_per_year for end in ends)
         at_buildings = tuple(end.risk_at_buildings for end in ends)
         return Swing(
             key, label, "", step, at_buildings, expected, tuple(end.verdict for end in ends)

@@ -1,13 +1,12 @@
 """Event trees whose branches add up to one."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from riskcore.distributions import Value
-from riskcore.scenario import Factor
+from riskcore.scenario import Factor, product
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Path:
 
     @property
     def probability(self) -> Value:
-        return math.prod((factor.value for factor in self.factors), start=1.0)
+        return product(self.factors)
 
 
 @dataclass(frozen=True)

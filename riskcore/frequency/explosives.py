@@ -1,13 +1,12 @@
 """Class 1 on a road. Rådne (2020), section 5.5 and appendices 3 and 5."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 from riskcore.frequency.event_tree import Branch, EventTree, fork
 from riskcore.frequency.goods import Frequencies, Occurrence
 from riskcore.inputs import Inputs
-from riskcore.scenario import Factor
+from riskcore.scenario import Factor, product
 from riskcore.study.schema.sources import Road
 
 DIVISIONS = {"fragments_1_2": "division_1_2", "fire_1_3": "division_1_3"}
@@ -73,7 +72,7 @@ def add_class_1(
     for cause, (tree, initial) in trees.items():
         ends = [end for end in tree.paths() if end.outcome]
         per_event = sum(end.probability for end in ends)
-        result.steps[f"explosions_{cause}"] = math.prod(f.value for f in initial) * per_event
+        result.steps[f"explosions_{cause}"] = product(initial) * per_event
         for end in ends:
             how = "stöt" if "Stöt" in end.labels else "brand efter olycka"
             part = f"{end.labels[0]}, {how if cause == 'crash' else 'annan brand'}"

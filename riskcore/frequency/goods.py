@@ -9,9 +9,7 @@ from riskcore.distributions import Uncertain, Value, mean_of
 from riskcore.frequency.event_tree import EventTree
 from riskcore.inputs import Entry, Inputs
 from riskcore.scenario import Factor
-from riskcore.study.spelling import Bounds
-
-_COUNTS_AS = {"1.1": "1", "1.2": "1", "1.3": "1", "1.5": "1", "5.1": "5", "5.2": "5", "6.1": "6"}
+from riskcore.study.spelling import Bounds, counts_as
 
 
 @dataclass(frozen=True)
@@ -56,6 +54,11 @@ class Frequencies:
         return amounts
 
 
+def thick_wall(inputs: Inputs, kind: str) -> Factor:
+    """A gas tank leaks less often than one for liquids."""
+    return Factor("thick_wall", "Tjockväggig tank", 1 / inputs.value(f"{kind}.gas_release_divisor"))
+
+
 def class_entries(
     amounts: dict[str, Uncertain], path: str, owner: str, label: str, unit: str = ""
 ) -> dict[str, Entry]:
@@ -87,5 +90,5 @@ def by_class(
     return [
         GoodsClass(name, amount * scale, group if group in calculated else None)
         for name, amount in amounts.items()
-        for group in [_COUNTS_AS.get(name, name)]
+        for group in [counts_as(name)]
     ]

@@ -1,14 +1,12 @@
 """Accidents with dangerous goods on a railway. Sweco (2023), appendix A."""
 
-import math
-
 from riskcore.data import names_under
 from riskcore.distributions import Value
 from riskcore.frequency.derailment import derailments
 from riskcore.frequency.event_tree import Branch, EventTree, fork
-from riskcore.frequency.goods import Frequencies, Occurrence, by_class, class_entries
+from riskcore.frequency.goods import Frequencies, Occurrence, by_class, class_entries, thick_wall
 from riskcore.inputs import Inputs
-from riskcore.scenario import Factor
+from riskcore.scenario import Factor, product
 from riskcore.study.schema.sources import Rail
 
 _OUTCOMES = {
@@ -43,10 +41,10 @@ def rail_frequencies(rail: Rail, path: str, inputs: Inputs) -> Frequencies:
     freight = derailments(rail, "freight", path, inputs)
     accident = (*freight, Factor("involved", "Farligt gods i urspårningen", involved))
     result.steps = {
-        "derailments": math.prod(factor.value for factor in freight),
+        "derailments": product(freight),
         "share_of_wagons": share,
         "involved": involved,
-        "accidents": math.prod(factor.value for factor in accident),
+        "accidents": product(accident),
     }
     if goods.shares:
         entries = class_entries(
@@ -63,8 +61,7 @@ def rail_frequencies(rail: Rail, path: str, inputs: Inputs) -> Frequencies:
         if name != "1":
             initial += (inputs.factor("rail.release"),)
         if name.startswith("2"):
-            thick = 1 / inputs.value("rail.gas_release_divisor")
-            initial += (Factor("thick_wall", "Tjockväggig tank", thick),)
+            initial += (thick_wall(inputs, "rail"),)
         if name == "2.3":
             result.occurrences.append(Occurrence("toxic_gas", initial))
             continue

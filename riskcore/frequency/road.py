@@ -3,7 +3,14 @@
 from riskcore.distributions import Value
 from riskcore.frequency import explosives
 from riskcore.frequency.event_tree import Branch, EventTree, fork
-from riskcore.frequency.goods import Frequencies, GoodsClass, Occurrence, by_class, class_entries
+from riskcore.frequency.goods import (
+    Frequencies,
+    GoodsClass,
+    Occurrence,
+    by_class,
+    class_entries,
+    thick_wall,
+)
 from riskcore.inputs import Inputs
 from riskcore.scenario import Factor
 from riskcore.study.checks import PERIODS_PER_YEAR
@@ -50,8 +57,7 @@ def road_frequencies(road: Road, path: str, inputs: Inputs, speed_kmh: float) ->
             continue
         release: tuple[Factor, ...] = (transports, *accident)
         if name.startswith("2"):
-            thick = 1 / inputs.value("road.gas_release_divisor")
-            release += (Factor("thick_wall", "Tjockväggig tank", thick),)
+            release += (thick_wall(inputs, "road"),)
         if name in ("2.3", "8"):
             scenario = "toxic_gas" if name == "2.3" else "corrosive"
             result.occurrences.append(Occurrence(scenario, release))

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 from riskcore import limits
 from riskcore.assessment import Assessment
+from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.consequence.parameters import substance_name
 from riskcore.distributions import mean_of
 from riskcore.errors import Fault, StudyError
@@ -49,6 +50,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "status": swedish.STATUSES.get,
     "unbroken": swedish.unbroken,
     "ceil": math.ceil,
+    "pool_diameter": pool_diameter_m,
     "mean": mean_of,
     "upper_first": lambda text: text[:1].upper() + text[1:],
     "two_digits": lambda value: swedish.number(float(f"{value:.2g}"), 2),
@@ -114,7 +116,6 @@ class Report:
         of_kind = {
             k: [s for s in base.sources if s.spec.kind == k] for k in ("road", "rail", "custom")
         }
-        revisions = spec.report.revisions
         return {
             "spec": spec,
             "base": base,
@@ -127,13 +128,13 @@ class Report:
             "map_people": bool(base.site and len(base.site.areas.shapes)),
             "drawn": bool(base.site and len(base.site.planned_buildings)),
             "several": len(base.sources) > 1,
-            "one_axis": not base.site or len(base.sources) == 1,
+            "one_axis": base.one_axis,
             "roads": of_kind["road"],
             "rails": of_kind["rail"],
             "customs": of_kind["custom"],
             "goods_routes": [source for source in base.sources if source.frequencies.steps],
             "full": spec.report.kind == "report",
-            "draft": not (revisions and revisions[-1].reviewer),
+            "draft": spec.report.draft,
             "version": __version__,
             "checksum": self.assessment.checksum,
             "facts": facts,
@@ -204,7 +205,7 @@ class Report:
             from riskcore.report.contours import write_contours
 
             write_contours(assessment, self.folder / "contours.gpkg")
-        summary = {"warnings": results["warnings"], "draft": self._jinja.globals["draft"]}
+        summary = {"warnings": results["warnings"]}
         return Shown(
             {DONE_TYPE: json.dumps(summary), "text/plain": f"Risk zone: {results['zone']}"}
         )

@@ -127,9 +127,7 @@ def tested(trials: Iterable[Trial]) -> list[str]:
 
 def moving(swings: list[Swing], model: Model) -> list[Swing]:
     """Those that move a risk by 1 % or more, or change the verdict."""
-    usual = [model.risk_at_buildings] * 2 + [
-        model.societal.expected_per_year if model.societal else 0
-    ] * 2
+    usual = [model.risk_at_buildings] * 2 + [model.expected_per_year] * 2
     return [
         swing
         for swing in swings

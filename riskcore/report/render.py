@@ -50,10 +50,14 @@ def assemble(notebook: "NotebookNode") -> str:
     return document
 
 
-def page_values(study: Study, checksum: str, draft: bool) -> dict[str, Any]:
+def page_values(study: Study, checksum: str) -> dict[str, Any]:
     """What the header, the footer and the file's properties show. Always passed as data."""
     project, report = study.spec.project, study.spec.report
-    marks = [project.date.isoformat(), *["Utkast"] * draft, *["Exempel"] * bool(project.example)]
+    marks = [
+        project.date.isoformat(),
+        *["Utkast"] * report.draft,
+        *["Exempel"] * bool(project.example),
+    ]
     return {
         "title": project.title,
         "marks": " · ".join(marks),

@@ -94,7 +94,8 @@ def passes_beyond_m(risk: FloatArray, level: float) -> int:
 
 @dataclass(frozen=True)
 class IndividualRisk:
-    distance_m: FloatArray
+    """Each curve has a value for every metre from 0."""
+
     unit: FloatArray
     by_scenario: FloatArray
     by_source: dict[str, FloatArray]
@@ -119,5 +120,4 @@ def individual_risk(
         furthest_m = math.ceil(max(scenario.reach.max_m for scenario in scenarios))
         return individual_risk(scenarios, routes, criteria, max(furthest_m, end_m + 1))
     tolerable_m = passes_beyond_m(total, criteria.individual_upper_per_year)
-    distance_m = np.arange(end_m + 1.0)
-    return IndividualRisk(distance_m, unit, by_scenario, by_source, total, low_m, tolerable_m)
+    return IndividualRisk(unit, by_scenario, by_source, total, low_m, tolerable_m)

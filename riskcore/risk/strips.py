@@ -116,7 +116,7 @@ class Strips:
 
 
 def _furthest_m(scenario: Scenario) -> float:
-    return max(scenario.reach.max_m, (scenario.indoor_reach or scenario.reach).max_m)
+    return max(scenario.reach.max_m, scenario.reach_inside.max_m)
 
 
 def _within_reach(scenario: Scenario, strips: list[Strip], census: Census) -> list[Deaths]:

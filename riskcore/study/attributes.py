@@ -86,9 +86,8 @@ def read_areas(
         return _numbers(found, near, meaning, layer.file, high)
 
     area_m2, residents = shapely.area(shapes), "beftotalt" in found.columns
-    always = np.where(
-        np.isnan(numbers("always")), numbers("density") / 1e6, numbers("always") / area_m2
-    )
+    heads = numbers("always")
+    always = np.where(np.isnan(heads), numbers("density") / 1e6, heads / area_m2)
     always = np.nan_to_num(always) if residents else always
     own = np.array([numbers("day"), numbers("night")]) / area_m2
     own[1] = np.where(np.isnan(own[1]), numbers("night_density") / 1e6, own[1])

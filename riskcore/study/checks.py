@@ -10,14 +10,11 @@ from riskcore.errors import Location
 from riskcore.study.schema.measures import BuildingFree, CustomMeasure, GuardRail, LowerSpeed
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import AnySource, Custom, Rail, Road
-from riskcore.study.spelling import suggestion
+from riskcore.study.spelling import counts_as, suggestion
 from riskcore.study.substances import substance_problems
 from riskcore.study.validation import Problem
 
 PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
-
-
-_CLASS_1 = {"1", "1.1", "1.2", "1.3", "1.5"}
 
 
 def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
@@ -91,10 +88,9 @@ def _road(spec: Spec, road: Road, values: dict[str, Any]) -> Iterator[Problem]:
             "is too small to be per million km. Multiply it by 1e6.",
         )
     goods = road.goods
-    listed = {*(goods.per_day or goods.per_week or goods.per_year or goods.shares or ())}
-    if (road.explosives.division_1_2 or road.explosives.division_1_3) and listed & _CLASS_1 != {
-        "1"
-    }:
+    listed = goods.per_day or goods.per_week or goods.per_year or goods.shares or ()
+    class_1 = {name for name in listed if counts_as(name) == "1"}
+    if (road.explosives.division_1_2 or road.explosives.division_1_3) and class_1 != {"1"}:
         yield ("explosives",), 'divides the goods of class "1". List class 1 there, undivided.'
     heavy_share = mean_of(traffic.heavy_share)
     if 1 + (mean_of(traffic.axle_pairs_per_vehicle or 1) - 1) / heavy_share > 6:

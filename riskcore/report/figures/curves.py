@@ -58,7 +58,7 @@ def _individual_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
     origin = (
         _FROM[model.sources[0].spec.kind] if len(model.sources) == 1 else model.sources[0].spec.name
     )
-    if model.site and len(model.sources) > 1:
+    if not model.one_axis:
         origin = "respektive led"
     axes.set(xlabel=style.short(f"Avstånd från {origin} (m)", 50), ylabel="Individrisk per år")
     style.swedish_ticks(axes.xaxis)
@@ -98,7 +98,7 @@ def _mark_buildings(axes: Axes, model: Model) -> Entries:
 def individual(model: Model, bands: Bands) -> Figure:
     figure, risk = style.canvas(7.2), model.individual
     axes = figure.subplots()
-    if model.site and len(model.sources) > 1:
+    if not model.one_axis:
         alone = [(name, model.alone(name).individual.total) for name in model.routes]
         style.legend_below(figure, _individual_axes(axes, model, alone))
         return figure
@@ -161,7 +161,7 @@ def comparison(names: Sequence[str], variants: Sequence[Model]) -> Figure:
     """Both risk measures for several variants, side by side where both apply."""
     figure, first = style.canvas(7.2), variants[0]
     models = list(zip(names, variants, strict=True))
-    one_axis, peopled = not first.site or len(first.sources) == 1, bool(first.people)
+    one_axis, peopled = first.one_axis, bool(first.people)
     panels = list(figure.subplots(1, max(one_axis + peopled, 1), squeeze=False)[0])
     if peopled:
         curves = [

@@ -91,7 +91,7 @@ class MapPeople:
                 for probability, passed in [passing(scenario, fronts_m)]
                 for share, dead in zip(census.periods, killed, strict=True)
             ]
-        reaches = scenario.reach, scenario.indoor_reach or scenario.reach
+        reaches = scenario.reach, scenario.reach_inside
         radii_m = np.union1d(RADII_M, self.exact_radii_m)
         levels = [1 - reach.survival(radii_m) for reach in reaches]
         probability = np.unique(np.r_[0, _TAIL, *levels])
@@ -166,7 +166,7 @@ class MapPeople:
             )
             inside = scenario.lethality_inside(group.from_m, group.planned)
             for kind, (reach, share) in enumerate(
-                [(scenario.reach, 1.0), (scenario.indoor_reach or scenario.reach, inside)]
+                [(scenario.reach, 1.0), (scenario.reach_inside, inside)]
             ):
                 survival = reach.survival((radius_m[1:] + radius_m[:-1]) / 2)
                 rate[kind] += scenario.societal_frequency * share * np.outer(cover, survival)

@@ -94,6 +94,10 @@ class Report(Section):
     )
     word_template: Attachment | None = key("Wordmall", "A .docx with the firm's styles.", None)
 
+    @property
+    def draft(self) -> bool:
+        return not (self.revisions and self.revisions[-1].reviewer)
+
 
 class Neighbour(Section):
     """A source of risk near the plan. One with the name of a source counts as calculated."""
