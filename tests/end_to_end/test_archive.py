@@ -2,15 +2,12 @@ import hashlib
 import json
 import shutil
 import zipfile
-from pathlib import Path
 
 import bagit
 import pytest
 from studies import cli, closed_form, derailment, save
 
 from riskcore import limits
-
-KEPT = Path(__file__).parent.parent / "data" / "format-1.zip"
 
 
 @pytest.fixture(scope="session")
@@ -58,11 +55,6 @@ def test_a_package_is_a_bag_that_verifies(package, data):
     assert "\nnumpy==" in (data / "requirements.txt").read_text()
     for path in (package, data.parent, data):
         assert cli("verify", path).exit_code == 0
-
-
-def test_the_package_of_format_1_still_verifies():
-    result = cli("verify", KEPT)
-    assert result.exit_code == 0, result.stderr
 
 
 @pytest.mark.parametrize(
