@@ -5,18 +5,18 @@ from contextlib import contextmanager
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
-from riskcore import results as export
-from riskcore.analysis import advice, appraisal, screening, sensitivity, uncertainty
-from riskcore.distributions import FloatArray
+from riskcore.analysis import advice, appraisal, export, notes, screening, sensitivity, uncertainty
+from riskcore.core.distributions import FloatArray
 from riskcore.errors import OutOfRangeError, StudyError
-from riskcore.inputs import Entry, Inputs, Note
-from riskcore.model import Model, build_model, with_measures
 from riskcore.risk.simulation import Simulated, simulate
 from riskcore.risk.societal import require_within_limit
 from riskcore.risk.strips import Strips
 from riskcore.study.load import Study
 from riskcore.study.resolve import input_checksum
-from riskcore.summary import ScenarioSummary, summarise
+from riskcore.variant.guidance import Guidance, gather_guidance
+from riskcore.variant.ledger import Entry, Note
+from riskcore.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.variant.variant import Variant, build_variant, with_measures
 from riskcore.version import FORMAT, __version__
 
 T = TypeVar("T")
@@ -48,29 +48,32 @@ class Assessment:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self._inputs = Inputs(study.spec, study.method)
 
     @_result
     def checksum(self) -> str:
         return input_checksum(self.study)
 
     @_result
-    def base(self) -> Model:
+    def base(self) -> Variant:
         """The study without measures."""
-        model = build_model(self.study)
-        require_within_limit(len(model.societal.frequency) if model.societal else 0)
-        return model
+        variant = build_variant(self.study)
+        require_within_limit(len(variant.societal.frequency) if variant.societal else 0)
+        return variant
 
     @_result
-    def scenarios(self) -> list[ScenarioSummary]:
+    def scenarios(self) -> list[ScenarioRow]:
         return summarise(self.base)
 
     @_result
-    def inventory(self) -> list[screening.Screened]:
-        return screening.screen(self._inputs)
+    def guidance(self) -> Guidance:
+        return gather_guidance(self.study, self.base)
 
     @_result
-    def by_distance(self) -> dict[float, Model]:
+    def inventory(self) -> list[screening.Screened]:
+        return screening.screen(self.study.spec, self.guidance.screening_m)
+
+    @_result
+    def by_distance(self) -> dict[float, Variant]:
         """The study at its own building-free distance and at others."""
         base = self.base
         longer = [d for d in _USUAL_DISTANCES_M if base.front_m + 5 <= d < base.census.depth_m]
@@ -79,7 +82,7 @@ class Assessment:
         return {d: base if d == base.front_m else base.built_from(d) for d in distances}
 
     @_result
-    def before_plan(self) -> Model | None:
+    def before_plan(self) -> Variant | None:
         """Only the people who are there already, where the study tells them apart."""
         told_apart = self.base.people and self.base.people.told_apart
         return self.base.counted(with_new=False) if told_apart else None
@@ -93,10 +96,10 @@ class Assessment:
 
     @_result
     def effects(self) -> list[appraisal.Effect]:
-        return appraisal.effects(self.study, self.base, self._inputs)
+        return appraisal.effects(self.study, self.base, self.guidance.valuation)
 
     @_result
-    def final(self) -> Model:
+    def final(self) -> Variant:
         """The study with all its measures; `base` itself where none changes a number."""
         if all(effect.credit != "calculated" for effect in self.effects):
             return self.base
@@ -112,7 +115,9 @@ class Assessment:
     @_result
     def advice(self) -> tuple[advice.Advice, advice.Advice]:
         """Without measures, and with."""
-        return self._before_and_after(lambda _, model, *__: advice.advise(model, self._inputs))
+        return self._before_and_after(
+            lambda _, variant, *__: advice.advise(variant, self.guidance, self.study.spec.land_use)
+        )
 
     @_result
     def bands(self) -> tuple[uncertainty.Bands, uncertainty.Bands]:
@@ -127,9 +132,9 @@ class Assessment:
         return sensitivity.one_at_a_time(self.study, self.base)
 
     @_result
-    def physical_scenarios(self) -> list[ScenarioSummary]:
+    def physical_scenarios(self) -> list[ScenarioRow]:
         """The scenarios with computed reach on every road, whichever reach the study uses."""
-        return summarise(build_model(sensitivity.with_reach_from(self.study, "physical")))
+        return summarise(build_variant(sensitivity.with_reach_from(self.study, "physical")))
 
     @_result
     def cases(self) -> dict[str, "Assessment"]:
@@ -137,19 +142,21 @@ class Assessment:
 
     @_result
     def inputs_used(self) -> list[Entry]:
-        _ = self.advice, self.inventory
-        if any(effect.measure.kind == "liquid_barrier" for effect in self.effects):
-            self._inputs.take("facade.behind_barrier_m")
-        used = {**self.base.inputs.used, **self.final.inputs.used, **self._inputs.used}
+        used = {**self.base.inputs.used, **self.final.inputs.used, **self.guidance.inputs.used}
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
     @_result
     def notes(self) -> list[Note]:
-        models = [model for case in self.cases.values() for model in (case.base, case.final)]
-        used = {key for model in models for key in model.inputs.used}
-        screening.warn_of_unused(self._inputs, used | {entry.key for entry in self.inputs_used})
-        screening.warn_of_map(self.base, self._inputs)
-        own = [*self.base.inputs.notes, *self._inputs.notes]
+        variants = [variant for case in self.cases.values() for variant in (case.base, case.final)]
+        used = {key for variant in variants for key in variant.inputs.used}
+        spec = self.study.spec
+        own = [
+            *self.base.inputs.notes,
+            *notes.of_measures(spec, self.effects),
+            *notes.of_inventory(self.inventory, self.guidance.screening_m),
+            *notes.of_unused(spec, used | {entry.key for entry in self.inputs_used}),
+            *notes.of_map(self.base),
+        ]
         return own + [
             Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
             for name, case in self.cases.items()
@@ -203,8 +210,8 @@ class Assessment:
             **main,
             **decision(0),
             "by_building_free_distance": [
-                {"building_free_m": distance, "societal_risk": export.societal(model)}
-                for distance, model in self.by_distance.items()
+                {"building_free_m": distance, "societal_risk": export.societal(variant)}
+                for distance, variant in self.by_distance.items()
             ],
             "before_plan": self.before_plan
             and {"societal_risk": export.societal(self.before_plan)},

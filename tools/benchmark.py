@@ -26,7 +26,7 @@ REPEATS = 3
 _TIMED = """
 import sys, time, scipy.special
 from riskcore import Assessment, load_study
-from riskcore.model import build_model
+from riskcore.variant.variant import build_variant
 study = load_study(sys.argv[1])
 assessment = Assessment(study)
 {setup}
@@ -150,7 +150,7 @@ def rows(folder: Path) -> Iterator[tuple[str, Cost, str]]:
     yield "Bands from 2000 draws, rail example", cost, aim(cost, 1)
     simulated = timed(road, "assessment.simulated", "assessment.base")
     yield "F/N from a million vectorised draws, road example", simulated, ""
-    cost = timed(road, "model.societal", "model = build_model(study)")
+    cost = timed(road, "model.societal", "model = build_variant(study)")
     faster = simulated.seconds / cost.seconds
     yield (
         "F/N by integration",

@@ -9,10 +9,10 @@ import numpy as np
 
 from riskcore import Assessment, load_study
 from riskcore.analysis.uncertainty import latin_hypercube
-from riskcore.distributions import Distribution, FloatArray, Value
-from riskcore.frequency.explosives import crash_tree, fire_tree
-from riskcore.inputs import Entry, Inputs
+from riskcore.core.distributions import Distribution, FloatArray, Value
+from riskcore.frequency.explosives import RATES, crash_tree, fire_tree
 from riskcore.study import edits
+from riskcore.variant.ledger import Entry, Ledger
 from tools.pages import ROOT
 
 REPORTS = ROOT / "reports"
@@ -51,10 +51,11 @@ def class_1_draws(draws: int = 20_000) -> tuple[dict[str, FloatArray], dict[str,
         )
         return samples[entry.key.split(".")[1]]
 
-    inputs, ways = Inputs(study.spec, study.method, vary), {}
+    ledger, ways = Ledger(study.spec, study.method, vary), {}
+    rates = {name: ledger.factor(f"explosives.{name}") for name in RATES}
     for cause, tree in (
-        ("fire after a crash", crash_tree(inputs)),
-        ("other fire", fire_tree(inputs)),
+        ("fire after a crash", crash_tree(rates)),
+        ("other fire", fire_tree(rates)),
     ):
         for path in tree.paths():
             if path.outcome:

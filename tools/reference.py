@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from riskcore import limits
-from riskcore.data import defaults
+from riskcore.core import limits
 from riskcore.report.crossref import bibliography
+from riskcore.study.data import defaults
 from riskcore.study.schema.fields import as_written
 from riskcore.study.starter import json_schema
 from tools import pages

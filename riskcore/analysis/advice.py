@@ -2,16 +2,18 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
 from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.consequence.fire import facade_distance_m
-from riskcore.inputs import Inputs
-from riskcore.model import Model
 from riskcore.risk.criteria import ZONES, Zone, worst
 from riskcore.study.schema.measures import LandUse
+from riskcore.study.schema.sources import AnySource
+from riskcore.variant.guidance import Guidance
+from riskcore.variant.variant import Variant
 
 Suitability = Literal["suitable", "with_measures", "too_close", "unsuitable"]
 
@@ -51,34 +53,32 @@ class Advice:
     land_use: list[JudgedUse]
 
 
-def advise(model: Model, inputs: Inputs) -> Advice:
+def advise(variant: Variant, guidance: Guidance, uses: Sequence[LandUse]) -> Advice:
     # Pushing buildings towards the depth would pass any line, by leaving nobody to count.
-    end_m = min(inputs.take("criteria.screening_distance_m"), 2 * model.census.depth_m / 3)
-    end_m = max(end_m, model.front_m)
-    low_m, tolerable_m = _societal_distances(model, end_m)
+    end_m = min(guidance.screening_m, 2 * variant.census.depth_m / 3)
+    end_m = max(end_m, variant.front_m)
+    low_m, tolerable_m = _societal_distances(variant, end_m)
     flame_m = None
-    if any(scenario.harm == "pool_fire" for scenario in model.scenarios):
-        allowed = inputs.take("facade.critical_flux_kw_m2") / inputs.take(
-            "facade.flame_emission_kw_m2"
-        )
-        flame_m = facade_distance_m(
-            inputs.take("facade.flame_width_m"), inputs.take("facade.flame_height_m"), allowed
-        )
-    clearances = [_clearance(model, index, flame_m, inputs) for index in range(len(model.sources))]
-    uses = [_judge(model, use, clearances) for use in inputs.spec.land_use]
-    return Advice(low_m, tolerable_m, end_m, flame_m, clearances, uses)
+    if fire := guidance.fire:
+        allowed = fire.critical_flux_kw_m2 / fire.flame_emission_kw_m2
+        flame_m = facade_distance_m(fire.flame_width_m, fire.flame_height_m, allowed)
+    clearances = [_clearance(variant, source.spec, flame_m, guidance) for source in variant.sources]
+    judged = [_judge(variant, use, clearances) for use in uses]
+    return Advice(low_m, tolerable_m, end_m, flame_m, clearances, judged)
 
 
-def _societal_distances(model: Model, end_m: float) -> list[float | None]:
-    if not model.people:
+def _societal_distances(variant: Variant, end_m: float) -> list[float | None]:
+    if not variant.people:
         return [None, None]
-    step = 5 if model.site else 1
-    start = step * (math.floor(model.front_m / step) + 1)
-    distances = [model.front_m, *map(float, range(start, math.floor(end_m) + 1, step))]
+    step = 5 if variant.site else 1
+    start = step * (math.floor(variant.front_m / step) + 1)
+    distances = [variant.front_m, *map(float, range(start, math.floor(end_m) + 1, step))]
 
     @cache
     def zone_at(distance_m: float) -> int:
-        societal = (model if distance_m == model.front_m else model.built_from(distance_m)).societal
+        societal = (
+            variant if distance_m == variant.front_m else variant.built_from(distance_m)
+        ).societal
         assert societal
         return ZONES.index(societal.zone)
 
@@ -92,37 +92,42 @@ def _societal_distances(model: Model, end_m: float) -> list[float | None]:
     return [first_within(0), first_within(1)]
 
 
-def _clearance(model: Model, index: int, flame_m: float | None, inputs: Inputs) -> Clearance:
-    source = model.sources[index].spec
-    route = model.routes[source.name]
-    alone = model.alone(route.name)
+def _clearance(
+    variant: Variant, source: AnySource, flame_m: float | None, guidance: Guidance
+) -> Clearance:
+    route = variant.routes[source.name]
+    alone = variant.alone(route.name)
     facade_m = None
-    if flame_m is not None and any(scenario.harm == "pool_fire" for scenario in alone.scenarios):
+    if (
+        guidance.fire
+        and flame_m is not None
+        and any(scenario.harm == "pool_fire" for scenario in alone.scenarios)
+    ):
         # The pool may spread its whole diameter towards the buildings.
-        facade_m = math.ceil(flame_m + pool_diameter_m(inputs.take("facade.pool_area_m2")))
+        facade_m = math.ceil(flame_m + pool_diameter_m(guidance.fire.pool_area_m2))
     return Clearance(
         source=route.name,
-        buildings_m=model.to_buildings_m(route),
+        buildings_m=variant.to_buildings_m(route),
         low_beyond_m=alone.individual.low_beyond_m,
         tolerable_beyond_m=alone.individual.tolerable_beyond_m,
         facade_m=facade_m,
-        track_m=inputs.take("criteria.track_clearance_m") if source.kind == "rail" else None,
+        track_m=guidance.track_m if source.kind == "rail" else None,
     )
 
 
-def _judge(model: Model, use: LandUse, clearances: list[Clearance]) -> JudgedUse:
-    routes = model.routes.values()
-    if use.point and model.site:
-        risk = model.point_risks[use.point]
-        distances_m = [model.site.point_distance_m(use.point, route) for route in routes]
+def _judge(variant: Variant, use: LandUse, clearances: list[Clearance]) -> JudgedUse:
+    routes = variant.routes.values()
+    if use.point and variant.site:
+        risk = variant.point_risks[use.point]
+        distances_m = [variant.site.point_distance_m(use.point, route) for route in routes]
     else:
         assert use.distance_m is not None
-        risk = model.risk_at(use.distance_m)
+        risk = variant.risk_at(use.distance_m)
         distances_m = [use.distance_m + route.offset_m for route in routes]
-    zone = model.criteria.individual_zone(risk)
+    zone = variant.criteria.individual_zone(risk)
     # Zone A has no lasting stay and no buildings, so it adds nothing to societal risk.
     built = use.zone != "A"
-    decisive = worst(zone, model.verdict.societal if built else None)
+    decisive = worst(zone, variant.verdict.societal if built else None)
     suitability: Suitability = "suitable" if decisive == "low" else "with_measures"
     if decisive == "intolerable":
         suitability = "unsuitable"

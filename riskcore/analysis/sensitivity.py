@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskcore.analysis.uncertainty import drawable, evaluate
-from riskcore.distributions import Distribution, Value, mean_of
-from riskcore.inputs import Entry
-from riskcore.model import Model, Verdict, build_model
-from riskcore.risk.measures import with_reach_scaled
+from riskcore.core.distributions import Distribution, Value, mean_of
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
 from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
+from riskcore.variant.ledger import Entry
+from riskcore.variant.measures import with_reach_scaled
+from riskcore.variant.variant import Variant, Verdict, build_variant
 
 STEP = 0.2
 SPEED_STEP_KMH = 10
@@ -61,43 +61,43 @@ def with_reach_from(study: Study, reach: str | None = None) -> Study:
     )
 
 
-def robustness(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> list[Trial]:
-    def variants() -> Iterator[tuple[str, str | float, Model]]:
-        yield "traffic", 2.0, model.more_often(2)
-        if model.people:
-            yield "density", 2.0, model.counted(factor=2.0)
+def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = ()) -> list[Trial]:
+    def variants() -> Iterator[tuple[str, str | float, Variant]]:
+        yield "traffic", 2.0, variant.more_often(2)
+        if variant.people:
+            yield "density", 2.0, variant.counted(factor=2.0)
         reaches = {source.reach for source in study.spec.sources if isinstance(source, Road)}
         if reaches:
             other = {"physical", "published"} - reaches
             yield (
                 "reach",
                 next(iter(other), "swapped"),
-                build_model(with_reach_from(study), measures),
+                build_variant(with_reach_from(study), measures),
             )
-        if model.people:
+        if variant.people:
             for counting in ("round_up", "mean", "poisson"):
-                yield "counting", counting, model.counted(counting=counting)
+                yield "counting", counting, variant.counted(counting=counting)
             for depth_m in DEPTHS_M:
-                if model.front_m < depth_m != model.census.depth_m:
-                    yield "depth", depth_m, model.counted(depth_m=depth_m)
+                if variant.front_m < depth_m != variant.census.depth_m:
+                    yield "depth", depth_m, variant.counted(depth_m=depth_m)
 
     return [
         Trial(
             change,
             value,
-            variant.risk_at_buildings,
-            variant.societal.level if variant.societal else None,
-            variant.verdict,
-            variant.verdict == model.verdict,
+            other.risk_at_buildings,
+            other.societal.level if other.societal else None,
+            other.verdict,
+            other.verdict == variant.verdict,
         )
-        for change, value, variant in variants()
+        for change, value, other in variants()
     ]
 
 
-def one_at_a_time(study: Study, model: Model) -> list[Swing]:
+def one_at_a_time(study: Study, variant: Variant) -> list[Swing]:
     """The largest effect first."""
-    swings = [*_fixed_inputs(study, model), *_structure(study, model)]
-    usual = model.risk_at_buildings, model.expected_per_year
+    swings = [*_fixed_inputs(study, variant), *_structure(study, variant)]
+    usual = variant.risk_at_buildings, variant.expected_per_year
 
     def size(swing: Swing) -> float:
         pairs = zip((swing.at_buildings, swing.expected), usual, strict=True)
@@ -106,8 +106,8 @@ def one_at_a_time(study: Study, model: Model) -> list[Swing]:
     return sorted(swings, key=size, reverse=True)
 
 
-def _fixed_inputs(study: Study, model: Model) -> Iterator[Swing]:
-    entries = [e for e in drawable(model) if not isinstance(e.value, Distribution) and e.value]
+def _fixed_inputs(study: Study, variant: Variant) -> Iterator[Swing]:
+    entries = [e for e in drawable(variant) if not isinstance(e.value, Distribution) and e.value]
     places = {entry.key: 2 * index for index, entry in enumerate(entries)}
     if not entries:
         return
@@ -121,13 +121,13 @@ def _fixed_inputs(study: Study, model: Model) -> Iterator[Swing]:
             values[places[entry.key] :][:2] = np.clip(moved, entry.bounds.low, entry.bounds.high)
         return values
 
-    draws, criteria = evaluate(study, model, (), vary, 2 * len(entries)), model.criteria
+    draws, criteria = evaluate(study, variant, (), vary, 2 * len(entries)), variant.criteria
     for entry in entries:
         rows = [places[entry.key], places[entry.key] + 1]
         verdicts = tuple(
             Verdict(
                 criteria.individual_zone(draws.at_buildings[row]),
-                criteria.societal_zone(draws.level[row]) if model.people else None,
+                criteria.societal_zone(draws.level[row]) if variant.people else None,
             )
             for row in rows
         )
@@ -135,20 +135,20 @@ def _fixed_inputs(study: Study, model: Model) -> Iterator[Swing]:
         yield Swing(entry.key, entry.label, entry.owner, "share", *risks, verdicts)
 
 
-def _structure(study: Study, model: Model) -> Iterator[Swing]:
-    """Inputs that change the shape of the calculation, so that each step is a model of its own."""
+def _structure(study: Study, variant: Variant) -> Iterator[Swing]:
+    """Inputs that change the shape of the calculation, so each step is a variant of its own."""
 
-    def swing(key: str, label: str, step: str, variant: Callable[[int], Model]) -> Swing:
-        ends = variant(-1), variant(1)
+    def swing(key: str, label: str, step: str, stepped: Callable[[int], Variant]) -> Swing:
+        ends = stepped(-1), stepped(1)
         expected = tuple(end.expected_per_year for end in ends)
         at_buildings = tuple(end.risk_at_buildings for end in ends)
         return Swing(
             key, label, "", step, at_buildings, expected, tuple(end.verdict for end in ends)
         )
 
-    def reaching(sign: int) -> Model:
-        scaled = (with_reach_scaled(scenario, 1 + sign * STEP) for scenario in model.scenarios)
-        return replace(model, scenarios=tuple(scaled))
+    def reaching(sign: int) -> Variant:
+        scaled = (with_reach_scaled(scenario, 1 + sign * STEP) for scenario in variant.scenarios)
+        return replace(variant, scenarios=tuple(scaled))
 
     def faster(source: AnySource, sign: int) -> dict[str, object]:
         def speed(of: Road | Trains) -> dict[str, object]:
@@ -159,8 +159,8 @@ def _structure(study: Study, model: Model) -> Iterator[Swing]:
             return {name: t.model_copy(update=speed(t)) for name, t in types.items() if t}
         return speed(source) if isinstance(source, Road) else {}
 
-    def rebuilt(change: Callable[[AnySource, int], dict[str, object]]) -> Callable[[int], Model]:
-        return lambda sign: build_model(_with_sources(study, lambda source: change(source, sign)))
+    def rebuilt(change: Callable[[AnySource, int], dict[str, object]]) -> Callable[[int], Variant]:
+        return lambda sign: build_variant(_with_sources(study, lambda source: change(source, sign)))
 
     def further(source: AnySource, sign: int) -> dict[str, object]:
         return {"building_free_m": max(source.building_free_m + sign * DISTANCE_STEP_M, 0.0)}
@@ -168,5 +168,5 @@ def _structure(study: Study, model: Model) -> Iterator[Swing]:
     yield swing("reach", "Alla konsekvensavstånd", "share", reaching)
     if any(source.kind != "custom" for source in study.spec.sources):
         yield swing("speed_kmh", "Hastighet", "speed", rebuilt(faster))
-    if not model.site:
+    if not variant.site:
         yield swing("building_free_m", "Bebyggelsefritt avstånd", "distance", rebuilt(further))

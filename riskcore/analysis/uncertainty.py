@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore import limits
-from riskcore.distributions import Distribution, FloatArray, Value, mean_of
-from riskcore.inputs import Entry, Vary
-from riskcore.model import Model, build_model
+from riskcore.core import limits
+from riskcore.core.distributions import Distribution, FloatArray, Value, mean_of
 from riskcore.risk.counting import at_least_by_row, largest_count
 from riskcore.risk.criteria import ON_THE_LINE
 from riskcore.risk.individual import weights
 from riskcore.risk.strips import Strips
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
+from riskcore.variant.ledger import Entry, Vary
+from riskcore.variant.variant import Variant, build_variant
 
 _BAND = (0.05, 0.95)
 _COUNTS = np.unique(np.geomspace(1, 10 * limits.FATALITIES, 370).round())
@@ -57,16 +57,16 @@ class Bands:
 
 
 def evaluate(
-    study: Study, model: Model, measures: Sequence[AnyMeasure], vary: Vary, rows: int
+    study: Study, variant: Variant, measures: Sequence[AnyMeasure], vary: Vary, rows: int
 ) -> Draws:
-    """`model` is the same study and measures at the mean of every input."""
-    drawn = build_model(study, measures, vary)
+    """`variant` is the same study and measures at the mean of every input."""
+    drawn = build_variant(study, measures, vary)
     per_draw = np.broadcast_to(weights(drawn.scenarios), (rows, len(drawn.scenarios)))
-    at_buildings = per_draw @ model.unit_risk_at_buildings
-    expected, mean = np.zeros(rows), model.societal
+    at_buildings = per_draw @ variant.unit_risk_at_buildings
+    expected, mean = np.zeros(rows), variant.societal
     if not mean:
         return Draws(per_draw, at_buildings, np.ones(1), np.zeros((rows, 1)), expected, expected)
-    peaks = model.criteria.weighted(mean.fatalities, mean.by_scenario).argmax(axis=1) + 1
+    peaks = variant.criteria.weighted(mean.fatalities, mean.by_scenario).argmax(axis=1) + 1
     counts = np.union1d(_COUNTS, [*peaks, mean.critical_n, len(mean.fatalities)])
     frequency = np.zeros((rows, len(counts)))
     for index, scenario in enumerate(drawn.scenarios):
@@ -77,7 +77,7 @@ def evaluate(
                 chance = at_least_by_row(deaths, drawn.census.counting, reached)
                 frequency[:, : len(reached)] += (deaths.weight * rate)[:, None] * chance
                 expected += deaths.weight * rate * deaths.mean
-        elif usual := model.scenarios[index].societal_frequency:
+        elif usual := variant.scenarios[index].societal_frequency:
             # On a map the draws act on frequency alone.
             reached = counts[counts <= len(mean.fatalities)].astype(np.intp)
             frequency[:, : len(reached)] += np.outer(
@@ -86,16 +86,16 @@ def evaluate(
             expected += rate * mean.mean_fatalities[index]
     size = max(len(np.trim_zeros(frequency.max(axis=0), "b")), 1)
     counts, frequency = counts[:size], frequency[:, :size]
-    level = model.criteria.weighted(counts, frequency).max(axis=1)
+    level = variant.criteria.weighted(counts, frequency).max(axis=1)
     return Draws(per_draw, at_buildings, counts, frequency, expected, level)
 
 
-def drawable(model: Model) -> list[Entry]:
+def drawable(variant: Variant) -> list[Entry]:
     """The inputs that draws can move in this study."""
     # A map's deaths are not worked out again for each draw, so what they depend on stays put.
-    fixed = ("indoor_lethality", "plume_deg") if model.people else ("indoor_lethality",)
-    entries = model.inputs.variable.values()
-    if isinstance(model.people, Strips):
+    fixed = ("indoor_lethality", "plume_deg") if variant.people else ("indoor_lethality",)
+    entries = variant.inputs.variable.values()
+    if isinstance(variant.people, Strips):
         return list(entries)
     return [entry for entry in entries if not any(word in entry.key for word in fixed)]
 
@@ -123,9 +123,9 @@ def rank_correlation(one: FloatArray, other: FloatArray) -> float:
     return float(np.corrcoef(ranks[0], ranks[1])[0, 1])
 
 
-def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Bands:
+def bands(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = ()) -> Bands:
     settings = study.spec.uncertainty
-    uncertain = [entry for entry in drawable(model) if isinstance(entry.value, Distribution)]
+    uncertain = [entry for entry in drawable(variant) if isinstance(entry.value, Distribution)]
     rows = settings.draws if uncertain else 1
     samples = {
         entry.key: np.clip(
@@ -139,15 +139,15 @@ def bands(study: Study, model: Model, measures: Sequence[AnyMeasure] = ()) -> Ba
     def vary(entry: Entry) -> Value:
         return samples.get(entry.key, mean_of(entry.value))
 
-    draws, criteria = evaluate(study, model, measures, vary, rows), model.criteria
-    unit = model.individual.unit
+    draws, criteria = evaluate(study, variant, measures, vary, rows), variant.criteria
+    unit = variant.individual.unit
     individual = [
         np.quantile(part.T @ draws.weights.T, _BAND, axis=1)
         for part in np.array_split(unit, 1 + unit.shape[1] // 256, axis=1)
     ]
     judged = {
         "individual": draws.at_buildings,
-        **({"societal": draws.level} if model.people else {}),
+        **({"societal": draws.level} if variant.people else {}),
     }
     correlations = [
         Correlation(

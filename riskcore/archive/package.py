@@ -17,11 +17,11 @@ from pathlib import Path
 
 import bagit
 
-from riskcore import limits
 from riskcore.archive.manifest import MANIFEST, files_in, libraries
+from riskcore.core import limits
+from riskcore.core.resources import NOTEBOOKS, PACKAGE, TEMPLATES
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.report.packing import write_zip
-from riskcore.resources import NOTEBOOKS, PACKAGE, TEMPLATES
 from riskcore.study.files import leaves_folder
 from riskcore.version import __version__
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from riskcore.consequence.roots import solve_power_like
-from riskcore.distributions import Value
+from riskcore.core.distributions import Value
 
 
 def incident_pressure_kpa(scaled_distance: Value, air_kpa: Value) -> Value:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from riskcore.consequence.roots import solve_power_like
-from riskcore.distributions import FloatArray, Value
+from riskcore.core.distributions import FloatArray, Value
 
 GRAVITY_M_S2 = 9.81
 _FAR_M = 1000

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.distributions import Value
+from riskcore.core.distributions import Value
 
 
 class Air(NamedTuple):

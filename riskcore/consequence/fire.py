@@ -4,7 +4,7 @@ import numpy as np
 
 from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.consequence.roots import solve_power_like
-from riskcore.distributions import Value
+from riskcore.core.distributions import Value
 
 
 def radiation_distance_m(radiated_kw: Value, flux_kw_m2: Value, water_vapour_pa: Value) -> Value:

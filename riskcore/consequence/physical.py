@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from riskcore import limits
 from riskcore.consequence import blast, evaporation, fire, release
 from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
 from riskcore.consequence.variation import POINTS, Accidents
-from riskcore.distributions import Value
-from riskcore.reach import Reach
+from riskcore.core import limits
+from riskcore.core.distributions import Value
+from riskcore.core.reach import Reach
 
 Outcomes = Iterator[tuple[float, Value]]
 """Each kind of accident: its probability, and its reach at every point of the lattice."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskcore.distributions import Value
+from riskcore.core.distributions import Value
 
 
 def exit_speed_m_s(overpressure_pa: Value, liquid_density_kg_m3: Value) -> Value:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from riskcore.distributions import FloatArray, Value
+from riskcore.core.distributions import FloatArray, Value
 
 
 def solve_power_like(

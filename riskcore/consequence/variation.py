@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from riskcore.distributions import Distribution, FloatArray, Value
+from riskcore.core.distributions import Distribution, FloatArray, Value
 
 POINTS = 2048
 """For each hole size and stability class."""

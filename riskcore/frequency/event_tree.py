@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from riskcore.distributions import Value
-from riskcore.scenario import Factor, product
+from riskcore.core.distributions import Value
+from riskcore.core.scenario import Factor, product
 
 
 @dataclass(frozen=True)

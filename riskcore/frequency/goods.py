@@ -1,15 +1,14 @@
 """From the classes that a study lists to the classes that the method calculates."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from riskcore.distributions import Uncertain, Value, mean_of
+from riskcore.core.distributions import Value
+from riskcore.core.scenario import Factor
 from riskcore.frequency.event_tree import EventTree
-from riskcore.inputs import Entry, Inputs
-from riskcore.scenario import Factor
-from riskcore.study.spelling import Bounds, counts_as
+from riskcore.study.spelling import counts_as
 
 
 @dataclass(frozen=True)
@@ -54,37 +53,18 @@ class Frequencies:
         return amounts
 
 
-def thick_wall(inputs: Inputs, kind: str) -> Factor:
+def thick_wall(divisor: Value) -> Factor:
     """A gas tank leaks less often than one for liquids."""
-    return Factor("thick_wall", "Tjockväggig tank", 1 / inputs.value(f"{kind}.gas_release_divisor"))
-
-
-def class_entries(
-    amounts: dict[str, Uncertain], path: str, owner: str, label: str, unit: str = ""
-) -> dict[str, Entry]:
-    return {
-        name: Entry(
-            f"{path}.{name}",
-            f"{label}, {'övriga klasser' if name == 'other' else 'klass ' + name}",
-            amount,
-            "given",
-            unit,
-            owner=owner,
-            bounds=Bounds() if unit else Bounds(high=1),
-        )
-        for name, amount in amounts.items()
-    }
+    return Factor("thick_wall", "Tjockväggig tank", 1 / divisor)
 
 
 def by_class(
-    inputs: Inputs,
-    entries: dict[str, Entry],
+    amounts: Mapping[str, Value],
     calculated: Container[str],
     scale: Value = 1.0,
     shares: bool = False,
 ) -> list[GoodsClass]:
-    """The classes that are carried at all. Shares are scaled to add up to exactly one."""
-    amounts = {name: inputs.value(e) for name, e in entries.items() if mean_of(inputs.take(e)) > 0}
+    """Shares are scaled to add up to exactly one."""
     if shares:
         scale = scale / np.maximum(sum(amounts.values()), 1e-300)
     return [

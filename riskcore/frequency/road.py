@@ -1,25 +1,30 @@
 """Accidents with dangerous goods on a road. Briab (2024), sections 3.2 and 4.3 and appendix A."""
 
-from riskcore.distributions import Value
+from collections.abc import Mapping
+
+from riskcore.core.distributions import Value
+from riskcore.core.scenario import Factor
 from riskcore.frequency import explosives
 from riskcore.frequency.event_tree import Branch, EventTree, fork
 from riskcore.frequency.goods import (
     Frequencies,
     GoodsClass,
     Occurrence,
-    by_class,
-    class_entries,
     thick_wall,
 )
-from riskcore.inputs import Inputs
-from riskcore.scenario import Factor
-from riskcore.study.checks import PERIODS_PER_YEAR
-from riskcore.study.schema.sources import Road
 
 Rows = tuple[tuple[float, float], ...]
 
-_CALCULATED = ("1", "2.1", "2.3", "3", "5", "6", "8")
-_PERIOD_UNITS = {"per_day": "per dygn", "per_week": "per vecka", "per_year": "per år"}
+SHARES = {
+    "1": (),
+    "2.1": ("jet_fire", "vapour_cloud", "bleve"),
+    "2.3": (),
+    "3": ("toxic_class_3", "pool_fire", "pool_fire_delayed"),
+    "5": ("explosion_5", "fuel_contact", "explosive_class_5"),
+    "6": ("liquid_class_6",),
+    "8": (),
+}
+"""The classes that are calculated, each with the branch probabilities that its tree takes."""
 
 
 def speed_row(speed_kmh: float, single_shares: Rows, indices: Rows) -> tuple[float, float, float]:
@@ -36,14 +41,51 @@ def speed_row(speed_kmh: float, single_shares: Rows, indices: Rows) -> tuple[flo
     return max(below + above, key=lambda row: row[1] * row[2])
 
 
-def road_frequencies(road: Road, path: str, inputs: Inputs, speed_kmh: float) -> Frequencies:
-    result = Frequencies(steps=_traffic(road, path, inputs))
+def axle_pairs_per_truck(per_vehicle: Value, heavy_share: Value) -> Value:
+    """A car has one axle pair, so the trucks have all the rest.
+
+    >>> round(axle_pairs_per_truck(1.028, 0.065), 2)
+    1.43
+    """
+    return 1 + (per_vehicle - 1) / heavy_share
+
+
+def traffic_steps(
+    aadt: Value,
+    heavy_share: Value,
+    growth: tuple[Value, Value],
+    pairs_per_truck: Value,
+    rate_per_vehicle: Value,
+) -> dict[str, Value]:
+    """Traffic in the horizon year. `growth` is for trucks and for cars. Section 3.2."""
+    trucks = aadt * heavy_share * growth[0]
+    cars = aadt * (1 - heavy_share) * growth[1]
+    axle_pairs = cars + trucks * pairs_per_truck
+    return {
+        "counted_vehicles": aadt,
+        "counted_trucks": aadt * heavy_share,
+        "vehicles": cars + trucks,
+        "trucks": trucks,
+        "axle_pairs": axle_pairs,
+        "axle_pairs_per_truck": pairs_per_truck,
+        "rate_per_vehicle": rate_per_vehicle,
+        "rate_per_axle_pair": rate_per_vehicle * (cars + trucks) / axle_pairs,
+    }
+
+
+def road_frequencies(
+    traffic: Mapping[str, Value],
+    row: tuple[float, float, float],
+    goods: list[GoodsClass],
+    shares: Mapping[str, Factor],
+    gas_divisor: Value,
+    class_1: explosives.Class1 | None,
+) -> Frequencies:
+    """`traffic` comes from `traffic_steps`, and `row` from `speed_row`."""
+    result = Frequencies(goods=goods, steps=dict(traffic))
     steps = result.steps
-    inputs.take(inputs.given(road, "speed_kmh", path, road.name))
-    tables = inputs.take("road.single_accident_share"), inputs.take("road.release_index")
-    steps["table_speed_kmh"], steps["ks"], steps["index"] = speed_row(speed_kmh, *tables)
+    steps["table_speed_kmh"], steps["ks"], steps["index"] = row
     steps["rate_with_ks"] = steps["rate_per_axle_pair"] * steps["ks"]
-    result.goods = _goods(road, path, inputs, steps["trucks"])
     accident = (
         Factor("axle_pairs_per_truck", "Axelpar per lastbil", steps["axle_pairs_per_truck"]),
         Factor("accident_rate", "Olyckskvot", steps["rate_per_axle_pair"] * 1e-6, "per axelparskm"),
@@ -53,93 +95,46 @@ def road_frequencies(road: Road, path: str, inputs: Inputs, speed_kmh: float) ->
     for name, count in result.counted().items():
         transports = Factor("transports", f"Transporter i klass {name}", count, "per år")
         if name == "1":
-            explosives.add_class_1(result, road, path, inputs, transports, accident)
+            assert class_1
+            explosives.add_class_1(result, class_1, transports, accident)
             continue
         release: tuple[Factor, ...] = (transports, *accident)
         if name.startswith("2"):
-            release += (thick_wall(inputs, "road"),)
+            release += (thick_wall(gas_divisor),)
         if name in ("2.3", "8"):
             scenario = "toxic_gas" if name == "2.3" else "corrosive"
             result.occurrences.append(Occurrence(scenario, release))
         else:
-            tree = EventTree(name, f"Utsläpp, klass {name}", _branches(name, inputs))
+            tree = EventTree(name, f"Utsläpp, klass {name}", _branches(name, shares))
             result.follow(tree, release)
     return result
 
 
-def _traffic(road: Road, path: str, inputs: Inputs) -> dict[str, Value]:
-    traffic, horizon = road.traffic, inputs.spec.project.horizon_year
-
-    def given(name: str) -> Value:
-        if getattr(traffic, name) is None:
-            return 1.0
-        return inputs.value(inputs.given(traffic, name, f"{path}.traffic", road.name))
-
-    if traffic.year and horizon and traffic.year < horizon and traffic.growth_heavy is None:
-        message = f"{road.name}: traffic from {traffic.year} has no growth_heavy up to {horizon}."
-        inputs.warn("no_growth", message, source=road.name, year=traffic.year)
-    counted, heavy_share = given("aadt"), given("heavy_share")
-    trucks = counted * heavy_share * given("growth_heavy")
-    cars = counted * (1 - heavy_share) * given("growth_light")
-    if traffic.axle_pairs_per_vehicle is None:
-        pairs = inputs.value("road.axle_pairs_per_truck")
-    else:
-        # A car has one axle pair, so the trucks have all the rest.
-        pairs = 1 + (given("axle_pairs_per_vehicle") - 1) / heavy_share
-    rate = inputs.value(inputs.given(road, "accidents_per_million_vehicle_km", path, road.name))
-    return {
-        "counted_vehicles": counted,
-        "counted_trucks": counted * heavy_share,
-        "vehicles": cars + trucks,
-        "trucks": trucks,
-        "axle_pairs": cars + trucks * pairs,
-        "axle_pairs_per_truck": pairs,
-        "rate_per_vehicle": rate,
-        "rate_per_axle_pair": rate * (cars + trucks) / (cars + trucks * pairs),
-    }
-
-
-def _goods(road: Road, path: str, inputs: Inputs, trucks_per_day: Value) -> list[GoodsClass]:
-    goods, path = road.goods, f"{path}.goods"
-    if goods.shares:
-        share = inputs.value(inputs.given(goods, "share_of_heavy", path, road.name))
-        entries = class_entries(goods.shares, f"{path}.shares", road.name, "Andel av farligt gods")
-        return by_class(inputs, entries, _CALCULATED, 365 * trucks_per_day * share, shares=True)
-    period = next(name for name in PERIODS_PER_YEAR if getattr(goods, name))
-    entries = class_entries(
-        getattr(goods, period), f"{path}.{period}", road.name, "Transporter", _PERIOD_UNITS[period]
-    )
-    return by_class(inputs, entries, _CALCULATED, PERIODS_PER_YEAR[period])
-
-
-def _branches(goods_class: str, inputs: Inputs) -> tuple[Branch, ...]:
-    def share(name: str) -> Factor:
-        return inputs.factor(f"road.share.{name}")
-
+def _branches(goods_class: str, shares: Mapping[str, Factor]) -> tuple[Branch, ...]:
     if goods_class == "2.1":
         return fork(
-            Branch("Direkt antändning", share("jet_fire"), "jet_fire"),
-            Branch("Fördröjd antändning", share("vapour_cloud"), "vapour_cloud"),
-            Branch("Tanken brister", share("bleve"), "bleve"),
+            Branch("Direkt antändning", shares["jet_fire"], "jet_fire"),
+            Branch("Fördröjd antändning", shares["vapour_cloud"], "vapour_cloud"),
+            Branch("Tanken brister", shares["bleve"], "bleve"),
             Branch("Ingen antändning"),
         )
     if goods_class == "3":
         toxic = fork(
-            Branch("Giftig", share("toxic_class_3"), "toxic_vapour_3"), Branch("Inte giftig")
+            Branch("Giftig", shares["toxic_class_3"], "toxic_vapour_3"), Branch("Inte giftig")
         )
         return fork(
-            Branch("Direkt antändning", share("pool_fire"), "pool_fire"),
-            Branch("Fördröjd antändning", share("pool_fire_delayed"), "pool_fire_delayed"),
+            Branch("Direkt antändning", shares["pool_fire"], "pool_fire"),
+            Branch("Fördröjd antändning", shares["pool_fire_delayed"], "pool_fire_delayed"),
             Branch("Ingen antändning", then=toxic),
         )
     if goods_class == "5":
         blast = fork(
-            Branch("Explosion", share("explosion_5"), "explosion_5"), Branch("Ingen explosion")
+            Branch("Explosion", shares["explosion_5"], "explosion_5"), Branch("Ingen explosion")
         )
         mixed = fork(
-            Branch("Drivmedelskontakt", share("fuel_contact"), then=blast), Branch("Ingen kontakt")
+            Branch("Drivmedelskontakt", shares["fuel_contact"], then=blast), Branch("Ingen kontakt")
         )
         return fork(
-            Branch("Explosionsbenäget", share("explosive_class_5"), then=mixed), Branch("Stabilt")
+            Branch("Explosionsbenäget", shares["explosive_class_5"], then=mixed), Branch("Stabilt")
         )
-    return fork(Branch("Flytande", share("liquid_class_6"), "toxic_liquid"), Branch("Fast ämne"))
+    return fork(Branch("Flytande", shares["liquid_class_6"], "toxic_liquid"), Branch("Fast ämne"))

@@ -1,7 +1,6 @@
 """What the notebook calls: one chapter at a time, through its Jinja template."""
 
 import json
-import math
 import operator
 import re
 import traceback
@@ -16,47 +15,19 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from riskcore import limits
+from riskcore.analysis.export import to_json
 from riskcore.assessment import Assessment
-from riskcore.consequence.evaporation import pool_diameter_m
-from riskcore.consequence.parameters import substance_name
-from riskcore.distributions import mean_of
+from riskcore.core import limits
+from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, StudyError
-from riskcore.report import facts, figures, markdown, reasons, swedish
+from riskcore.report import context, markdown
 from riskcore.report.crossref import Numbering, for_notebook
 from riskcore.report.figures import style
 from riskcore.report.images import copy_image
 from riskcore.report.notebook import CHAPTER_TYPE, DONE_TYPE
 from riskcore.report.own_text import OwnText
 from riskcore.report.workbook import write_workbook
-from riskcore.resources import TEMPLATES
-from riskcore.results import to_json
 from riskcore.study.files import read_text
-from riskcore.summary import summarise
-from riskcore.version import __version__
-
-_FILTERS: dict[str, Callable[..., Any]] = {
-    "decimal": swedish.decimal,
-    "times": lambda ratio: swedish.number(ratio, swedish.digits_to_tell(ratio, 1)),
-    "number": swedish.number,
-    "m": swedish.metres,
-    "percent": swedish.percent,
-    "rough_percent": swedish.rough_percent,
-    "change": swedish.change,
-    "listing": swedish.listing,
-    "lower_first": swedish.lower_first,
-    "input_value": swedish.input_value,
-    "with_unit": swedish.with_unit,
-    "status": swedish.STATUSES.get,
-    "unbroken": swedish.unbroken,
-    "ceil": math.ceil,
-    "pool_diameter": pool_diameter_m,
-    "mean": mean_of,
-    "upper_first": lambda text: text[:1].upper() + text[1:],
-    "two_digits": lambda value: swedish.number(float(f"{value:.2g}"), 2),
-    "pair": zip,
-    "lookup": lambda key, words: words[key],
-}
 
 
 class _TagLines(Extension):
@@ -102,50 +73,9 @@ class Report:
             comment_start_string="{##",
             comment_end_string="##}",
         )
-        self._jinja.filters.update(_FILTERS, risk=self._risk)
+        self._jinja.filters.update(context.filters(assessment))
         self._jinja.tests["contains"] = operator.contains
-        self._jinja.globals.update(self._shared())
-
-    def _risk(self, value: float, digits: int = 2) -> str:
-        criteria = self.assessment.base.criteria
-        lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
-        return swedish.scientific(value, max(digits, swedish.digits_to_tell(value, *lines)))
-
-    def _shared(self) -> dict[str, Any]:
-        spec, base = self.assessment.study.spec, self.assessment.base
-        of_kind = {
-            k: [s for s in base.sources if s.spec.kind == k] for k in ("road", "rail", "custom")
-        }
-        return {
-            "spec": spec,
-            "base": base,
-            "final": self.assessment.final,
-            "measured": self.assessment.final is not base,
-            "criteria": base.criteria,
-            "method": self.assessment.study.method,
-            "site": base.site,
-            "people": bool(base.people),
-            "map_people": bool(base.site and len(base.site.areas.shapes)),
-            "drawn": bool(base.site and len(base.site.planned_buildings)),
-            "several": len(base.sources) > 1,
-            "one_axis": base.one_axis,
-            "roads": of_kind["road"],
-            "rails": of_kind["rail"],
-            "customs": of_kind["custom"],
-            "goods_routes": [source for source in base.sources if source.frequencies.steps],
-            "full": spec.report.kind == "report",
-            "draft": spec.report.draft,
-            "version": __version__,
-            "checksum": self.assessment.checksum,
-            "facts": facts,
-            "reasons": reasons,
-            "summarise": summarise,
-            "draw": figures,
-            "table": markdown.table,
-            "equation": markdown.equation,
-            "figure": self._figure,
-            "substance_name": lambda key: substance_name(base.inputs, key),
-        }
+        self._jinja.globals.update(context.names(assessment), figure=self._figure)
 
     def _figure(self, label: str, drawing: Figure, caller: Callable[[], str]) -> Markup:
         """The block holds the caption on its first line, and then the alternative text."""

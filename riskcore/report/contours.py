@@ -7,13 +7,13 @@ import shapely
 from contourpy import contour_generator
 
 from riskcore.assessment import Assessment
-from riskcore.model import Model
+from riskcore.variant.variant import Variant
 from riskcore.version import __version__
 
 
-def contours(model: Model) -> dict[float, shapely.MultiLineString]:
+def contours(variant: Variant) -> dict[float, shapely.MultiLineString]:
     """By level, the highest first: the two criteria and the powers of ten around them."""
-    grid, criteria = model.grid, model.criteria
+    grid, criteria = variant.grid, variant.criteria
     levels = {
         1e-5,
         1e-6,
@@ -43,8 +43,8 @@ def write_contours(assessment: Assessment, path: Path) -> None:
     date = assessment.study.spec.project.date.isoformat()
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": f"{date}T12:00:00.000Z"})
     path.unlink(missing_ok=True)
-    for layer, model in layers.items():
-        found = contours(model)
+    for layer, variant in layers.items():
+        found = contours(variant)
         pyogrio.raw.write(
             str(path),
             shapely.to_wkb(np.array(list(found.values()), object)),

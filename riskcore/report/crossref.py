@@ -11,8 +11,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache
 
+from riskcore.core.resources import TEMPLATES
 from riskcore.errors import RunError
-from riskcore.resources import TEMPLATES
 
 _HEADING = re.compile(r"(#{1,3}) (.*?)(?: \{#(sec-[\w-]+)( \.appendix| \.unnumbered)?\})?")
 _NUMBERED = re.compile(r"(?<!\\)\{#((fig|tbl|eq)-[\w-]+)")

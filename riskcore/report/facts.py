@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from riskcore.data import defaults
-from riskcore.distributions import FloatArray, mean_of
+from riskcore.core.distributions import FloatArray, mean_of
 from riskcore.frequency.event_tree import EventTree
 from riskcore.frequency.explosives import DIVISIONS
-from riskcore.inputs import Entry
-from riskcore.model import Model
 from riskcore.risk.strips import Strip, Strips
+from riskcore.study.data import defaults
 from riskcore.study.schema.sources import Custom, Road
-from riskcore.summary import ScenarioSummary, summarise
+from riskcore.variant.ledger import Entry
+from riskcore.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.variant.variant import Variant
 
 _TOPICS = {
     "validity": ("validity.",),
@@ -43,7 +43,7 @@ _TOPICS = {
 }
 
 
-def _topic(entry: Entry, base: Model) -> str:
+def _topic(entry: Entry, base: Variant) -> str:
     """The appendix that lists an input."""
     if entry.key not in base.inputs.used and "screening" not in entry.key:
         return "measures"
@@ -51,34 +51,34 @@ def _topic(entry: Entry, base: Model) -> str:
     return next(matches, "frequencies")
 
 
-def derailment_part(model: Model) -> FloatArray:
+def derailment_part(variant: Variant) -> FloatArray:
     """Derailment's part of the individual risk curve."""
-    return model.individual.by_scenario[_derailments(model)].sum(axis=0)
+    return variant.individual.by_scenario[_derailments(variant)].sum(axis=0)
 
 
-def goods_part(model: Model) -> FloatArray:
-    return model.individual.by_scenario[~_derailments(model)].sum(axis=0)
+def goods_part(variant: Variant) -> FloatArray:
+    return variant.individual.by_scenario[~_derailments(variant)].sum(axis=0)
 
 
-def _derailments(model: Model) -> Any:
-    return np.array([scenario.footprint == "derailment" for scenario in model.scenarios], bool)
+def _derailments(variant: Variant) -> Any:
+    return np.array([scenario.footprint == "derailment" for scenario in variant.scenarios], bool)
 
 
-def event_trees(model: Model, kind: str) -> list[EventTree]:
+def event_trees(variant: Variant, kind: str) -> list[EventTree]:
     """Each tree once; sources of one kind share their branch probabilities."""
-    sources = [source for source in model.sources if source.spec.kind == kind]
+    sources = [source for source in variant.sources if source.spec.kind == kind]
     return list({tree.key: tree for s in sources for tree in s.frequencies.trees}.values())
 
 
-def groups_of_people(model: Model) -> list[Strip]:
-    people = model.people
+def groups_of_people(variant: Variant) -> list[Strip]:
+    people = variant.people
     return [*filter(None, [people.even]), *people.bands] if isinstance(people, Strips) else []
 
 
-def map_people(model: Model) -> list[dict[str, Any]]:
+def map_people(variant: Variant) -> list[dict[str, Any]]:
     """Polygons and people by day and night, for new and existing buildings and areas."""
-    assert model.site
-    areas = model.site.areas
+    assert variant.site
+    areas = variant.site.areas
     return [
         {
             "new": new,
@@ -92,9 +92,9 @@ def map_people(model: Model) -> list[dict[str, Any]]:
     ]
 
 
-def most_exposed(model: Model, expected: FloatArray, count: int = 15) -> list[dict[str, Any]]:
-    assert model.site
-    areas, total = model.site.areas, expected.sum()
+def most_exposed(variant: Variant, expected: FloatArray, count: int = 15) -> list[dict[str, Any]]:
+    assert variant.site
+    areas, total = variant.site.areas, expected.sum()
     order = [
         i for i in np.argsort(-expected, kind="stable") if areas.building[i] and expected[i] > 0
     ]
@@ -110,7 +110,7 @@ def most_exposed(model: Model, expected: FloatArray, count: int = 15) -> list[di
     ]
 
 
-def inputs_on(name: str, entries: Iterable[Entry], base: Model) -> list[Entry]:
+def inputs_on(name: str, entries: Iterable[Entry], base: Variant) -> list[Entry]:
     """The study's own values first, then the defaults in the order of the data."""
     order = {key: index for index, key in enumerate(defaults())}
     return sorted(
@@ -122,10 +122,10 @@ def switch_ratio(method: dict[str, Any]) -> float:
     return mean_of(method["rail.derailments_switches"]) / mean_of(method["rail.derailments_plain"])
 
 
-def courses(model: Model, known: dict[str, str]) -> list[tuple[str, str | None]]:
+def courses(variant: Variant, known: dict[str, str]) -> list[tuple[str, str | None]]:
     """Each scenario once, with its description: the template's, or the user's own."""
     rows: list[tuple[str, str | None]] = []
-    for source in model.sources:
+    for source in variant.sources:
         if isinstance(source.spec, Custom):
             rows += [(own.name or own.id, own.reason) for own in source.spec.scenarios]
         else:
@@ -133,11 +133,11 @@ def courses(model: Model, known: dict[str, str]) -> list[tuple[str, str | None]]
     return list(dict.fromkeys(rows))
 
 
-def computed_scenarios(model: Model) -> list[str]:
+def computed_scenarios(variant: Variant) -> list[str]:
     """The ids whose reach comes from a physical model on some road."""
     return [
         scenario.id
-        for source in model.sources
+        for source in variant.sources
         if isinstance(source.spec, Road) and source.spec.reach == "physical"
         for scenario in source.scenarios
         if scenario.id not in (*source.spec.scenario_reach_m, *DIVISIONS)
@@ -145,10 +145,10 @@ def computed_scenarios(model: Model) -> list[str]:
 
 
 def beside_published(
-    model: Model, physical: list[ScenarioSummary]
-) -> list[tuple[ScenarioSummary, Any]]:
+    variant: Variant, physical: list[ScenarioRow]
+) -> list[tuple[ScenarioRow, Any]]:
     """Each road scenario's computed reach, with the two quantiles that Briab prints."""
-    roads = {s.spec.name: s.spec for s in model.sources if isinstance(s.spec, Road)}
+    roads = {s.spec.name: s.spec for s in variant.sources if isinstance(s.spec, Road)}
     return [
         (row, defaults()[f"published_reach.quantiles.{row.first.id}"].value.values)
         for row in physical
@@ -157,18 +157,18 @@ def beside_published(
     ]
 
 
-def contained(without: Model, behind: list[Model]) -> list[tuple[ScenarioSummary, ScenarioSummary]]:
+def contained(without: Variant, behind: list[Variant]) -> list[tuple[ScenarioRow, ScenarioRow]]:
     """Each scenario that one of the barriers shortens, without and with it."""
     pairs = {
         index: pair
-        for model in behind
-        for index, pair in enumerate(zip(summarise(without), summarise(model), strict=True))
+        for variant in behind
+        for index, pair in enumerate(zip(summarise(without), summarise(variant), strict=True))
         if pair[1].first.contained
     }
     return list(pairs.values())
 
 
-def changed_inputs(base: Model, case: Model) -> list[tuple[Entry, Any]]:
+def changed_inputs(base: Variant, case: Variant) -> list[tuple[Entry, Any]]:
     """The study's own values that a case sets otherwise, each with what it was."""
     before = {key: entry.value for key, entry in base.inputs.used.items()}
     return [

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from riskcore.core.resources import NOTEBOOKS
 from riskcore.errors import Fault, RunError, StudyError
-from riskcore.resources import NOTEBOOKS
 from riskcore.study.load import RESOLVED_NAME
 
 if TYPE_CHECKING:

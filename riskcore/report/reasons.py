@@ -9,15 +9,15 @@ from riskcore.analysis.advice import Clearance
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
-from riskcore.model import Model, Verdict
+from riskcore.core.scenario import Route
 from riskcore.risk.criteria import ZONES
-from riskcore.risk.measures import reached_by
-from riskcore.scenario import Route
 from riskcore.study.schema.measures import BuildingMeasure, LiquidBarrier
-from riskcore.summary import ScenarioSummary, summarise
+from riskcore.variant.measures import reached_by
+from riskcore.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.variant.variant import Variant, Verdict
 
 
-def leading(rows: Iterable[ScenarioSummary], measure: str) -> list[tuple[ScenarioSummary, float]]:
+def leading(rows: Iterable[ScenarioRow], measure: str) -> list[tuple[ScenarioRow, float]]:
     """The few scenarios that make up most of a risk measure, each with its share."""
     amounts = sorted(((getattr(row, measure), row) for row in rows), key=lambda pair: -pair[0])
     total = sum(amount for amount, _ in amounts)
@@ -26,12 +26,12 @@ def leading(rows: Iterable[ScenarioSummary], measure: str) -> list[tuple[Scenari
     ]
 
 
-def candidates(model: Model) -> list[str]:
+def candidates(variant: Variant) -> list[str]:
     """The kinds of measure that would act on a tenth or more of some risk, the most first."""
-    rows = summarise(model)
+    rows = summarise(variant)
     scenarios = [row.first for row in rows]
     indoors = [scenario for scenario in scenarios if scenario.indoor_lethality]
-    roads = [source.spec.name for source in model.sources if source.spec.kind == "road"]
+    roads = [source.spec.name for source in variant.sources if source.spec.kind == "road"]
     acts_on = {
         "liquid_barrier": reached_by(LiquidBarrier.model_construct(), scenarios),
         "lower_speed": [scenario for scenario in scenarios if scenario.source in roads],
@@ -66,17 +66,17 @@ def facade_exposed(clearance: Clearance, effects: list[Effect]) -> bool:
     return max([clearance.buildings_m, *covered_m]) < (clearance.facade_m or 0)
 
 
-def further_routes(model: Model) -> list[Route]:
+def further_routes(variant: Variant) -> list[Route]:
     """Parallel sources whose own building-free distance ends beyond the first one's."""
-    routes = [] if model.site else model.routes.values()
-    return [route for route in routes if route.front_m - route.offset_m > model.front_m + 0.05]
+    routes = [] if variant.site else variant.routes.values()
+    return [route for route in routes if route.front_m - route.offset_m > variant.front_m + 0.05]
 
 
-def over_lower_line(model: Model) -> tuple[int, int]:
+def over_lower_line(variant: Variant) -> tuple[int, int]:
     """The least and the greatest N at which F/N is not low."""
-    assert model.societal
-    weighted = model.criteria.weighted(model.societal.fatalities, model.societal.frequency)
-    counts = model.societal.fatalities[weighted > model.criteria.societal_lower_per_year]
+    assert variant.societal
+    weighted = variant.criteria.weighted(variant.societal.fatalities, variant.societal.frequency)
+    counts = variant.societal.fatalities[weighted > variant.criteria.societal_lower_per_year]
     return int(counts[0]), int(counts[-1])
 
 
@@ -86,23 +86,23 @@ def is_worse(verdict: Verdict, than: Verdict) -> bool:
     )
 
 
-def worsening(swings: list[Swing], model: Model) -> list[tuple[Swing, bool]]:
+def worsening(swings: list[Swing], variant: Variant) -> list[tuple[Swing, bool]]:
     """The largest few steps that worsen the verdict, and whether each is a step up."""
     steps = [
         (s, bool(up))
         for s in swings
         for up, v in enumerate(s.verdicts)
-        if is_worse(v, model.verdict)
+        if is_worse(v, variant.verdict)
     ]
     return steps[:3]
 
 
-def without_spread(model: Model, bands: Bands) -> list[str]:
+def without_spread(variant: Variant, bands: Bands) -> list[str]:
     """Sources with no uncertain input of their own, whose uncertainty the bands do not show."""
     keys = [correlation.entry.key for correlation in bands.correlations]
     return [
         source.spec.name
-        for index, source in enumerate(model.sources)
+        for index, source in enumerate(variant.sources)
         for own in [
             (
                 f"sources[{index}]",
@@ -125,12 +125,12 @@ def tested(trials: Iterable[Trial]) -> list[str]:
     return list(dict.fromkeys(words[trial.change] for trial in trials))
 
 
-def moving(swings: list[Swing], model: Model) -> list[Swing]:
+def moving(swings: list[Swing], variant: Variant) -> list[Swing]:
     """Those that move a risk by 1 % or more, or change the verdict."""
-    usual = [model.risk_at_buildings] * 2 + [model.expected_per_year] * 2
+    usual = [variant.risk_at_buildings] * 2 + [variant.expected_per_year] * 2
     return [
         swing
         for swing in swings
         if not np.allclose([*swing.at_buildings, *swing.expected], usual, rtol=0.01, atol=0)
-        or set(swing.verdicts) != {model.verdict}
+        or set(swing.verdicts) != {variant.verdict}
     ]

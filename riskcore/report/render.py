@@ -9,11 +9,11 @@ import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.report.crossref import Numbering, for_notebook
 from riskcore.report.fonts import FAMILY, font_file, typst_fonts
 from riskcore.report.notebook import CHAPTER_TYPE, outputs_of
-from riskcore.resources import TEMPLATES
 from riskcore.study.files import decode
 from riskcore.study.load import Study
 from riskcore.version import __version__

@@ -7,7 +7,7 @@ from typing import Any
 
 from babel.numbers import format_decimal
 
-from riskcore.distributions import TABLES, Distribution
+from riskcore.core.distributions import TABLES, Distribution
 
 NO_BREAK = "\xa0"
 STATUSES = {

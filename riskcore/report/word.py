@@ -9,9 +9,9 @@ from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm
 
+from riskcore.core.resources import TEMPLATES
 from riskcore.report.packing import steady_zip
 from riskcore.report.render import moment, pandoc
-from riskcore.resources import TEMPLATES
 from riskcore.study.load import Study
 
 _SHORT_TABLE_ROWS = 11

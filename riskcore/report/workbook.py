@@ -14,11 +14,11 @@ from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
 from riskcore.assessment import Assessment
-from riskcore.distributions import mean_of
-from riskcore.inputs import Entry
+from riskcore.core.distributions import mean_of
 from riskcore.report.crossref import bibliography
 from riskcore.report.packing import steady_zip
 from riskcore.report.swedish import STATUSES, input_value
+from riskcore.variant.ledger import Entry
 from riskcore.version import __version__
 
 _RISK_FORMAT = "0.00E+00"
@@ -132,15 +132,21 @@ def _frequencies(book: Workbook, assessment: Assessment) -> None:
 def _curves(book: Workbook, assessment: Assessment) -> None:
     base, rows = assessment.base, assessment.scenarios
     others = [("Med åtgärder", assessment.final)] * (assessment.final is not base)
-    models = [("Totalt", base), *others, *((n, case.base) for n, case in assessment.cases.items())]
+    variants = [
+        ("Totalt", base),
+        *others,
+        *((n, case.base) for n, case in assessment.cases.items()),
+    ]
 
     def curves(title: str, axis: str, first: int, named: list[tuple[str, Any]]) -> None:
         columns = zip_longest(*(values.tolist() for _, values in named))
         headings = [(axis, 12), *((name, 16) for name, _ in named)]
         _sheet(book, title, headings, ([x, *row] for x, row in enumerate(columns, first)))
 
-    totals = [(name, model.individual.total) for name, model in models]
+    totals = [(name, variant.individual.total) for name, variant in variants]
     curves("Individrisk", "Avstånd (m)", 0, totals + [(row.name, row.individual) for row in rows])
     if base.societal:
-        totals = [(name, model.societal.frequency) for name, model in models if model.societal]
+        totals = [
+            (name, variant.societal.frequency) for name, variant in variants if variant.societal
+        ]
         curves("Samhällsrisk", "Omkomna, N", 1, totals + [(row.name, row.societal) for row in rows])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
 from riskcore.study.schema.people import Counting
 
 _HAIR = 1e-9

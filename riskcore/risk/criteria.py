@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
 
 Zone = Literal["low", "alarp", "intolerable"]
 ZONES: tuple[Zone, ...] = ("low", "alarp", "intolerable")

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore.distributions import FloatArray
-from riskcore.reach import Reach
+from riskcore.core.distributions import FloatArray
+from riskcore.core.reach import Reach
+from riskcore.core.scenario import Route, Scenario
 from riskcore.risk.criteria import ON_THE_LINE, Criteria
-from riskcore.scenario import Route, Scenario
 
 CURVE_M = 1000
 """The curve runs this far, and further only where the risk is not yet low."""

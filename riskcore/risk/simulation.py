@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Route, Scenario
 from riskcore.risk.societal import Census
 from riskcore.risk.strips import Strip, Strips
-from riskcore.scenario import Route, Scenario
 
 DRAWS = 1_000_000
 

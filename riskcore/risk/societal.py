@@ -7,13 +7,13 @@ from typing import Protocol
 
 import numpy as np
 
-from riskcore import limits
-from riskcore.distributions import FloatArray
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Route, Scenario
 from riskcore.errors import OutOfRangeError
 from riskcore.risk.counting import Deaths, at_least
 from riskcore.risk.criteria import Criteria, Zone
 from riskcore.risk.individual import sum_by_source
-from riskcore.scenario import Route, Scenario
 from riskcore.study.schema.people import Counting
 
 

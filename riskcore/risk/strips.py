@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcore import limits
-from riskcore.distributions import FloatArray, Value
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray, Value
+from riskcore.core.scenario import Route, Scenario
 from riskcore.risk.counting import Deaths
 from riskcore.risk.individual import struck_length_m
 from riskcore.risk.societal import Census
-from riskcore.scenario import Route, Scenario
 
 # Deaths are linear between nodes: 2 % apart, and closer where a circle first enters a strip.
 _RADII_M = np.geomspace(1, limits.REACH_M, 466)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from riskcore import limits
-from riskcore.distributions import FloatArray
-from riskcore.site import Areas, outside
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray
+from riskcore.core.site import Areas, outside
 from riskcore.study.geodata import Features
 from riskcore.study.schema.site import PeopleLayer
 from riskcore.study.spelling import Bounds, yes_or_no

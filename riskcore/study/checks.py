@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from riskcore import limits
-from riskcore.data import names_under
-from riskcore.distributions import mean_of
+from riskcore.core import limits
+from riskcore.core.distributions import mean_of
 from riskcore.errors import Location
+from riskcore.study.data import names_under
 from riskcore.study.schema.measures import BuildingFree, CustomMeasure, GuardRail, LowerSpeed
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import AnySource, Custom, Rail, Road

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 
 INPUTS_FOLDER = "inputs"

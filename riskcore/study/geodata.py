@@ -13,10 +13,10 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from riskcore import limits
-from riskcore.distributions import FloatArray
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray
+from riskcore.core.site import Shapes
 from riskcore.errors import StudyError
-from riskcore.site import Shapes
 from riskcore.study.files import Folder, read_text
 from riskcore.study.spelling import suggestion
 

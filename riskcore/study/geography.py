@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from riskcore import limits
-from riskcore.distributions import FloatArray
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray
+from riskcore.core.site import STRETCH_M, Shapes, Site, polygons_only
 from riskcore.errors import Fault, Location, StudyError
-from riskcore.site import STRETCH_M, Shapes, Site, polygons_only
 from riskcore.study.attributes import (
     joined,
     new_flags,

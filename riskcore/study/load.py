@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.study import edits
 from riskcore.study.checks import problems_between_keys
@@ -23,7 +23,7 @@ from riskcore.study.yaml_reader import Document, read_yaml
 if TYPE_CHECKING:
     from markdown_it.tree import SyntaxTreeNode
 
-    from riskcore.site import Site
+    from riskcore.core.site import Site
 
 RESOLVED_NAME = "study.resolved.yaml"
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from riskcore.data import Default, defaults
-from riskcore.distributions import SHARE_TOLERANCE, mean_of
+from riskcore.core.distributions import SHARE_TOLERANCE, mean_of
 from riskcore.errors import Location
+from riskcore.study.data import Default, defaults
 from riskcore.study.files import Folder
 from riskcore.study.schema.fields import as_written, read_rows, read_uncertain
 from riskcore.study.schema.root import Spec

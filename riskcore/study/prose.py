@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError
 from riskcore.study.files import Folder, read_text
 from riskcore.study.schema.document import names_a_file

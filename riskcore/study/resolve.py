@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from riskcore.data import defaults
+from riskcore.study.data import defaults
 from riskcore.study.load import Study, sha256_of
 from riskcore.study.schema.fields import as_written
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import read_bytes, read_text
 

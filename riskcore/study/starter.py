@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
+from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, StudyError
-from riskcore.resources import TEMPLATES
 from riskcore.study.schema.root import Spec
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from riskcore.data import defaults, names_under
-from riskcore.distributions import range_of
+from riskcore.core.distributions import range_of
+from riskcore.study.data import defaults, names_under
 from riskcore.study.schema.physics import Probit
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Road

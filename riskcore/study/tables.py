@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder
 from riskcore.study.sheets import Percentage, Rows, readings

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 
 _DECIMAL_COMMA = 'Between [ ] or { } a comma separates items. Write 0.25, or "0,25" in quotes.'

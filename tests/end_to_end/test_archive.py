@@ -7,7 +7,7 @@ import bagit
 import pytest
 from studies import cli, closed_form, derailment, save
 
-from riskcore import limits
+from riskcore.core import limits
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,11 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     subprocess.run(build, check=True, capture_output=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": "site"}, "text": True}
-    where = [sys.executable, "-c", "from riskcore.resources import TEMPLATES; print(TEMPLATES)"]
+    where = [
+        sys.executable,
+        "-c",
+        "from riskcore.core.resources import TEMPLATES; print(TEMPLATES)",
+    ]
     assert "bundled" in subprocess.check_output(where, **options)
     for arguments in (["new", "ny", "--kind", "rail"], ["run", "ny"]):
         subprocess.run([sys.executable, "-m", "riskcore", *arguments], check=True, **options)

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from riskcore.distributions import Distribution
+from riskcore.core.distributions import Distribution
+from riskcore.core.reach import mixture, reach_of
+from riskcore.core.scenario import Factor
 from riskcore.frequency.event_tree import Branch, EventTree, fork
-from riskcore.reach import mixture, reach_of
-from riskcore.scenario import Factor
 
 LEVELS = np.array([0.01, 0.3, 0.5, 0.95])
 

@@ -6,13 +6,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import optimize
-from studies import base, by_id, road
+from studies import by_id, road
 
 from riskcore import StudyError
 from riskcore.consequence import blast, evaporation, fire, release
 from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
-from riskcore.consequence.parameters import physics_entries
 from riskcore.consequence.physical import MODELS, computed_reach
+from riskcore.variant.ledger import Ledger
+from riskcore.variant.physics import physics_entries
 from tools.examples import assess
 
 AIR = evaporation.Air(101.325, 28.85, 15.08e-6, 0.02568, 1000, 0.71)
@@ -100,10 +101,11 @@ def test_fireball_against_equations_30_to_35_as_printed():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_reach_has_converged_to_one_percent(model):
-    inputs = base(road()).inputs
+    study = assess(road()).study
+    ledger = Ledger(study.spec, study.method)
     values = tuple(
         (name, entry.value)
-        for name, entry in physics_entries(inputs.spec.sources[0], inputs).items()
+        for name, entry in physics_entries(study.spec.sources[0], ledger).items()
     )
     usual, fine = computed_reach(model, values).reach, computed_reach(model, values, 32_768).reach
     levels = [0.05, 0.5, 0.95, 0.99]

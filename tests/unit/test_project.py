@@ -9,8 +9,8 @@ import sys
 import pytest
 
 import riskcore
-from riskcore.data import defaults
 from riskcore.report.crossref import bibliography
+from riskcore.study.data import defaults
 from tools import pages, reference, validation
 
 
@@ -35,7 +35,7 @@ def test_imports_run_one_way():
     graph = imports()
     order = list(graphlib.TopologicalSorter(graph).static_order())
     assert (
-        order.index("riskcore.scenario")
+        order.index("riskcore.core.scenario")
         < order.index("riskcore.assessment")
         < order.index("riskcore.cli")
     )
@@ -46,7 +46,7 @@ def test_imports_run_one_way():
         "papermill",
         "pathlib",
         "riskcore.report",
-        "riskcore.model",
+        "riskcore.variant",
     )
     for module, used in graph.items():
         if module.startswith(("riskcore.risk", "riskcore.frequency", "riskcore.consequence")):

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 from studies import ROAD_YAML, cli, closed_form, save
 
 from riskcore import StudyError, load_study
-from riskcore.data import defaults
+from riskcore.study.data import defaults
 from riskcore.study.resolve import resolved_bytes
 from riskcore.study.spelling import Bounds
 from riskcore.study.starter import json_schema

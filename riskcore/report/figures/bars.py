@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Correlation
 from riskcore.report.figures import style
-from riskcore.summary import ScenarioSummary
+from riskcore.variant.scenario_rows import ScenarioRow
 
 _MOST_ROWS = 24
 _FILLS: list[dict[str, Any]] = [
@@ -45,7 +45,7 @@ def _grouped_bars(
     return figure, axes
 
 
-def contributions(rows: list[ScenarioSummary]) -> Figure:
+def contributions(rows: list[ScenarioRow]) -> Figure:
     shares = {}
     for label, measure in (
         ("Individrisk vid bebyggelsen", "at_buildings"),
@@ -76,7 +76,7 @@ def tornado(correlations: list[Correlation], societal: bool, owners: bool) -> Fi
     return figure
 
 
-def reaches(rows: list[ScenarioSummary]) -> Figure:
+def reaches(rows: list[ScenarioRow]) -> Figure:
     rows = sorted(rows, key=lambda row: -row.reach.mean_m)[:_MOST_ROWS]
     figure, axes = _rows([row.name for row in rows])
     spans = np.maximum([row.reach.quantile([0.001, 0.05, 0.5, 0.95, 0.999]) for row in rows], 1).T

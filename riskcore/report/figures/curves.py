@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Bands
-from riskcore.distributions import FloatArray
-from riskcore.model import Model
+from riskcore.core.distributions import FloatArray
 from riskcore.report import facts, reasons, swedish
 from riskcore.report.figures import style
-from riskcore.summary import ScenarioSummary
+from riskcore.variant.scenario_rows import ScenarioRow
+from riskcore.variant.variant import Variant
 
 Curves = Sequence[tuple[str, FloatArray]]
 Entries = list[tuple[Any, str]]
@@ -48,17 +48,19 @@ def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, 
     axes.grid(True)
 
 
-def _individual_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
-    criteria, scenarios = model.criteria, model.scenarios
+def _individual_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
+    criteria, scenarios = variant.criteria, variant.scenarios
     only_derailment = scenarios and all(s.footprint == "derailment" for s in scenarios)
     least_m = max(s.reach.max_m for s in scenarios) if only_derailment else 120
-    end_m = 1.25 * max(least_m, model.individual.low_beyond_m, model.front_m, 4)
+    end_m = 1.25 * max(least_m, variant.individual.low_beyond_m, variant.front_m, 4)
     lines = [criteria.individual_lower_per_year] * 2, [criteria.individual_upper_per_year] * 2
     _zones(axes, (0, end_m), *lines, max((risk[0] for _, risk in curves), default=0), below=3)
     origin = (
-        _FROM[model.sources[0].spec.kind] if len(model.sources) == 1 else model.sources[0].spec.name
+        _FROM[variant.sources[0].spec.kind]
+        if len(variant.sources) == 1
+        else variant.sources[0].spec.name
     )
-    if not model.one_axis:
+    if not variant.one_axis:
         origin = "respektive led"
     axes.set(xlabel=style.short(f"Avstånd från {origin} (m)", 50), ylabel="Individrisk per år")
     style.swedish_ticks(axes.xaxis)
@@ -68,8 +70,8 @@ def _individual_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
     ]
 
 
-def _societal_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
-    criteria = model.criteria
+def _societal_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
+    criteria = variant.criteria
     visible = criteria.societal_lower_per_year * 1e-5
     longest = max(int(np.count_nonzero(frequency > visible)) for _, frequency in curves)
     x = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
@@ -90,59 +92,59 @@ def _societal_axes(axes: Axes, model: Model, curves: Curves) -> Entries:
     return entries
 
 
-def _mark_buildings(axes: Axes, model: Model) -> Entries:
-    line = axes.axvline(model.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
-    return [(line, f"Bebyggelsefritt, {swedish.metres(model.front_m)}")]
+def _mark_buildings(axes: Axes, variant: Variant) -> Entries:
+    line = axes.axvline(variant.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
+    return [(line, f"Bebyggelsefritt, {swedish.metres(variant.front_m)}")]
 
 
-def individual(model: Model, bands: Bands) -> Figure:
-    figure, risk = style.canvas(7.2), model.individual
+def individual(variant: Variant, bands: Bands) -> Figure:
+    figure, risk = style.canvas(7.2), variant.individual
     axes = figure.subplots()
-    if not model.one_axis:
-        alone = [(name, model.alone(name).individual.total) for name in model.routes]
-        style.legend_below(figure, _individual_axes(axes, model, alone))
+    if not variant.one_axis:
+        alone = [(name, variant.alone(name).individual.total) for name in variant.routes]
+        style.legend_below(figure, _individual_axes(axes, variant, alone))
         return figure
     curves = [("Total individrisk", risk.total)]
-    derailment, goods = facts.derailment_part(model), facts.goods_part(model)
-    if len(model.sources) > 1:
+    derailment, goods = facts.derailment_part(variant), facts.goods_part(variant)
+    if len(variant.sources) > 1:
         curves += risk.by_source.items()
     if derailment.any() and goods.any():
         curves += [
             ("Urspårning", derailment),
-            *[("Farligt gods", goods)] * (len(model.sources) == 1),
+            *[("Farligt gods", goods)] * (len(variant.sources) == 1),
         ]
-    entries = _individual_axes(axes, model, curves)
+    entries = _individual_axes(axes, variant, curves)
     if bands.correlations:
         shown = np.maximum(bands.individual[:, : int(axes.get_xlim()[1]) + 2], _FLOOR)
         entries.append((axes.fill_between(np.arange(shown.shape[1]), *shown, **_BAND), _BAND_LABEL))
-    style.legend_below(figure, entries + _mark_buildings(axes, model))
+    style.legend_below(figure, entries + _mark_buildings(axes, variant))
     return figure
 
 
-def individual_by_scenario(model: Model, rows: list[ScenarioSummary]) -> Figure:
+def individual_by_scenario(variant: Variant, rows: list[ScenarioRow]) -> Figure:
     """The scenarios that lead at the buildings, and those that do elsewhere: six in all."""
-    figure, total = style.canvas(7.2), model.individual.total
+    figure, total = style.canvas(7.2), variant.individual.total
     ranked = sorted(rows, key=lambda row: -(row.individual / np.maximum(total, _FLOOR))[:151].sum())
     named = [row for row, _ in reasons.leading(rows, "at_buildings")]
     ranked = named + [row for row in ranked if all(row is not other for other in named)]
     curves = [("Total individrisk", total), *((row.name, row.individual) for row in ranked[:6])]
-    style.legend_below(figure, _individual_axes(figure.subplots(), model, curves))
+    style.legend_below(figure, _individual_axes(figure.subplots(), variant, curves))
     return figure
 
 
-def _frequency(model: Model) -> FloatArray:
-    assert model.societal
-    return model.societal.frequency
+def _frequency(variant: Variant) -> FloatArray:
+    assert variant.societal
+    return variant.societal.frequency
 
 
-def societal(model: Model, bands: Bands, before: Model | None) -> Figure:
-    assert model.societal
+def societal(variant: Variant, bands: Bands, before: Variant | None) -> Figure:
+    assert variant.societal
     figure = style.canvas(7.6)
     axes = figure.subplots()
-    curves = [("Med planen" if before else "Total samhällsrisk", _frequency(model))]
+    curves = [("Med planen" if before else "Total samhällsrisk", _frequency(variant))]
     curves += [("Före planen", _frequency(before))] if before else []
-    curves += model.societal.by_source.items() if len(model.sources) > 1 else []
-    entries = _societal_axes(axes, model, curves)
+    curves += variant.societal.by_source.items() if len(variant.sources) > 1 else []
+    entries = _societal_axes(axes, variant, curves)
     if bands.correlations:
         band = axes.fill_between(bands.fatalities, *np.maximum(bands.societal, _FLOOR), **_BAND)
         entries.append((band, _BAND_LABEL))
@@ -150,26 +152,27 @@ def societal(model: Model, bands: Bands, before: Model | None) -> Figure:
     return figure
 
 
-def societal_variants(names: Sequence[str], models: Sequence[Model]) -> Figure:
+def societal_variants(names: Sequence[str], variants: Sequence[Variant]) -> Figure:
     figure = style.canvas(7.2)
-    curves = list(zip(names, map(_frequency, models), strict=True))
-    style.legend_below(figure, _societal_axes(figure.subplots(), models[0], curves))
+    curves = list(zip(names, map(_frequency, variants), strict=True))
+    style.legend_below(figure, _societal_axes(figure.subplots(), variants[0], curves))
     return figure
 
 
-def comparison(names: Sequence[str], variants: Sequence[Model]) -> Figure:
+def comparison(names: Sequence[str], variants: Sequence[Variant]) -> Figure:
     """Both risk measures for several variants, side by side where both apply."""
     figure, first = style.canvas(7.2), variants[0]
-    models = list(zip(names, variants, strict=True))
+    named = list(zip(names, variants, strict=True))
     one_axis, peopled = first.one_axis, bool(first.people)
     panels = list(figure.subplots(1, max(one_axis + peopled, 1), squeeze=False)[0])
     if peopled:
         curves = [
-            (name, _frequency(model) if model.people else np.zeros(1)) for name, model in models
+            (name, _frequency(variant) if variant.people else np.zeros(1))
+            for name, variant in named
         ]
         entries = _societal_axes(panels.pop(), first, curves)
     if panels:
         widest = max(variants, key=lambda m: m.individual.low_beyond_m)
-        entries = _individual_axes(panels[0], widest, [(n, m.individual.total) for n, m in models])
+        entries = _individual_axes(panels[0], widest, [(n, m.individual.total) for n, m in named])
     style.legend_below(figure, entries)
     return figure

@@ -10,23 +10,23 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from riskcore.model import Model
 from riskcore.report import swedish
 from riskcore.report.figures import style
 from riskcore.report.images import load_image
 from riskcore.study.load import Study
+from riskcore.variant.variant import Variant
 
 _HALO = [patheffects.withStroke(linewidth=4.5, foreground="white")]
 _CONTOURS = ("#7f1710", "#b5481c", "#111111", "#2c7a4b", "#6b4c9a", "#7a6a12")
 
 
-def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
+def risk_map(variant: Variant, study: Study, close_up: bool = False) -> Figure:
     """`close_up` frames the plan area instead of the whole grid."""
     import shapely
 
     from riskcore.report.contours import contours
 
-    site, figure = model.site, style.canvas(8.2 if close_up else 10.4)
+    site, figure = variant.site, style.canvas(8.2 if close_up else 10.4)
     assert site and study.spec.map
     # Fixed margins: automatic layout misplaces labels around axes of a fixed aspect.
     figure.set_layout_engine(None)
@@ -73,7 +73,7 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
         linewidth=1.3,
         linestyle=(0, (6, 1.5, 1, 1.5)),
     )
-    for source in model.sources:
+    for source in variant.sources:
         xy = shapely.get_coordinates(site.lines[source.spec.name]).T
         handle: Any = axes.plot(
             *xy, color="#555555" if source.spec.kind == "rail" else "#999999", linewidth=2.6
@@ -84,8 +84,8 @@ def risk_map(model: Model, study: Study, close_up: bool = False) -> Figure:
                 axes.plot(*xy, color="white", linewidth=1.3, linestyle=(0, (4, 4)))[0],
             )
         entries.append((handle, source.spec.name))
-    for index, (level, lines) in enumerate(contours(model).items()):
-        main = level == model.criteria.individual_lower_per_year
+    for index, (level, lines) in enumerate(contours(variant).items()):
+        main = level == variant.criteria.individual_lower_per_year
         dash = "-" if main else style.line_style(index + 1)["linestyle"]
         parts = [shapely.get_coordinates(part) for part in lines.geoms]
         drawn = LineCollection(

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
 from riskcore.frequency.event_tree import Branch, EventTree
-from riskcore.model import Model
 from riskcore.report import swedish
 from riskcore.report.figures import style
-from riskcore.sources import KINDS
+from riskcore.variant.goods import KINDS
+from riskcore.variant.variant import Variant
 
 
 def _bare(height_cm: float) -> tuple[Figure, Axes]:
@@ -76,9 +76,9 @@ def event_tree(tree: EventTree) -> Figure:
     return figure
 
 
-def section(model: Model) -> Figure:
+def section(variant: Variant) -> Figure:
     """To scale across the route, but not in height."""
-    routes, front_m = list(model.routes.values()), model.front_m
+    routes, front_m = list(variant.routes.values()), variant.front_m
     figure, axes = _bare(2.6 + 0.65 * len(routes))
     left_m = -max(route.offset_m + max(route.width_m, 4) for route in routes)
     span_m = max(front_m - left_m, 12)
@@ -86,7 +86,7 @@ def section(model: Model) -> Figure:
     crowded = any(b.offset_m - a.offset_m < 4 * unit_m for a, b in pairwise(routes))
     axes.plot([left_m - unit_m, right_m], [0, 0], color="#333333", linewidth=1)
     label: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
-    for index, (source, route) in enumerate(zip(model.sources, routes, strict=True)):
+    for index, (source, route) in enumerate(zip(variant.sources, routes, strict=True)):
         x = -route.offset_m
         if source.spec.kind == "road":
             width_m = route.width_m or 4

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskcore import limits
-from riskcore.distributions import FloatArray
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Route
+from riskcore.core.site import STRETCH_M, Site, polygons_only
 from riskcore.risk.map.polar import SECTORS, edges_of, people_within, wedges
-from riskcore.scenario import Route
-from riskcore.site import STRETCH_M, Site, polygons_only
 
 PLACES = 100
 

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Scenario
+from riskcore.core.site import Shapes
 from riskcore.risk.individual import struck_length_m
 from riskcore.risk.map.crowd import PLACES, Group, crowd_of, places_on
-from riskcore.scenario import Scenario
-from riskcore.site import Shapes
 
 
 def struck(

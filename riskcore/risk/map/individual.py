@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Route, Scenario
+from riskcore.core.site import Shapes, Site
 from riskcore.risk.individual import derailment_unit_risk, weights
 from riskcore.risk.map.wind import TURN, downwind_share
-from riskcore.scenario import Route, Scenario
-from riskcore.site import Shapes, Site
 
 _BIN_M = 0.05
 _BEARINGS = 720

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
 from riskcore.risk.counting import runs
 from riskcore.risk.map.wind import TURN
 

@@ -7,8 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcore import limits
-from riskcore.distributions import FloatArray
+from riskcore.core import limits
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Route, Scenario
+from riskcore.core.site import Site
 from riskcore.risk.counting import Deaths
 from riskcore.risk.map.crowd import (
     PLACES,
@@ -23,8 +25,6 @@ from riskcore.risk.map.polar import SECTORS, Edges, edges_of, wedges
 from riskcore.risk.map.wind import TURN, downwind_share
 from riskcore.risk.societal import Census
 from riskcore.risk.strips import passing
-from riskcore.scenario import Route, Scenario
-from riskcore.site import Site
 
 _AXES = np.arange(1, SECTORS, 2)
 """Wind directions, in sectors: 36 of them, each between two sectors."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskcore.distributions import FloatArray
+from riskcore.core.distributions import FloatArray
 from riskcore.study.spelling import COMPASS
 
 TURN = 2 * np.pi

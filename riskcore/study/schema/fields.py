@@ -17,8 +17,8 @@ from pydantic import (
 )
 from pydantic_core import core_schema
 
-from riskcore import limits
-from riskcore.distributions import PARAMETERS, TABLES, Distribution, Uncertain
+from riskcore.core import limits
+from riskcore.core.distributions import PARAMETERS, TABLES, Distribution, Uncertain
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder, control_character
 from riskcore.study.spelling import Bounds, suggestion, yes_or_no

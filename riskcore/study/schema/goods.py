@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationInfo, model_validator
 
-from riskcore.distributions import SHARE_TOLERANCE, Uncertain, mean_of
+from riskcore.core.distributions import SHARE_TOLERANCE, Uncertain, mean_of
 from riskcore.study.schema.fields import (
     ReachValue,
     Section,

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ValidationError, ValidationInfo, model_validator
 
-from riskcore import limits
-from riskcore.distributions import Uncertain
+from riskcore.core import limits
+from riskcore.core.distributions import Uncertain
 from riskcore.study.schema.fields import (
     Distance,
     Flag,

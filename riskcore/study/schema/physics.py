@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
-from riskcore.distributions import Uncertain
+from riskcore.core.distributions import Uncertain
 from riskcore.study.schema.fields import (
     Fraction,
     Name,

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.study.schema.document import Neighbour, Project, Report
 from riskcore.study.schema.fields import Name, Section, Text, Within, key
 from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse

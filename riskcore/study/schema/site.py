@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from riskcore import limits
+from riskcore.core import limits
 from riskcore.study.schema.fields import Attachment, Flag, Fraction, Name, Section, Within, key
 
 Coordinate = Annotated[float, Within(-1e7, 1e7)]

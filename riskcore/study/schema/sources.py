@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from riskcore import limits
-from riskcore.distributions import Distribution, Uncertain
-from riskcore.scenario import Harm
+from riskcore.core import limits
+from riskcore.core.distributions import Distribution, Uncertain
+from riskcore.core.scenario import Harm
 from riskcore.study.schema.fields import (
     Distance,
     Flag,

@@ -1,12 +1,12 @@
-"""Every value that a calculation reads passes through here, so the report can list them all."""
+"""Where the values of a variant come from, and the record of them that the report lists."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from riskcore.data import defaults
-from riskcore.distributions import Value, mean_of
-from riskcore.scenario import Factor
+from riskcore.core.distributions import Value, mean_of
+from riskcore.core.scenario import Factor
+from riskcore.study.data import defaults
 from riskcore.study.overrides import bounds_of_default
 from riskcore.study.schema.fields import Section, bounds_of
 from riskcore.study.schema.root import Spec
@@ -42,18 +42,28 @@ class Note:
     about: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """The record of what was read."""
+
+    used: dict[str, Entry] = field(default_factory=dict)
+    variable: dict[str, Entry] = field(default_factory=dict)
+    """The inputs that draws act on. Any other distribution is variation, not uncertainty."""
+    notes: list[Note] = field(default_factory=list)
+
+
 Vary = Callable[[Entry], Value]
 
 
-class Inputs:
-    """Hands out an input's mean, or with `vary` one value for each draw."""
+class Ledger:
+    """Hands out an input's mean, or with `vary` one value for each draw.
+
+    It stays in this package, which gathers values. The formulas are given plain ones.
+    """
 
     def __init__(self, spec: Spec, method: dict[str, Any], vary: Vary | None = None) -> None:
         self.spec = spec
-        self.used: dict[str, Entry] = {}
-        self.variable: dict[str, Entry] = {}
-        """The inputs that draws act on. Any other distribution is variation, not uncertainty."""
-        self.notes: list[Note] = []
+        self.record = Inputs()
         self._method = method
         self._vary = vary
 
@@ -97,12 +107,12 @@ class Inputs:
     def take(self, entry: Entry | str) -> Any:
         """The value as written: a number, a distribution or rows."""
         entry = self.default(entry) if isinstance(entry, str) else entry
-        self.used[entry.key] = entry
+        self.record.used[entry.key] = entry
         return entry.value
 
     def factor(self, entry: Entry | str) -> Factor:
         entry = self.default(entry) if isinstance(entry, str) else entry
-        self.used[entry.key] = self.variable[entry.key] = entry
+        self.record.used[entry.key] = self.record.variable[entry.key] = entry
         value = self._vary(entry) if self._vary else mean_of(entry.value)
         return Factor(entry.key, entry.label, value, entry.unit)
 
@@ -110,5 +120,5 @@ class Inputs:
         return self.factor(entry).value
 
     def warn(self, code: str, message: str, **about: Any) -> None:
-        if (note := Note(code, message, about)) not in self.notes:
-            self.notes.append(note)
+        if (note := Note(code, message, about)) not in self.record.notes:
+            self.record.notes.append(note)

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore import limits
-from riskcore.distributions import TABLES, Distribution, FloatArray, Uncertain
+from riskcore.core import limits
+from riskcore.core.distributions import TABLES, Distribution, FloatArray, Uncertain
 
 # Even steps through the body, and steps that shrink towards the ends: F/N is decided in the tail.
 _LEVELS = np.unique(

@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from riskcore.distributions import FloatArray
-from riskcore.inputs import Inputs, Vary
-from riskcore.population import build_people
-from riskcore.risk import measures as measure_rules
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Factor, Route, Scenario
 from riskcore.risk.criteria import Criteria, Zone, worst
 from riskcore.risk.individual import CURVE_M, IndividualRisk, individual_risk, unit_risk, weights
 from riskcore.risk.societal import Census, People, SocietalRisk, societal_risk
-from riskcore.scenario import Factor, Route, Scenario
-from riskcore.sources import SourceModel, build_source
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure, BuildingFree
+from riskcore.variant import measures as measure_rules
+from riskcore.variant.ledger import Inputs, Ledger, Vary
+from riskcore.variant.people import build_people
+from riskcore.variant.sources import SourceVariant, build_source
 
 if TYPE_CHECKING:
+    from riskcore.core.site import Site
     from riskcore.risk.map.individual import Grid
-    from riskcore.site import Site
 
 
 class Verdict(NamedTuple):
@@ -35,9 +35,9 @@ class Verdict(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Variant:
     inputs: Inputs
-    sources: tuple[SourceModel, ...]
+    sources: tuple[SourceVariant, ...]
     routes: dict[str, Route]
     scenarios: tuple[Scenario, ...]
     people: People | None
@@ -163,38 +163,40 @@ class Model:
         return self if routes == self.routes else replace(self, routes=routes)
 
 
-def build_model(
+def build_variant(
     study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | None = None
-) -> Model:
+) -> Variant:
     spec = study.spec
-    inputs = Inputs(spec, study.method, vary)
+    ledger = Ledger(spec, study.method, vary)
     sources = tuple(
-        build_source(index, inputs, measure_rules.top_speed_kmh(measures, source.name))
+        build_source(index, ledger, measure_rules.top_speed_kmh(measures, source.name))
         for index, source in enumerate(spec.sources)
     )
     routes = {source.route.name: source.route for source in sources}
     scenarios = [scenario for source in sources for scenario in source.scenarios]
-    people = build_people(inputs, study.site, scenarios, routes)
+    people = build_people(ledger, study.site, scenarios, routes)
     for measure in measures:
-        scenarios = measure_rules.apply(measure, scenarios, inputs)
+        scenarios = measure_rules.apply(measure, scenarios, ledger)
         if isinstance(measure, BuildingFree):
             routes = measure_rules.set_back(
                 routes, measure.distance_m, measure.source, bool(study.site)
             )
     lines = {
-        line.name: inputs.take(
-            inputs.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}")
+        line.name: ledger.take(
+            ledger.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}")
         )
         for line in fields(Criteria)
         if people or line.name.startswith("individual")
     }
     unused = {line.name: study.method[f"criteria.{line.name}"] for line in fields(Criteria)}
-    day_share = inputs.take("people.day_hours") / 24 if people else 0.0
+    day_share = ledger.take("people.day_hours") / 24 if people else 0.0
     census = Census(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
     criteria = Criteria(**unused | lines)
-    return Model(inputs, sources, routes, tuple(scenarios), people, census, criteria, study.site)
+    return Variant(
+        ledger.record, sources, routes, tuple(scenarios), people, census, criteria, study.site
+    )
 
 
-def with_measures(study: Study, base: Model, measures: Sequence[AnyMeasure]) -> Model:
+def with_measures(study: Study, base: Variant, measures: Sequence[AnyMeasure]) -> Variant:
     """Its individual risk runs as far as that of `base`, so that the curves can be compared."""
-    return replace(build_model(study, measures), curve_m=len(base.individual.total) - 1)
+    return replace(build_variant(study, measures), curve_m=len(base.individual.total) - 1)

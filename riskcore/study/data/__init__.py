@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from riskcore.distributions import TABLES, Distribution
+from riskcore.core.distributions import TABLES, Distribution
 
 Status = Literal["published", "derived", "calibrated", "assumed"]
 

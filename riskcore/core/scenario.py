@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from riskcore.distributions import Value
-from riskcore.reach import Reach
+from riskcore.core.distributions import Value
+from riskcore.core.reach import Reach
 
 Footprint = Literal["circle", "directed", "plume", "derailment"]
 Harm = Literal["blast", "pool_fire", "fire", "toxic", "corrosive", "impact", "other"]

@@ -8,11 +8,11 @@ from riskcore.analysis.advice import Advice
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
-from riskcore.distributions import FloatArray
-from riskcore.model import Model
+from riskcore.core.distributions import FloatArray
 from riskcore.risk.simulation import Simulated
 from riskcore.study.load import Study
-from riskcore.summary import ScenarioSummary, summarise
+from riskcore.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.variant.variant import Variant
 
 Data = dict[str, Any]
 
@@ -32,8 +32,8 @@ def to_json(results: Data) -> str:
     return written(results, "") + "\n"
 
 
-def risks(model: Model) -> Data:
-    rows, individual = summarise(model), model.individual
+def risks(variant: Variant) -> Data:
+    rows, individual = summarise(variant), variant.individual
     data = {
         "scenarios": [_scenario(row) for row in rows],
         "individual_risk": {
@@ -41,8 +41,8 @@ def risks(model: Model) -> Data:
             "total": individual.total.tolist(),
             "low_beyond_m": individual.low_beyond_m,
             "tolerable_beyond_m": individual.tolerable_beyond_m,
-            "at_buildings": model.risk_at_buildings,
-            "zone": model.verdict.individual,
+            "at_buildings": variant.risk_at_buildings,
+            "zone": variant.verdict.individual,
             "by_source": [
                 {"source": n, "risk": r.tolist()} for n, r in individual.by_source.items()
             ],
@@ -51,19 +51,19 @@ def risks(model: Model) -> Data:
                 for row in rows
             ],
         },
-        "societal_risk": societal(model),
-        "zone": model.verdict.overall,
+        "societal_risk": societal(variant),
+        "zone": variant.verdict.overall,
     }
-    if model.site:
+    if variant.site:
         points = [
-            {"name": name, "individual_risk": risk, "zone": model.criteria.individual_zone(risk)}
-            for name, risk in model.point_risks.items()
+            {"name": name, "individual_risk": risk, "zone": variant.criteria.individual_zone(risk)}
+            for name, risk in variant.point_risks.items()
         ]
-        data["map"] = {"crs": f"EPSG:{model.site.epsg}", "points": points}
+        data["map"] = {"crs": f"EPSG:{variant.site.epsg}", "points": points}
     return data
 
 
-def _scenario(row: ScenarioSummary) -> Data:
+def _scenario(row: ScenarioRow) -> Data:
     p50, p95 = row.reach.quantile([0.5, 0.95]).tolist()
     return {
         "source": row.first.source,
@@ -85,8 +85,8 @@ def _scenario(row: ScenarioSummary) -> Data:
     }
 
 
-def societal(model: Model) -> Data | None:
-    risk = model.societal
+def societal(variant: Variant) -> Data | None:
+    risk = variant.societal
     if not risk:
         return None
     return {
@@ -94,15 +94,15 @@ def societal(model: Model) -> Data | None:
         "frequency": risk.frequency.tolist(),
         "expected_fatalities_per_year": risk.expected_per_year,
         "zone": risk.zone,
-        "ratio_to_lower_line": risk.level / model.criteria.societal_lower_per_year,
+        "ratio_to_lower_line": risk.level / variant.criteria.societal_lower_per_year,
         "by_source": [{"source": n, "frequency": f.tolist()} for n, f in risk.by_source.items()],
     }
 
 
-def buildings(model: Model, expected: FloatArray | None) -> list[Data]:
-    if expected is None or not model.site:
+def buildings(variant: Variant, expected: FloatArray | None) -> list[Data]:
+    if expected is None or not variant.site:
         return []
-    areas, total = model.site.areas, expected.sum()
+    areas, total = variant.site.areas, expected.sum()
     return [
         {
             "name": name,

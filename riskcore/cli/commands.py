@@ -130,9 +130,9 @@ def calc(
     ] = False,
 ) -> None:
     """Print the results and the verdict. Writes no files."""
+    from riskcore.analysis.export import simulation, to_json
     from riskcore.assessment import Assessment
-    from riskcore.console import show_results
-    from riskcore.results import simulation, to_json
+    from riskcore.cli.console import show_results
     from riskcore.study.load import load_study
 
     def work() -> str:
@@ -161,7 +161,7 @@ def run(
     jobs: Jobs = None,
 ) -> None:
     """Write the report, the notebook, the results and the manifest."""
-    from riskcore.run import output_folders, run_study
+    from riskcore.cli.run import output_folders, run_study
 
     formats, folders = _formats(to), output_folders(studies, out)
 
@@ -183,7 +183,7 @@ def archive(
     allow_templates: AllowTemplates = False,
 ) -> None:
     """Run a study, and pack its inputs and outputs for the archive."""
-    from riskcore.run import archive_study
+    from riskcore.cli.run import archive_study
 
     formats = _formats(to)
 

@@ -7,37 +7,37 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from riskcore.distributions import Value, mean_of
-from riskcore.inputs import Inputs
+from riskcore.core.distributions import Value, mean_of
+from riskcore.core.scenario import Route, Scenario
 from riskcore.risk.societal import People
 from riskcore.risk.strips import Strip, Strips
-from riskcore.scenario import Route, Scenario
 from riskcore.study.schema.people import Band, Population
+from riskcore.variant.ledger import Ledger
 
 if TYPE_CHECKING:
-    from riskcore.site import Site
+    from riskcore.core.site import Site
 
 _PERIODS = ("day", "night")
 
 
 def build_people(
-    inputs: Inputs, site: "Site | None", scenarios: Sequence[Scenario], routes: Mapping[str, Route]
+    ledger: Ledger, site: "Site | None", scenarios: Sequence[Scenario], routes: Mapping[str, Route]
 ) -> People | None:
     if site and len(site.areas.shapes):
-        return _on_map(inputs, site, scenarios)
-    population = inputs.spec.population
+        return _on_map(ledger, site, scenarios)
+    population = ledger.spec.population
     if not population:
         return None
     verge = None
     if population.verge_density_per_km2 is not None:
-        verge = inputs.value(inputs.given(population, "verge_density_per_km2", "population"))
+        verge = ledger.value(ledger.given(population, "verge_density_per_km2", "population"))
     even = None
     if population.density_per_km2 is not None:
-        even = _strip(inputs, population, "population", "")
+        even = _strip(ledger, population, "population", "")
     bands = []
     for index, band in enumerate(population.bands):
         name = band.name or f"Delområde {index + 1}"
-        strip = _strip(inputs, band, f"population.bands[{index}]", name)
+        strip = _strip(ledger, band, f"population.bands[{index}]", name)
         bands.append(
             replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side, new=band.new)
         )
@@ -46,32 +46,32 @@ def build_people(
                 "the part within it is left out" if band.new else "its people count where they are"
             )
             message = f"population.bands[{index}] starts within the building-free distance; {fate}."
-            inputs.warn("band_inside", message, name=name, new=band.new)
+            ledger.warn("band_inside", message, name=name, new=band.new)
     return Strips(even, verge, tuple(bands))
 
 
-def _strip(inputs: Inputs, section: Population | Band, path: str, name: str) -> Strip:
+def _strip(ledger: Ledger, section: Population | Band, path: str, name: str) -> Strip:
     def outdoors(period: str) -> Value:
         key = f"outdoors_{period}"
         if getattr(section, key) is not None:
-            return inputs.value(inputs.given(section, key, path, name, f"people.{key}"))
-        assert inputs.spec.population
-        return inputs.value(
-            inputs.given(inputs.spec.population, key, "population", "", f"people.{key}")
+            return ledger.value(ledger.given(section, key, path, name, f"people.{key}"))
+        assert ledger.spec.population
+        return ledger.value(
+            ledger.given(ledger.spec.population, key, "population", "", f"people.{key}")
         )
 
-    day = night = inputs.value(inputs.given(section, "density_per_km2", path, name))
+    day = night = ledger.value(ledger.given(section, "density_per_km2", path, name))
     if section.night_density_per_km2 is not None:
-        night = inputs.value(inputs.given(section, "night_density_per_km2", path, name))
+        night = ledger.value(ledger.given(section, "night_density_per_km2", path, name))
     out_day, out_night = map(outdoors, _PERIODS)
     inside = day * (1 - out_day), night * (1 - out_night)
     return Strip(0.0, math.inf, (day * out_day, night * out_night), inside, name=name)
 
 
-def _on_map(inputs: Inputs, site: "Site", scenarios: Sequence[Scenario]) -> People:
+def _on_map(ledger: Ledger, site: "Site", scenarios: Sequence[Scenario]) -> People:
     from riskcore.risk.map.societal import MapPeople
 
     needed = np.isnan(site.areas.outdoors).any()
-    day, night = (mean_of(inputs.take(f"people.outdoors_{p}")) if needed else 0.0 for p in _PERIODS)
+    day, night = (mean_of(ledger.take(f"people.outdoors_{p}")) if needed else 0.0 for p in _PERIODS)
     fixed = {s.reach.max_m for s in scenarios if s.reach.max_m == s.reach.distance_m[0]}
     return MapPeople(site, (day, night), tuple(sorted(fixed)))

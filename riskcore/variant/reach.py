@@ -2,32 +2,32 @@
 
 from functools import cached_property
 
-from riskcore.consequence.parameters import physics_entries
 from riskcore.consequence.physical import ModelError, computed_reach
-from riskcore.data import defaults
+from riskcore.core.reach import Reach, reach_of
 from riskcore.errors import OutOfRangeError
-from riskcore.inputs import Entry, Inputs
-from riskcore.reach import Reach, reach_of
+from riskcore.study.data import defaults
 from riskcore.study.schema.sources import Road
+from riskcore.variant.ledger import Entry, Ledger
+from riskcore.variant.physics import physics_entries
 
 
-def published_reach(scenario: str, inputs: Inputs) -> Reach:
+def published_reach(scenario: str, ledger: Ledger) -> Reach:
     """Briab's Tabell 16 where it has the scenario, otherwise a lognormal through Tabell 15."""
     table = f"published_reach.open.{scenario}"
     key = table if table in defaults() else f"published_reach.quantiles.{scenario}"
-    return reach_of(inputs.take(key), inputs.take("published_reach.cap_m"))
+    return reach_of(ledger.take(key), ledger.take("published_reach.cap_m"))
 
 
 class PhysicalReach:
     """Runs the models for one road, and records what they read and where they are out of range."""
 
-    def __init__(self, road: Road, inputs: Inputs) -> None:
+    def __init__(self, road: Road, ledger: Ledger) -> None:
         self.road = road
-        self.inputs = inputs
+        self.ledger = ledger
 
     @cached_property
     def _entries(self) -> dict[str, Entry]:
-        return physics_entries(self.road, self.inputs)
+        return physics_entries(self.road, self.ledger)
 
     def __call__(self, model: str, scenario_name: str) -> Reach:
         values = {name: entry.value for name, entry in self._entries.items()}
@@ -38,12 +38,12 @@ class PhysicalReach:
             place = next((("overrides", key) for key in own), ("substances",))
             raise OutOfRangeError(place, f"for {model}, {error}") from None
         for name in computed.read:
-            self.inputs.take(self._entries[name])
+            self.ledger.take(self._entries[name])
         for quantity, (least, most) in computed.spans.items():
             low, high = (values[f"validity.{quantity}.{end}"] for end in ("low", "high"))
             if least < low or most > high:
                 found = least if least < low else most
-                self.inputs.warn(
+                self.ledger.warn(
                     "outside_validity",
                     f"{self.road.name}, {model}: {quantity} is {found:.3g}, outside the model's "
                     f"range of {low:g} to {high:g}.",

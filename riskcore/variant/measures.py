@@ -8,9 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from riskcore.inputs import Inputs
-from riskcore.reach import Reach, reach_of
-from riskcore.scenario import Factor, Route, Scenario, Shelter
+from riskcore.core.reach import Reach, reach_of
+from riskcore.core.scenario import Factor, Route, Scenario, Shelter
 from riskcore.study.schema.measures import (
     AnyMeasure,
     BuildingFree,
@@ -20,6 +19,7 @@ from riskcore.study.schema.measures import (
     LiquidBarrier,
     LowerSpeed,
 )
+from riskcore.variant.ledger import Ledger
 
 Credit = Literal["calculated", "qualitative", "unsupported", "inapplicable"]
 
@@ -61,11 +61,11 @@ def reached_by(measure: AnyMeasure, scenarios: Sequence[Scenario]) -> list[Scena
     return reached
 
 
-def apply(measure: AnyMeasure, scenarios: Sequence[Scenario], inputs: Inputs) -> list[Scenario]:
+def apply(measure: AnyMeasure, scenarios: Sequence[Scenario], ledger: Ledger) -> list[Scenario]:
     if credit(measure, scenarios) != "calculated":
         return list(scenarios)
     reached = set(map(id, reached_by(measure, scenarios)))
-    return [_changed(measure, s, inputs) if id(s) in reached else s for s in scenarios]
+    return [_changed(measure, s, ledger) if id(s) in reached else s for s in scenarios]
 
 
 def _spill(scenario: Scenario) -> str | None:
@@ -73,10 +73,10 @@ def _spill(scenario: Scenario) -> str | None:
     return _SPILLS.get(scenario.id, "pool_fire" if scenario.harm == "pool_fire" else None)
 
 
-def _changed(measure: AnyMeasure, scenario: Scenario, inputs: Inputs) -> Scenario:
+def _changed(measure: AnyMeasure, scenario: Scenario, ledger: Ledger) -> Scenario:
     if isinstance(measure, LiquidBarrier) and not scenario.contained:
         without, behind = (
-            reach_of(inputs.take(f"published_reach.{table}.{_spill(scenario)}"))
+            reach_of(ledger.take(f"published_reach.{table}.{_spill(scenario)}"))
             for table in ("open", "barrier")
         )
         return replace(scenario, reach=shortened(scenario.reach, without, behind), contained=True)

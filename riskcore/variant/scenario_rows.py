@@ -5,23 +5,23 @@ from functools import cached_property
 
 import numpy as np
 
-from riskcore.distributions import FloatArray
-from riskcore.model import Model
-from riskcore.reach import Reach, mixture
+from riskcore.core.distributions import FloatArray
+from riskcore.core.reach import Reach, mixture
+from riskcore.core.scenario import Scenario
 from riskcore.risk.individual import weights
-from riskcore.scenario import Scenario
+from riskcore.variant.variant import Variant
 
 
 @dataclass(frozen=True)
-class ScenarioSummary:
+class ScenarioRow:
     """All the ways to one outcome at one source."""
 
-    model: Model
+    variant: Variant
     rows: list[int]
 
     @property
     def parts(self) -> list[Scenario]:
-        return [self.model.scenarios[row] for row in self.rows]
+        return [self.variant.scenarios[row] for row in self.rows]
 
     @property
     def first(self) -> Scenario:
@@ -29,7 +29,7 @@ class ScenarioSummary:
 
     @property
     def name(self) -> str:
-        several = len(self.model.routes) > 1
+        several = len(self.variant.routes) > 1
         return f"{self.first.name} ({self.first.source})" if several else self.first.name
 
     @property
@@ -46,38 +46,38 @@ class ScenarioSummary:
 
     @property
     def individual(self) -> FloatArray:
-        return self.model.individual.by_scenario[self.rows].sum(axis=0)
+        return self.variant.individual.by_scenario[self.rows].sum(axis=0)
 
     @property
     def at_buildings(self) -> float:
-        return float(weights(self.parts) @ self.model.unit_risk_at_buildings[self.rows])
+        return float(weights(self.parts) @ self.variant.unit_risk_at_buildings[self.rows])
 
     @property
     def mean_fatalities(self) -> float | None:
-        if not self.model.societal:
+        if not self.variant.societal:
             return None
         shares = self._frequencies if self.frequency else None
-        return float(np.average(self.model.societal.mean_fatalities[self.rows], weights=shares))
+        return float(np.average(self.variant.societal.mean_fatalities[self.rows], weights=shares))
 
     @property
     def societal(self) -> FloatArray:
-        assert self.model.societal
-        return self.model.societal.by_scenario[self.rows].sum(axis=0)
+        assert self.variant.societal
+        return self.variant.societal.by_scenario[self.rows].sum(axis=0)
 
     @property
     def expected(self) -> float:
-        societal = self.model.societal
+        societal = self.variant.societal
         return float(societal.expected_by_scenario[self.rows].sum()) if societal else 0.0
 
     @property
     def at_critical_n(self) -> float:
         """Its part of F where the F/N curve stands highest against the lines."""
-        societal = self.model.societal
+        societal = self.variant.societal
         return float(self.societal[societal.critical_n - 1]) if societal else 0.0
 
 
-def summarise(model: Model) -> list[ScenarioSummary]:
+def summarise(variant: Variant) -> list[ScenarioRow]:
     rows: dict[tuple[str, str], list[int]] = {}
-    for row, scenario in enumerate(model.scenarios):
+    for row, scenario in enumerate(variant.scenarios):
         rows.setdefault((scenario.source, scenario.id), []).append(row)
-    return [ScenarioSummary(model, own) for own in rows.values()]
+    return [ScenarioRow(variant, own) for own in rows.values()]

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from riskcore.distributions import FloatArray
-from riskcore.scenario import Route
+from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Route
 
 STRETCH_M = 1000.0
 """The length of route that the F/N criteria apply to."""

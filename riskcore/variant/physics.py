@@ -3,14 +3,15 @@
 import math
 from dataclasses import replace
 
-from riskcore.data import defaults
-from riskcore.distributions import mean_of
+from riskcore.core.distributions import mean_of
 from riskcore.errors import OutOfRangeError
-from riskcore.inputs import Entry, Inputs
+from riskcore.study.data import defaults
 from riskcore.study.schema.fields import Section
 from riskcore.study.schema.physics import Probit, Substance
+from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Road
 from riskcore.study.substances import NEEDS
+from riskcore.variant.ledger import Entry, Ledger
 
 _SECTIONS = (
     *("air.", "release.", "hole.", "weather.", "dispersion.", "blast.", "threshold."),
@@ -27,35 +28,35 @@ def median_lethal_level(a: float, b: float, n: float, exposure: float) -> float:
     return math.exp(min(((5 - a) / b - math.log(exposure)) / n, 100))
 
 
-def substance_name(inputs: Inputs, key: str) -> str:
-    own = inputs.spec.substances.get(key)
+def substance_name(spec: Spec, key: str) -> str:
+    own = spec.substances.get(key)
     labels = (d.label for d in defaults().values() if d.key.startswith(f"substance.{key}."))
     return (own.name if own else None) or next(labels, key).split(", ")[0]
 
 
-def physics_entries(road: Road, inputs: Inputs) -> dict[str, Entry]:
+def physics_entries(road: Road, ledger: Ledger) -> dict[str, Entry]:
     """By the name that the models ask for: a default's key, or `role.property` of a substance."""
-    spec = inputs.spec
-    entries = {key: inputs.default(key) for key in defaults() if key.startswith(_SECTIONS)}
+    spec = ledger.spec
+    entries = {key: ledger.default(key) for key in defaults() if key.startswith(_SECTIONS)}
     for stability in ("unstable", "neutral", "stable"):
         section, path = getattr(spec.weather, stability), f"weather.{stability}"
         for name in ("share", "mean_wind_m_s"):
-            entries[f"{path}.{name}"] = inputs.given(
+            entries[f"{path}.{name}"] = ledger.given(
                 section, name, path, otherwise=f"{path}.{name}"
             )
         if section.wind_m_s is not None:
             label = entries[f"{path}.mean_wind_m_s"].label.replace("Medelvind", "Vindhastighet")
             entries[f"{path}.wind_m_s"] = replace(
-                inputs.given(section, "wind_m_s", path), label=label
+                ledger.given(section, "wind_m_s", path), label=label
             )
     for name, _ in spec.thresholds:
-        entry = inputs.given(spec.thresholds, name, "thresholds", otherwise=f"threshold.{name}")
+        entry = ledger.given(spec.thresholds, name, "thresholds", otherwise=f"threshold.{name}")
         entries[f"threshold.{name}"] = _as_level(entry, {"W/m2": 1e-3, "kW/m2": 1.0})
     for role, needs in NEEDS.items():
         key = getattr(road.substances, role)
         section = spec.substances.get(key) or Substance.model_construct()
         for need in needs:
-            entry = _property(inputs, section, key, need)
+            entry = _property(ledger, section, key, need)
             if isinstance(entry.value, Probit):
                 gas, air = (entries[f"{of}.molar_mass_g_mol"].value for of in (role, "air"))
                 ppm_mg_m3 = mean_of(gas) / air * entries["air.density_kg_m3"].value
@@ -64,12 +65,12 @@ def physics_entries(road: Road, inputs: Inputs) -> dict[str, Entry]:
     return entries
 
 
-def _property(inputs: Inputs, section: Section, key: str, name: str) -> Entry:
+def _property(ledger: Ledger, section: Section, key: str, name: str) -> Entry:
     built_in = f"substance.{key}.{name}" if f"substance.{key}.{name}" in defaults() else ""
-    entry = inputs.given(section, name, f"substances.{key}", otherwise=built_in)
+    entry = ledger.given(section, name, f"substances.{key}", otherwise=built_in)
     if built_in:
         return entry
-    return replace(entry, label=f"{substance_name(inputs, key)}, {entry.label.lower()}")
+    return replace(entry, label=f"{substance_name(ledger.spec, key)}, {entry.label.lower()}")
 
 
 def _as_level(entry: Entry, units: dict[str, float]) -> Entry:

@@ -1,0 +1,81 @@
+"""The names and filters that every chapter template has. A copied template relies on them all."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from riskcore.assessment import Assessment
+from riskcore.consequence.evaporation import pool_diameter_m
+from riskcore.core.distributions import mean_of
+from riskcore.report import facts, figures, markdown, reasons, swedish
+from riskcore.risk.criteria import Criteria
+from riskcore.variant.physics import substance_name
+from riskcore.variant.scenario_rows import summarise
+from riskcore.version import __version__
+
+_FILTERS: dict[str, Callable[..., Any]] = {
+    "decimal": swedish.decimal,
+    "times": lambda ratio: swedish.number(ratio, swedish.digits_to_tell(ratio, 1)),
+    "number": swedish.number,
+    "m": swedish.metres,
+    "percent": swedish.percent,
+    "rough_percent": swedish.rough_percent,
+    "change": swedish.change,
+    "listing": swedish.listing,
+    "lower_first": swedish.lower_first,
+    "input_value": swedish.input_value,
+    "with_unit": swedish.with_unit,
+    "status": swedish.STATUSES.get,
+    "unbroken": swedish.unbroken,
+    "ceil": math.ceil,
+    "pool_diameter": pool_diameter_m,
+    "mean": mean_of,
+    "upper_first": lambda text: text[:1].upper() + text[1:],
+    "two_digits": lambda value: swedish.number(float(f"{value:.2g}"), 2),
+    "pair": zip,
+    "lookup": lambda key, words: words[key],
+}
+
+
+def filters(assessment: Assessment) -> dict[str, Callable[..., Any]]:
+    return {**_FILTERS, "risk": partial(_risk, assessment.base.criteria)}
+
+
+def _risk(criteria: Criteria, value: float, digits: int = 2) -> str:
+    lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
+    return swedish.scientific(value, max(digits, swedish.digits_to_tell(value, *lines)))
+
+
+def names(assessment: Assessment) -> dict[str, Any]:
+    spec, base = assessment.study.spec, assessment.base
+    of_kind = {k: [s for s in base.sources if s.spec.kind == k] for k in ("road", "rail", "custom")}
+    return {
+        "spec": spec,
+        "base": base,
+        "final": assessment.final,
+        "measured": assessment.final is not base,
+        "criteria": base.criteria,
+        "method": assessment.study.method,
+        "site": base.site,
+        "people": bool(base.people),
+        "map_people": bool(base.site and len(base.site.areas.shapes)),
+        "drawn": bool(base.site and len(base.site.planned_buildings)),
+        "several": len(base.sources) > 1,
+        "one_axis": base.one_axis,
+        "roads": of_kind["road"],
+        "rails": of_kind["rail"],
+        "customs": of_kind["custom"],
+        "goods_routes": [source for source in base.sources if source.frequencies.steps],
+        "full": spec.report.kind == "report",
+        "draft": spec.report.draft,
+        "version": __version__,
+        "checksum": assessment.checksum,
+        "facts": facts,
+        "reasons": reasons,
+        "summarise": summarise,
+        "draw": figures,
+        "table": markdown.table,
+        "equation": markdown.equation,
+        "substance_name": lambda key: substance_name(spec, key),
+    }

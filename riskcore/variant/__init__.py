@@ -1,0 +1,1 @@
+"""Puts one variant of a study together: its sources, people and measures."""

@@ -1,0 +1,110 @@
+"""The values of a road, and the scenarios that they give."""
+
+from dataclasses import replace
+
+from riskcore.core.distributions import Value
+from riskcore.core.reach import reach_of
+from riskcore.core.scenario import Scenario
+from riskcore.frequency import road as formulas
+from riskcore.frequency.explosives import DIVISIONS, RATES, Class1
+from riskcore.frequency.goods import Frequencies, GoodsClass, Occurrence, by_class
+from riskcore.study.checks import PERIODS_PER_YEAR
+from riskcore.study.schema.sources import Road
+from riskcore.variant.goods import KINDS, carried, class_entries, in_order, own_reach, scenario_of
+from riskcore.variant.ledger import Entry, Ledger
+from riskcore.variant.reach import PhysicalReach, published_reach
+
+_PERIOD_UNITS = {"per_day": "per dygn", "per_week": "per vecka", "per_year": "per år"}
+
+
+def road_scenarios(
+    road: Road, path: str, ledger: Ledger, top_speed_kmh: float
+) -> tuple[Frequencies, list[Scenario]]:
+    traffic = _traffic(road, path, ledger)
+    speed_kmh = min(ledger.take(ledger.given(road, "speed_kmh", path, road.name)), top_speed_kmh)
+    tables = ledger.take("road.single_accident_share"), ledger.take("road.release_index")
+    goods = _goods(road, path, ledger, traffic["trucks"])
+    classes = list(Frequencies(goods=goods).counted())
+    frequencies = formulas.road_frequencies(
+        traffic,
+        formulas.speed_row(speed_kmh, *tables),
+        goods,
+        {n: ledger.factor(f"road.share.{n}") for c in classes for n in formulas.SHARES[c]},
+        ledger.value("road.gas_release_divisor") if {"2.1", "2.3"} & set(classes) else 1.0,
+        _class_1(road, path, ledger) if "1" in classes else None,
+    )
+    physical = PhysicalReach(road, ledger)
+    return frequencies, [_scenario(physical, path, each) for each in in_order(frequencies)]
+
+
+def _traffic(road: Road, path: str, ledger: Ledger) -> dict[str, Value]:
+    traffic, horizon = road.traffic, ledger.spec.project.horizon_year
+
+    def given(name: str) -> Value:
+        if getattr(traffic, name) is None:
+            return 1.0
+        return ledger.value(ledger.given(traffic, name, f"{path}.traffic", road.name))
+
+    if traffic.year and horizon and traffic.year < horizon and traffic.growth_heavy is None:
+        message = f"{road.name}: traffic from {traffic.year} has no growth_heavy up to {horizon}."
+        ledger.warn("no_growth", message, source=road.name, year=traffic.year)
+    aadt, heavy_share = given("aadt"), given("heavy_share")
+    growth = given("growth_heavy"), given("growth_light")
+    if traffic.axle_pairs_per_vehicle is None:
+        pairs = ledger.value("road.axle_pairs_per_truck")
+    else:
+        pairs = formulas.axle_pairs_per_truck(given("axle_pairs_per_vehicle"), heavy_share)
+    rate = ledger.value(ledger.given(road, "accidents_per_million_vehicle_km", path, road.name))
+    return formulas.traffic_steps(aadt, heavy_share, growth, pairs, rate)
+
+
+def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list[GoodsClass]:
+    goods, path = road.goods, f"{path}.goods"
+    if goods.shares:
+        share = ledger.value(ledger.given(goods, "share_of_heavy", path, road.name))
+        entries = class_entries(goods.shares, f"{path}.shares", road.name, "Andel av farligt gods")
+        per_year = 365 * trucks_per_day * share
+        return by_class(carried(entries, ledger), formulas.SHARES, per_year, shares=True)
+    period = next(name for name in PERIODS_PER_YEAR if getattr(goods, name))
+    entries = class_entries(
+        getattr(goods, period), f"{path}.{period}", road.name, "Transporter", _PERIOD_UNITS[period]
+    )
+    return by_class(carried(entries, ledger), formulas.SHARES, PERIODS_PER_YEAR[period])
+
+
+def _class_1(road: Road, path: str, ledger: Ledger) -> Class1:
+    rates, divisions = {name: ledger.factor(f"explosives.{name}") for name in RATES}, {}
+    for scenario, name in DIVISIONS.items():
+        if division := getattr(road.explosives, name):
+            entry = ledger.given(division, "share", f"{path}.explosives.{name}", road.name)
+            label = f"Andel av klass 1, riskgrupp 1.{name[-1]}"
+            divisions[scenario] = ledger.factor(replace(entry, label=label))
+    return Class1(rates, road.explosives.model == "single_rate", divisions)
+
+
+def _scenario(physical: PhysicalReach, path: str, of: Occurrence) -> Scenario:
+    road: Road = physical.road
+    ledger, kind = physical.ledger, KINDS[of.id]
+    indoors: Entry | str = f"road.indoor_lethality.{kind.harm}"
+    if of.id in DIVISIONS:
+        division, at = (
+            getattr(road.explosives, DIVISIONS[of.id]),
+            f"{path}.explosives.{DIVISIONS[of.id]}",
+        )
+        owner = f"{road.name}, {kind.name.lower()}"
+        reach = reach_of(ledger.take(ledger.given(division, "reach_m", at, owner)))
+        indoors = ledger.given(division, "indoor_lethality", at, owner, str(indoors))
+    elif own := own_reach(road, path, ledger, of.id):
+        reach = own
+    elif road.reach == "published":
+        reach = published_reach(of.id, ledger)
+    else:
+        reach = physical(of.load or of.id, kind.name)
+    direction: Value = 1.0
+    if kind.footprint == "plume":
+        direction = ledger.value("road.plume_deg") / 360
+    elif kind.footprint == "directed":
+        direction = ledger.value(
+            f"road.{'jet' if kind.harm == 'fire' else 'splash'}_direction_factor"
+        )
+    return scenario_of(road, of, reach, ledger.value(indoors), direction)

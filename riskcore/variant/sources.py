@@ -1,0 +1,71 @@
+"""A source of the study becomes a route and its scenarios."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from riskcore.core.reach import reach_of
+from riskcore.core.scenario import Route, Scenario
+from riskcore.frequency.goods import Frequencies
+from riskcore.study.schema.sources import AnySource, Custom, Rail
+from riskcore.variant.ledger import Ledger
+from riskcore.variant.rail import rail_scenarios
+from riskcore.variant.road import road_scenarios
+
+
+@dataclass(frozen=True)
+class SourceVariant:
+    spec: AnySource
+    route: Route
+    scenarios: list[Scenario]
+    frequencies: Frequencies = field(default_factory=Frequencies)
+
+
+def build_source(index: int, ledger: Ledger, top_speed_kmh: float = math.inf) -> SourceVariant:
+    source, path = ledger.spec.sources[index], f"sources[{index}]"
+    for name in ("building_free_m", "people_free_m", "offset_m", "width_m"):
+        if getattr(source, name, 0):
+            ledger.take(ledger.given(source, name, path, source.name))
+    route = Route(source.name, source.building_free_m, source.people_free_m, source.offset_m)
+    if isinstance(source, Custom):
+        return SourceVariant(source, route, _custom(source, path, ledger))
+    if isinstance(source, Rail):
+        frequencies, scenarios = rail_scenarios(source, path, ledger, top_speed_kmh)
+    else:
+        frequencies, scenarios = road_scenarios(source, path, ledger, top_speed_kmh)
+        route = replace(route, width_m=source.width_m)
+        if source.width_m > ledger.take("road.wide_from_m"):
+            route = replace(route, lanes=((0.0, 0.5), (source.width_m / 2, 0.5)))
+    if frequencies.steps and not frequencies.occurrences:
+        message = f"{source.name}: none of its goods is of a class that is calculated."
+        ledger.warn("nothing_counted", message, source=source.name)
+    for name in source.scenario_reach_m:
+        if all(scenario.id != name for scenario in scenarios):
+            message = f"{source.name}: scenario_reach_m.{name} has no effect without such goods."
+            ledger.warn("unused", message, key=f"scenario_reach_m.{name}")
+    return SourceVariant(source, route, scenarios, frequencies)
+
+
+def _custom(source: Custom, path: str, ledger: Ledger) -> list[Scenario]:
+    scenarios = []
+    for index, own in enumerate(source.scenarios):
+        name = own.name or own.id
+        owner = f"{source.name}, {name}" if len(ledger.spec.sources) > 1 else name
+        given = partial(ledger.given, own, path=f"{path}.scenarios[{index}]", owner=owner)
+        scenario = Scenario(
+            source=source.name,
+            id=own.id,
+            name=name,
+            factors=(ledger.factor(given("frequency_per_km_year")),),
+            reach=reach_of(ledger.take(given("reach_m"))),
+            harm=own.harm,
+            indoor_lethality=ledger.value(given("indoor_lethality")),
+        )
+        if own.plume_deg is not None:
+            share = ledger.value(given("plume_deg")) / 360
+            scenario = replace(scenario, footprint="plume", direction_factor=share)
+        elif own.direction_factor is not None:
+            share = ledger.value(given("direction_factor"))
+            scenario = replace(scenario, footprint="directed", direction_factor=share)
+        scenarios.append(scenario)
+    return scenarios
