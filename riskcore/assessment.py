@@ -6,6 +6,7 @@ from functools import cached_property, wraps
 from typing import Any, TypeVar
 
 from riskcore.analysis import advice, appraisal, export, notes, screening, sensitivity, uncertainty
+from riskcore.analysis.caveats import caveats_of
 from riskcore.core.distributions import FloatArray
 from riskcore.errors import OutOfRangeError, StudyError
 from riskcore.risk.simulation import Simulated, simulate
@@ -17,7 +18,7 @@ from riskcore.variant.guidance import Guidance, gather_guidance
 from riskcore.variant.ledger import Entry, Note
 from riskcore.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.variant.variant import Variant, build_variant, with_measures
-from riskcore.version import FORMAT, __version__
+from riskcore.version import __version__
 
 T = TypeVar("T")
 
@@ -84,15 +85,12 @@ class Assessment:
     @_result
     def before_plan(self) -> Variant | None:
         """Only the people who are there already, where the study tells them apart."""
-        told_apart = self.base.people and self.base.people.told_apart
-        return self.base.counted(with_new=False) if told_apart else None
+        has_new = self.base.people and self.base.people.has_new
+        return self.base.counted(with_new=False) if has_new else None
 
     @_result
     def expected_by_area(self) -> FloatArray | None:
-        base = self.base
-        if base.people is None or isinstance(base.people, Strips):
-            return None
-        return base.people.expected_by_area(base.scenarios, base.routes, base.census)  # type: ignore[attr-defined]
+        return self.base.expected_by_area[0] if self.base.expected_by_area else None
 
     @_result
     def effects(self) -> list[appraisal.Effect]:
@@ -146,6 +144,11 @@ class Assessment:
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
     @_result
+    def caveats(self) -> list[Note]:
+        """The warnings that stand beside the verdict, since the study is too thin for it."""
+        return list(caveats_of(self.base))
+
+    @_result
     def notes(self) -> list[Note]:
         variants = [variant for case in self.cases.values() for variant in (case.base, case.final)]
         used = {key for variant in variants for key in variant.inputs.used}
@@ -155,7 +158,10 @@ class Assessment:
             *notes.of_measures(spec, self.effects),
             *notes.of_inventory(self.inventory, self.guidance.screening_m),
             *notes.of_unused(spec, used | {entry.key for entry in self.inputs_used}),
+            *notes.of_people(spec, self.base),
             *notes.of_map(self.base),
+            *notes.of_counting(self.base, self.final),
+            *self.caveats,
         ]
         return own + [
             Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
@@ -200,11 +206,11 @@ class Assessment:
             }
 
         main = export.risks(self.base)
-        if self.base.site:
-            main["map"]["buildings"] = export.buildings(self.base, self.expected_by_area)
+        if self.base.on_map:
+            main["map"]["buildings"] = export.buildings(self.base)
         after = export.risks(self.final)
         return {
-            "format": FORMAT,
+            "format": self.study.spec.format,
             "riskcore": __version__,
             "input_sha256": self.checksum,
             **main,
@@ -223,5 +229,6 @@ class Assessment:
                 for name, case in self.cases.items()
             ],
             "inventory": [{"name": s.neighbour.name, "status": s.status} for s in self.inventory],
+            "caveats": [{"code": note.code, "text": note.message} for note in self.caveats],
             "warnings": [note.message for note in self.notes],
         }

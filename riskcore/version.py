@@ -1,4 +1,4 @@
-"""The release, and the version of the formats it reads and writes."""
+"""The release, and the newest format that it reads."""
 
-__version__ = "0.1.0"
-FORMAT = 1
+__version__ = "0.2.0"
+FORMAT = 2

@@ -23,6 +23,7 @@ LIMITS = {
     "Sources": limits.SOURCES,
     "Scenarios of a custom source": limits.SCENARIOS,
     "Population bands": limits.BANDS,
+    "Blocks of the plan": limits.BLOCKS,
     "Measures": limits.MEASURES,
     "Cases": limits.CASES,
     "Draws": limits.DRAWS,

@@ -57,9 +57,11 @@ def effects(study: Study, base: Variant, valuation: Valuation | None) -> list[Ef
 def _already_kept(measure: AnyMeasure, base: Variant) -> bool:
     """A distance or a speed limit that asks no more than the study has."""
     if isinstance(measure, BuildingFree):
-        return not base.site and base.routes == set_back(
-            base.routes, measure.distance_m, measure.source, on_map=False
-        )
+        if base.on_map:
+            return False
+        routes = set_back(base.routes, measure.distance_m, measure.source, on_map=False)
+        thinned = not base.site and any(route.setback_m for route in routes.values())
+        return not thinned and next(iter(routes.values())).clear_m <= base.front_m
     if not isinstance(measure, LowerSpeed):
         return False
     sources = [source.spec for source in base.sources if measure.source in (None, source.spec.name)]

@@ -6,6 +6,7 @@ from typing import Any
 
 from riskcore.analysis.advice import Advice
 from riskcore.analysis.appraisal import Effect
+from riskcore.analysis.blocks import plan_of
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.core.distributions import FloatArray
@@ -54,7 +55,8 @@ def risks(variant: Variant) -> Data:
         "societal_risk": societal(variant),
         "zone": variant.verdict.overall,
     }
-    if variant.site:
+    data["plan"] = [block._asdict() for block in plan_of(variant)]
+    if variant.site and variant.on_map:
         points = [
             {"name": name, "individual_risk": risk, "zone": variant.criteria.individual_zone(risk)}
             for name, risk in variant.point_risks.items()
@@ -95,19 +97,20 @@ def societal(variant: Variant) -> Data | None:
         "expected_fatalities_per_year": risk.expected_per_year,
         "zone": risk.zone,
         "ratio_to_lower_line": risk.level / variant.criteria.societal_lower_per_year,
+        "kilometres": [{"source": n, "along_m": m} for n, m in risk.middles_m.items()],
         "by_source": [{"source": n, "frequency": f.tolist()} for n, f in risk.by_source.items()],
     }
 
 
-def buildings(variant: Variant, expected: FloatArray | None) -> list[Data]:
-    if expected is None or not variant.site:
+def buildings(variant: Variant) -> list[Data]:
+    if not variant.expected_by_area or not variant.site:
         return []
-    areas, total = variant.site.areas, expected.sum()
+    areas, (expected, total) = variant.site.areas, variant.expected_by_area
     return [
         {
             "name": name,
             "new": bool(new),
-            "share_of_expected_fatalities": float(own / total) if total else 0.0,
+            "share_of_expected_fatalities": round(float(own / total), 12) if total else 0.0,
         }
         for name, new, drawn, own in zip(
             areas.names, areas.new, areas.building, expected, strict=True

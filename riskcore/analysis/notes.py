@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.screening import Screened
+from riskcore.risk.criteria import ZONES
+from riskcore.risk.individual import weights
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Rail
 from riskcore.variant.ledger import Note
@@ -55,23 +57,64 @@ def of_unused(spec: Spec, used: set[str]) -> Iterator[Note]:
         yield Note("unused", f"{key} has no effect on this study's results.", {"key": key})
 
 
+def of_counting(base: Variant, final: Variant) -> Iterator[Note]:
+    for variant in (base, final) if base.people and base.census.counting == "round_up" else ():
+        if (
+            other := variant.counted(counting="poisson").verdict.societal
+        ) != variant.verdict.societal:
+            message = (
+                f"rounding deaths up decides the zone: societal risk is {variant.verdict.societal} "
+                f"with round_up and {other} with poisson, which follows the number of people. "
+                "Write societal_risk: {counting: poisson}, as format 2 has it."
+            )
+            yield Note("round_up_decides", message, {"zone": other})
+            return
+
+
+def of_people(spec: Spec, base: Variant) -> Iterator[Note]:
+    """People who are left out, or who may be placed more thinly than they live."""
+    depth_m, named = base.census.depth_m, []
+    for index, band in enumerate(base.strips.bands if base.strips else ()):
+        if not band.new and band.to_m > depth_m:
+            named.append(band.name)
+        if band.new or (band.side != "both" and band.unmarked and spec.presumes_new):
+            message = (
+                f"population.bands[{index}] is spread along the whole kilometre. If it stands for "
+                "buildings, give them as blocks under plan: gathered people have a higher F/N."
+            )
+            yield Note("band_as_building", message, {"name": band.name})
+    if named:
+        message = f"the part of {', '.join(named)} beyond depth_m ({depth_m:g} m) is not counted."
+        yield Note("bands_beyond_depth", message, {"names": named, "depth_m": depth_m})
+    if (
+        base.site
+        and base.on_map
+        and (people := base.site.people_beyond(base.routes.values(), depth_m)) >= 0.5
+    ):
+        message = (
+            f"{people:.0f} people of the map are beyond depth_m ({depth_m:g} m) and are not "
+            "counted. Mark them new if they are the plan's, or raise the depth."
+        )
+        yield Note("people_beyond_depth", message, {"people": people, "depth_m": depth_m})
+
+
 def of_map(variant: Variant) -> Iterator[Note]:
     site = variant.site
-    if not site:
+    if not site or not variant.on_map:
         return
     for attribute in site.areas.doubtful:
         yield Note("unused", f"{attribute} is not an attribute that is read.", {"key": attribute})
     for route in variant.routes.values():
-        if site.beyond_stretch(route.name):
-            message = f"{route.name}: planned buildings lie beyond the kilometre that F/N is for."
-            yield Note("beyond_stretch", message, {"source": route.name})
-        along_m = site.along_m(route.name)
-        end_m = min(along_m, site.lines[route.name].length - along_m)
-        if end_m < 495:
-            message = f"{route.name}: the line ends {end_m:.0f} m from the plan. Draw it further."
-            yield Note("short_line", message, {"source": route.name, "distance_m": end_m})
         if (nearest_m := variant.to_buildings_m(route)) < route.building_free_m - 0.5:
             message = (
                 f"{route.name}: a building at {nearest_m:.0f} m stands within building_free_m."
             )
             yield Note("building_inside", message, {"source": route.name, "distance_m": nearest_m})
+    if len(site.stays) and (unit := variant.exposure.in_plan_area) is not None:
+        zone = variant.criteria.individual_zone(risk := float(weights(variant.scenarios) @ unit))
+        if ZONES.index(zone) > ZONES.index(variant.verdict.individual):
+            message = (
+                f"the verdict is for the buildings as drawn. Elsewhere in the plan area, outside "
+                f"the building-free distances, individual risk is {risk:.2g} ({zone})."
+            )
+            yield Note("plan_area_nearer", message, {"risk": risk, "zone": zone})

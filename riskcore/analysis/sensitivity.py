@@ -165,8 +165,17 @@ def _structure(study: Study, variant: Variant) -> Iterator[Swing]:
     def further(source: AnySource, sign: int) -> dict[str, object]:
         return {"building_free_m": max(source.building_free_m + sign * DISTANCE_STEP_M, 0.0)}
 
+    def moved(sign: int) -> Variant:
+        """The plan's bands and uses go back with the distance."""
+        other = rebuilt(further)(sign)
+        return (
+            other.built_from(study.spec.sources[0].building_free_m + DISTANCE_STEP_M)
+            if sign > 0
+            else other
+        )
+
     yield swing("reach", "Alla konsekvensavstånd", "share", reaching)
     if any(source.kind != "custom" for source in study.spec.sources):
         yield swing("speed_kmh", "Hastighet", "speed", rebuilt(faster))
     if not variant.site:
-        yield swing("building_free_m", "Bebyggelsefritt avstånd", "distance", rebuilt(further))
+        yield swing("building_free_m", "Bebyggelsefritt avstånd", "distance", moved)

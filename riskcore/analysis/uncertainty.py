@@ -78,7 +78,7 @@ def evaluate(
                 frequency[:, : len(reached)] += (deaths.weight * rate)[:, None] * chance
                 expected += deaths.weight * rate * deaths.mean
         elif usual := variant.scenarios[index].societal_frequency:
-            # On a map the draws act on frequency alone.
+            # Among drawn people the draws act on frequency alone.
             reached = counts[counts <= len(mean.fatalities)].astype(np.intp)
             frequency[:, : len(reached)] += np.outer(
                 rate / usual, mean.by_scenario[index, reached - 1]
@@ -92,8 +92,8 @@ def evaluate(
 
 def drawable(variant: Variant) -> list[Entry]:
     """The inputs that draws can move in this study."""
-    # A map's deaths are not worked out again for each draw, so what they depend on stays put.
-    fixed = ("indoor_lethality", "plume_deg") if variant.people else ("indoor_lethality",)
+    # Deaths among drawn people are not worked out again for each draw, so their inputs stay put.
+    fixed = ("indoor_lethality", "population.", "people.", *["plume_deg"] * bool(variant.people))
     entries = variant.inputs.variable.values()
     if isinstance(variant.people, Strips):
         return list(entries)

@@ -12,6 +12,13 @@ RELATIVE_TOLERANCE = 1e-6
 ABSOLUTE_TOLERANCE = 1e-18
 """Far below any risk that matters, and above the rounding error of a curve's last values."""
 
+_ITEMS_BY = {
+    "robustness": ("change", "value"),
+    "one_at_a_time": ("key",),
+    "rank_correlations": ("key",),
+}
+"""Lists that a later release may add to, and the keys that tell their items apart."""
+
 ABSENT: Any = type("Absent", (), {"__repr__": lambda _: "(none)"})()
 
 
@@ -62,3 +69,24 @@ def differences(
             yield Difference(at, before, after)
     elif before != after or type(before) is not type(after):
         yield Difference(at, before, after)
+
+
+def as_released(stored: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
+    """Today's results without what a later release may add: keys, trials and warnings."""
+
+    def kept(before: Any, after: Any, key: str = "") -> Any:
+        if isinstance(before, dict) and isinstance(after, dict):
+            return {name: kept(before[name], after[name], name) for name in before if name in after}
+        if not (isinstance(before, list) and isinstance(after, list)):
+            return after
+        if identity := _ITEMS_BY.get(key):
+            known = [
+                [item.get(name) for name in identity] for item in before if isinstance(item, dict)
+            ]
+            after = [item for item in after if [item[name] for name in identity] in known]
+        return [*map(kept, before, after), *after[len(before) :]]
+
+    about_release = {
+        key: stored[key] for key in ("riskcore", "input_sha256", "warnings") if key in stored
+    }
+    return {**kept(stored, now), **about_release}

@@ -64,8 +64,17 @@ def _entries(results: Data) -> Iterator[tuple[str, Any]]:
         yield f"{prefix}zone", risks["zone"]
         for section in ("individual_risk", "societal_risk"):
             for key, value in (risks[section] or {}).items():
-                if key not in ("distance_m", "fatalities", "by_source", "by_scenario"):
+                if key not in (
+                    "distance_m",
+                    "fatalities",
+                    "by_source",
+                    "by_scenario",
+                    "kilometres",
+                ):
                     yield f"{prefix}{section}.{key}", value
+        for block in risks.get("plan", []):
+            for key in ("individual_risk", "expected_fatalities_per_year", "zone"):
+                yield f"{prefix}plan.{block['name']}.{key}", block[key]
         for point in risks.get("map", {}).get("points", []):
             for key in ("individual_risk", "zone"):
                 yield f"{prefix}map.{point['name']}.{key}", point[key]

@@ -4,7 +4,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from riskcore.archive.compare import ABSENT, RELATIVE_TOLERANCE, Difference, differences
+from riskcore.archive.compare import (
+    RELATIVE_TOLERANCE,
+    Difference,
+    as_released,
+    differences,
+)
+from riskcore.archive.corrections import corrections_behind, zone_changes
 from riskcore.archive.manifest import MANIFEST, libraries, read_manifest
 from riskcore.archive.package import bag_problems, opened
 from riskcore.assessment import Assessment
@@ -109,21 +115,19 @@ def _check_input(run: Path, manifest: dict[str, Any], stored: dict[str, Any]) ->
 def _check_results(manifest: dict[str, Any], stored: dict[str, Any], study: Study) -> None:
     same_release = manifest["riskcore"] == __version__
 
-    def matters(difference: Difference) -> bool:
-        """Another release may add keys, reword warnings and pin more defaults."""
-        added = difference.before is ABSENT and isinstance(difference.location[-1], str)
-        about_release = difference.location[0] in ("riskcore", "input_sha256", "warnings")
-        return same_release or not (added or about_release)
-
+    now = Assessment(study).results()
     found = list(
-        filter(matters, differences(stored, Assessment(study).results(), RELATIVE_TOLERANCE))
+        differences(stored, now if same_release else as_released(stored, now), RELATIVE_TOLERANCE)
     )
     if not found:
         return
     shown = f"Stored -> recomputed, beyond a relative {RELATIVE_TOLERANCE:g}:"
     if not same_release:
-        explanation = f"The same input gave other results in riskcore {manifest['riskcore']}."
-        raise _Mismatch("version", f"{explanation} {shown}", found)
+        raise _Mismatch(
+            "version",
+            f"{_corrected(manifest['riskcore'], study, stored, now, found)}{shown}",
+            found,
+        )
     others = [
         f"{name} {manifest['libraries'].get(name)} (now {libraries().get(name)})"
         for name in _NUMERICAL
@@ -137,3 +141,25 @@ def _check_results(manifest: dict[str, Any], stored: dict[str, Any], study: Stud
     raise _Mismatch(
         "result", f"{RESULTS} is not what this input and release give.{note} {shown}", found
     )
+
+
+def _corrected(
+    made_with: str,
+    study: Study,
+    stored: dict[str, Any],
+    now: dict[str, Any],
+    found: list[Difference],
+) -> str:
+    lines = [f"The same input gave other results in riskcore {made_with}."]
+    corrections = corrections_behind(made_with, study, found)
+    lines += [f"Corrected since: {words}" for words in corrections] or [
+        "No known correction explains it."
+    ]
+    try:
+        changes = zone_changes(stored, now)
+    except (LookupError, TypeError, AttributeError):
+        raise RunError(f"{RESULTS} is damaged") from None
+    lines.append(
+        f"The zone has changed: {'; '.join(changes)}." if changes else "No zone has changed."
+    )
+    return "".join(f"{line}\n" for line in lines)

@@ -49,6 +49,7 @@ def show_results(title: str, results: dict[str, Any]) -> None:
     )
     measured = any(measure["credit"] == "calculated" for measure in results["measures"])
     variants = [("Study", results), *([("With measures", results["with_measures"])] * measured)]
+    before = results["before_plan"]
     cases = []
     for case in results["cases"]:
         cases.append((case["name"], case))
@@ -66,12 +67,28 @@ def show_results(title: str, results: dict[str, Any]) -> None:
             "F/N over lower line",
             "Zone",
         ),
-        (_risks(name, risks) for name, risks in variants + cases),
+        [
+            *(_risks(name, risks) for name, risks in variants),
+            *([("Before the plan", None, None, None, *_societal(before))] if before else []),
+            *(_risks(name, risks) for name, risks in cases),
+        ],
     )
     points = results.get("map", {}).get("points", [])
     table(
         ("Point", "Individual risk", "Zone"),
         ((p["name"], p["individual_risk"], _ZONES[p["zone"]]) for p in points),
+    )
+    after = results["with_measures"]["plan"]
+    table(
+        ("Block", "Use", "From, m", "Individual risk", "Zone", "With measures", "Share of deaths"),
+        (
+            (
+                *(b["name"], b["use"], b["distance_m"], b["individual_risk"], _ZONES[b["zone"]]),
+                moved["individual_risk"] if measured else None,
+                f"{b['share_of_expected_fatalities']:.0%}",
+            )
+            for b, moved in zip(results["plan"], after, strict=True)
+        ),
     )
     if "simulation" in results:
         table(("N", "F, integrated", "F, simulated", "Standard error"), _beside_simulation(results))
@@ -81,18 +98,22 @@ def show_results(title: str, results: dict[str, Any]) -> None:
         console.print(
             f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}."
         )
+    for caveat in results["caveats"]:
+        console.print(f"But {caveat['text']}")
     trials = variants[-1][1]["robustness"]
     if changed := [_TRIALS[t["change"]].format(t["value"]) for t in trials if not t["holds"]]:
         console.print(f"A zone changes with: {'; '.join(changed)}.")
 
 
 def _risks(name: str, risks: dict[str, Any]) -> tuple[Any, ...]:
-    individual, societal = risks["individual_risk"], risks["societal_risk"] or {}
-    return (
-        *(name, individual["at_buildings"], _ZONES[individual["zone"]], individual["low_beyond_m"]),
-        *(societal.get("expected_fatalities_per_year"), societal.get("ratio_to_lower_line")),
-        _ZONES[societal.get("zone")],
-    )
+    own = risks["individual_risk"]
+    return name, own["at_buildings"], _ZONES[own["zone"]], own["low_beyond_m"], *_societal(risks)
+
+
+def _societal(risks: dict[str, Any]) -> tuple[Any, ...]:
+    own = risks["societal_risk"] or {}
+    figures = own.get("expected_fatalities_per_year"), own.get("ratio_to_lower_line")
+    return *figures, _ZONES[own.get("zone")]
 
 
 def _beside_simulation(results: dict[str, Any]) -> Iterable[tuple[Any, ...]]:

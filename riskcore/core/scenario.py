@@ -5,8 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from riskcore.core.distributions import Value
+import numpy as np
+from numpy.typing import NDArray
+
+from riskcore.core.distributions import FloatArray, Value
 from riskcore.core.reach import Reach
+
+STRETCH_M = 1000.0
+"""The length of route that the F/N criteria apply to."""
+SIDES = ("plan", "opposite")
 
 Footprint = Literal["circle", "directed", "plume", "derailment"]
 Harm = Literal["blast", "pool_fire", "fire", "toxic", "corrosive", "impact", "other"]
@@ -35,6 +42,47 @@ class Shelter:
 
 
 @dataclass(frozen=True)
+class Barrier:
+    """A liquid barrier on one side. It holds the spills of accidents that happen beside it."""
+
+    side: str
+    from_m: float = -math.inf
+    to_m: float = math.inf
+    run_out_m: float = 0.0
+    """It must run this much further at each end. Individual risk counts on that; F/N does not."""
+
+
+def covered(barriers: Iterable[Barrier], side: str, run_out: bool) -> list[tuple[float, float]]:
+    """The stretches that have a barrier on the side, in order and apart.
+
+    >>> covered([Barrier("plan", 0, 50, 10), Barrier("plan", 55, 90)], "plan", run_out=True)
+    [(-10, 90.0)]
+    """
+    own = [(b, b.run_out_m * run_out) for b in barriers if b.side == side]
+    return merged((b.from_m - more_m, b.to_m + more_m) for b, more_m in own)
+
+
+def held_at(barriers: Iterable[Barrier], along_m: FloatArray, run_out: bool) -> NDArray[np.bool_]:
+    """For each of `SIDES` and each place on the route, whether a barrier stands there."""
+    held = np.zeros((len(SIDES), len(along_m)), bool)
+    for index, side in enumerate(SIDES):
+        for from_m, to_m in covered(barriers, side, run_out):
+            held[index] |= (from_m <= along_m) & (along_m <= to_m)
+    return held
+
+
+def merged(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Spans that touch or overlap, as one."""
+    result: list[tuple[float, float]] = []
+    for start, end in sorted(spans):
+        if result and start <= result[-1][1]:
+            result[-1] = result[-1][0], max(end, result[-1][1])
+        else:
+            result.append((start, end))
+    return result
+
+
+@dataclass(frozen=True)
 class Scenario:
     """One way to an accident outcome. Ways to the same outcome share `id` and differ in `part`."""
 
@@ -53,8 +101,14 @@ class Scenario:
     slide_m: float = 0.0
     """How far a derailed train can run along the track."""
     shelters: tuple[Shelter, ...] = ()
-    contained: bool = False
-    """A liquid barrier has shortened the reach; a second one adds nothing."""
+    behind: Reach | None = None
+    """The reach past a liquid barrier. It is `reach` too if the barrier stands everywhere."""
+    barriers: tuple[Barrier, ...] = ()
+    """Those that do not stand everywhere."""
+
+    @property
+    def contained(self) -> bool:
+        return self.behind is not None
 
     @property
     def frequency(self) -> Value:
@@ -69,6 +123,12 @@ class Scenario:
     @property
     def reach_inside(self) -> Reach:
         return self.indoor_reach or self.reach
+
+    def reaches(self, held: bool) -> tuple[Reach, Reach]:
+        """Outdoors and indoors, on a side where a barrier holds the spill or where none does."""
+        return (
+            (self.behind, self.behind) if held and self.behind else (self.reach, self.reach_inside)
+        )
 
     def lethality_inside(self, distance_m: float, planned: bool) -> Value:
         """Indoor lethality in a building at a distance from the route, after any shelter."""
@@ -89,6 +149,10 @@ class Route:
     """Distance behind the near edge, and the share of accidents there, for individual risk."""
     setback_m: float = 0.0
     """A longer building-free distance that a measure sets for the plan's buildings."""
+    clear_m: float = 0.0
+    """Buildings of the plan that are drawn nearer than this are moved back to it."""
+    plan_m: tuple[float, float] | None = None
+    """The ends of the plan along the route, if it is drawn."""
 
     @property
     def front_m(self) -> float:

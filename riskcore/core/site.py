@@ -1,8 +1,10 @@
-"""The map's geometry, in metres of one SWEREF 99 projection."""
+"""The site's geometry in metres: a map in SWEREF 99, or a plan's blocks beside straight routes."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,10 +13,15 @@ from numpy.typing import NDArray
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Route
 
-STRETCH_M = 1000.0
-"""The length of route that the F/N criteria apply to."""
-
 Shapes = NDArray[np.object_]
+Mask = NDArray[np.bool_]
+
+
+class Use(NamedTuple):
+    letters: str = ""
+    """Boverket's; none where the use is not given."""
+    zone: str = "C"
+    outdoor: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,8 +34,12 @@ class Areas:
     """By day and by night."""
     outdoors: FloatArray
     """By day and by night; NaN where the method's share applies."""
-    new: NDArray[np.bool_]
-    building: NDArray[np.bool_]
+    new: Mask
+    unmarked: Mask
+    """Said to be neither new nor there already."""
+    building: Mask
+    """Its people are where it is drawn. Those of a larger area keep off the routes' strips."""
+    uses: list[Use]
     residents_only: bool = False
     """Some of the numbers are SCB's, which count people where they live."""
     doubtful: tuple[str, ...] = ()
@@ -38,10 +49,19 @@ class Areas:
     def people(self) -> FloatArray:
         return self.per_m2 * shapely.area(self.shapes)
 
+    @property
+    def peopled(self) -> Mask:
+        return np.asarray(self.per_m2.any(axis=0))
+
+    @property
+    def outdoor(self) -> Mask:
+        return np.array([use.outdoor for use in self.uses], bool)
+
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    epsg: int
+    epsg: int | None
+    """None for blocks, which lie on no map."""
     crs_name: str
     centre: FloatArray
     size_m: float
@@ -52,6 +72,10 @@ class Site:
     plan_area: shapely.Geometry | None
     areas: Areas
     wind_rose: dict[str, float] | None
+    presumes_new: bool = False
+    """Measures reach the unmarked polygons, as in format 1 where nobody is marked new."""
+    marker: shapely.Geometry | None = None
+    """Shows where the plan is, if nothing of it is drawn."""
 
     @cached_property
     def heading(self) -> float:
@@ -59,59 +83,116 @@ class Site:
         start, end = shapely.get_coordinates(next(iter(self.lines.values())))[:2]
         return math.atan2(end[1] - start[1], end[0] - start[0])
 
-    @property
-    def planned(self) -> NDArray[np.bool_]:
-        """The polygons that measures reach: the new ones, or all where none is marked."""
-        return self.areas.new | (not self.areas.new.any())
+    @cached_property
+    def _in_plan_area(self) -> Mask:
+        if not self.plan_area:
+            return np.zeros(len(self.areas.shapes), bool)
+        return np.asarray(shapely.intersects(self.plan_area.buffer(-0.05), self.areas.shapes))
 
-    @property
+    @cached_property
+    def planned(self) -> Mask:
+        """The polygons that measures reach."""
+        presumed = self.areas.unmarked & self.presumes_new
+        return self.areas.new | (presumed & self._in_plan_area if self.plan_area else presumed)
+
+    @cached_property
+    def own(self) -> Mask:
+        """The polygons that are known to be the plan's. They count at any depth."""
+        return self.areas.new | (self.planned & self.areas.building & self._in_plan_area)
+
+    @cached_property
+    def stays(self) -> NDArray[np.intp]:
+        """Rows of the plan's buildings, yards and new areas that people stay in."""
+        areas = self.areas
+        return np.flatnonzero(((self.planned & areas.building) | areas.new) & areas.peopled)
+
+    @cached_property
     def planned_buildings(self) -> NDArray[np.intp]:
-        """Rows of the plan's buildings, and of its new areas of people."""
-        return np.flatnonzero((self.planned & self.areas.building) | self.areas.new)
+        """Those of `stays` that are built on, and that a setback moves."""
+        return self.stays[~self.areas.outdoor[self.stays]]
 
-    def building_distance_m(self, route: Route) -> float | None:
-        """From the route's edge to the nearest of the plan's buildings."""
-        if not len(self.planned_buildings):
-            return None
-        shapes = self.areas.shapes[self.planned_buildings]
-        return self._from_edge_m(shapely.geometrycollections(shapes), route)
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.plan_area or len(self.stays))
+
+    @cached_property
+    def plan(self) -> shapely.Geometry:
+        """All that is drawn of the plan, or else what marks its place."""
+        shapes = [*self.areas.shapes[self.stays], *filter(None, [self.plan_area])]
+        return shapely.geometrycollections(shapes or [self.marker or shapely.Point(self.centre)])
+
+    def from_edge_m(self, shapes: Shapes | shapely.Geometry, route: Route) -> float:
+        distance_m = (
+            float(np.min(shapely.distance(shapes, self.lines[route.name]))) - route.width_m / 2
+        )
+        return round(max(distance_m, 0.0), 1 if self.epsg else 6)
 
     def point_distance_m(self, point: str, route: Route) -> float:
-        return self._from_edge_m(shapely.Point(self.points[point]), route)
+        return self.from_edge_m(shapely.Point(self.points[point]), route)
 
-    def _from_edge_m(self, shape: shapely.Geometry, route: Route) -> float:
-        return round(max(self.lines[route.name].distance(shape) - route.width_m / 2, 0.0), 1)
-
-    def along_m(self, source: str) -> float:
-        """How far along its line a source passes the plan."""
-        return float(self.lines[source].project(shapely.Point(self.centre)))
-
-    def stretch_start_m(self, source: str) -> float:
-        latest_m = self.lines[source].length - STRETCH_M
-        return max(min(self.along_m(source) - STRETCH_M / 2, latest_m), 0.0)
-
-    def beyond_stretch(self, source: str) -> bool:
-        """Whether any of the plan's people lie beside another part of the line."""
-        rows = np.flatnonzero(self.areas.new)
-        along_m = self.lines[source].project(shapely.centroid(self.areas.shapes[rows]))
-        return bool(
-            np.any(np.abs(along_m - self.stretch_start_m(source) - STRETCH_M / 2) > STRETCH_M / 2)
+    def people_beyond(self, routes: Iterable[Route], depth_m: float) -> float:
+        """The most people at a time, apart from the plan's own, that are beyond every route."""
+        near = shapely.union_all(
+            [self.lines[r.name].buffer(depth_m + r.width_m / 2) for r in routes]
         )
+        area_m2 = shapely.area(outside(self.areas.shapes[~self.own], near))
+        return float((self.areas.per_m2[:, ~self.own] @ area_m2).max())
 
-    def set_back(self, shapes: Shapes, routes: tuple[Route, ...]) -> Shapes:
-        """What is left of the shapes outside the routes' setbacks."""
-        shapes = shapes.copy()
-        for route in routes:
-            if route.setback_m:
-                strip = self.lines[route.name].buffer(route.setback_m + route.width_m / 2)
-                shapes = outside(shapes, strip)
-        return shapes
+    def frame(self, source: str) -> tuple[float, int]:
+        """Where on the line `along_m` is zero, and 1 if the plan is on its left, or else -1.
+
+        `along_m` grows to the right of someone who stands on the route and faces the plan.
+        """
+        return self._frames[source][:2]
+
+    def plan_along_m(self, source: str) -> tuple[float, float]:
+        """The ends of the part of the route that lies beside the plan."""
+        return self._frames[source][2]
+
+    @cached_property
+    def _frames(self) -> dict[str, tuple[float, int, tuple[float, float]]]:
+        corners, frames = shapely.points(shapely.get_coordinates(self.plan)), {}
+        for name, line in self.lines.items():
+            on_line_m = shapely.line_locate_point(line, corners)
+            # Blocks have an origin of their own. On a map it is the plan's middle.
+            zero_m = (on_line_m.min() + on_line_m.max()) / 2 if self.epsg else line.length / 2
+            facing = 1 if on_the_left(line, np.array([self.plan.centroid]))[0] else -1
+            along_m = ((on_line_m - zero_m) * facing).round(3)
+            frames[name] = float(zero_m), facing, (float(along_m.min()), float(along_m.max()))
+        return frames
+
+
+def on_the_left(line: shapely.LineString, points: Shapes) -> Mask:
+    along_m = shapely.line_locate_point(line, points)
+    behind, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(line, np.maximum(along_m + step, 0)))
+        for step in (-0.5, 0.5)
+    )
+    ahead, away = ahead - behind, shapely.get_coordinates(points) - behind
+    return np.asarray(ahead[:, 0] * away[:, 1] >= ahead[:, 1] * away[:, 0])
+
+
+def bodies(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
+    """The wholes that touching polygons make together, and which of them each polygon is in."""
+    seam_m = 0.05
+    grown = shapely.get_parts(shapely.union_all(shapely.buffer(shapes, seam_m, join_style="mitre")))
+    shape, body = shapely.STRtree(grown).query(shapely.point_on_surface(shapes), "intersects")
+    body = np.unique(body[np.unique(shape, return_index=True)[1]], return_inverse=True)[1]
+    order = np.argsort(body, kind="stable")
+    return shapely.geometrycollections(shapes[order], indices=body[order]), body
 
 
 def outside(shapes: Shapes, strip: shapely.Geometry) -> Shapes:
     shapely.prepare(strip)
     shapes, touched = shapes.copy(), shapely.intersects(strip, shapes)
     shapes[touched] = polygons_only(shapely.difference(shapes[touched], strip))
+    return shapes
+
+
+def inside(shapes: Shapes, strip: shapely.Geometry) -> Shapes:
+    shapely.prepare(strip)
+    shapes, cut = shapes.copy(), ~shapely.contains(strip, shapes)
+    shapes[cut] = polygons_only(shapely.intersection(shapes[cut], strip))
     return shapes
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,10 @@ from riskcore.study.schema.people import Counting
 
 _HAIR = 1e-9
 """Keeps rounding error from making 98 people into 99, or into 97."""
+_SUM_HAIR = 1e-7
+"""The same for a sum over many polygons."""
+_MEANS_PER_ROOT = 16
+"""Puts the means of a tally an eighth of a standard deviation apart."""
 
 
 @dataclass(frozen=True)
@@ -93,16 +98,74 @@ def _poisson(low: FloatArray, high: FloatArray, mass: FloatArray, size: int) -> 
     pool = (40 * np.sqrt(mean)).astype(np.intp)
     weight, moment = np.bincount(pool, mass), np.bincount(pool, mass * mean)
     mean, weight = (moment / np.maximum(weight, 1e-300))[moment > 0], weight[moment > 0]
-    log_factorial = np.r_[0, np.cumsum(np.log(np.arange(1, size + 1)))]
-    exactly = np.zeros(size + 1)
-    for rows in np.array_split(np.arange(len(mean)), 1 + len(mean) // 64):
-        if len(rows):
-            least, most = mean[rows[0]], mean[rows[-1]]
-            start = max(int(least - 9 * math.sqrt(least)), 0)
-            n = np.arange(start, min(int(most + 9 * math.sqrt(most)) + 20, size) + 1)
-            log_pmf = n * np.log(mean[rows, None]) - mean[rows, None] - log_factorial[n]
-            exactly[n] += weight[rows] @ np.exp(log_pmf)
-    return np.cumsum(exactly[::-1])[::-1][1:]
+    return _poisson_at_least(mean, weight[None].astype(float), size)[0]
+
+
+def _poisson_at_least(mean: FloatArray, weight: FloatArray, size: int) -> FloatArray:
+    """P(N ≥ n) up to `size`, for each row of weights on the rising, positive means."""
+    exactly = np.zeros((len(weight), size + 1))
+    for first in range(0, len(mean), 64):
+        means = tuple(mean[first : first + 64].tolist())
+        start, chance = (_poisson_band if means[0] < 5000 else _poisson_band.__wrapped__)(means)
+        chance = chance[:, : max(size + 1 - start, 0)]
+        exactly[:, start : start + chance.shape[1]] += weight[:, first : first + 64] @ chance
+    return np.cumsum(exactly[:, ::-1], axis=1)[:, ::-1][:, 1:]
+
+
+@lru_cache(maxsize=64)
+def _poisson_band(means: tuple[float, ...]) -> tuple[int, FloatArray]:
+    """The first n that matters, and P(N = n) from there on for each mean."""
+    least, most, mean = means[0], means[-1], np.array(means)[:, None]
+    start = max(int(least - 9 * math.sqrt(least)), 0)
+    n = np.arange(start, int(most + 9 * math.sqrt(most)) + 21)
+    log_factorial = math.lgamma(start + 1) + np.r_[0, np.cumsum(np.log(n[1:]))]
+    return start, np.exp(n * np.log(mean) - mean - log_factorial)
+
+
+def tally(
+    expected: FloatArray,
+    weight: FloatArray,
+    row: NDArray[np.intp] | int,
+    rows: int,
+    most: float,
+    counting: Counting,
+) -> FloatArray:
+    """The weight of single accidents by their deaths, in rows that can be added together.
+
+    A column is a number of deaths or, for `poisson`, a mean. An accident is shared between the two
+    nearest means so as to keep its own.
+
+    >>> one = tally(np.array([1.5]), np.ones(1), 0, 1, 1.5, "poisson")
+    >>> round(float(at_least_of_tally(one, "poisson").sum()), 5)
+    1.5
+    """
+    weight = np.broadcast_to(weight, expected.shape)
+    if counting != "poisson":
+        size = int(most) + 3
+        dead = np.ceil(expected - _SUM_HAIR) if counting == "round_up" else expected + _SUM_HAIR
+        cell = dead.astype(np.intp) + row * size
+        return (
+            np.bincount(cell.ravel(), weight.ravel(), rows * size).reshape(rows, size).astype(float)
+        )
+    size = int(_MEANS_PER_ROOT * math.sqrt(most)) + 3
+    squared = expected * _MEANS_PER_ROOT**2
+    below = np.floor(np.sqrt(squared))
+    upper = weight * np.maximum(squared - below * below, 0) / (2 * below + 1)
+    cell = (below.astype(np.intp) + row * size).ravel()
+    counts = np.bincount(cell, (weight - upper).ravel(), rows * size).astype(float)
+    counts[1:] += np.bincount(cell, upper.ravel(), rows * size)[:-1]
+    return counts.reshape(rows, size)
+
+
+def at_least_of_tally(counts: FloatArray, counting: Counting) -> FloatArray:
+    """The weight of N ≥ n for n = 1, 2, ..., for each row."""
+    if counting != "poisson":
+        return np.cumsum(counts[:, ::-1], axis=1)[:, ::-1][:, 1:]
+    last = np.flatnonzero(counts.any(axis=0)).max(initial=0)
+    # Whole bands, which are then the same for every variant.
+    means = (np.arange(1, last + 1 + -last % 64) / _MEANS_PER_ROOT) ** 2
+    weight = np.pad(counts[:, 1 : last + 1], ((0, 0), (0, -last % 64)))
+    return _poisson_at_least(means, weight, largest_count((last / _MEANS_PER_ROOT) ** 2, counting))
 
 
 def at_least_by_row(deaths: Deaths, counting: Counting, counts: FloatArray) -> FloatArray:

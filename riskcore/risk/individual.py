@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from riskcore.core.distributions import FloatArray
 from riskcore.core.reach import Reach
-from riskcore.core.scenario import Route, Scenario
+from riskcore.core.scenario import Route, Scenario, covered
 from riskcore.risk.criteria import ON_THE_LINE, Criteria
 
 CURVE_M = 1000
@@ -55,24 +56,71 @@ def derailment_unit_risk(scenario: Scenario, distance_m: FloatArray) -> FloatArr
     return 0.5 * scenario.reach.survival(distance_m) * struck_length_m(scenario, distance_m) / 1000
 
 
-def unit_risk(scenario: Scenario, route: Route, start_m: float, metres: int = 1) -> FloatArray:
+def unit_risk(
+    scenario: Scenario,
+    route: Route,
+    start_m: float,
+    metres: int = 1,
+    along_m: tuple[float, float] | None = None,
+    side: str = "plan",
+) -> FloatArray:
     """Risk per unit of frequency and direction factor, at each metre from `start_m` on.
 
-    Distance runs from the first source.
+    Distance runs from the first source. The risk is the highest between the ends in `along_m`,
+    which are the plan's if left out.
     """
-    risk = np.zeros(metres)
+    risk, spans = np.zeros(metres), covered(scenario.barriers, side, run_out=True)
     for behind_m, share in route.lanes:
         first_m = start_m + route.offset_m + behind_m
+        distance_m = first_m + np.arange(metres, dtype=float)
         if scenario.footprint == "derailment":
-            risk += share * derailment_unit_risk(scenario, first_m + np.arange(metres, dtype=float))
+            risk += share * derailment_unit_risk(scenario, distance_m)
             continue
-        known = scenario.reach.chords
-        if (first_m, metres) not in known:
-            known[first_m, metres] = mean_chord_m(
-                scenario.reach, first_m + np.arange(metres, dtype=float)
+        everywhere = spans == [(-math.inf, math.inf)]
+        reach = scenario.reaches(held=everywhere)[0]
+        if (first_m, metres) not in reach.chords:
+            reach.chords[first_m, metres] = mean_chord_m(reach, distance_m)
+        chord_m = reach.chords[first_m, metres]
+        if spans and not everywhere:
+            chord_m = chord_m * _share_not_held(
+                scenario, distance_m, spans, along_m or route.plan_m or (0, 0)
             )
-        risk += share * known[first_m, metres] / 1000
+        risk += share * chord_m / 1000
     return risk
+
+
+def _share_not_held(
+    scenario: Scenario,
+    distance_m: FloatArray,
+    spans: list[tuple[float, float]],
+    along_m: tuple[float, float],
+) -> FloatArray:
+    """What is left of the mean chord, at the place between the ends that barriers help least."""
+    near, share = distance_m < scenario.reach.max_m, np.ones(len(distance_m))
+    borders = np.union1d(np.linspace(0, 1, 201), 1 - np.geomspace(1e-6, 0.05, 40))
+    levels, mass = (borders[1:] + borders[:-1]) / 2, np.diff(borders)
+    free_m, held_m = (
+        lethal_chord_m(scenario.reaches(held)[0].quantile(levels), distance_m[near, None]) / 2
+        for held in (False, True)
+    )
+    gaps_m = [(before[1] + after[0]) / 2 for before, after in pairwise(spans)]
+
+    def beside_m(half_chord_m: FloatArray, at_m: float) -> FloatArray:
+        ends = (
+            np.clip(np.reshape(span, (2, 1, 1)) - at_m, -half_chord_m, half_chord_m)
+            for span in spans
+        )
+        return np.sum([end - start for start, end in ends], axis=0)
+
+    left_m = [
+        (2 * free_m - beside_m(free_m, at_m) + beside_m(held_m, at_m)) @ mass
+        for at_m in {*along_m, *np.clip(gaps_m, *along_m)}
+    ]
+    whole_m = 2 * free_m @ mass
+    share[near] = np.divide(
+        np.max(left_m, axis=0), whole_m, np.ones(len(whole_m)), where=whole_m > 0
+    )
+    return share
 
 
 def weights(scenarios: Sequence[Scenario]) -> FloatArray:

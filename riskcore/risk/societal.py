@@ -1,9 +1,8 @@
 """F/N for one kilometre of each route, by integration over the reach."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Route, Scenario
 from riskcore.errors import OutOfRangeError
-from riskcore.risk.counting import Deaths, at_least
 from riskcore.risk.criteria import Criteria, Zone
 from riskcore.risk.individual import sum_by_source
 from riskcore.study.schema.people import Counting
@@ -33,17 +31,33 @@ class Census:
         return self.day_share, 1 - self.day_share
 
 
-class People(Hashable, Protocol):
-    """Strips beside a straight route, or polygons on a map."""
+class GivenAccident(NamedTuple):
+    """For each scenario, its mean deaths and a row of P(N ≥ n)."""
+
+    mean: FloatArray
+    at_least: FloatArray
+    middles_m: dict[str, float]
+    """Of each source's kilometre, where one is worse than another."""
+
+
+class People(Protocol):
+    """Strips beside a straight route, or polygons with any strips round them."""
 
     @property
     def told_apart(self) -> bool:
-        """Whether the plan's people are marked. If not, measures reach everybody."""
+        """Whether measures reach only those who are marked new."""
 
-    def deaths(
-        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
-    ) -> list[Deaths]:
-        """In each of the situations that the scenario can happen in."""
+    @property
+    def has_new(self) -> bool:
+        """Whether anybody is marked new."""
+
+    def given_accidents(
+        self,
+        scenarios: Sequence[Scenario],
+        routes: Mapping[str, Route],
+        census: Census,
+        criteria: Criteria,
+    ) -> GivenAccident: ...
 
 
 @dataclass(frozen=True)
@@ -61,6 +75,7 @@ class SocietalRisk:
     critical_n: int
     """Where that is."""
     zone: Zone
+    middles_m: dict[str, float]
 
 
 def require_within_limit(fatalities: float, slack: float = 1) -> None:
@@ -72,24 +87,15 @@ def require_within_limit(fatalities: float, slack: float = 1) -> None:
         )
 
 
-@lru_cache(maxsize=1024)
-def _given_accident(
-    scenario: Scenario, routes: tuple[Route, ...], people: People, census: Census
-) -> tuple[float, FloatArray]:
-    """Mean deaths and P(N ≥ n). Variants of a study mostly differ in frequency, and share these."""
-    situations = people.deaths(scenario, {route.name: route for route in routes}, census)
-    most = max((deaths.most for deaths in situations), default=0.0)
-    # The limit is on the study itself; the variants that test it get room to go past.
-    require_within_limit(most, slack=8)
-    mean = sum(float(deaths.weight @ deaths.mean) for deaths in situations)
-    curves = [at_least(deaths, census.counting) for deaths in situations]
-    return mean, _stacked(curves, max(map(len, curves), default=0)).sum(axis=0)
+def consequence_of(scenario: Scenario) -> Scenario:
+    """Variants of a study mostly differ in frequency, and share what is worked out from this."""
+    return replace(scenario, factors=(), part="")
 
 
-def _stacked(curves: list[FloatArray], size: int) -> FloatArray:
-    rows = np.zeros((len(curves), size))
+def stacked(curves: Sequence[FloatArray]) -> FloatArray:
+    rows = np.zeros((len(curves), max(map(len, curves), default=0)))
     for row, curve in zip(rows, curves, strict=True):
-        row[: len(curve)] = curve[:size]
+        row[: len(curve)] = curve
     return rows
 
 
@@ -100,17 +106,14 @@ def societal_risk(
     census: Census,
     criteria: Criteria,
 ) -> SocietalRisk:
-    curves, means = [], np.zeros(len(scenarios))
-    for index, scenario in enumerate(scenarios):
-        consequence = replace(scenario, factors=(), part="")
-        means[index], given = _given_accident(consequence, tuple(routes.values()), people, census)
-        curves.append(scenario.societal_frequency * given)
-    size = max([1, *(len(np.trim_zeros(curve, "b")) for curve in curves)])
-    by_scenario = _stacked(curves, size)
-    by_scenario = np.minimum.accumulate(by_scenario, axis=1)
+    means, given, middles_m = people.given_accidents(scenarios, routes, census, criteria)
+    rates = np.array([scenario.societal_frequency for scenario in scenarios], float)
+    curves = np.pad(rates[:, None] * given, ((0, 0), (0, 1)))
+    size = int(np.flatnonzero(curves.any(axis=0)).max(initial=0)) + 1
+    by_scenario = np.minimum.accumulate(curves[:, :size], axis=1)
     by_source = sum_by_source(scenarios, by_scenario)
     fatalities, frequency = np.arange(1.0, size + 1), sum(by_source.values(), np.zeros(size))
-    expected = means * [scenario.societal_frequency for scenario in scenarios]
+    expected = means * rates
     weighted = criteria.weighted(fatalities, frequency)
     return SocietalRisk(
         fatalities=fatalities,
@@ -123,4 +126,5 @@ def societal_risk(
         level=float(weighted.max()),
         critical_n=int(weighted.argmax()) + 1,
         zone=criteria.societal_zone(float(weighted.max())),
+        middles_m=middles_m,
     )

@@ -1,18 +1,27 @@
 """People in strips along a straight route, and how many of them an accident kills."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray, Value
-from riskcore.core.scenario import Route, Scenario
-from riskcore.risk.counting import Deaths
+from riskcore.core.reach import Reach
+from riskcore.core.scenario import SIDES, STRETCH_M, Route, Scenario, covered, merged
+from riskcore.risk.counting import Deaths, at_least
+from riskcore.risk.criteria import Criteria
 from riskcore.risk.individual import struck_length_m
-from riskcore.risk.societal import Census
+from riskcore.risk.societal import (
+    Census,
+    GivenAccident,
+    consequence_of,
+    require_within_limit,
+    stacked,
+)
 
 # Deaths are linear between nodes: 2 % apart, and closer where a circle first enters a strip.
 _RADII_M = np.geomspace(1, limits.REACH_M, 466)
@@ -31,6 +40,12 @@ class Strip:
     new: bool = False
     built: bool = True
     name: str = ""
+    unmarked: bool = True
+    """Said to be neither new nor there already."""
+
+    @property
+    def peopled(self) -> bool:
+        return any(np.any(density) for density in (*self.outdoors, *self.indoors))
 
 
 def half_disc_area_m2(reach_m: FloatArray, distance_m: float) -> FloatArray:
@@ -50,15 +65,27 @@ class Strips:
     """On both sides of every source, from its own building-free distance."""
     verge_per_km2: Value | None
     bands: tuple[Strip, ...]
+    told_apart: bool
+    """If not, measures reach the unmarked strips."""
+    thinned: bool
+    """A setback takes the even density away from the land that it frees."""
 
     @property
-    def told_apart(self) -> bool:
+    def has_new(self) -> bool:
         return any(band.new for band in self.bands)
 
     def beside(self, route: Route, routes: Mapping[str, Route], census: Census) -> list[Strip]:
         """The strips with distances from this route. `new` marks those that measures reach."""
-        strips = [*self._even(route), *self._bands(route, routes, census)]
-        strips = [replace(strip, to_m=min(strip.to_m, census.depth_m)) for strip in strips]
+        strips = [replace(s, to_m=min(s.to_m, census.depth_m)) for s in self._even(route)]
+        for side in SIDES:
+            shift_m = behind_m(route, routes, side)
+            for band, moved_m in self.placed(routes, side):
+                to_m = band.to_m if band.new else min(band.to_m, census.depth_m - shift_m)
+                if census.with_new or not band.new:
+                    from_m, to_m = (m + (moved_m or 0) + shift_m for m in (band.from_m, to_m))
+                    strips.append(
+                        replace(band, from_m=from_m, to_m=to_m, side=side, new=moved_m is not None)
+                    )
         return [strip for strip in strips if strip.to_m > strip.from_m]
 
     def _even(self, route: Route) -> Iterator[Strip]:
@@ -67,102 +94,176 @@ class Strips:
             yield Strip(route.people_free_m, route.building_free_m, (verge, verge), built=False)
         if not self.even:
             return
-        front_m = route.building_free_m if self.told_apart else route.front_m
+        front_m = route.front_m if self.thinned else route.building_free_m
         yield replace(self.even, from_m=front_m, new=not self.told_apart)
         if verge is not None:
             # Land that a setback frees becomes verge, but draws no more people out than it had.
             day, night = (np.minimum(verge, before) for before in self.even.outdoors)
             yield Strip(route.building_free_m, front_m, (day, night), built=False)
 
-    def _bands(self, route: Route, routes: Mapping[str, Route], census: Census) -> Iterator[Strip]:
-        last_m = max(other.offset_m for other in routes.values())
-        setback_m = next(iter(routes.values())).setback_m
-        for side in ("plan", "opposite"):
-            behind_m = {
-                name: other.offset_m if side == "plan" else last_m - other.offset_m
-                for name, other in routes.items()
-            }
-            clear_m = max(other.building_free_m - behind_m[name] for name, other in routes.items())
-            for band in self.bands:
-                if band.side in (side, "both") and (census.with_new or not band.new):
-                    # A band that already stands within the building-free distance is no new one.
-                    moves = band.new or (not self.told_apart and band.from_m >= clear_m)
-                    from_m = max(band.from_m, clear_m if band.new else 0, setback_m if moves else 0)
-                    shift_m = behind_m[route.name]
-                    yield replace(
-                        band,
-                        from_m=from_m + shift_m,
-                        to_m=band.to_m + shift_m,
-                        side=side,
-                        new=moves,
-                    )
+    def placed(self, routes: Mapping[str, Route], side: str) -> list[tuple[Strip, float | None]]:
+        """One side's bands, each with how far a setback moves it; None if it is not the plan's.
+
+        Bands that touch move as one.
+        """
+        free_m = max(r.building_free_m - behind_m(r, routes, side) for r in routes.values())
+        clear_m = next(iter(routes.values())).clear_m
+
+        def is_planned(band: Strip) -> bool:
+            # A band that already stands within the building-free distance is no new one.
+            return band.new or (band.unmarked and not self.told_apart and band.from_m >= free_m)
+
+        bands = [band for band in self.bands if band.side in (side, "both")]
+        fronts_m = _fronts_m([band for band in bands if is_planned(band)])
+        return [
+            (
+                band,
+                max(clear_m - fronts_m.get(band.from_m, band.from_m), 0)
+                if is_planned(band)
+                else None,
+            )
+            for band in bands
+        ]
+
+    def given_accidents(
+        self,
+        scenarios: Sequence[Scenario],
+        routes: Mapping[str, Route],
+        census: Census,
+        criteria: Criteria,
+    ) -> GivenAccident:
+        each = [_given(self, consequence_of(s), tuple(routes.values()), census) for s in scenarios]
+        return GivenAccident(
+            np.array([mean for mean, _ in each]), stacked([curve for _, curve in each]), {}
+        )
 
     def deaths(
         self, scenario: Scenario, routes: Mapping[str, Route], census: Census
     ) -> list[Deaths]:
-        strips, fronts_m = [], []
-        for strip in self.beside(routes[scenario.source], routes, census):
-            cuts = {s.within_m for s in scenario.shelters if strip.from_m < s.within_m < strip.to_m}
-            for near, far in pairwise([strip.from_m, *sorted(cuts), strip.to_m]):
-                if near < _furthest_m(scenario):
-                    strips.append(replace(strip, from_m=near, to_m=far))
-                    fronts_m.append(strip.from_m)
-        if scenario.footprint != "derailment":
-            return _within_reach(scenario, strips, census) if strips else []
-        sides = ("plan", "opposite")
+        """In each of the situations that the scenario can happen in."""
+        sides = SIDES if scenario.footprint == "derailment" else ("both",)
         return [
-            d for side in sides for d in _struck(scenario, strips, np.array(fronts_m), side, census)
+            replace(deaths, weight=deaths.weight * share / len(sides))
+            for held, share in _shares_held(scenario, routes[scenario.source]).items()
+            for side in sides
+            for deaths in self.killed(scenario, routes, census, side, held)
+            if deaths.weight[0] > 0
         ]
 
+    def killed(
+        self,
+        scenario: Scenario,
+        routes: Mapping[str, Route],
+        census: Census,
+        side: str,
+        held: tuple[str, ...],
+    ) -> list[Deaths]:
+        """By day and by night, if anybody is in reach.
 
-def _furthest_m(scenario: Scenario) -> float:
-    return max(scenario.reach.max_m, scenario.reach_inside.max_m)
+        A train derails to `side`, and a spill meets a barrier on the sides in `held`.
+        """
+        strips = self.beside(routes[scenario.source], routes, census)
+        if held or scenario.footprint == "derailment":
+            sides = SIDES if held else (side,)
+            strips = [
+                replace(s, side=own) for own in sides for s in strips if s.side in (own, "both")
+            ]
+        furthest_m = max(reach.max_m for reach in scenario.reaches(held=False))
+        pieces = [
+            replace(strip, from_m=near, to_m=far)
+            for strip in strips
+            for cuts in [
+                {s.within_m for s in scenario.shelters if strip.from_m < s.within_m < strip.to_m}
+            ]
+            for near, far in pairwise([strip.from_m, *sorted(cuts), strip.to_m])
+            if near < furthest_m
+        ]
+        if scenario.footprint == "derailment":
+            return _struck(scenario, [s for s in pieces if s.built and s.peopled], census)
+        return _within_reach(scenario, pieces, census, held) if pieces else []
 
 
-def _within_reach(scenario: Scenario, strips: list[Strip], census: Census) -> list[Deaths]:
+def behind_m(route: Route, routes: Mapping[str, Route], side: str) -> float:
+    """How far a route lies behind the outermost one on a side."""
+    last_m = max(other.offset_m for other in routes.values())
+    return route.offset_m if side == "plan" else last_m - route.offset_m
+
+
+def _fronts_m(strips: list[Strip]) -> dict[float, float]:
+    """By a strip's own start, where the built-up land that it is part of starts."""
+    wholes = merged((strip.from_m, strip.to_m) for strip in strips if strip.peopled)
+    return {s.from_m: start for s in strips for start, end in wholes if start <= s.from_m <= end}
+
+
+def _shares_held(scenario: Scenario, route: Route) -> dict[tuple[str, ...], float]:
+    """The share of the kilometre that has barriers on each set of sides, where it has least."""
+    spans = {side: covered(scenario.barriers, side, run_out=False) for side in SIDES}
+    found = []
+    for middle_m in route.plan_m or (0.0,):
+        ends_m = middle_m - STRETCH_M / 2, middle_m + STRETCH_M / 2
+        cuts_m = {
+            m for own in spans.values() for span in own for m in span if ends_m[0] < m < ends_m[1]
+        }
+        shares: dict[tuple[str, ...], float] = defaultdict(float)
+        for start, end in pairwise(sorted({*ends_m, *cuts_m})):
+            held = tuple(s for s in SIDES if any(a <= start and end <= b for a, b in spans[s]))
+            shares[held] += (end - start) / STRETCH_M
+        found.append(shares)
+    return min(found, key=lambda shares: sum(len(held) * share for held, share in shares.items()))
+
+
+@lru_cache(maxsize=1024)
+def _given(
+    people: Strips, scenario: Scenario, routes: tuple[Route, ...], census: Census
+) -> tuple[float, FloatArray]:
+    situations = people.deaths(scenario, {route.name: route for route in routes}, census)
+    # The limit is on the study itself; the variants that test it get room to go past.
+    require_within_limit(max((deaths.most for deaths in situations), default=0.0), slack=8)
+    mean = sum(float(deaths.weight @ deaths.mean) for deaths in situations)
+    return mean, stacked([at_least(deaths, census.counting) for deaths in situations]).sum(axis=0)
+
+
+def _within_reach(
+    scenario: Scenario, strips: list[Strip], census: Census, held: tuple[str, ...]
+) -> list[Deaths]:
     edges = np.unique([edge for strip in strips for edge in (strip.from_m, strip.to_m)])
     nodes = np.r_[_RADII_M, edges, np.add.outer(edges[:8], _PAST_AN_EDGE_M).ravel()]
-    outside = scenario.reach.with_nodes(nodes)
-    probability, radii = outside.probability, [outside.distance_m]
-    if scenario.indoor_reach:
-        # The same load decides both reaches, so they are taken at the same probability.
-        inside = scenario.indoor_reach.with_nodes(nodes)
-        probability = np.union1d(probability, inside.probability)
-        radii = [outside.quantile(probability), inside.quantile(probability)]
-    areas_m2 = [
-        np.array(
-            [
-                (2 if strip.side == "both" else 1)
-                * (half_disc_area_m2(r, strip.to_m) - half_disc_area_m2(r, strip.from_m))
-                for strip in strips
-            ]
-        )
-        for r in radii
-    ]
-    areas = np.maximum.accumulate(np.vstack([areas_m2[0], areas_m2[-1]]), axis=1)
+    own = [scenario.reaches(strip.side in held) for strip in strips]
+    fine = {reach: reach.with_nodes(nodes) for reach in {r for pair in own for r in pair}}
+    probability = next(iter(fine.values())).probability
+    radii_m = {reach: refined.distance_m for reach, refined in fine.items()}
+    if len(fine) > 1:
+        # One accident decides all the reaches, so they are taken at the same probability.
+        probability = np.unique(np.concatenate([refined.probability for refined in fine.values()]))
+        radii_m = {reach: refined.quantile(probability) for reach, refined in fine.items()}
+
+    def area_m2(strip: Strip, reach: Reach) -> FloatArray:
+        near, far = (half_disc_area_m2(radii_m[reach], m) for m in (strip.from_m, strip.to_m))
+        return (2 if strip.side == "both" else 1) * (far - near)
+
+    outdoors = [area_m2(strip, pair[0]) for strip, pair in zip(strips, own, strict=True)]
+    indoors = (
+        [area_m2(s, pair[1]) for s, pair in zip(strips, own, strict=True)]
+        if scenario.indoor_reach
+        else outdoors
+    )
+    areas = np.maximum.accumulate(np.array(outdoors + indoors), axis=1)
     share = scenario.direction_factor if scenario.footprint == "plume" else 1.0
-    return _by_period(scenario, strips, census, areas, probability, share=share)
+    return _by_period(scenario, strips, census, areas, probability, share)
 
 
-def _struck(
-    scenario: Scenario, strips: list[Strip], fronts_m: FloatArray, side: str, census: Census
-) -> list[Deaths]:
-    """A train that passes the front a of a built-up strip sweeps the rectangle c·(b − a) of it."""
-    here = [i for i, strip in enumerate(strips) if strip.built and strip.side in (side, "both")]
-    if not here:
+def _struck(scenario: Scenario, strips: list[Strip], census: Census) -> list[Deaths]:
+    """A train that passes the front a of built-up land sweeps the rectangle c·(b − a) of it."""
+    if not strips:
         return []
-    built, fronts_m = [strips[i] for i in here], fronts_m[here]
-    depths_m = [min(strip.to_m, scenario.reach.max_m) - strip.from_m for strip in built]
-    probability, passed = passing(scenario, fronts_m)
-    areas = (struck_length_m(scenario, fronts_m) * depths_m)[:, None] * passed
-    return _by_period(scenario, built, census, np.vstack([areas, areas]), probability, chance=0.5)
-
-
-def passing(scenario: Scenario, fronts_m: FloatArray) -> tuple[FloatArray, NDArray[np.bool_]]:
-    """Nodes of probability, and whether a derailed train has passed each front at each node."""
+    fronts = _fronts_m(strips)
+    fronts_m = np.array([fronts[strip.from_m] for strip in strips])
+    depths_m = [min(strip.to_m, scenario.reach.max_m) - strip.from_m for strip in strips]
     steps = np.unique(fronts_m)
     probability = np.r_[np.repeat(1 - scenario.reach.survival(steps), 2), 1]
-    return probability, fronts_m[:, None] <= np.r_[-1, np.repeat(steps, 2)]
+    passed = fronts_m[:, None] <= np.r_[-1, np.repeat(steps, 2)]
+    areas = (struck_length_m(scenario, fronts_m) * depths_m)[:, None] * passed
+    return _by_period(scenario, strips, census, np.vstack([areas, areas]), probability)
 
 
 def _by_period(
@@ -172,7 +273,6 @@ def _by_period(
     areas_m2: FloatArray,
     probability: FloatArray,
     share: Value = 1.0,
-    chance: float = 1.0,
 ) -> list[Deaths]:
     """`areas_m2` has a row for each strip outdoors, and then one for each indoors."""
     result = []
@@ -183,5 +283,5 @@ def _by_period(
         ]
         per_m2 = np.column_stack(np.broadcast_arrays(*(k * share for k in killed)))
         expected = per_m2 * (census.factor * 1e-6) @ areas_m2
-        result.append(Deaths(np.array([chance * time_share]), probability, expected))
-    return [deaths for deaths in result if deaths.weight[0] > 0]
+        result.append(Deaths(np.array([time_share]), probability, expected))
+    return result

@@ -9,10 +9,11 @@ import shapely
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
-from riskcore.core.site import Areas, outside
+from riskcore.core.site import Areas, Use, outside
 from riskcore.study.geodata import Features
 from riskcore.study.schema.site import PeopleLayer
 from riskcore.study.spelling import Bounds, yes_or_no
+from riskcore.study.uses import use_letters, zone_of
 
 _COLUMNS = {
     "day": ("people_day", "personer_dag"),
@@ -24,6 +25,9 @@ _COLUMNS = {
     "outdoors_night": ("outdoors_night", "utomhus_natt"),
     "new": ("new", "ny"),
     "name": ("name", "namn"),
+    "use": ("use", "användning", "anvandning"),
+    "zone": ("use_zone", "riskzon"),
+    "outdoor": ("outdoor", "utomhus"),
 }
 
 
@@ -47,11 +51,37 @@ def _blank(value: Any) -> bool:
     return value is None or value != value or str(value).strip() == ""
 
 
-def new_flags(found: Features, layer: PeopleLayer) -> Any:
+def marks(found: Features, layer: PeopleLayer) -> list[bool | None]:
+    """Whether each polygon is new; None where neither it nor its layer says."""
     column = _column(found, "new")
     if column is None:
-        return np.full(len(found.shapes), layer.new)
-    return np.array([layer.new if _blank(value) else yes_or_no(value) for value in column])
+        return [layer.new] * len(found.shapes)
+    return [layer.new if _blank(value) else yes_or_no(value) for value in column]
+
+
+def _uses(found: Features, rows: Any, new: Any) -> tuple[list[Use], list[str]]:
+    """The uses, and the values that are not understood.
+
+    Layers hold such attributes in anybody's words, so those count as the most sensitive use.
+    """
+    columns = [_column(found, meaning) for meaning in ("use", "outdoor", "zone")]
+    uses, unread = [], []
+    for row, is_new in zip(rows, new, strict=True):
+        use, outdoor, zone = (None if c is None or _blank(c[row]) else c[row] for c in columns)
+        letters, is_outdoor = "", False
+        try:
+            is_outdoor = outdoor is not None and yes_or_no(outdoor)
+        except ValueError:
+            unread.append(f"outdoor {_printable(outdoor)}")
+        try:
+            letters = use_letters(use) if is_new and use is not None else ""
+            uses.append(Use(letters, zone_of(letters, is_outdoor, zone), is_outdoor))
+        except ValueError:
+            unread.append(
+                f"use_zone {_printable(zone)}" if letters or not use else f"use {_printable(use)}"
+            )
+            uses.append(Use(letters, "C", is_outdoor))
+    return uses, list(dict.fromkeys(unread))[:5]
 
 
 def _numbers(found: Features, near: Any, meaning: str, file: str, high: float) -> FloatArray:
@@ -77,10 +107,13 @@ def read_areas(
         raise ValueError(
             f"{layer.file} is over the limit of {limits.MAP_FEATURES} polygons. Clip it."
         )
+    marked = np.array(marks(found, layer), object)[near]
+    uses, unread = _uses(found, rows, marked)
+    outdoor = np.array([use.outdoor for use in uses], bool)
     if strips is not None:
         # A cell that a route crosses keeps its people, on the land that can be built on.
         left = outside(shapes, strips)
-        shapes = np.where(shapely.area(left) > 0.01, left, shapes)
+        shapes = np.where((shapely.area(left) > 0.01) & ~outdoor, left, shapes)
 
     def numbers(meaning: str, high: float = 1e6) -> FloatArray:
         return _numbers(found, near, meaning, layer.file, high)
@@ -107,11 +140,13 @@ def read_areas(
             for row in rows
         ],
         per_m2=per_m2,
-        outdoors=np.where(np.isnan(outdoors), for_layer, outdoors),
-        new=new_flags(found, layer)[near],
+        outdoors=np.where(outdoor, 1.0, np.where(np.isnan(outdoors), for_layer, outdoors)),
+        new=marked.astype(bool),
+        unmarked=np.array([mark is None for mark in marked], bool),
+        uses=uses,
         building=np.full(len(rows), strips is None),
         residents_only=residents,
-        doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found)),
+        doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found) + unread),
     )
 
 
@@ -126,6 +161,8 @@ def joined(parts: list[Areas]) -> Areas:
         per_m2=np.hstack([np.empty((2, 0)), *(part.per_m2 for part in parts)]),
         outdoors=np.hstack([np.empty((2, 0)), *(part.outdoors for part in parts)]),
         new=np.concatenate([np.empty(0, bool), *(part.new for part in parts)]),
+        unmarked=np.concatenate([np.empty(0, bool), *(part.unmarked for part in parts)]),
+        uses=[use for part in parts for use in part.uses],
         building=np.concatenate([np.empty(0, bool), *(part.building for part in parts)]),
         residents_only=any(part.residents_only for part in parts),
         doubtful=tuple(name for part in parts for name in part.doubtful),

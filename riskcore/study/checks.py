@@ -15,11 +15,13 @@ from riskcore.study.substances import substance_problems
 from riskcore.study.validation import Problem
 
 PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
+_HALF_TRACK_M = 2.0
 
 
 def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Problem]:
     yield from _repeats(("sources",), "name", spec.sources)
     yield from _repeats(("cases",), "name", spec.cases)
+    yield from _plan(spec)
     if spec.sources[0].offset_m:
         message = "is measured from the first source. List the nearest first, with offset_m: 0."
         yield ("sources", 0, "offset_m"), message
@@ -27,8 +29,15 @@ def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Proble
         for location, message in _source(spec, source, values):
             yield ("sources", index, *location), message
     for index, distance in enumerate(spec.societal_risk.compare_building_free_m):
-        placed = spec.map or (spec.population and spec.population.bands)
-        least = spec.sources[0].building_free_m if placed else 0
+        placed = spec.map or spec.plan or (spec.population and spec.population.bands)
+        least = (
+            min(
+                (b.distance_m for b in spec.plan if not b.outdoor),
+                default=spec.sources[0].building_free_m,
+            )
+            if placed
+            else 0
+        )
         if not least <= distance < spec.societal_risk.depth_m:
             message = f"is not between {least:g} m and depth_m. Choose a distance there."
             yield ("societal_risk", "compare_building_free_m", index), message
@@ -37,7 +46,7 @@ def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Proble
     yield from _map(spec)
     yield from substance_problems(spec, values["air.pressure_kpa"])
     for index, band in enumerate(spec.population.bands if spec.population else []):
-        if band.from_m >= spec.societal_risk.depth_m:
+        if not band.new and band.from_m >= spec.societal_risk.depth_m:
             message = "lies beyond societal_risk.depth_m and would not count. Raise the depth."
             yield ("population", "bands", index), message
 
@@ -56,6 +65,20 @@ def _repeats(location: Location, key: str, items: Sequence[Any]) -> Iterator[Pro
         if (name := getattr(item, key)) in seen:
             yield (*location, index, key), f"{name!r} is used twice. Give each its own {key}."
         seen.add(name)
+
+
+def _plan(spec: Spec) -> Iterator[Problem]:
+    yield from _repeats(("plan",), "name", spec.plan)
+    if spec.plan and spec.map:
+        yield ("plan",), "has no place on a map. Draw the blocks as polygons in map.buildings."
+    for index, block in enumerate(spec.plan):
+        for source in spec.sources:
+            if isinstance(source, Rail) and block.distance_m + source.offset_m < _HALF_TRACK_M:
+                yield (
+                    ("plan", index, "distance_m"),
+                    f"makes the block overlap the track of {source.name}. The distance runs from "
+                    f"the track's centre: give {_HALF_TRACK_M:g} m or more.",
+                )
 
 
 def _source(spec: Spec, source: AnySource, values: dict[str, Any]) -> Iterator[Problem]:
@@ -167,9 +190,6 @@ def _map(spec: Spec) -> Iterator[Problem]:
             )
         if not source.line:
             yield ("sources", index, "line"), "is missing. On a map, give each source's line."
-    if spec.population and (site.buildings or site.population):
-        message = "people are given both here and on the map. Keep one, or they would count twice."
-        yield ("population",), message
     if (site.size_m / site.grid_m) ** 2 > limits.MAP_CELLS:
         yield ("map", "grid_m"), f"makes over {limits.MAP_CELLS} cells, the limit. Raise it."
     image = site.background

@@ -9,11 +9,12 @@ from pyproj import CRS
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
-from riskcore.core.site import STRETCH_M, Shapes, Site, polygons_only
+from riskcore.core.scenario import STRETCH_M
+from riskcore.core.site import Shapes, Site, polygons_only
 from riskcore.errors import Fault, Location, StudyError
 from riskcore.study.attributes import (
     joined,
-    new_flags,
+    marks,
     read_areas,
 )
 from riskcore.study.files import Folder
@@ -65,7 +66,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
             with at("map", kind, index):
                 found = read_features(people.file, people.layer, folder, crs)
                 found = Features(_polygons(found, people.file), found.columns)
-                new_flags(found, people)
+                marks(found, people)
                 layers.append((("map", kind, index), people, found))
     if image := own.background:
         with at("map", "background"):
@@ -75,7 +76,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
     stop_at_faults()
 
     with at("map"):
-        plan = _plan(plan_area, layers, points, lines)
+        plan = _plan(plan_area, layers, points, lines, spec.presumes_new)
     stop_at_faults()
     centre = plan.centroid
     for index, source in enumerate(spec.sources):
@@ -85,11 +86,6 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
                 raise ValueError(
                     f"the route is {lines[source.name].length:.0f} m long, and F/N needs "
                     f"{STRETCH_M:.0f} m. Draw it further on both sides of the plan."
-                )
-            if layers and (length_m := _length_along(plan, lines[source.name])) > STRETCH_M + 1:
-                raise ValueError(
-                    f"the plan runs {length_m:.0f} m along the route, and F/N is for "
-                    f"{STRETCH_M:.0f} m. Give a plan_area for one kilometre at a time."
                 )
     for index, (name, xy) in enumerate(points.items()):
         with at("map", "points", index):
@@ -102,12 +98,13 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
     parts = []
     for location, people, found in layers:
         with at(*location):
-            near = shapely.dwithin(found.shapes, centre, limits.REACH_M + FAR_M + STRETCH_M)
+            near = shapely.dwithin(found.shapes, plan.envelope, limits.REACH_M + FAR_M + STRETCH_M)
             _require_near(shapely.distance(found.shapes, plan).min(), people.file, "the site")
             parts.append(
                 read_areas(found, near, people, None if location[1] == "buildings" else strips)
             )
     stop_at_faults()
+    areas = joined(parts)
     return Site(
         epsg=crs.to_epsg() or SWEREF_99_TM,
         crs_name=crs.name,
@@ -117,8 +114,10 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         lines=lines,
         points=points,
         plan_area=plan_area,
-        areas=joined(parts),
+        areas=areas,
         wind_rose=spec.weather.wind_rose,
+        presumes_new=spec.presumes_new and not areas.new.any(),
+        marker=plan,
     )
 
 
@@ -128,14 +127,6 @@ def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M)
             f"{what} lies {distance_m / 1000:.1f} km from {of}, too far to belong there. "
             "Check that it is the right one, and its CRS and zone."
         )
-
-
-def _length_along(plan: shapely.Geometry, line: shapely.LineString) -> float:
-    """In the direction that the line has as it passes the plan."""
-    along_m = line.project(plan.centroid)
-    ends = shapely.get_coordinates(line.interpolate([max(along_m - 100, 0), along_m + 100]))
-    direction = (ends[1] - ends[0]) / max(np.hypot(*(ends[1] - ends[0])), 1e-9)
-    return float(np.ptp(shapely.get_coordinates(plan) @ direction))
 
 
 def _one_line(found: Features, name: str) -> shapely.LineString:
@@ -168,13 +159,20 @@ def _plan(
     layers: list[tuple[Location, PeopleLayer, Features]],
     points: dict[str, FloatArray],
     lines: dict[str, shapely.LineString],
+    presumes_new: bool,
 ) -> shapely.Geometry:
     """What marks the plan's place: the first that the study has of these."""
+    drawn = [
+        (shape, mark, at[1] == "buildings")
+        for at, layer, found in layers
+        for shape, mark in zip(found.shapes, marks(found, layer), strict=True)
+    ]
     for shapes in (
         [plan_area] if plan_area else [],
-        [shape for _, layer, found in layers for shape in found.shapes[new_flags(found, layer)]],
-        [shape for at, _, found in layers if at[1] == "buildings" for shape in found.shapes],
+        [shape for shape, mark, _ in drawn if mark],
+        [shape for shape, mark, building in drawn if building and presumes_new and mark is None],
         [shapely.Point(xy) for xy in points.values()],
+        [shape for shape, _, building in drawn if building],
         [] if layers else [next(iter(lines.values())).interpolate(0.5, normalized=True)],
     ):
         if shapes:

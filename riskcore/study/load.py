@@ -16,6 +16,7 @@ from riskcore.study.checks import problems_between_keys
 from riskcore.study.files import INPUTS_FOLDER, Folder, read_text
 from riskcore.study.overrides import method_values
 from riskcore.study.prose import check_image, check_word_template, read_own_text
+from riskcore.study.released import restore_marks
 from riskcore.study.schema.root import Case, Spec
 from riskcore.study.validation import Problem, validate
 from riskcore.study.yaml_reader import Document, read_yaml
@@ -40,6 +41,7 @@ class Study:
     fault: Callable[[Location, str], Fault]
     """Ties a problem to this study's file and line."""
     site: "Site | None" = None
+    """The map, or the plan's blocks."""
     texts: "dict[str, SyntaxTreeNode]" = field(default_factory=dict)
     cases: "dict[str, Study]" = field(default_factory=dict)
 
@@ -74,6 +76,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     if not isinstance(document.data, dict):
         message = "holds no study. Write keys with values; riskcore new makes a starter."
         raise StudyError(Fault(str(file), message, 1))
+    restore_marks(document.data, file, lambda own: load_study(own).spec.written())
     kept = file.parent / INPUTS_FOLDER
     folder = Folder(kept if document.data.get("files") and kept.is_dir() else file.parent)
     faults = list(document.faults)
@@ -105,7 +108,11 @@ def _build(
     if problems or not spec:
         return None
     study = Study(file, spec, method, folder, fault)
-    if case_of and _geography(case_of.spec) == _geography(spec):
+    if spec.plan:
+        from riskcore.study.blocks import site_of_blocks
+
+        study.site = site_of_blocks(spec, method)
+    elif spec.map and case_of and _geography(case_of.spec) == _geography(spec):
         study.site = case_of.site
     elif spec.map:
         from riskcore.study.geography import read_site
@@ -121,7 +128,7 @@ def _build(
 def _geography(spec: Spec) -> object:
     """All that a site is made from. A case that leaves it alone shares the study's site."""
     routes = [(s.name, s.line, s.building_free_m, getattr(s, "width_m", 0)) for s in spec.sources]
-    return spec.map, spec.weather.wind_rose, routes
+    return spec.map, spec.weather.wind_rose, routes, spec.presumes_new
 
 
 def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> Study | None:

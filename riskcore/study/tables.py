@@ -121,7 +121,11 @@ def _body(file: str, rows: Rows, start: int, positions: dict[str, int]) -> Table
             raise StudyError(Fault(file, message, line))
         row = {name: cells[at] if at < len(cells) else "" for name, at in positions.items()}
         # "Total Fitness" may name a row, but not one that lacks its numbers.
-        named = "name" in row and row["name"] == filled[0] and row.get("from_m") != ""
+        named = (
+            "name" in row
+            and row["name"] == filled[0]
+            and row.get("from_m", row.get("distance_m")) != ""
+        )
         is_sum = (_SUM.fullmatch if named else _SUM.match)(str(filled[0]).rstrip(":"))
         (table.sums if is_sum else table.rows).append((line, row))
     if not table.rows:
@@ -202,29 +206,36 @@ _BAND_COLUMNS = {
     "side": Column("Sida", r"^(sida|side)$", required=False),
     "new": Column("Ny", r"^(ny|nya|new|tillkommande)$", required=False),
     "name": Column("Namn", r"^(namn|name|område)$", required=False),
-    "comment": Column(
-        "Kommentar", r"^(kommentar|anmärkning|comments?|remarks?|notes?)$", required=False
-    ),
 }
+_COMMENT = Column("Kommentar", r"^(kommentar|anmärkning|comments?|remarks?|notes?)$", False)
+
+Build = Callable[[dict[str, Any]], Any]
+"""Makes a section of a row, or raises ValueError(message, column)."""
 
 
-def bands_table(written: str, folder: Folder, build: Callable[[dict[str, Any]], Any]) -> list[Any]:
-    """Population bands. `build` makes one of a row, or raises ValueError(message, column)."""
-    table = read_table(written, folder, _BAND_COLUMNS, strict=True)
+def bands_table(written: str, folder: Folder, build: Build) -> list[Any]:
+    return sections_table(written, folder, _BAND_COLUMNS, build, limits.BANDS)
+
+
+def sections_table(
+    written: str, folder: Folder, columns: dict[str, Column], build: Build, most: int
+) -> list[Any]:
+    """A list of the study, with a row for each item and a column for each key."""
+    table = read_table(written, folder, {**columns, "comment": _COMMENT}, strict=True)
     for heading in table.headings.values():
         if re.search(r"\b(ha|hektar|hectare|m[2²]|kvm)\b", _plain(heading)):
             raise ValueError(f"the heading {heading!r} in {written} is not per km². Convert it.")
-    bands = []
-    for line, row in table.rows[: limits.BANDS + 1]:
+    sections = []
+    for line, row in table.rows[: most + 1]:
         given = {name: cell for name, cell in row.items() if cell != "" and name != "comment"}
         for name in ("outdoors_day", "outdoors_night"):
             if name in given:
                 given[name] = table.number(line, row, name, Bounds(high=1))
         try:
-            bands.append(build(given))
+            sections.append(build(given))
         except ValueError as error:
             message, column = error.args
             raise StudyError(
                 Fault(table.file, message, line, table.headings.get(column, ""))
             ) from None
-    return bands
+    return sections

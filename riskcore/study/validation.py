@@ -17,7 +17,7 @@ Problem = tuple[Location, str]
 
 _MISSING = {
     "goods": "is missing. Describe the dangerous goods; for derailment alone, write goods: none.",
-    "format": "is missing. Start the file with format: 1.",
+    "format": "is missing. Start the file with format: 2.",
 }
 
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from riskcore.core.reach import Reach, reach_of
-from riskcore.core.scenario import Factor, Route, Scenario, Shelter
+from riskcore.core.scenario import SIDES, Barrier, Factor, Route, Scenario, Shelter
 from riskcore.study.schema.measures import (
     AnyMeasure,
     BuildingFree,
@@ -61,11 +61,15 @@ def reached_by(measure: AnyMeasure, scenarios: Sequence[Scenario]) -> list[Scena
     return reached
 
 
-def apply(measure: AnyMeasure, scenarios: Sequence[Scenario], ledger: Ledger) -> list[Scenario]:
+def apply(
+    measure: AnyMeasure, scenarios: Sequence[Scenario], routes: Mapping[str, Route], ledger: Ledger
+) -> list[Scenario]:
     if credit(measure, scenarios) != "calculated":
         return list(scenarios)
     reached = set(map(id, reached_by(measure, scenarios)))
-    return [_changed(measure, s, ledger) if id(s) in reached else s for s in scenarios]
+    return [
+        _changed(measure, s, routes[s.source], ledger) if id(s) in reached else s for s in scenarios
+    ]
 
 
 def _spill(scenario: Scenario) -> str | None:
@@ -73,13 +77,29 @@ def _spill(scenario: Scenario) -> str | None:
     return _SPILLS.get(scenario.id, "pool_fire" if scenario.harm == "pool_fire" else None)
 
 
-def _changed(measure: AnyMeasure, scenario: Scenario, ledger: Ledger) -> Scenario:
-    if isinstance(measure, LiquidBarrier) and not scenario.contained:
-        without, behind = (
+def barriers_of(measure: LiquidBarrier, route: Route, ledger: Ledger) -> tuple[Barrier, ...]:
+    """Where it stands. What the study leaves out follows its format."""
+    by_the_plan = ledger.spec.format > 1
+    side, extent = measure.side or ("plan" if by_the_plan else "both"), (-math.inf, math.inf, 0.0)
+    if measure.length_m:
+        middle_m = measure.along_m or 0.0
+        extent = middle_m - measure.length_m / 2, middle_m + measure.length_m / 2, 0.0
+    elif by_the_plan and route.plan_m:
+        extent = *route.plan_m, ledger.take("barrier.run_out_m")
+    return tuple(Barrier(own, *extent) for own in SIDES if side in (own, "both"))
+
+
+def _changed(measure: AnyMeasure, scenario: Scenario, route: Route, ledger: Ledger) -> Scenario:
+    if isinstance(measure, LiquidBarrier) and scenario.behind is not scenario.reach:
+        tables = (
             reach_of(ledger.take(f"published_reach.{table}.{_spill(scenario)}"))
             for table in ("open", "barrier")
         )
-        return replace(scenario, reach=shortened(scenario.reach, without, behind), contained=True)
+        behind = scenario.behind or shortened(scenario.reach, *tables)
+        barriers = (*scenario.barriers, *barriers_of(measure, route, ledger))
+        if {Barrier(side) for side in SIDES} <= set(barriers):
+            return replace(scenario, reach=behind, behind=behind, barriers=())
+        return replace(scenario, behind=behind, barriers=barriers)
     for name, value in factors_of(measure).items():
         if name == "frequency_factor":
             factor = Factor(measure.kind, measure.name or "Åtgärd", value)
@@ -94,8 +114,14 @@ def _changed(measure: AnyMeasure, scenario: Scenario, ledger: Ledger) -> Scenari
 
 
 def with_reach_scaled(scenario: Scenario, factor: float) -> Scenario:
-    indoors = scenario.indoor_reach.scaled(factor) if scenario.indoor_reach else None
-    return replace(scenario, reach=scenario.reach.scaled(factor), indoor_reach=indoors)
+    reaches = {
+        "reach": scenario.reach,
+        "indoor_reach": scenario.indoor_reach,
+        "behind": scenario.behind,
+    }
+    scaled = {reach: reach.scaled(factor) for reach in reaches.values() if reach}
+    changes: dict[str, Any] = {name: scaled[reach] for name, reach in reaches.items() if reach}
+    return replace(scenario, **changes)
 
 
 @lru_cache(maxsize=64)
@@ -132,7 +158,14 @@ def set_back(
         gained_m = line_m - max(first.building_free_m, route.building_free_m - route.offset_m)
         return route.building_free_m + gained_m if gained_m > 0 else 0.0
 
+    def clear_m(route: Route) -> float:
+        return setback_m(route) if on_map else line_m + route.offset_m
+
     return {
-        name: replace(route, setback_m=max(route.setback_m, setback_m(route)))
+        name: replace(
+            route,
+            setback_m=max(route.setback_m, setback_m(route)),
+            clear_m=max(route.clear_m, clear_m(route)),
+        )
         for name, route in routes.items()
     }

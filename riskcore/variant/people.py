@@ -1,14 +1,12 @@
 """A study's people, in the form that societal risk takes them."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from riskcore.core.distributions import Value, mean_of
-from riskcore.core.scenario import Route, Scenario
 from riskcore.risk.societal import People
 from riskcore.risk.strips import Strip, Strips
 from riskcore.study.schema.people import Band, Population
@@ -20,11 +18,23 @@ if TYPE_CHECKING:
 _PERIODS = ("day", "night")
 
 
-def build_people(
-    ledger: Ledger, site: "Site | None", scenarios: Sequence[Scenario], routes: Mapping[str, Route]
-) -> People | None:
-    if site and len(site.areas.shapes):
-        return _on_map(ledger, site, scenarios)
+def build_people(ledger: Ledger, site: "Site | None") -> People | None:
+    strips = _strips(ledger, site)
+    if not site or not len(site.areas.shapes):
+        return strips
+    from riskcore.risk.map.societal import DrawnPeople
+    from riskcore.study.blocks import dwelling_keys
+
+    for key in (
+        key for block in ledger.spec.plan if block.dwellings for key in dwelling_keys(block)
+    ):
+        ledger.take(key)
+    needed = np.isnan(site.areas.outdoors).any()
+    day, night = (mean_of(ledger.take(f"people.outdoors_{p}")) if needed else 0.0 for p in _PERIODS)
+    return DrawnPeople(site, (day, night), strips)
+
+
+def _strips(ledger: Ledger, site: "Site | None") -> Strips | None:
     population = ledger.spec.population
     if not population:
         return None
@@ -38,16 +48,19 @@ def build_people(
     for index, band in enumerate(population.bands):
         name = band.name or f"Delområde {index + 1}"
         strip = _strip(ledger, band, f"population.bands[{index}]", name)
-        bands.append(
-            replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side, new=band.new)
-        )
-        if band.side != "opposite" and band.from_m < next(iter(routes.values())).building_free_m:
-            fate = (
-                "the part within it is left out" if band.new else "its people count where they are"
+        strip = replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side)
+        bands.append(replace(strip, new=bool(band.new), unmarked=band.new is None))
+        if band.side != "opposite" and band.from_m < ledger.spec.sources[0].building_free_m:
+            message = (
+                f"population.bands[{index}] starts within the building-free distance; its people "
+                "count where they are."
             )
-            message = f"population.bands[{index}] starts within the building-free distance; {fate}."
-            ledger.warn("band_inside", message, name=name, new=band.new)
-    return Strips(even, verge, tuple(bands))
+            # `new` says, to a copied template, that the part within it is left out.
+            ledger.warn("band_inside", message, name=name, new=False)
+    presumed = site.presumes_new if site else ledger.spec.presumes_new
+    return Strips(
+        even, verge, tuple(bands), not presumed, presumed and not (site and site.has_plan)
+    )
 
 
 def _strip(ledger: Ledger, section: Population | Band, path: str, name: str) -> Strip:
@@ -66,12 +79,3 @@ def _strip(ledger: Ledger, section: Population | Band, path: str, name: str) -> 
     out_day, out_night = map(outdoors, _PERIODS)
     inside = day * (1 - out_day), night * (1 - out_night)
     return Strip(0.0, math.inf, (day * out_day, night * out_night), inside, name=name)
-
-
-def _on_map(ledger: Ledger, site: "Site", scenarios: Sequence[Scenario]) -> People:
-    from riskcore.risk.map.societal import MapPeople
-
-    needed = np.isnan(site.areas.outdoors).any()
-    day, night = (mean_of(ledger.take(f"people.outdoors_{p}")) if needed else 0.0 for p in _PERIODS)
-    fixed = {s.reach.max_m for s in scenarios if s.reach.max_m == s.reach.distance_m[0]}
-    return MapPeople(site, (day, night), tuple(sorted(fixed)))

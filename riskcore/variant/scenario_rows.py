@@ -42,7 +42,8 @@ class ScenarioRow:
 
     @cached_property
     def reach(self) -> Reach:
-        return mixture([part.reach for part in self.parts], self._frequencies)
+        """Past a barrier, if there is one."""
+        return mixture([part.reaches(held=True)[0] for part in self.parts], self._frequencies)
 
     @property
     def individual(self) -> FloatArray:

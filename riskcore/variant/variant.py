@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 import numpy as np
 
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Factor, Route, Scenario
 from riskcore.risk.criteria import Criteria, Zone, worst
-from riskcore.risk.individual import CURVE_M, IndividualRisk, individual_risk, unit_risk, weights
+from riskcore.risk.individual import CURVE_M, IndividualRisk, individual_risk, weights
 from riskcore.risk.societal import Census, People, SocietalRisk, societal_risk
+from riskcore.risk.strips import Strips
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure, BuildingFree
+from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LandUse
 from riskcore.variant import measures as measure_rules
+from riskcore.variant.exposure import Exposed, Exposure
 from riskcore.variant.ledger import Inputs, Ledger, Vary
 from riskcore.variant.people import build_people
 from riskcore.variant.sources import SourceVariant, build_source
@@ -22,11 +24,12 @@ from riskcore.variant.sources import SourceVariant, build_source
 if TYPE_CHECKING:
     from riskcore.core.site import Site
     from riskcore.risk.map.individual import Grid
+    from riskcore.risk.map.societal import DrawnPeople
 
 
 class Verdict(NamedTuple):
     individual: Zone
-    """At the plan's most exposed building."""
+    """At the most exposed place where the plan lets people stay."""
     societal: Zone | None
 
     @property
@@ -44,24 +47,50 @@ class Variant:
     census: Census
     criteria: Criteria
     site: "Site | None"
+    uses: Sequence[LandUse] = ()
     curve_m: int = CURVE_M
 
     @property
-    def front_m(self) -> float:
-        """From the first source to the plan's nearest buildings."""
-        return next(iter(self.routes.values())).front_m
+    def on_map(self) -> bool:
+        return bool(self.site and self.site.epsg)
 
     @property
     def one_axis(self) -> bool:
         """Whether one distance says where a place is. It does not among routes on a map."""
-        return not self.site or len(self.sources) == 1
+        return not self.on_map or len(self.sources) == 1
+
+    @property
+    def strips(self) -> Strips | None:
+        """The people of `population`."""
+        return (
+            self.people if isinstance(self.people, Strips) else getattr(self.people, "strips", None)
+        )
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return Exposure(self.scenarios, self.routes, self.site, self.strips, self.uses)
+
+    def _drawn_m(self, route: Route) -> float | None:
+        """From a source to the nearest of the plan's buildings, where any are drawn."""
+        if not self.site or not len(rows := self.site.planned_buildings):
+            return None
+        return self.site.from_edge_m(self.exposure.shapes[rows], route)
+
+    @cached_property
+    def front_m(self) -> float:
+        """From the first source to the plan's nearest buildings. On a map: to where they may be."""
+        first = next(iter(self.routes.values()))
+        drawn_m = None if self.on_map else self._drawn_m(first)
+        bands_m = [m for _, side, m in self.exposure.new_bands() if side == "plan"]
+        return min([first.front_m if drawn_m is None else drawn_m, *bands_m])
 
     def to_buildings_m(self, route: Route) -> float:
         """From a source to the plan's nearest buildings, as drawn if they are."""
-        if not self.site:
-            return max(route.front_m, self.front_m + route.offset_m)
-        drawn_m = self.site.building_distance_m(route)
-        return route.front_m if drawn_m is None else max(drawn_m, route.setback_m)
+        if self.on_map:
+            return route.front_m if (drawn_m := self._drawn_m(route)) is None else drawn_m
+        if self.site or self.front_m < next(iter(self.routes.values())).front_m:
+            return self.front_m + route.offset_m
+        return max(route.front_m, self.front_m + route.offset_m)
 
     @cached_property
     def individual(self) -> IndividualRisk:
@@ -78,26 +107,12 @@ class Variant:
         """Deaths; none without people."""
         return self.societal.expected_per_year if self.societal else 0.0
 
-    def _unit_risk_at(self, distance_m: float) -> FloatArray:
-        return np.array(
-            [unit_risk(s, self.routes[s.source], distance_m)[0] for s in self.scenarios]
-        )
-
     def risk_at(self, distance_m: float) -> float:
-        return float(weights(self.scenarios) @ self._unit_risk_at(distance_m))
+        return float(weights(self.scenarios) @ self.exposure.at(distance_m))
 
-    @cached_property
-    def exposed(self) -> tuple[str, FloatArray]:
-        """The most exposed building's name, if buildings are drawn, and the unit risks there."""
-        if self.site:
-            from riskcore.risk.map.individual import most_exposed
-
-            if on_map := most_exposed(self.site, self.scenarios, self.routes):
-                return on_map
-            # With nothing drawn, a building might stand as near as allowed to every route at once.
-            own = [(s, self.routes[s.source]) for s in self.scenarios]
-            return "", np.array([unit_risk(s, route, route.front_m)[0] for s, route in own])
-        return "", self._unit_risk_at(self.front_m)
+    @property
+    def exposed(self) -> Exposed:
+        return self.exposure.worst
 
     @property
     def unit_risk_at_buildings(self) -> FloatArray:
@@ -116,20 +131,25 @@ class Variant:
     def point_risks(self) -> dict[str, float]:
         if not self.site:
             return {}
-        from riskcore.risk.map.individual import unit_risk_at
-
         points = np.array(list(self.site.points.values()))
-        risks = weights(self.scenarios) @ unit_risk_at(
-            self.site, self.scenarios, self.routes, points
-        )
+        risks = weights(self.scenarios) @ self.exposure.field.unit_risk(points)
         return dict(zip(self.site.points, risks.tolist(), strict=True))
 
     @cached_property
     def grid(self) -> "Grid":
         from riskcore.risk.map.individual import risk_grid
 
-        assert self.site
-        return risk_grid(self.site, self.scenarios, self.routes)
+        return risk_grid(self.exposure.field)
+
+    @cached_property
+    def expected_by_area(self) -> tuple[FloatArray, float] | None:
+        """Expected deaths per year in each of the site's polygons, and among everybody."""
+        if not self.societal or isinstance(self.people, Strips):
+            return None
+        people = cast("DrawnPeople", self.people)
+        return people.expected_by_area(
+            self.scenarios, self.routes, self.census, self.societal.middles_m
+        )
 
     def counted(self, **changes: Any) -> Self:
         """The same accidents, with people counted another way."""
@@ -139,14 +159,14 @@ class Variant:
     def _equally_exposed(self, **changes: Any) -> Self:
         """A variant whose most exposed building is known already, so it is not sought again."""
         variant = replace(self, **changes)
-        vars(variant)["exposed"] = self.exposed
+        vars(variant)["exposure"] = self.exposure
         return variant
 
     def alone(self, source: str) -> Self:
         """One source as a straight route of its own, with distances from itself."""
         own = tuple(scenario for scenario in self.scenarios if scenario.source == source)
         route = replace(self.routes[source], offset_m=0.0)
-        return replace(self, scenarios=own, routes={source: route}, people=None, site=None)
+        return replace(self, scenarios=own, routes={source: route}, people=None, site=None, uses=())
 
     def more_often(self, factor: float) -> Self:
         more = Factor("traffic", "Trafik", factor)
@@ -156,10 +176,12 @@ class Variant:
     def built_from(self, distance_m: float) -> Self:
         """With the plan's buildings starting at another distance."""
         routes, first = self.routes, next(iter(self.routes.values()))
-        if distance_m < first.building_free_m and not self.site:
+        if distance_m < first.building_free_m and not (
+            self.site or (self.strips and self.strips.bands)
+        ):
             routes = {**routes, first.name: replace(first, building_free_m=distance_m)}
         else:
-            routes = measure_rules.set_back(routes, distance_m, None, on_map=bool(self.site))
+            routes = measure_rules.set_back(routes, distance_m, None, self.on_map)
         return self if routes == self.routes else replace(self, routes=routes)
 
 
@@ -173,13 +195,15 @@ def build_variant(
         for index, source in enumerate(spec.sources)
     )
     routes = {source.route.name: source.route for source in sources}
+    if (site := study.site) and site.has_plan:
+        routes = {name: replace(r, plan_m=site.plan_along_m(name)) for name, r in routes.items()}
     scenarios = [scenario for source in sources for scenario in source.scenarios]
-    people = build_people(ledger, study.site, scenarios, routes)
+    people = build_people(ledger, site)
     for measure in measures:
-        scenarios = measure_rules.apply(measure, scenarios, ledger)
+        scenarios = measure_rules.apply(measure, scenarios, routes, ledger)
         if isinstance(measure, BuildingFree):
             routes = measure_rules.set_back(
-                routes, measure.distance_m, measure.source, bool(study.site)
+                routes, measure.distance_m, measure.source, bool(spec.map)
             )
     lines = {
         line.name: ledger.take(
@@ -193,7 +217,15 @@ def build_variant(
     census = Census(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
     criteria = Criteria(**unused | lines)
     return Variant(
-        ledger.record, sources, routes, tuple(scenarios), people, census, criteria, study.site
+        ledger.record,
+        sources,
+        routes,
+        tuple(scenarios),
+        people,
+        census,
+        criteria,
+        site,
+        spec.land_use,
     )
 
 

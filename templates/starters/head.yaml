@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=study.schema.json
 # A starter study. Every value is a placeholder: put in the site's own.
 # An uncertain value can be a distribution, such as {pert: [min, most likely, max]}.
-format: 1
+format: 2
 
 project:                            # projekt
   title: "Ny riskutredning"         # titel

@@ -3,9 +3,8 @@ import pytest
 import shapely
 from pytest import approx
 from sites import EVERYWHERE, ORIGIN, STRAIGHT, on_map
-from studies import BLAST, base, closed_form, derailment, padded, rail, road
+from studies import BLAST, base, closed_form, derailment, padded, rail, road, segment_m2
 
-from riskcore import StudyError
 from riskcore.report.contours import contours
 
 EAST_WIND = {"N": 0, "O": 1, "S": 0, "V": 0}
@@ -133,7 +132,9 @@ def test_measures_and_cases_apply(tmp_path):
     half = assessment.base.societal.expected_per_year / 2
     moved, sheltered = (effect.model.societal.expected_per_year for effect in assessment.effects)
     assert assessment.before_plan.societal.expected_per_year == approx(half, rel=1e-3)
-    assert moved == approx(half, rel=1e-3)
+    # The new house now stands from 60 to 80 m, and the chord is integrated over its depth.
+    before, after = (segment_m2(100, near) - segment_m2(100, near + 20) for near in (40, 60))
+    assert moved == approx(half * (1 + after / before), rel=1e-3)
     assert sheltered == approx(half * (1 + (10.5 * 0.07 + 13.5 * 0.01) / 24), rel=1e-3)
     assert assessment.base.risk_at_buildings == approx(2e-8 * np.sqrt(100**2 - 40**2), rel=0.002)
     assert assessment.cases["Dubbelt"].base.point_risks["P0"] == approx(3.2e-6, rel=0.002)
@@ -145,12 +146,6 @@ def test_a_distant_point_does_not_move_the_kilometre(tmp_path):
         on_map(tmp_path, closed_form(), points=[(x, 30)], buildings=house).base for x in (0, 3200)
     )
     assert far.societal.expected_per_year == near.societal.expected_per_year > 0
-
-
-def test_a_plan_longer_than_the_kilometre_is_refused(tmp_path):
-    houses = [(shapely.box(x, 30, x + 10, 40), {"people": 300, "new": True}) for x in (-750, 750)]
-    with pytest.raises(StudyError, match="1510 m along the route"):
-        on_map(tmp_path, closed_form(), buildings=houses)
 
 
 def test_the_most_exposed_building_need_not_be_among_the_nearest(tmp_path):

@@ -1,1 +1,1 @@
-"""Risk on the real map, from the same scenarios."""
+"""Risk where things are drawn: on a map, or as a plan's blocks. The scenarios are the same."""

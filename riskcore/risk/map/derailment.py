@@ -1,6 +1,6 @@
-"""The map's people in the way of a derailed train."""
+"""The drawn people in the way of a derailed train."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,44 +8,50 @@ from numpy.typing import NDArray
 
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Scenario
-from riskcore.core.site import Shapes
+from riskcore.core.site import Shapes, bodies
 from riskcore.risk.individual import struck_length_m
-from riskcore.risk.map.crowd import PLACES, Group, crowd_of, places_on
+from riskcore.risk.map.crowd import Crowd
+from riskcore.risk.map.stretch import Stretch
+
+
+class Struck(NamedTuple):
+    """Each part of a polygon that a train can reach, in each situation: a place and a side."""
+
+    situation: NDArray[np.intp]
+    row: NDArray[np.intp]
+    front_m: FloatArray
+    killed: FloatArray
+    """By day and by night."""
 
 
 def struck(
-    scenario: Scenario, groups: list[Group]
-) -> Iterator[tuple[NDArray[np.intp], FloatArray, FloatArray]]:
-    """For each place and side: the polygons in reach, their distances a, and deaths by period.
+    scenario: Scenario, crowds: list[Crowd], stretch: Stretch, line: shapely.LineString
+) -> Struck | None:
+    """A train that passes a building's front a sweeps what it has in the rectangle c·(b − a).
 
-    A train that passes a polygon's front sweeps what it has in the rectangle c·(b − a).
+    Polygons that touch are one building, with one front.
     """
-    site, source = groups[0].site, scenario.source
-    along = places_on(site, source, 1.0) - places_on(site, source, -1.0)
-    along /= np.hypot(*along.T)[:, None]
-    across = np.vstack([along[:, ::-1] * (-1, 1), along[:, ::-1] * (1, -1)])
-    places, along = np.tile(places_on(site, source), (2, 1)), np.tile(along, (2, 1))
+    widest_m = scenario.reach.max_m
+    near = [(crowd, crowd.distance_m < widest_m) for crowd in crowds]
+    if not any(kept.any() for _, kept in near):
+        return None
+    shapes = np.concatenate([crowd.shapes[kept] for crowd, kept in near])
+    rows = np.concatenate([crowd.rows[kept] for crowd, kept in near])
+    per_m2 = np.hstack([crowd.killed_per_m2(scenario).sum(axis=0)[:, kept] for crowd, kept in near])
+    places, ahead = np.repeat(stretch.xy, 2, axis=0), np.repeat(stretch.ahead, 2, axis=0)
+    across = np.stack([stretch.to_plan, -stretch.to_plan], axis=1).reshape(-1, 2)
 
     def rectangles(at: NDArray[np.intp], fronts_m: FloatArray) -> Shapes:
-        half = along[at] * struck_length_m(scenario, fronts_m)[:, None] / 2
-        near, far = (places[at] + across[at] * d for d in (fronts_m[:, None], scenario.reach.max_m))
-        return shapely.polygons(
-            np.stack([near - half, near + half, far + half, far - half], axis=1)
-        )
+        half = ahead[at] * struck_length_m(scenario, fronts_m)[:, None] / 2
+        front, back = (places[at] + across[at] * m for m in (fronts_m[:, None], widest_m))
+        return shapely.polygons(np.stack([front - half, front + half, back + half, back - half], 1))
 
-    widest = rectangles(np.arange(2 * PLACES), np.zeros(2 * PLACES))
-    found = []
-    for group in groups:
-        crowd = crowd_of(group)
-        at, shape = shapely.STRtree(crowd.shapes).query(widest, "intersects")
-        part = shapely.intersection(widest[at], crowd.shapes[shape])
-        fronts_m = np.minimum(shapely.distance(part, site.lines[source]), scenario.reach.max_m)
-        area_m2 = shapely.area(shapely.intersection(rectangles(at, fronts_m), crowd.shapes[shape]))
-        inside = scenario.lethality_inside(group.from_m, group.planned)
-        killed = area_m2 * (crowd.per_m2[:2, shape] + inside * crowd.per_m2[2:, shape])
-        found.append((at, crowd.rows[shape], fronts_m, killed))
-    at, rows, fronts_m, killed = (
-        np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)
-    )
-    for place in np.unique(at):
-        yield rows[at == place], fronts_m[at == place], killed[:, at == place]
+    widest = rectangles(np.arange(len(places)), np.zeros(len(places)))
+    at, shape = shapely.STRtree(shapes).query(widest, "intersects")
+    own_m = shapely.distance(shapely.intersection(widest[at], shapes[shape]), line)
+    _, together = np.unique(at * len(shapes) + bodies(shapes)[1][shape], return_inverse=True)
+    fronts_m = np.full(len(at), widest_m)
+    np.fmin.at(fronts_m, together, own_m)
+    fronts_m = fronts_m[together]
+    area_m2 = shapely.area(shapely.intersection(rectangles(at, fronts_m), shapes[shape]))
+    return Struck(at, rows[shape], fronts_m, area_m2 * per_m2[:, shape])

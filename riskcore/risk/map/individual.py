@@ -1,17 +1,21 @@
 """Individual risk at points of the map: each survival function, summed along its line."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from riskcore.core.distributions import FloatArray
-from riskcore.core.scenario import Route, Scenario
-from riskcore.core.site import Shapes, Site
-from riskcore.risk.individual import derailment_unit_risk, weights
+from riskcore.core.reach import Reach
+from riskcore.core.scenario import Barrier, Route, Scenario, held_at
+from riskcore.core.site import Site
+from riskcore.risk.individual import derailment_unit_risk
+from riskcore.risk.map.memory import remembered
 from riskcore.risk.map.wind import TURN, downwind_share
 
 _BIN_M = 0.05
@@ -48,7 +52,7 @@ class _Line:
         return np.column_stack([np.interp(along_m, self.along_m, axis) for axis in self.xy.T])
 
     def pieces(self, points: FloatArray, reach_m: float, steps: Steps) -> tuple[FloatArray, ...]:
-        """Middle, direction and length of each step within reach of a cluster of points."""
+        """Middle, direction, length and place on the line of each step near a cluster of points."""
         centre = points.mean(axis=0)
         clear_m = np.hypot(*(self.stations - centre).T) - np.hypot(*(points - centre).T).max() - 8
         per_m = 1 / np.clip(steps.share * clear_m, steps.least_m, 50)
@@ -60,90 +64,124 @@ class _Line:
         near = np.interp(middle_m, self.stations_m, clear_m) < reach_m
         chord = np.diff(self.at(cuts_m), axis=0)[near]
         direction = chord / np.maximum(np.hypot(*chord.T), 1e-12)[:, None]
-        return self.at(middle_m[near]), direction, np.diff(cuts_m)[near]
+        return self.at(middle_m[near]), direction, np.diff(cuts_m)[near], middle_m[near]
 
 
-def _along_line(
-    site: Site,
-    route: Route,
-    terms: list[tuple[FloatArray, float]],
-    clusters: Sequence[FloatArray],
-    steps: Steps,
-) -> FloatArray:
-    """A row for each term: its kernel by distance, and its plume angle where the wind matters."""
-    line, last = _Line(site.lines[route.name]), len(terms[0][0]) - 1
-    bearings = (np.arange(_BEARINGS) + 0.5) * TURN / _BEARINGS - np.pi
-    covers = {a: downwind_share(site.wind_rose, bearings, a) * TURN / a for _, a in terms if a}
-    blocks = []
-    for points in clusters:
-        middle, direction, length_m = line.pieces(points, last * _BIN_M + route.width_m, steps)
+class _Term(NamedTuple):
+    """What scenarios that can be summed along a line together have in common."""
+
+    row: int
+    wedge: float
+    """A plume's angle, where the wind matters."""
+    barriers: tuple[Barrier, ...]
+    held: bool
+    """It is for the accidents beside the barriers, or for all others."""
+
+
+@remembered
+def _survival(reach: Reach) -> FloatArray:
+    return reach.survival((np.arange(math.ceil(reach.max_m / _BIN_M) + 1) + 0.5) * _BIN_M)
+
+
+@lru_cache(maxsize=64)
+def _line(site: Site, source: str) -> _Line:
+    return _Line(site.lines[source])
+
+
+class Field:
+    """Individual risk anywhere on a site."""
+
+    def __init__(
+        self, site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]
+    ) -> None:
+        self.site, self.scenarios, self.routes = site, scenarios, routes
+        self._kernels: dict[tuple[str, bool], dict[_Term, FloatArray]] = {}
+
+    def risk(self, clusters: Sequence[FloatArray]) -> FloatArray:
+        """Within about 1 %, for points that come in groups of near neighbours."""
+        return self._rows(clusters, COARSE, summed=True)[0]
+
+    def unit_risk(self, points: FloatArray) -> FloatArray:
+        """Risk per unit of frequency and direction factor: scenarios by points."""
+        if not len(points):
+            return np.zeros((len(self.scenarios), 0))
+        return self._rows(list(points[:, None]), FINE, summed=False)
+
+    def _rows(self, clusters: Sequence[FloatArray], steps: Steps, summed: bool) -> FloatArray:
+        points = np.vstack(clusters)
+        rows = np.zeros((1 if summed else len(self.scenarios), len(points)))
+        for index, s in enumerate(self.scenarios):
+            if s.footprint == "derailment":
+                from_track_m = shapely.distance(shapely.points(points), self.site.lines[s.source])
+                scale = s.frequency if summed else 1
+                rows[0 if summed else index] += scale * derailment_unit_risk(s, from_track_m)
+        for route in self.routes.values():
+            if kernels := self._kernels_of(route.name, summed):
+                found = np.hstack([self._along(route, kernels, each, steps) for each in clusters])
+                np.add.at(rows, [term.row for term in kernels], found)
+        return rows
+
+    def _kernels_of(self, source: str, summed: bool) -> dict[_Term, FloatArray]:
+        """By distance, the chance of reaching that far or, if `summed`, its frequency."""
+        if (source, summed) not in self._kernels:
+            own = [
+                (index, s)
+                for index, s in enumerate(self.scenarios)
+                if s.source == source and s.footprint != "derailment"
+            ]
+            size = max((len(_survival(s.reach)) for _, s in own), default=0)
+            kernels: dict[_Term, FloatArray] = defaultdict(lambda: np.zeros(size))
+            for index, s in own:
+                blown = s.footprint == "plume" and self.site.wind_rose
+                wedge = TURN * float(s.direction_factor) if blown else 0.0
+                for held in (False, True)[: 1 + bool(s.barriers)]:
+                    survival = _survival(s.reaches(held)[0])
+                    scale = s.frequency * s.direction_factor if summed else 1
+                    term = _Term(0 if summed else index, wedge, s.barriers, held)
+                    kernels[term][: len(survival)] += scale * survival
+            self._kernels[source, summed] = kernels
+        return self._kernels[source, summed]
+
+    def _along(
+        self, route: Route, kernels: dict[_Term, FloatArray], points: FloatArray, steps: Steps
+    ) -> FloatArray:
+        site, last = self.site, len(next(iter(kernels.values()))) - 1
+        middle, direction, length_m, on_line_m = _line(site, route.name).pieces(
+            points, last * _BIN_M + route.width_m, steps
+        )
         dx, dy = points[:, :1] - middle[:, 0], points[:, 1:] - middle[:, 1]
         along2 = (dx * direction[:, 0] + dy * direction[:, 1]) ** 2
-        across = np.abs(dx * direction[:, 1] - dy * direction[:, 0])
-        if covers:
+        to_the_right_m = dx * direction[:, 1] - dy * direction[:, 0]
+        zero_m, facing = site.frame(route.name)
+        shares: list[Any] = []
+        if any(term.wedge for term in kernels):
             bearing = ((np.arctan2(dy, dx) + np.pi) * (_BEARINGS / TURN)).astype(
                 np.intp
             ) % _BEARINGS
-        block = np.zeros((len(terms), len(points)))
-        for behind_m, share in route.lanes:
-            beside = np.maximum(across - (route.width_m / 2 - behind_m), 0)
+        for term in kernels:
+            share = _cover(site, term.wedge)[bearing] if term.wedge else 1.0
+            if term.barriers:
+                held = held_at(term.barriers, (on_line_m - zero_m) * facing, run_out=True)
+                share = share * (np.where(to_the_right_m * facing <= 0, *held) == term.held)
+            shares.append(share)
+        block = np.zeros((len(kernels), len(points)))
+        for behind_m, lane in route.lanes:
+            beside = np.maximum(np.abs(to_the_right_m) - (route.width_m / 2 - behind_m), 0)
             bins = np.minimum((np.sqrt(along2 + beside**2) / _BIN_M).astype(np.intp), last)
-            for row, (kernel, angle) in enumerate(terms):
-                hit = kernel[bins] * covers[angle][bearing] if angle else kernel[bins]
-                block[row] += share / 1000 * (hit @ length_m)
-        blocks.append(block)
-    return np.hstack(blocks)
+            for row, (kernel, share) in enumerate(zip(kernels.values(), shares, strict=True)):
+                block[row] += lane / 1000 * ((kernel[bins] * share) @ length_m)
+        return block
 
 
-def _risk_rows(
-    site: Site,
-    scenarios: Sequence[Scenario],
-    routes: Mapping[str, Route],
-    clusters: Sequence[FloatArray],
-    steps: Steps,
-    summed: bool,
-) -> FloatArray:
-    """Unit risk for each scenario or, if `summed`, rows that add up to the risk."""
-    points = np.vstack(clusters)
-    rows = np.zeros((1 if summed else len(scenarios), len(points)))
-    scale = weights(scenarios) if summed else np.ones(len(scenarios))
-    for name, route in routes.items():
-        own = [(i, scenario) for i, scenario in enumerate(scenarios) if scenario.source == name]
-        furthest_m = max((scenario.reach.max_m for _, scenario in own), default=0.0)
-        distance_m = (np.arange(math.ceil(furthest_m / _BIN_M) + 1) + 0.5) * _BIN_M
-        kernels: dict[tuple[int, float], FloatArray] = {}
-        for index, scenario in own:
-            row = 0 if summed else index
-            if scenario.footprint == "derailment":
-                from_track_m = shapely.distance(shapely.points(points), site.lines[name])
-                rows[row] += scale[index] * derailment_unit_risk(scenario, from_track_m)
-                continue
-            blown = scenario.footprint == "plume" and site.wind_rose
-            term = row, TURN * float(scenario.direction_factor) if blown else 0.0
-            kernels[term] = kernels.get(term, 0) + scale[index] * scenario.reach.survival(
-                distance_m
-            )
-        if kernels:
-            terms = [(kernel, angle) for (_, angle), kernel in kernels.items()]
-            found = _along_line(site, route, terms, clusters, steps)
-            np.add.at(rows, [row for row, _ in kernels], found)
-    return rows
+@lru_cache(maxsize=64)
+def _cover(site: Site, wedge: float) -> FloatArray:
+    """By bearing, how much more often a plume passes than it would in an even wind."""
+    bearings = (np.arange(_BEARINGS) + 0.5) * TURN / _BEARINGS - np.pi
+    return downwind_share(site.wind_rose, bearings, wedge) * TURN / wedge
 
 
-def unit_risk_at(
-    site: Site,
-    scenarios: Sequence[Scenario],
-    routes: Mapping[str, Route],
-    points: FloatArray,
-    steps: Steps = FINE,
-) -> FloatArray:
-    """Risk per unit of frequency and direction factor: scenarios by points."""
-    if not len(points):
-        return np.zeros((len(scenarios), 0))
-    return _risk_rows(site, scenarios, routes, list(points[:, None]), steps, summed=False)
-
-
-def risk_grid(site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]) -> Grid:
+def risk_grid(field: Field) -> Grid:
+    site = field.site
     cells = math.ceil(site.size_m / site.grid_m)
     offsets_m = (np.arange(cells + 1) - cells / 2) * site.grid_m
     x_m, y_m = site.centre[0] + offsets_m, site.centre[1] + offsets_m
@@ -155,54 +193,5 @@ def risk_grid(site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Ro
     points = np.column_stack([axis.ravel() for axis in np.meshgrid(x_m, y_m)])
     risk = np.zeros(len(points))
     clusters = [points[tile] for tile in tiles]
-    risk[np.concatenate(tiles)] = _risk_rows(site, scenarios, routes, clusters, COARSE, True)[0]
+    risk[np.concatenate(tiles)] = field.risk(clusters)
     return Grid(x_m, y_m, risk.reshape(index.shape))
-
-
-def most_exposed(
-    site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]
-) -> tuple[str, FloatArray] | None:
-    """The planned building where the risk is highest, and the unit risks at its worst point.
-
-    Where none is drawn, the part of the plan area that may be built on stands in, with no name.
-    """
-    names = np.array(site.areas.names, object)[site.planned_buildings]
-    shapes, limits = site.areas.shapes[site.planned_buildings], tuple(routes.values())
-    if not len(shapes) and site.plan_area:
-        names, shapes = np.array([""], object), np.array([site.plan_area])
-        limits = tuple(replace(route, setback_m=route.front_m) for route in limits)
-    shapes = site.set_back(shapes, limits)
-    names, shapes = names[~shapely.is_empty(shapes)], shapes[~shapely.is_empty(shapes)]
-    if not len(shapes):
-        return None
-
-    def worst(points: FloatArray, count: int) -> FloatArray:
-        rough = weights(scenarios) @ unit_risk_at(site, scenarios, routes, points, COARSE)
-        return points[np.argsort(-rough, kind="stable")[:count]]
-
-    nearest = worst(np.vstack([_nearest_points(shapes, line) for line in site.lines.values()]), 4)
-    near = shapes[shapely.dwithin(shapes, shapely.multipoints(nearest), 0.01)]
-    corners = shapely.get_coordinates(shapely.simplify(near, 0.5))
-    points = worst(np.unique(np.vstack([nearest, corners]), axis=0), 4)
-    unit = unit_risk_at(site, scenarios, routes, points)
-    best = np.argmax(weights(scenarios) @ unit)
-    return names[shapely.distance(shapes, shapely.Point(points[best])).argmin()], unit[:, best]
-
-
-def _nearest_points(shapes: Shapes, line: shapely.LineString) -> FloatArray:
-    """The shapes' point nearest the line, on each side of each 50 m of it.
-
-    Risk falls with distance, but wind, bends and other routes make it differ along the line.
-    """
-    point, foot = (
-        shapely.get_coordinates(shapely.shortest_line(shapes, line))
-        .reshape(-1, 2, 2)
-        .transpose(1, 0, 2)
-    )
-    along_m = shapely.line_locate_point(line, shapely.points(foot))
-    ahead = shapely.get_coordinates(shapely.line_interpolate_point(line, along_m + 1)) - foot
-    away = point - foot
-    left = ahead[:, 0] * away[:, 1] > ahead[:, 1] * away[:, 0]
-    order = np.argsort(np.hypot(*away.T), kind="stable")
-    first = np.unique((2 * (along_m // 50) + left)[order], return_index=True)[1]
-    return point[order[first]]

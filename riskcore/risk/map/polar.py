@@ -1,81 +1,186 @@
-"""People by direction and distance, as an accident at a place on the route sees them.
+"""The area of polygons within a radius of a place, in a whole circle or in a plume's wedge.
 
-A polygon is the signed sum of the triangles from the accident to each of its edges. Cut into thin
-wedges, each triangle is a circular sector, whose part within a radius is known exactly.
+A polygon is the signed sum of the triangles from the place to each of its edges. The part of such
+a triangle within a radius is known exactly, so nothing is smeared over sectors or rings.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from riskcore.core.distributions import FloatArray
+from riskcore.core.site import Mask, Shapes
 from riskcore.risk.counting import runs
 from riskcore.risk.map.wind import TURN
 
-SECTORS = 72
-_WEDGES_PER_SECTOR = 10
-_WEDGE = TURN / (SECTORS * _WEDGES_PER_SECTOR)
+Index = NDArray[np.intp]
 
 
 class Edges(NamedTuple):
+    """In the order of their polygons."""
+
     start: FloatArray
     end: FloatArray
-    owner: NDArray[np.intp]
+    part: Index
+    lump_m2: FloatArray
+    """The area of a polygon that is taken as a point, with one edge of no length."""
 
 
-class Wedges(NamedTuple):
-    owner: NDArray[np.intp]
-    sector: NDArray[np.intp]
-    angle: FloatArray
-    """Negative for an edge that faces the accident."""
-    radius_m: FloatArray
+class Triangles(NamedTuple):
+    """Each edge as seen in each situation. Angles and lengths run from the edge's normal."""
+
+    situation: Index
+    part: Index
+    part_from_m: FloatArray
+    """The distance to the nearest point of the edge's polygon."""
+    sign: FloatArray
+    """Negative for an edge that faces the place."""
+    height_m: FloatArray
+    low: FloatArray
+    high: FloatArray
+    low_m: FloatArray
+    high_m: FloatArray
+    near_m: FloatArray
+    far_m: FloatArray
+    area_m2: FloatArray
+
+    def where(self, kept: Mask) -> "Triangles":
+        rows = np.flatnonzero(kept)
+        return self if len(rows) == len(kept) else Triangles._make(each[rows] for each in self)
 
 
-def edges_of(shapes: NDArray[np.object_]) -> Edges:
+def edges_of(shapes: Shapes, lumps: Mask) -> Edges:
     """Anticlockwise round each polygon, clockwise round its holes."""
-    parts, owner = shapely.get_parts(shapes, return_index=True)
-    rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    rings, part = shapely.get_rings(shapely.orient_polygons(shapes[~lumps]), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
-    joined = ring[1:] == ring[:-1]
-    return Edges(xy[:-1][joined], xy[1:][joined], owner[part[ring[1:][joined]]])
+    joined = (ring[1:] == ring[:-1]) & (xy[1:] != xy[:-1]).any(axis=1)
+    points = shapely.get_coordinates(shapely.centroid(shapes[lumps]))
+    return Edges(
+        np.vstack([xy[:-1][joined], points]),
+        np.vstack([xy[1:][joined], points]),
+        np.r_[np.flatnonzero(~lumps)[part[ring[1:][joined]]], np.flatnonzero(lumps)],
+        np.r_[np.zeros(joined.sum()), shapely.area(shapes[lumps])],
+    )
 
 
-def wedges(edges: Edges, origin: FloatArray, heading: float) -> Wedges:
-    """Sectors are counted from `heading`, so that turning the whole site changes nothing."""
-    start, end = edges.start - origin, edges.end - origin
-    cross = start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]
-    seen = np.abs(cross) > 1e-6
-    start, end, cross = start[seen], end[seen], cross[seen]
-    sweep = np.arctan2(cross, (start * end).sum(axis=1))
-    low = np.arctan2(start[:, 1], start[:, 0]) - heading + np.minimum(sweep, 0)
-    high = low + np.abs(sweep)
-    first = np.floor(low / _WEDGE).astype(np.intp)
-    edge, step = runs(np.floor(high / _WEDGE).astype(np.intp) - first + 1)
-    number = first[edge] + step
-    a, b = np.maximum(number * _WEDGE, low[edge]), np.minimum((number + 1) * _WEDGE, high[edge])
-    along = end - start
-    slope = (np.arctan2(along[:, 1], along[:, 0]) - heading)[edge]
-    height_m = (np.abs(cross) / np.hypot(*along.T))[edge]
-    # The radius of the sector that has the wedge's area.
-    squared = np.sinc((b - a) / np.pi) / np.abs(np.sin(slope - a) * np.sin(slope - b))
-    sector = number // _WEDGES_PER_SECTOR % SECTORS
-    angle = np.sign(cross)[edge] * (b - a)
-    return Wedges(edges.owner[seen][edge], sector, angle, height_m * np.sqrt(squared))
+def triangles(edges: Edges, places: FloatArray, axes: FloatArray, wedge: float) -> Triangles:
+    """`axes` has a row for each place, of directions evenly round the circle.
+
+    A situation is a place and a direction. A `wedge` of a whole turn has one direction.
+    """
+    edge: Any
+    x, y = (edges.start[:, i] - places[:, i, None] for i in (0, 1))
+    length_m, is_lump = np.hypot(*(edges.end - edges.start).T), edges.lump_m2 > 0
+    dx, dy = (edges.end - edges.start).T / np.where(is_lump, 1, length_m)
+    across_m = np.where(is_lump, np.sqrt(x * x + y * y), x * dy - y * dx)
+    sign, height_m = np.where(across_m < 0, -1.0, 1.0), np.abs(across_m)
+    low_m = np.where(sign > 0, x * dx + y * dy, -(x * dx + y * dy) - length_m)
+    high_m = low_m + length_m
+    nearest_m = np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
+    firsts = np.r_[True, edges.part[1:] != edges.part[:-1]]
+    part_from_m = np.minimum.reduceat(nearest_m, np.flatnonzero(firsts), axis=1)
+    situation, edge = np.nonzero(height_m > 1e-7)
+    part_from_m = part_from_m[situation, (np.cumsum(firsts) - 1)[edge]]
+    x, y, sign, height_m, low_m, high_m = (
+        each[situation, edge] for each in (x, y, sign, height_m, low_m, high_m)
+    )
+    low, high = np.arctan2(low_m, height_m), np.arctan2(high_m, height_m)
+    if wedge < TURN:
+        count = axes.shape[1]
+        normal = np.arctan2(*np.where(is_lump[edge], (y, x), (-sign * dx[edge], sign * dy[edge])))
+        normal -= axes[situation, 0]
+        first = np.ceil((normal + low - wedge / 2) * (count / TURN)).astype(np.intp)
+        last = np.floor((normal + high + wedge / 2) * (count / TURN)).astype(np.intp)
+        of, step = runs(last - first + 1)
+        number = first[of] + step
+        axis = number * (TURN / count) - normal[of]
+        situation = situation[of] * count + number % count
+        edge, part_from_m, sign, height_m = (a[of] for a in (edge, part_from_m, sign, height_m))
+        ends = []
+        for side in (-wedge / 2, wedge / 2):
+            angle = np.clip(axis + side, low[of], high[of])
+            along_m = np.clip(height_m * np.tan(angle), low_m[of], high_m[of])
+            ends.append(
+                (
+                    angle,
+                    np.where(
+                        angle == low[of],
+                        low_m[of],
+                        np.where(angle == high[of], high_m[of], along_m),
+                    ),
+                )
+            )
+        (low, low_m), (high, high_m) = ends
+    near_m = np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
+    far_m = np.sqrt(height_m**2 + np.maximum(-low_m, high_m) ** 2)
+    area_m2 = height_m * (high_m - low_m) / 2 + edges.lump_m2[edge]
+    shape = sign, height_m, low, high, low_m, high_m, near_m, far_m, area_m2
+    return Triangles._make((situation, edges.part[edge], part_from_m, *shape))
 
 
-def people_within(seen: Wedges, per_m2: FloatArray, radii_m: FloatArray) -> FloatArray:
-    """Kinds of people by radius by sector. `per_m2` is kinds by polygons."""
-    cell = np.searchsorted(radii_m, seen.radius_m) * SECTORS + seen.sector
-    size = (len(radii_m) + 1) * SECTORS
-    table = np.empty((len(per_m2), len(radii_m), SECTORS))
+class Cut(NamedTuple):
+    """Triangles against rising radii: a sector before `first`, and whole from `whole` on."""
+
+    first: Index
+    whole: Index
+    triangle: Index
+    radius: Index
+    area_m2: FloatArray
+    """With the two above, each triangle's area within each radius between."""
+
+
+def cut(seen: Triangles, radii_m: FloatArray, series: Index) -> Cut:
+    """`radii_m` rises when read row by row. Each triangle is cut by one column, its `series`."""
+    columns = radii_m.shape[1]
+    first, whole = (
+        (np.searchsorted(radii_m.ravel(), m) - series + columns - 1) // columns
+        for m in (seen.near_m, seen.far_m)
+    )
+    of, step = runs(whole - first)
+    radius = first[of] + step
+    r, h = radii_m[radius, series[of]], seen.height_m[of]
+    half_chord_m = np.sqrt(np.maximum(r * r - h * h, 0))
+    half = np.arctan2(half_chord_m, h)
+    within_m = np.minimum(seen.high_m[of], half_chord_m) - np.maximum(seen.low_m[of], -half_chord_m)
+    beyond = np.maximum(seen.high[of] - half, 0) + np.maximum(-half - seen.low[of], 0)
+    return Cut(first, whole, of, radius, (h * within_m + r * r * beyond) / 2)
+
+
+def sum_by_row(
+    seen: Triangles, radii_m: FloatArray, row: Index, series: Index, per_m2: FloatArray
+) -> FloatArray:
+    """People within each radius: kinds by radii by rows. Each row has its `series` of radii."""
+    pieces, count, rows = cut(seen, radii_m, series[row]), len(radii_m), len(series)
+    size, squared = (count + 1) * rows, radii_m[:, series] ** 2 / 2
+    first, whole = pieces.first * rows + row, pieces.whole * rows + row
+    between = pieces.radius * rows + row[pieces.triangle]
+    people = np.empty((len(per_m2), count, rows))
     for kind, density in enumerate(per_m2):
-        weight = density[seen.owner] * seen.angle / 2
-        whole = np.bincount(cell, weight * seen.radius_m**2, size).reshape(-1, SECTORS)
-        cut = np.bincount(cell, weight, size).reshape(-1, SECTORS)
-        beyond = np.cumsum(cut[::-1], axis=0)[::-1][1:]
-        table[kind] = np.cumsum(whole, axis=0)[:-1] + radii_m[:, None] ** 2 * beyond
-    # The signed sums leave rounding error where there is nobody, which round_up would count.
-    table[table < 1e-8] = 0
-    return table
+        weight = density[seen.part] * seen.sign
+        sectors = np.bincount(first, weight * (seen.high - seen.low), size).reshape(-1, rows)
+        passed = np.bincount(whole, weight * seen.area_m2, size).reshape(-1, rows)
+        for index in range(count):
+            # Much quicker than cumsum down a short axis.
+            sectors[count - 1 - index] += sectors[count - index]
+            passed[index + 1] += passed[index]
+        people[kind] = sectors[1:] * squared + passed[:-1]
+        people[kind] += np.bincount(
+            between, weight[pieces.triangle] * pieces.area_m2, size
+        ).reshape(-1, rows)[:-1]
+    return people
+
+
+def mean_area_m2(
+    seen: Triangles, radii_m: FloatArray, series: Index, mass: FloatArray
+) -> FloatArray:
+    """Each triangle's signed area within the radius, over rows of radii with that probability."""
+    pieces = cut(seen, radii_m, series)
+    swept = np.cumsum(
+        np.vstack([np.zeros_like(radii_m[:1]), mass[:, None] * radii_m**2 / 2]), axis=0
+    )
+    beyond = np.r_[np.cumsum(mass[::-1])[::-1], 0]
+    between = np.bincount(pieces.triangle, mass[pieces.radius] * pieces.area_m2, len(series))
+    sector = (seen.high - seen.low) * swept[pieces.first, series]
+    return seen.sign * (sector + between + seen.area_m2 * beyond[pieces.whole])

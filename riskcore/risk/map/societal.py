@@ -1,183 +1,271 @@
-"""Deaths among the map's people, by place of accident and wind direction."""
+"""F/N among drawn people and their surroundings, for the worst kilometre beside the plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
-from riskcore.core.scenario import Route, Scenario
+from riskcore.core.scenario import SIDES, STRETCH_M, Route, Scenario, held_at
+from riskcore.core.setback import clearances
 from riskcore.core.site import Site
-from riskcore.risk.counting import Deaths
-from riskcore.risk.map.crowd import (
-    PLACES,
-    RADII_M,
-    Group,
-    crowd_of,
-    places_on,
-    table_of,
-)
+from riskcore.risk.counting import at_least_of_tally, tally
+from riskcore.risk.criteria import Criteria
+from riskcore.risk.map.accidents import Killed, distinct, killed_by_part, killed_in
+from riskcore.risk.map.crowd import Crowd, crowd_of
 from riskcore.risk.map.derailment import struck
-from riskcore.risk.map.polar import SECTORS, Edges, edges_of, wedges
-from riskcore.risk.map.wind import TURN, downwind_share
-from riskcore.risk.societal import Census
-from riskcore.risk.strips import passing
+from riskcore.risk.map.lattice import situations_of, strata_of
+from riskcore.risk.map.memory import remembered
+from riskcore.risk.map.polar import Index
+from riskcore.risk.map.stretch import Stretch, stretch_of
+from riskcore.risk.societal import (
+    Census,
+    GivenAccident,
+    consequence_of,
+    require_within_limit,
+    stacked,
+)
+from riskcore.risk.strips import Strips
 
-_AXES = np.arange(1, SECTORS, 2)
-"""Wind directions, in sectors: 36 of them, each between two sectors."""
-_TAIL = np.r_[1 - np.geomspace(0.2, 1e-6, 40), 1]
+_NOBODY = 1e-7
+"""The signed sums leave rounding error where there is nobody, which `round_up` would count."""
 
 
-def _at_radii(radii_m: FloatArray, people: NDArray[np.floating], reach_m: FloatArray) -> FloatArray:
-    position = np.interp(reach_m**2, radii_m[: len(people)] ** 2, np.arange(len(people)))
-    below = np.minimum(position.astype(np.intp), len(people) - 2)
-    part = (position - below).astype(people.dtype)[:, None, None]
-    return people[below] * (1 - part) + people[below + 1] * part
+class Sample(NamedTuple):
+    """Accidents with their expected deaths: by day and by night, by stratum, by situation."""
 
-
-def _window(share_of_turn: float) -> FloatArray:
-    """How much of each sector a plume covers, for each wind direction."""
-    apart = np.subtract.outer(np.arange(SECTORS), _AXES) % SECTORS
-    starts, half = np.stack([apart, apart - SECTORS]), share_of_turn * SECTORS / 2
-    return np.maximum(np.minimum(starts + 1, half) - np.maximum(starts, -half), 0).sum(axis=0)
+    expected: FloatArray
+    mass: FloatArray
+    weight: FloatArray
+    """Of each situation; or of each section, where every situation can occur in every one."""
+    section: Index | None
 
 
 @dataclass(frozen=True)
-class MapPeople:
+class DrawnPeople:
     site: Site
     outdoors: tuple[float, float]
     """By day and by night, for polygons that give no share of their own."""
-    exact_radii_m: tuple[float, ...]
-    """Fixed reaches, at which people are counted without interpolation."""
+    strips: Strips | None
+    """The surroundings, which are counted as beside a straight route."""
 
     @property
     def told_apart(self) -> bool:
-        return bool(self.site.areas.new.any())
-
-    def _groups(
-        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
-    ) -> Iterator[Group]:
-        route = replace(routes[scenario.source], setback_m=0.0)
-        if self.told_apart:
-            yield Group(self.site, route, False, (), 0.0, census.depth_m, self.outdoors)
-        if census.with_new:
-            setbacks = tuple(other for other in routes.values() if other.setback_m)
-            cuts = sorted(
-                {s.within_m for s in scenario.shelters if 0 < s.within_m < census.depth_m}
-            )
-            for near, far in pairwise([0.0, *cuts, census.depth_m]):
-                yield Group(self.site, route, True, setbacks, near, far, self.outdoors)
+        return not self.site.presumes_new
 
     @property
-    def _wind(self) -> FloatArray:
-        axes = self.site.heading + _AXES * TURN / SECTORS
-        return downwind_share(self.site.wind_rose, axes, TURN / len(_AXES))
+    def has_new(self) -> bool:
+        return bool(self.site.areas.new.any() or (self.strips and self.strips.has_new))
 
-    def deaths(
-        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
-    ) -> list[Deaths]:
-        groups = list(self._groups(scenario, routes, census))
-        if scenario.footprint == "derailment":
-            return [
-                Deaths(
-                    np.array([share / (2 * PLACES)]),
-                    probability,
-                    census.factor * (dead @ passed)[None],
+    def _crowds(self, scenario: Scenario, routes: Sequence[Route], census: Census) -> list[Crowd]:
+        site, crowds = self.site, []
+        width_m = next(route.width_m for route in routes if route.name == scenario.source)
+        borders_m = tuple(sorted({s.within_m for s in scenario.shelters} - {0, np.inf}))
+        for planned in (False, True)[: 1 + census.with_new]:
+            depth_m = None if site.own[site.planned == planned].all() else census.depth_m
+            kept, borders = (clearances(routes), borders_m) if planned else ((), ())
+            crowds.append(
+                crowd_of(
+                    site, scenario.source, width_m, planned, kept, depth_m, borders, self.outdoors
                 )
-                for _, fronts_m, killed in struck(scenario, groups)
-                for probability, passed in [passing(scenario, fronts_m)]
-                for share, dead in zip(census.periods, killed, strict=True)
-            ]
-        reaches = scenario.reach, scenario.reach_inside
-        radii_m = np.union1d(RADII_M, self.exact_radii_m)
-        levels = [1 - reach.survival(radii_m) for reach in reaches]
-        probability = np.unique(np.r_[0, _TAIL, *levels])
-        outside_m, inside_m = (reach.quantile(probability) for reach in reaches)
-        plume, furthest_m = scenario.footprint == "plume", max(outside_m[-1], inside_m[-1])
-        tables = [(group, table_of(group, self.exact_radii_m)) for group in groups]
-        result = []
-        for period, time_share in enumerate(census.periods):
-            parts = []
-            for group, table in tables:
-                if table:
-                    people: NDArray[np.floating] = table.by_sector if plume else table.all_round
-                    lethality = float(scenario.lethality_inside(group.from_m, group.planned))
-                    near = people[period::2, : np.searchsorted(table.radii_m, furthest_m) + 2]
-                    if scenario.indoor_reach:
-                        parts.append(_at_radii(table.radii_m, near[0], outside_m))
-                        parts.append(_at_radii(table.radii_m, lethality * near[1], inside_m))
-                        continue
-                    both = near[0] + lethality * near[1]
-                    if plume:
-                        both = both @ _window(float(scenario.direction_factor)).astype(both.dtype)
-                    parts.append(_at_radii(table.radii_m, both, outside_m))
-            if not parts:
-                break
-            dead, weight = sum(parts[1:], parts[0]), np.full(PLACES, time_share / PLACES)
-            if plume:
-                weight = np.outer(weight, self._wind).ravel()
-            dead = np.maximum.accumulate(dead.reshape(len(probability), -1), axis=0)
-            lethal = (dead[-1] > 0) & (weight > 0)
-            if lethal.any():
-                expected = census.factor * dead[:, lethal].T.astype(float)
-                result.append(Deaths(weight[lethal], probability, expected))
-        return result
+            )
+        return crowds
+
+    def given_accidents(
+        self,
+        scenarios: Sequence[Scenario],
+        routes: Mapping[str, Route],
+        census: Census,
+        criteria: Criteria,
+    ) -> GivenAccident:
+        tallies = [
+            _tally(self, consequence_of(s), tuple(routes.values()), census) for s in scenarios
+        ]
+        size = max((counts.shape[1] for counts, _ in tallies), default=1)
+        stretches = {s.source: stretch_of(self.site, s.source) for s in scenarios}
+        curves, expected = {}, {}
+        for source, stretch in stretches.items():
+            counts, mean = np.zeros((stretch.sections, size)), np.zeros(stretch.sections)
+            for scenario, (own, own_mean) in zip(scenarios, tallies, strict=True):
+                if scenario.source == source:
+                    counts[:, : own.shape[1]] += scenario.societal_frequency * own
+                    mean += scenario.societal_frequency * own_mean
+            curves[source] = at_least_of_tally(stretch.by_kilometre(counts), census.counting)
+            expected[source] = stretch.by_kilometre(mean)
+        # At any one N, each route's worst kilometre can be chosen on its own.
+        highest = stacked([curve.max(axis=0) for curve in curves.values()]).sum(axis=0)
+        n = _rounded(criteria.weighted(np.arange(1, len(highest) + 1), highest)).argmax()
+        worst = {
+            source: np.lexsort(
+                (
+                    -np.abs(stretch.middles_m - stretch.middles_m.mean()).round(3),
+                    _rounded(expected[source]),
+                    _rounded(curves[source][:, n : n + 1].sum(axis=1)),
+                )
+            )[-1]
+            for source, stretch in stretches.items()
+        }
+        within = [slice(*stretches[s.source].kilometres[worst[s.source]]) for s in scenarios]
+        pairs = list(zip(tallies, within, strict=True))
+        return GivenAccident(
+            np.array([mean[sections].sum() for (_, mean), sections in pairs]),
+            at_least_of_tally(
+                stacked([counts[at].sum(axis=0) for (counts, _), at in pairs]), census.counting
+            ),
+            {source: float(stretches[source].middles_m[index]) for source, index in worst.items()},
+        )
 
     def expected_by_area(
-        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
-    ) -> FloatArray:
-        """Expected deaths per year in each polygon."""
-        expected = np.zeros(len(self.site.areas.shapes))
-        by_group: dict[Group, list[Scenario]] = {}
-        for scenario in scenarios:
-            groups = list(self._groups(scenario, routes, census))
-            if scenario.footprint == "derailment":
-                for rows, fronts_m, killed in struck(scenario, groups):
-                    rate = scenario.frequency * scenario.reach.survival(fronts_m) / (2 * PLACES)
-                    np.add.at(expected, rows, rate * (np.array(census.periods) @ killed))
-            else:
-                for group in groups:
-                    by_group.setdefault(group, []).append(scenario)
-        for group, own in by_group.items():
-            crowd = crowd_of(group)
-            if len(crowd.shapes):
-                lethal_m2 = self._lethal_area_m2(
-                    group, edges_of(crowd.shapes), len(crowd.rows), own
-                )
-                per_m2 = np.array(census.periods) @ crowd.per_m2.reshape(2, 2, -1)
-                expected[crowd.rows] += np.maximum(lethal_m2 * per_m2, 0).sum(axis=0)
-        return census.factor * expected
+        self,
+        scenarios: Sequence[Scenario],
+        routes: Mapping[str, Route],
+        census: Census,
+        middles_m: Mapping[str, float],
+    ) -> tuple[FloatArray, float]:
+        """Expected deaths per year in each polygon, and among everybody.
 
-    def _lethal_area_m2(
-        self, group: Group, edges: Edges, count: int, own: list[Scenario]
-    ) -> FloatArray:
-        """Each polygon's area that is struck per year, outdoors and indoors."""
-        radius_m = np.r_[np.arange(0, 200, 0.1), np.geomspace(200, 2 * limits.REACH_M, 1000)]
-        rate = np.zeros((2, SECTORS, len(radius_m) - 1))
-        for scenario in own:
-            blown = scenario.footprint == "plume"
-            cover = (
-                _window(float(scenario.direction_factor)) @ self._wind
-                if blown
-                else np.ones(SECTORS)
+        They are those of the kilometres with the given middles. Where the plan runs past its
+        kilometre they are those of the whole stretch, so that no block is left out.
+        """
+        site, all_routes = self.site, tuple(routes.values())
+        expected, total = np.zeros(len(site.areas.shapes)), 0.0
+        for scenario in scenarios:
+            stretch, middle_m = stretch_of(site, scenario.source), middles_m[scenario.source]
+            counted = np.abs(stretch.along_m - middle_m) < STRETCH_M / 2
+            counted |= (
+                np.abs(np.subtract(site.plan_along_m(scenario.source), middle_m)).max()
+                > STRETCH_M / 2
             )
-            inside = scenario.lethality_inside(group.from_m, group.planned)
-            for kind, (reach, share) in enumerate(
-                [(scenario.reach, 1.0), (scenario.reach_inside, inside)]
+            means = _tally(self, consequence_of(scenario), all_routes, census)[1]
+            total += (
+                float(scenario.societal_frequency)
+                * means[np.unique(stretch.section[counted])].sum()
+            )
+            situations, crowds = (
+                situations_of(site, stretch, scenario),
+                self._crowds(scenario, all_routes, census),
+            )
+            weight = (situations.weight * counted[:, None]).ravel()
+            rate = census.factor * scenario.societal_frequency * np.array(census.periods)
+            if scenario.footprint != "derailment":
+                for crowd in crowds:
+                    killed = killed_by_part(
+                        scenario, crowd, stretch, situations, strata_of(scenario), weight
+                    )
+                    np.add.at(expected, crowd.rows, rate @ killed)
+            elif hit := struck(scenario, crowds, stretch, site.lines[scenario.source]):
+                chance = weight[hit.situation] * scenario.reach.survival(hit.front_m)
+                np.add.at(expected, hit.row, chance * (rate @ hit.killed))
+        return expected, total
+
+    def _killed(
+        self, scenario: Scenario, routes: Sequence[Route], census: Census, stretch: Stretch
+    ) -> list[Killed]:
+        situations, strata = situations_of(self.site, stretch, scenario), strata_of(scenario)
+        crowds = self._crowds(scenario, routes, census)
+        if scenario.footprint != "derailment":
+            return [
+                k
+                for crowd in crowds
+                for k in killed_in(scenario, crowd, stretch, situations, strata)
+            ]
+        if not (hit := struck(scenario, crowds, stretch, self.site.lines[scenario.source])):
+            return []
+        found, row = distinct(hit.situation, situations.weight.size)
+        lateral_m = strata.radii_m(scenario.reach)[
+            :, strata.series(situations.shift.ravel()[hit.situation])
+        ]
+        expected = np.zeros((2, len(strata.mass), len(found)))
+        np.add.at(expected.T, row, (hit.killed[:, None] * (lateral_m > hit.front_m)).T)
+        return [Killed(found, expected)]
+
+    def _around(
+        self, scenario: Scenario, routes: Sequence[Route], census: Census, stretch: Stretch
+    ) -> Iterator[tuple[np.ndarray, FloatArray]]:
+        """Situations that are alike to the surroundings, and the deaths there at each level."""
+        shape = situations_of(self.site, stretch, scenario).weight.shape
+        levels, held = (
+            strata_of(scenario).levels,
+            held_at(scenario.barriers, stretch.along_m, run_out=False).T,
+        )
+        if not self.strips:
+            yield np.ones(shape, bool).ravel(), np.zeros((2, *levels.shape))
+            return
+        for sides in np.unique(held, axis=0) if held.any() else held[:1]:
+            names = tuple(side for side, is_held in zip(SIDES, sides, strict=True) if is_held)
+            for column, side in enumerate(
+                SIDES if scenario.footprint == "derailment" else ["both"]
             ):
-                survival = reach.survival((radius_m[1:] + radius_m[:-1]) / 2)
-                rate[kind] += scenario.societal_frequency * share * np.outer(cover, survival)
-        rings = rate * np.diff(radius_m**2) / 2
-        before = np.cumsum(rings, axis=2) - rings
-        area_m2 = np.zeros((2, count))
-        for place in places_on(self.site, group.route.name):
-            seen = wedges(edges, place, self.site.heading)
-            reached_m = np.minimum(seen.radius_m, radius_m[-2])
-            ring = np.searchsorted(radius_m, reached_m, side="right") - 1
-            last = rate[:, seen.sector, ring] * (reached_m**2 - radius_m[ring] ** 2) / 2
-            for kind, swept in enumerate(seen.angle * (before[:, seen.sector, ring] + last)):
-                area_m2[kind] += np.bincount(seen.owner, swept, count) / PLACES
-        return area_m2
+                alike = np.repeat((held == sides).all(axis=1)[:, None], shape[1], axis=1)
+                alike &= side == "both" or np.arange(shape[1]) == column
+                found = self.strips.killed(
+                    scenario, {r.name: r for r in routes}, census, side, names
+                )
+                expected = [np.interp(levels, d.probability, d.expected[0]) for d in found]
+                yield alike.ravel(), np.array(expected or np.zeros((2, *levels.shape)))
+
+
+def _rounded(values: FloatArray) -> FloatArray:
+    """So that rounding error, which differs between processors, breaks no tie."""
+    return (values / max(values.max(initial=0), 1e-300)).round(8) if len(values) else np.zeros(1)
+
+
+@remembered
+def _samples(
+    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
+) -> list[Sample]:
+    stretch = stretch_of(people.site, scenario.source)
+    situations, strata = situations_of(people.site, stretch, scenario), strata_of(scenario)
+    weight, series = situations.weight.ravel(), strata.series(situations.shift.ravel())
+    section = np.repeat(stretch.section, situations.weight.shape[1])
+    killed = people._killed(scenario, routes, census, stretch)
+    found, row = distinct(
+        np.concatenate([np.empty(0, np.intp), *(k.situations for k in killed)]), len(weight)
+    )
+    expected = np.zeros((2, len(strata.mass), len(found)))
+    for each in killed:
+        rows, row = row[: len(each.situations)], row[len(each.situations) :]
+        expected[..., rows if len(rows) < len(found) else slice(None)] += each.expected
+    expected[expected < _NOBODY] = 0
+    samples = []
+    for alike, around in people._around(scenario, routes, census, stretch):
+        if around.any():
+            hit = np.flatnonzero(alike[found])
+            expected[..., hit if len(hit) < len(found) else slice(None)] += around.take(
+                series[found[hit]], axis=2
+            )
+            alike[found] = False
+            by_section = np.bincount(section[alike], weight[alike], stretch.sections).astype(float)
+            samples.append(Sample(around, strata.mass / around.shape[2], by_section, None))
+    lethal = expected.any(axis=(0, 2))
+    return [
+        *samples,
+        Sample(expected[:, lethal], strata.mass[lethal], weight[found], section[found]),
+    ]
+
+
+@remembered
+def _tally(
+    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
+) -> tuple[FloatArray, FloatArray]:
+    """For each section: its kilometres by the number of deaths, and times their mean."""
+    samples = _samples(people, scenario, routes, replace(census, factor=1.0, counting="mean"))
+    most = census.factor * max(sample.expected.max(initial=0) for sample in samples)
+    require_within_limit(most, slack=8)
+    sections = stretch_of(people.site, scenario.source).sections
+    counts, mean = (
+        tally(np.zeros(0), np.zeros(0), 0, sections, most, census.counting),
+        np.zeros(sections),
+    )
+    for expected, mass, weight, section in samples:
+        chance = np.multiply.outer(census.periods, mass)[..., None]
+        expected = expected if census.factor == 1 else census.factor * expected
+        each = np.tensordot(chance[..., 0], expected, 2)
+        if section is None:
+            counts += weight[:, None] * tally(expected, chance, 0, 1, most, census.counting)
+            mean += weight * each.sum()
+        else:
+            counts += tally(expected, chance * weight, section, sections, most, census.counting)
+            mean += np.bincount(section, weight * each, sections)
+    return counts, mean

@@ -43,6 +43,13 @@ def defaults() -> dict[str, Default]:
     return found
 
 
+@cache
+def catalogue(name: str) -> dict[str, Any]:
+    """Data that is no default, and that a study cannot override."""
+    path = Path(__file__).parent / "catalogue" / f"{name}.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
 def names_under(prefix: str) -> list[str]:
     """The next step of every key that starts with the prefix, in the order of the data."""
     rests = (key[len(prefix) + 1 :] for key in defaults() if key.startswith(prefix + "."))

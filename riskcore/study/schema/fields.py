@@ -11,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationError,
     ValidationInfo,
     WithJsonSchema,
     model_validator,
@@ -188,6 +189,7 @@ Flag = Annotated[
 ]
 Year = Annotated[int, Within(1900, 2200)]
 Distance = Annotated[float, Within(high=limits.REACH_M)]
+Along = Annotated[float, Within(-5000, 5000)]
 Fraction = Annotated[float, Within(high=1)]
 Share = Annotated[Uncertain, Within(high=1)]
 Positive = Annotated[Uncertain, Within(positive=True)]
@@ -229,3 +231,19 @@ def exactly_one(section: Section, *names: str) -> None:
     if len(given) != 1:
         problem = f"has both {' and '.join(given)}" if given else "lacks a key"
         raise ValueError(f"{problem}. Give exactly one of: {', '.join(names)}.")
+
+
+def row_as(section: type[Section], info: ValidationInfo) -> Callable[[dict[str, Any]], Any]:
+    """Makes a section of a table's row, or raises ValueError(message, column)."""
+
+    def build(row: dict[str, Any]) -> Section:
+        try:
+            return section.model_validate(row, context=info.context)
+        except ValidationError as error:
+            first = error.errors()[0]
+            message = str(
+                first.get("ctx", {}).get("error", f"{first['msg']}. Fill in or mend the cell.")
+            )
+            raise ValueError(message, "".join(map(str, first["loc"][:1]))) from None
+
+    return build

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from riskcore.study.schema.fields import (
+    Along,
     Distance,
     Fraction,
     Name,
@@ -28,7 +29,7 @@ class Measure(Section):
 
 
 class BuildingFree(Measure):
-    """Keeps the plan's buildings further off."""
+    """Moves the plan's buildings straight back to the distance."""
 
     kind: Literal["building_free"] = key("Typ", "A building-free distance.")
     distance_m: Distance = key("Avstånd", "From `source`, or from the first source.", unit="m")
@@ -38,6 +39,21 @@ class LiquidBarrier(Measure):
     """A ditch or wall that limits a spill."""
 
     kind: Literal["liquid_barrier"] = key("Typ", "A liquid barrier.")
+    side: Literal["plan", "opposite", "both"] | None = key(
+        "Sida", "Left out: the plan's, or both in format 1.", None
+    )
+    length_m: Annotated[float, Within(high=20_000, positive=True)] | None = key(
+        "Längd", "Left out: along the plan, or the whole route in format 1.", None, unit="m"
+    )
+    along_m: Along | None = key(
+        "Läge längs leden", "Of its middle, as for a block. Left out: 0.", None, unit="m"
+    )
+
+    @model_validator(mode="after")
+    def _has_extent(self) -> Self:
+        if self.along_m is not None and self.length_m is None:
+            raise ValueError("has a place but no length. Give length_m too.")
+        return self
 
 
 class LowerSpeed(Measure):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ValidationError, ValidationInfo, model_validator
+from pydantic import BeforeValidator, ValidationInfo, model_validator
 
 from riskcore.core import limits
 from riskcore.core.distributions import Uncertain
@@ -16,12 +16,15 @@ from riskcore.study.schema.fields import (
     folder_of,
     from_table,
     key,
+    row_as,
 )
 from riskcore.study.tables import bands_table
 
 Counting = Literal["round_up", "mean", "poisson"]
 Density = Annotated[Uncertain, Within(high=500_000)]
 Level = Annotated[float, Within(high=1, positive=True)]
+
+NEW_MEANS = "The plan brings these people; if false, they are there already. Left out: by format."
 
 _PER_KM2 = "personer per km²"
 _SIDES = {"båda": "both", "planområdet": "plan", "plansidan": "plan", "motsatt": "opposite"}
@@ -46,7 +49,7 @@ class Band(Occupants):
     from_m: Distance = key("Från", "From the nearest source on that side.", unit="m")
     to_m: Distance = key("Till", "From the nearest source on that side.", unit="m")
     density_per_km2: Density = key("Persontäthet", "By day.", unit=_PER_KM2)
-    new: Flag = key("Tillkommande", "The plan brings these people.", False)
+    new: Flag | None = key("Tillkommande", NEW_MEANS, None)
 
     @model_validator(mode="after")
     def _has_width(self) -> Self:
@@ -56,23 +59,13 @@ class Band(Occupants):
 
 
 def _bands(written: Any, info: ValidationInfo) -> Any:
-    def build(row: dict[str, Any]) -> Band:
-        try:
-            return Band.model_validate(row, context=info.context)
-        except ValidationError as error:
-            first = error.errors()[0]
-            message = str(
-                first.get("ctx", {}).get("error", f"{first['msg']}. Fill in or mend the cell.")
-            )
-            raise ValueError(message, "".join(map(str, first["loc"][:1]))) from None
-
     if isinstance(written, str):
-        return from_table(bands_table, written, folder_of(info), build)
+        return from_table(bands_table, written, folder_of(info), row_as(Band, info))
     return written
 
 
 class Population(Occupants):
-    """People beside the route. Left out, the study gives individual risk only."""
+    """People beside the route. Blocks and a map's polygons add to them."""
 
     density_per_km2: Density | None = key(
         "Persontäthet", "On both sides, from `building_free_m` to `depth_m`.", None, unit=_PER_KM2
@@ -97,10 +90,12 @@ class SocietalRisk(Section):
     """How societal risk is counted."""
 
     depth_m: Annotated[float, Within(high=limits.REACH_M, positive=True)] = key(
-        "Beräkningsdjup", "People are counted this far from each source.", 500.0, unit="m"
+        "Beräkningsdjup", "The surroundings are counted this far from each source.", 500.0, unit="m"
     )
     counting: Counting = key(
-        "Räknesätt", "Deaths rounded up, kept as a mean, or Poisson distributed.", "round_up"
+        "Räknesätt",
+        "Deaths rounded up, kept as a mean, or Poisson distributed. Format 1: `round_up`.",
+        "poisson",
     )
     compare_building_free_m: list[Distance] = key(
         "Avstånd att jämföra",

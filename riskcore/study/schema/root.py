@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, WithJsonSchema
+from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from riskcore.core import limits
 from riskcore.study.schema.document import Neighbour, Project, Report
@@ -10,15 +10,19 @@ from riskcore.study.schema.fields import Name, Section, Text, Within, key
 from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse
 from riskcore.study.schema.people import Criteria, Population, SocietalRisk
 from riskcore.study.schema.physics import Substance, Thresholds, Weather
+from riskcore.study.schema.plan import Blocks
 from riskcore.study.schema.site import Map
 from riskcore.study.schema.sources import AnySource
 from riskcore.version import FORMAT
 
+_FORMATS = list(range(1, FORMAT + 1))
+
 
 def _format(written: Any) -> int:
-    if str(written).strip() not in (str(FORMAT), f"{FORMAT}.0"):
-        raise ValueError(f"this release reads format {FORMAT}. Write that, or upgrade riskcore.")
-    return FORMAT
+    for number in _FORMATS:
+        if str(written).strip() in (str(number), f"{number}.0"):
+            return number
+    raise ValueError(f"this release reads formats 1 to {FORMAT}. Write one, or upgrade riskcore.")
 
 
 class Override(Section):
@@ -52,8 +56,8 @@ class Uncertainty(Section):
 class Spec(Section):
     """A riskcore study."""
 
-    format: Annotated[int, BeforeValidator(_format), WithJsonSchema({"const": FORMAT})] = key(
-        "Format", "Version of the study format."
+    format: Annotated[int, BeforeValidator(_format), WithJsonSchema({"enum": _FORMATS})] = key(
+        "Format", "Chooses defaults, and nothing else."
     )
     project: Project = key("Projekt", "The plan.")
     report: Report = key("Rapport", "Form, own text and revisions.", Report)
@@ -61,7 +65,10 @@ class Spec(Section):
         "Riskkällor", "The nearest first.", min_length=1, max_length=limits.SOURCES
     )
     inventory: list[Neighbour] = key("Riskinventering", "What else is near.", list, max_length=200)
-    population: Population | None = key("Befolkning", "For societal risk.", None)
+    plan: Blocks = key(
+        "Planen", "Its blocks: a list, or a table file.", list, max_length=limits.BLOCKS
+    )
+    population: Population | None = key("Befolkning", "The surroundings, for societal risk.", None)
     societal_risk: SocietalRisk = key("Samhällsrisk", "Depth and counting.", SocietalRisk)
     criteria: Criteria = key("Kriterier", "The lines of the ALARP zone.", Criteria)
     land_use: list[LandUse] = key("Markanvändning", "Uses to judge.", list, max_length=100)
@@ -80,6 +87,24 @@ class Spec(Section):
     ] = key("Ändrade standardvärden", "By the default's key.", dict)
     defaults: dict[str, Any] = key("Låsta standardvärden", "Written by `run`: all defaults.", dict)
     files: dict[str, str] = key("Kontrollsummor", "Written by `run`: SHA-256 by file.", dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_format_1(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or str(data.get("format")).strip() not in ("1", "1.0"):
+            return data
+        own = data.get("societal_risk") or {}
+        return (
+            {**data, "societal_risk": {"counting": "round_up", **own}}
+            if isinstance(own, dict)
+            else data
+        )
+
+    @property
+    def presumes_new(self) -> bool:
+        """In format 1, measures reach people with no mark as long as nobody is marked new."""
+        bands = self.population.bands if self.population else []
+        return self.format == 1 and not self.plan and not any(band.new for band in bands)
 
     def written(self) -> dict[str, Any]:
         """The study as plain data, with the schema's defaults filled in."""

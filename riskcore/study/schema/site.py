@@ -6,6 +6,7 @@ from pydantic import BeforeValidator
 
 from riskcore.core import limits
 from riskcore.study.schema.fields import Attachment, Flag, Fraction, Name, Section, Within, key
+from riskcore.study.schema.people import NEW_MEANS
 
 Coordinate = Annotated[float, Within(-1e7, 1e7)]
 
@@ -28,7 +29,7 @@ class Layer(Section):
 class PeopleLayer(Layer):
     """Polygons with people. A polygon's own attributes go before the keys here."""
 
-    new: Flag = key("Tillkommande", "The plan brings these people.", False)
+    new: Flag | None = key("Tillkommande", NEW_MEANS, None)
     outdoors_day: Fraction | None = key("Andel utomhus, dag", "Left out: 7 %.", None)
     outdoors_night: Fraction | None = key("Andel utomhus, natt", "Left out: 1 %.", None)
 

@@ -1,0 +1,131 @@
+"""Results that an earlier release got wrong, so that `verify` can say why they differ now."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from riskcore.archive.compare import Difference
+from riskcore.errors import dotted
+from riskcore.study.load import Study
+from riskcore.study.schema.people import Band
+
+Data = dict[str, Any]
+
+_SOCIETAL = (
+    "societal",
+    "fatalities",
+    "cost_benefit",
+    "recommendation",
+    "robustness",
+    "uncertainty",
+)
+_INDIVIDUAL = (
+    "at_buildings",
+    "individual_risk.zone",
+    "individual_zone",
+    "probability_under",
+    "rank_c",
+)
+
+
+class Correction(NamedTuple):
+    last_wrong: str
+    """The last release that had the fault."""
+    applies: Callable[[Study], object]
+    moves: tuple[str, ...]
+    """Words of the result keys that it can change."""
+    words: str
+
+
+def _bands(study: Study) -> list[Band]:
+    return study.spec.population.bands if study.spec.population else []
+
+
+def _new_band_is_cut(study: Study) -> bool:
+    free_m = max(source.building_free_m - source.offset_m for source in study.spec.sources)
+    depth_m = study.spec.societal_risk.depth_m - max(s.offset_m for s in study.spec.sources)
+    return any(
+        # The robustness table tries a depth of 150 m.
+        band.new and (band.from_m < free_m or band.to_m > min(depth_m, 150))
+        for band in _bands(study)
+    )
+
+
+CORRECTIONS = (
+    Correction(
+        "0.1.0",
+        lambda study: _bands(study) or study.site,
+        (*_SOCIETAL, "measures", "at_buildings"),
+        "A longer building-free distance deleted the people within it. It now moves the plan's "
+        "buildings and bands straight back, whole, and leaves those who are there already.",
+    ),
+    Correction(
+        "0.1.0",
+        lambda study: _new_band_is_cut(study) or (study.site and study.site.own.any()),
+        _SOCIETAL,
+        "The plan's own people were left out beyond depth_m, and new bands within the "
+        "building-free distance. They now always count.",
+    ),
+    Correction(
+        "0.1.0",
+        lambda study: study.site and len(study.site.areas.shapes),
+        (*_SOCIETAL, "map.buildings"),
+        "F/N on a map smeared people over sectors and rings, was summed in single precision, and "
+        "was for the kilometre centred on the plan. It now counts exact areas, for the worst "
+        "kilometre beside the plan.",
+    ),
+    Correction(
+        "0.1.0",
+        lambda study: study.site or study.spec.land_use or any(b.new for b in _bands(study)),
+        (*_INDIVIDUAL, "recommendation"),
+        "Individual risk could be judged at a building that is empty or outside the plan, or miss "
+        "the worst point. It is now judged where the plan lets people stay that is most exposed.",
+    ),
+    Correction(
+        "0.1.0",
+        lambda study: (
+            any(source.kind == "rail" for source in study.spec.sources)
+            and any(band.from_m < 30 for band in _bands(study))
+        ),
+        _SOCIETAL,
+        "A derailment killed fewer in built-up land that was given in several pieces. Pieces that "
+        "touch now count as one.",
+    ),
+)
+
+
+def _release(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in version.split(".") if part.isdecimal())
+
+
+def corrections_behind(made_with: str, study: Study, found: list[Difference]) -> list[str]:
+    """Those that apply to the study and can have moved one of the results that differ."""
+    keys = {dotted(difference.location) for difference in found}
+    return [
+        correction.words
+        for correction in CORRECTIONS
+        if _release(made_with) <= _release(correction.last_wrong)
+        and any(correction.applies(each) for each in (study, *study.cases.values()))
+        and any(word in key for word in correction.moves for key in keys)
+    ]
+
+
+def zone_changes(stored: Data, now: Data) -> list[str]:
+    before, after = dict(_zones(stored)), dict(_zones(now))
+    return [
+        f"{name} was {zone} and is {after.get(name)}"
+        for name, zone in before.items()
+        if zone != after.get(name)
+    ]
+
+
+def _zones(results: Data) -> Iterator[tuple[str, Any]]:
+    variants = [("", results), *((f" of case {c['name']}", c) for c in results["cases"])]
+    for name, risks in variants:
+        both = [
+            ("", risks),
+            *[(" with measures", risks["with_measures"])] * bool(results["measures"]),
+        ]
+        for measures, own in both:
+            yield f"the zone{name}{measures}", own["zone"]
+            for risk in ("individual", "societal"):
+                yield f"{risk} risk{name}{measures}", (own[f"{risk}_risk"] or {}).get("zone")

@@ -1,0 +1,112 @@
+"""The plan's buildings and yards, as rectangles beside the first source."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ValidationInfo, model_validator
+
+from riskcore.core import limits
+from riskcore.study.schema.fields import (
+    Along,
+    Flag,
+    Fraction,
+    Name,
+    Section,
+    Within,
+    folder_of,
+    from_table,
+    key,
+    row_as,
+)
+from riskcore.study.tables import Column, sections_table
+from riskcore.study.uses import use_letters, zone_of
+
+Heads = Annotated[float, Within(high=100_000)]
+Side = Annotated[float, Within(0.5, 5000)]
+
+
+class _ClearOfRoute(Within):
+    def check(self, number: float) -> float:
+        if number < 0:
+            raise ValueError(
+                f"{number:g} makes the block overlap the route. Give the distance from the "
+                "route to the block's near edge, 0 or more."
+            )
+        return super().check(number)
+
+
+class Block(Section):
+    """A building or a yard of the plan. Its people add to those of `population`."""
+
+    name: Name = key("Namn", "Shown in the report; different for each block.")
+    use: Annotated[str, BeforeValidator(use_letters)] = key(
+        "Användning", "Boverket's letter or its Swedish name; several for mixed use."
+    )
+    zone: Literal["A", "B", "C"] | None = key(
+        "Zon", "Where the use spans two zones. Left out: the more sensitive.", None
+    )
+    outdoor: Flag = key("Utomhus", "Ground with no building: everybody is outdoors.", False)
+    distance_m: Annotated[float, _ClearOfRoute(high=5000)] = key(
+        "Avstånd", "From the first source to the near edge.", unit="m"
+    )
+    along_m: Along = key("Läge längs leden", "Of the block's middle.", 0.0, unit="m")
+    length_m: Side = key("Längd", "Along the route.", unit="m")
+    depth_m: Side = key("Djup", "Away from the route.", unit="m")
+    people: Heads | None = key("Personer", "The same by day and by night.", None)
+    people_day: Heads | None = key("Personer, dag", "Goes with `people_night`.", None)
+    people_night: Heads | None = key("Personer, natt", "Goes with `people_day`.", None)
+    dwellings: Heads | None = key("Bostäder", "Their residents add to the head counts.", None)
+    small_houses: Flag = key("Småhus", "The dwellings are houses, not flats.", False)
+    outdoors_day: Fraction | None = key("Andel utomhus, dag", "Left out: 7 %.", None)
+    outdoors_night: Fraction | None = key("Andel utomhus, natt", "Left out: 1 %.", None)
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        by_period = self.people_day is not None, self.people_night is not None
+        if self.people is None and self.dwellings is None and not any(by_period):
+            raise ValueError(
+                "says nothing of its people. Give dwellings, people, or people_day and "
+                "people_night; 0 for nobody."
+            )
+        if any(by_period) and (self.people is not None or not all(by_period)):
+            raise ValueError(
+                "counts people in part or twice. Give people_day and people_night, or people."
+            )
+        if self.outdoor and (self.dwellings or {self.outdoors_day, self.outdoors_night} != {None}):
+            raise ValueError(
+                "is outdoor, so it has no dwellings and nobody indoors. Give a head count alone."
+            )
+        zone_of(self.use, self.outdoor, self.zone)
+        return self
+
+
+def _column(example: str, words: str, required: bool = False) -> Column:
+    return Column(example, rf"^({words})( \(?(m|st)\)?)?$", required)
+
+
+_COLUMNS = {
+    "name": _column("Namn", "namn|name|kvarter|byggnad", True),
+    "use": _column("Användning", "användning|use", True),
+    "zone": _column("Zon", "zone?"),
+    "outdoor": _column("Utomhus", "utomhus|outdoor"),
+    "distance_m": _column("Avstånd", "avstånd|distance", True),
+    "along_m": _column("Läge", "läge|läge längs leden|along"),
+    "length_m": _column("Längd", "längd|length", True),
+    "depth_m": _column("Djup", "djup|depth", True),
+    "people": _column("Personer", "(antal )?personer|people"),
+    "people_day": _column("Personer dag", "(antal )?personer,? dag|people day"),
+    "people_night": _column("Personer natt", "(antal )?personer,? natt|people night"),
+    "dwellings": _column("Bostäder", "(antal )?(bostäder|lägenheter)|dwellings"),
+    "small_houses": _column("Småhus", "småhus|small houses"),
+    "outdoors_day": Column("Utomhus dag", r"(utomhus|outdoors).*(dag|day)", False),
+    "outdoors_night": Column("Utomhus natt", r"(utomhus|outdoors).*(natt|night)", False),
+}
+
+
+def _blocks(written: Any, info: ValidationInfo) -> Any:
+    if not isinstance(written, str):
+        return written
+    build = row_as(Block, info)
+    return from_table(sections_table, written, folder_of(info), _COLUMNS, build, limits.BLOCKS)
+
+
+Blocks = Annotated[list[Block], BeforeValidator(_blocks, json_schema_input_type=list[Block] | str)]
