@@ -1,6 +1,6 @@
 """The top level of a study file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
@@ -80,6 +80,9 @@ class Spec(Section):
     uncertainty: Uncertainty = key("Osäkerhet", "Draws and seed.", Uncertainty)
     substances: dict[str, Substance] = key("Ämnen", "New or changed substances, by name.", dict)
     thresholds: Thresholds = key("Skadekriterier", "For computed reach.", Thresholds)
+    terrain: Literal["built_up", "open"] = key(
+        "Terräng", "Chooses the model for clouds of liquefied gas.", "built_up"
+    )
     weather: Weather = key("Väder", "For computed reach and the map.", Weather)
     map: Map | None = key("Karta", "Geodata.", None)
     overrides: dict[
