@@ -22,10 +22,10 @@ class Atmosphere(NamedTuple):
     b_z: float
     gamma_z: float
     """With the four above, a row of Tabell 8. γy is 0.5 in every row."""
-    passive_growth: float
+    passive_growth: float = 1.0
     """σ'yp of eq. 15."""
-    dilution: float
-    """85·Ks/Kr of eq. 18."""
+    dilution: float = 1.0
+    """85·Ks/Kr of eq. 18. Only a heavy stage depends on these two."""
 
     def sigma_y_m(self, distance_m: Value) -> Value:
         """Eq. 23."""
@@ -132,6 +132,15 @@ class Plume:
             step /= 3
         reach_m[far] = np.maximum(reach_m[far], passive_m.max(axis=0))
         return reach_m
+
+    def at_least_m(self, least_m: Value, concentration_kg_m3: Value) -> Value:
+        """The reach of a plume with no heavy stage, or `least_m` where that is further."""
+        air = self.atmosphere
+        # A point source reaches furthest, and shows with no search whether one is needed.
+        section_m2 = air.sigma_y_m(least_m) * air.sigma_z_m(least_m)
+        if np.all(np.pi * section_m2 * self.wind_m_s * concentration_kg_m3 >= self.rate_kg_s):
+            return least_m
+        return np.maximum(least_m, self.distance_to_m(concentration_kg_m3))
 
     def distance_to_m(self, concentration_kg_m3: Value) -> FloatArray:
         """How far the centre line stays above the concentration."""

@@ -1,4 +1,4 @@
-"""From hole size, load, stability and wind to a distribution of reach for each road scenario."""
+"""From hole size, load, stability and wind to a distribution of reach for each scenario."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from riskcore.consequence import blast, evaporation, fire, release
+from riskcore.consequence.dense import DensePlume
 from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
+from riskcore.consequence.emptying import Dose, Leak, dose_reach_m, leak_from
 from riskcore.consequence.variation import POINTS, Accidents
 from riskcore.core import limits
 from riskcore.core.distributions import Value
@@ -31,17 +33,24 @@ class Computed:
 
 
 def _holes(p: Accidents) -> Iterator[tuple[float, str]]:
+    if "hole.own.diameter_mm" in p.values:
+        yield 1.0, "hole.own"
+        return
     for size in ("small", "medium", "large"):
         if share := p[f"hole.{size}.share"]:
             yield share, f"hole.{size}"
 
 
-def _weather(p: Accidents) -> Iterator[tuple[float, Value, Atmosphere]]:
-    levels = p.levels("wind")
+def _heavy_stage(p: Accidents, at: str) -> dict[str, float]:
     roughness_m = p["dispersion.roughness_m"]
     rougher = (roughness_m / p["dispersion.passive_roughness_m"]) ** 0.2
     k_r = (roughness_m / p["dispersion.heavy_roughness_m"]) ** 0.2
     dilution = 85 * p["dispersion.stability_correction"] / k_r
+    return {"passive_growth": p[f"{at}.beta"] * rougher, "dilution": dilution}
+
+
+def _weather(p: Accidents, heavy_stage: bool = True) -> Iterator[tuple[float, Value, Atmosphere]]:
+    levels = p.levels("wind")
     for stability in ("unstable", "neutral", "stable"):
         at = f"weather.{stability}"
         if not (share := p[f"{at}.share"]):
@@ -54,11 +63,7 @@ def _weather(p: Accidents) -> Iterator[tuple[float, Value, Atmosphere]]:
             wind_m_s = scale * (-np.log1p(-levels)) ** (1 / shape)
         wind_m_s = p.watch("wind_m_s", np.maximum(wind_m_s, p["weather.least_wind_m_s"]))
         row = {name: p[f"{at}.{name}"] for name in ("a_y", "b_y", "a_z", "b_z", "gamma_z")}
-        yield (
-            share,
-            wind_m_s,
-            Atmosphere(**row, passive_growth=p[f"{at}.beta"] * rougher, dilution=dilution),
-        )
+        yield share, wind_m_s, Atmosphere(**row, **(_heavy_stage(p, at) if heavy_stage else {}))
 
 
 def _leak(p: Accidents, gas: str, hole: str) -> tuple[Value, Value]:
@@ -73,28 +78,69 @@ def _leak(p: Accidents, gas: str, hole: str) -> tuple[Value, Value]:
     return rate_kg_s, release.exit_speed_m_s(overpressure_pa, density)
 
 
-def _cloud_m(
-    p: Accidents,
-    role: str,
-    level: str,
-    source: tuple[Value, Value, Value],
-    weather: tuple[Value, Atmosphere],
-) -> Value:
-    (rate_kg_s, sigma_y_m, sigma_z_m), (wind_m_s, atmosphere) = source, weather
-    heaviness = p[f"{role}.molar_mass_g_mol"] / p["air.molar_mass_g_mol"]
-    p.watch("gas_to_air_molar_mass", heaviness)
-    length_m = buoyancy_length_m(rate_kg_s, wind_m_s, heaviness, p["air.density_kg_m3"])
-    plume = Plume(rate_kg_s, wind_m_s, length_m, sigma_y_m, sigma_z_m, atmosphere)
-    return p.watch("plume_length_m", plume.reach_m(1e-6 * p[f"{role}.{level}_concentration_mg_m3"]))
+def _heaviness(p: Accidents, role: str) -> Value:
+    ratio = p[f"{role}.molar_mass_g_mol"] / p["air.molar_mass_g_mol"]
+    return p.watch("gas_to_air_molar_mass", ratio)
 
 
-def _gas_cloud(p: Accidents, gas: str, level: str) -> Outcomes:
-    for weather_share, wind_m_s, atmosphere in _weather(p):
+def _emptying(p: Accidents, hole_kg_s: Value) -> Leak:
+    return leak_from(p["release.tank_load_kg"], hole_kg_s, p["release.shortest_s"])
+
+
+def _source_density_kg_m3(p: Accidents, gas: str) -> Value:
+    temperature_k = p["air.temperature_k"]
+    if f"{gas}.boiling_point_k" in p.values:
+        superheat_k = temperature_k - p[f"{gas}.boiling_point_k"]
+        heats = p[f"{gas}.liquid_heat_capacity_kj_kg_k"], p[f"{gas}.heat_of_vaporisation_kj_kg"]
+        share = np.maximum(release.flash_share(superheat_k, *heats), p["release.least_flash_share"])
+        temperature_k = p[f"{gas}.boiling_point_k"]
+    else:
+        share = p["release.flash_share"]
+    vapour_kg_m3 = release.gas_density_kg_m3(
+        p[f"{gas}.molar_mass_g_mol"], temperature_k, p["air.pressure_kpa"]
+    )
+    return release.flashed_density_kg_m3(share, vapour_kg_m3, p[f"{gas}.liquid_density_kg_m3"])
+
+
+def _jet_plume_m(
+    p: Accidents, gas: str, dense: bool, speed_m_s: Value, wind_m_s: Value, atmosphere: Atmosphere
+) -> Callable[[Value, Value], Value]:
+    """The reach of a steady release, by its rate and a concentration.
+
+    The dense model gives way to the passive one where the cloud is too light for it, and wherever
+    the passive one reaches further. So no change of model shortens the reach of a larger release.
+    """
+    air_kg_m3 = p["air.density_kg_m3"]
+    heaviness = 1.0 if dense else _heaviness(p, gas)
+
+    def reach_m(rate_kg_s: Value, level_kg_m3: Value) -> Value:
+        sigma_m = release.jet_spread_m(rate_kg_s * speed_m_s, wind_m_s, air_kg_m3)
+        length_m = buoyancy_length_m(rate_kg_s, wind_m_s, heaviness, air_kg_m3)
+        plume = Plume(rate_kg_s, wind_m_s, length_m, sigma_m, sigma_m, atmosphere)
+        if not dense:
+            return plume.reach_m(level_kg_m3)
+        cloud = DensePlume(rate_kg_s, _source_density_kg_m3(p, gas), wind_m_s, air_kg_m3)
+        heavy = cloud.alpha >= p["dispersion.dense.least_alpha"]
+        return plume.at_least_m(heavy * cloud.distance_to_m(level_kg_m3), level_kg_m3)
+
+    return reach_m
+
+
+def _gas_cloud(p: Accidents, gas: str, empties: bool = False, dense: bool = False) -> Outcomes:
+    toxic = gas == "toxic_gas"
+    for weather_share, wind_m_s, atmosphere in _weather(p, heavy_stage=not dense):
         for hole_share, hole in _holes(p):
             rate_kg_s, speed_m_s = _leak(p, gas, hole)
-            sigma_m = release.jet_spread_m(rate_kg_s * speed_m_s, wind_m_s, p["air.density_kg_m3"])
-            reach_m = _cloud_m(p, gas, level, (rate_kg_s, sigma_m, sigma_m), (wind_m_s, atmosphere))
-            yield weather_share * hole_share, reach_m
+            steady_m = _jet_plume_m(p, gas, dense, speed_m_s, wind_m_s, atmosphere)
+            level = 1e-6 * p[f"{gas}.{'lethal' if toxic else 'ignition'}_concentration_mg_m3"]
+            if not empties:
+                reach_m = steady_m(rate_kg_s, level)
+            elif toxic:
+                dose = Dose(level, 60 * p[f"{gas}.exposure_min"], p[f"{gas}.dose_exponent"])
+                reach_m = dose_reach_m(steady_m, _emptying(p, rate_kg_s), dose)
+            else:
+                reach_m = steady_m(_emptying(p, rate_kg_s).rate_kg_s, level)
+            yield weather_share * hole_share, p.watch("plume_length_m", reach_m)
 
 
 def _pool_cloud(p: Accidents, liquid: str) -> Outcomes:
@@ -107,8 +153,13 @@ def _pool_cloud(p: Accidents, liquid: str) -> Outcomes:
             area_m2 = p[f"{hole}.spread_pool_m2"]
             p.watch("reynolds", evaporation.reynolds(area_m2, wind_m_s, air))
             rate_kg_s = evaporation.evaporation_kg_s(area_m2, wind_m_s, vapour_kpa, molar_mass, air)
-            source = (rate_kg_s, *evaporation.pool_spread_m(area_m2))
-            reach_m = _cloud_m(p, liquid, "lethal", source, (wind_m_s, atmosphere))
+            length_m = buoyancy_length_m(
+                rate_kg_s, wind_m_s, _heaviness(p, liquid), p["air.density_kg_m3"]
+            )
+            spread_m = evaporation.pool_spread_m(area_m2)
+            plume = Plume(rate_kg_s, wind_m_s, length_m, *spread_m, atmosphere)
+            level = 1e-6 * p[f"{liquid}.lethal_concentration_mg_m3"]
+            reach_m = p.watch("plume_length_m", plume.reach_m(level))
             least_m = evaporation.pool_diameter_m(area_m2)
             yield weather_share * hole_share, np.maximum(reach_m, least_m)
 
@@ -123,9 +174,12 @@ def _bleve(p: Accidents) -> Outcomes:
     yield 1.0, fire.fireball_reach_m(mass_kg, heat, flux, p["air.water_vapour_pa"])
 
 
-def _jet_fire(p: Accidents) -> Outcomes:
+def _jet_fire(p: Accidents, empties: bool = False) -> Outcomes:
     for share, hole in _holes(p):
-        rate_kg_s = p.watch("jet_rate_kg_s", _leak(p, "flammable_gas", hole)[0])
+        rate_kg_s = _leak(p, "flammable_gas", hole)[0]
+        if empties:
+            rate_kg_s = _emptying(p, rate_kg_s).rate_kg_s
+        p.watch("jet_rate_kg_s", rate_kg_s)
         yield share, fire.jet_fire_reach_m(rate_kg_s, p["threshold.jet_exposure_s"])
 
 
@@ -169,15 +223,20 @@ MODELS: dict[str, Callable[[Accidents], Outcomes]] = {
     "explosion_5": _oxidiser,
     "bleve": _bleve,
     "jet_fire": _jet_fire,
-    "vapour_cloud": partial(_gas_cloud, gas="flammable_gas", level="ignition"),
-    "toxic_gas": partial(_gas_cloud, gas="toxic_gas", level="lethal"),
+    "jet_fire/emptying": partial(_jet_fire, empties=True),
+    "vapour_cloud": partial(_gas_cloud, gas="flammable_gas"),
+    "vapour_cloud/emptying": partial(_gas_cloud, gas="flammable_gas", empties=True),
+    "vapour_cloud/dense": partial(_gas_cloud, gas="flammable_gas", empties=True, dense=True),
+    "toxic_gas": partial(_gas_cloud, gas="toxic_gas"),
+    "toxic_gas/emptying": partial(_gas_cloud, gas="toxic_gas", empties=True),
+    "toxic_gas/dense": partial(_gas_cloud, gas="toxic_gas", empties=True, dense=True),
     "pool_fire": partial(_pool_fire, pool="pool_m2"),
     "pool_fire_delayed": partial(_pool_fire, pool="spread_pool_m2"),
     "toxic_vapour_3": partial(_pool_cloud, liquid="volatile_toxic_liquid"),
     "toxic_liquid": partial(_pool_cloud, liquid="toxic_liquid"),
     "corrosive": _splash,
 }
-"""By scenario id; for class 1, by the kind of load."""
+"""By scenario id; for class 1, by the kind of load. Without a suffix, a leak never ends."""
 
 
 @lru_cache(maxsize=256)

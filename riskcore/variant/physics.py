@@ -1,4 +1,4 @@
-"""The inputs of the physical models for one road: the defaults, and what the study changes."""
+"""The inputs of the physical models for one source: the defaults, and what the study changes."""
 
 import math
 from dataclasses import replace
@@ -9,8 +9,7 @@ from riskcore.study.data import defaults
 from riskcore.study.schema.fields import Section
 from riskcore.study.schema.physics import Probit, Substance
 from riskcore.study.schema.root import Spec
-from riskcore.study.schema.sources import Road
-from riskcore.study.substances import NEEDS
+from riskcore.study.substances import FLASH, NEEDS, has
 from riskcore.variant.ledger import Entry, Ledger
 
 _SECTIONS = (
@@ -34,8 +33,8 @@ def substance_name(spec: Spec, key: str) -> str:
     return (own.name if own else None) or next(labels, key).split(", ")[0]
 
 
-def physics_entries(road: Road, ledger: Ledger) -> dict[str, Entry]:
-    """By the name that the models ask for: a default's key, or `role.property` of a substance."""
+def physics_entries(ledger: Ledger) -> dict[str, Entry]:
+    """What every source shares, by the name that the models ask for: a default's key."""
     spec = ledger.spec
     entries = {key: ledger.default(key) for key in defaults() if key.startswith(_SECTIONS)}
     for stability in ("unstable", "neutral", "stable"):
@@ -52,17 +51,33 @@ def physics_entries(road: Road, ledger: Ledger) -> dict[str, Entry]:
     for name, _ in spec.thresholds:
         entry = ledger.given(spec.thresholds, name, "thresholds", otherwise=f"threshold.{name}")
         entries[f"threshold.{name}"] = _as_level(entry, {"W/m2": 1e-3, "kW/m2": 1.0})
-    for role, needs in NEEDS.items():
-        key = getattr(road.substances, role)
-        section = spec.substances.get(key) or Substance.model_construct()
-        for need in needs:
-            entry = _property(ledger, section, key, need)
-            if isinstance(entry.value, Probit):
-                gas, air = (entries[f"{of}.molar_mass_g_mol"].value for of in (role, "air"))
-                ppm_mg_m3 = mean_of(gas) / air * entries["air.density_kg_m3"].value
-                entry = _as_level(entry, {"mg/m3": 1.0, "ppm": ppm_mg_m3})
-            entries[f"{role}.{need}"] = entry
     return entries
+
+
+def substance_entries(ledger: Ledger, role: str, key: str) -> dict[str, Entry]:
+    """One substance, as `role.property`."""
+    spec = ledger.spec
+    section = spec.substances.get(key) or Substance.model_construct()
+    names = [*NEEDS[role], *(name for name in (*FLASH, "dose_exponent") if has(spec, key, name))]
+    entries = {
+        "exposure_min": ledger.default("threshold.toxic_exposure_min"),
+        "dose_exponent": ledger.default("threshold.dose_exponent"),
+        **{name: _property(ledger, section, key, name) for name in names},
+    }
+    level = entries.get("lethal_concentration_mg_m3")
+    if level and isinstance(level.value, Probit):
+        air_g_mol, air_kg_m3 = (
+            ledger.default(f"air.{name}").value for name in ("molar_mass_g_mol", "density_kg_m3")
+        )
+        ppm_mg_m3 = mean_of(entries["molar_mass_g_mol"].value) / air_g_mol * air_kg_m3
+        entries["lethal_concentration_mg_m3"] = _as_level(level, {"mg/m3": 1.0, "ppm": ppm_mg_m3})
+        p, name = level.value.probit, substance_name(spec, key)
+        for part, label, value, unit in (
+            ("dose_exponent", "dosens exponent n", p.n, ""),
+            ("exposure_min", "exponeringstid", p.exposure_min or (p.exposure_s or 0) / 60, "min"),
+        ):
+            entries[part] = Entry(f"{level.key}.{part}", f"{name}, {label}", value, "given", unit)
+    return {f"{role}.{name}": entry for name, entry in entries.items()}
 
 
 def _property(ledger: Ledger, section: Section, key: str, name: str) -> Entry:

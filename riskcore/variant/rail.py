@@ -1,5 +1,6 @@
 """The values of a railway's goods, and the scenarios that they give."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from riskcore.core.distributions import Value
@@ -10,15 +11,32 @@ from riskcore.frequency.rail import OUTCOMES, rail_frequencies
 from riskcore.study.data import names_under
 from riskcore.study.schema.sources import Rail
 from riskcore.variant.derailment import derailment_scenarios, derailments
-from riskcore.variant.goods import KINDS, carried, class_entries, in_order, own_reach, scenario_of
+from riskcore.variant.goods import (
+    KINDS,
+    Kind,
+    carried,
+    class_entries,
+    in_order,
+    own_reach,
+    scenario_of,
+)
 from riskcore.variant.ledger import Ledger
+from riskcore.variant.reach import (
+    ROLES,
+    PhysicalReach,
+    by_substance,
+    is_computed,
+    warn_of_idle_choices,
+)
 
 
 def rail_scenarios(
     rail: Rail, path: str, ledger: Ledger, top_speed_kmh: float
 ) -> tuple[Frequencies, list[Scenario]]:
     frequencies = _frequencies(rail, path, ledger)
-    scenarios = [_scenario(rail, path, ledger, each) for each in in_order(frequencies)]
+    physical = PhysicalReach(rail.name, ledger)
+    scenarios = [s for of in in_order(frequencies) for s in _scenarios(rail, path, physical, of)]
+    warn_of_idle_choices(rail, path, ledger, scenarios)
     return frequencies, scenarios + derailment_scenarios(rail, path, ledger, top_speed_kmh)
 
 
@@ -47,19 +65,28 @@ def _frequencies(rail: Rail, path: str, ledger: Ledger) -> Frequencies:
     return rail_frequencies(freight, share, wagons, goods, shares, divisor)
 
 
-def _scenario(rail: Rail, path: str, ledger: Ledger, of: Occurrence) -> Scenario:
-    kind, own = KINDS[of.id], own_reach(rail, path, ledger, of.id)
-    direction: Value = 1.0
+def _direction(kind: Kind, ledger: Ledger, dense: bool = False) -> Value:
     if kind.footprint == "plume":
-        direction = ledger.value(f"rail.{kind.harm}_plume_deg") / 360
-    elif kind.footprint == "directed":
-        direction = ledger.value("rail.jet_direction_factor")
+        key = "dispersion.dense.plume_deg" if dense else f"rail.{kind.harm}_plume_deg"
+        return ledger.value(key) / 360
+    return ledger.value("rail.jet_direction_factor") if kind.footprint == "directed" else 1.0
+
+
+def _scenarios(
+    rail: Rail, path: str, physical: PhysicalReach, of: Occurrence
+) -> Iterator[Scenario]:
+    ledger, kind, indoors = physical.ledger, KINDS[of.id], f"rail.indoor_lethality.{of.id}"
+    if is_computed(rail, of.id):
+        wagon = {"release.tank_load_kg": ledger.default(f"rail.load.{ROLES[of.id]}_kg")}
+        for substance, part in by_substance(rail, path, ledger, of):
+            reach, dense = physical(of.id, kind.name, substance, wagon)
+            direction = _direction(kind, ledger, dense)
+            yield scenario_of(rail, part, reach, ledger.value(indoors), direction)
+        return
+    own, direction = own_reach(rail, path, ledger, of.id), _direction(kind, ledger)
     reach = own or reach_of(ledger.take(f"rail.reach.{of.id}"))
-    scenario = scenario_of(
-        rail, of, reach, ledger.value(f"rail.indoor_lethality.{of.id}"), direction
-    )
+    scenario = scenario_of(rail, of, reach, ledger.value(indoors), direction)
     if of.id == "explosion_1" and not own:
-        return replace(
-            scenario, indoor_reach=reach_of(ledger.take("rail.indoor_reach.explosion_1"))
-        )
-    return scenario
+        inside = reach_of(ledger.take("rail.indoor_reach.explosion_1"))
+        scenario = replace(scenario, indoor_reach=inside)
+    yield scenario

@@ -1,5 +1,6 @@
 """The values of a road, and the scenarios that they give."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from riskcore.core.distributions import Value
@@ -10,9 +11,23 @@ from riskcore.frequency.explosives import DIVISIONS, RATES, Class1
 from riskcore.frequency.goods import Frequencies, GoodsClass, Occurrence, by_class
 from riskcore.study.checks import PERIODS_PER_YEAR
 from riskcore.study.schema.sources import Road
-from riskcore.variant.goods import KINDS, carried, class_entries, in_order, own_reach, scenario_of
+from riskcore.variant.goods import (
+    KINDS,
+    Kind,
+    carried,
+    class_entries,
+    in_order,
+    own_reach,
+    scenario_of,
+)
 from riskcore.variant.ledger import Entry, Ledger
-from riskcore.variant.reach import PhysicalReach, published_reach
+from riskcore.variant.reach import (
+    PhysicalReach,
+    by_substance,
+    is_computed,
+    published_reach,
+    warn_of_idle_choices,
+)
 
 _PERIOD_UNITS = {"per_day": "per dygn", "per_week": "per vecka", "per_year": "per år"}
 
@@ -33,8 +48,10 @@ def road_scenarios(
         ledger.value("road.gas_release_divisor") if {"2.1", "2.3"} & set(classes) else 1.0,
         _class_1(road, path, ledger) if "1" in classes else None,
     )
-    physical = PhysicalReach(road, ledger)
-    return frequencies, [_scenario(physical, path, each) for each in in_order(frequencies)]
+    physical = PhysicalReach(road.name, ledger, on_road=True)
+    scenarios = [s for of in in_order(frequencies) for s in _scenarios(road, path, physical, of)]
+    warn_of_idle_choices(road, path, ledger, scenarios)
+    return frequencies, scenarios
 
 
 def _traffic(road: Road, path: str, ledger: Ledger) -> dict[str, Value]:
@@ -82,10 +99,25 @@ def _class_1(road: Road, path: str, ledger: Ledger) -> Class1:
     return Class1(rates, road.explosives.model == "single_rate", divisions)
 
 
-def _scenario(physical: PhysicalReach, path: str, of: Occurrence) -> Scenario:
-    road: Road = physical.road
+def direction_of(kind: Kind, ledger: Ledger, dense: bool = False) -> Value:
+    if kind.footprint == "plume":
+        return ledger.value("dispersion.dense.plume_deg" if dense else "road.plume_deg") / 360
+    if kind.footprint == "directed":
+        return ledger.value(f"road.{'jet' if kind.harm == 'fire' else 'splash'}_direction_factor")
+    return 1.0
+
+
+def _scenarios(
+    road: Road, path: str, physical: PhysicalReach, of: Occurrence
+) -> Iterator[Scenario]:
     ledger, kind = physical.ledger, KINDS[of.id]
     indoors: Entry | str = f"road.indoor_lethality.{kind.harm}"
+    if is_computed(road, of.id):
+        for substance, part in by_substance(road, path, ledger, of):
+            reach, dense = physical(of.load or of.id, kind.name, substance)
+            direction = direction_of(kind, ledger, dense)
+            yield scenario_of(road, part, reach, ledger.value(indoors), direction)
+        return
     if of.id in DIVISIONS:
         division, at = (
             getattr(road.explosives, DIVISIONS[of.id]),
@@ -94,17 +126,7 @@ def _scenario(physical: PhysicalReach, path: str, of: Occurrence) -> Scenario:
         owner = f"{road.name}, {kind.name.lower()}"
         reach = reach_of(ledger.take(ledger.given(division, "reach_m", at, owner)))
         indoors = ledger.given(division, "indoor_lethality", at, owner, str(indoors))
-    elif own := own_reach(road, path, ledger, of.id):
-        reach = own
-    elif road.reach == "published":
-        reach = published_reach(of.id, ledger)
     else:
-        reach = physical(of.load or of.id, kind.name)
-    direction: Value = 1.0
-    if kind.footprint == "plume":
-        direction = ledger.value("road.plume_deg") / 360
-    elif kind.footprint == "directed":
-        direction = ledger.value(
-            f"road.{'jet' if kind.harm == 'fire' else 'splash'}_direction_factor"
-        )
-    return scenario_of(road, of, reach, ledger.value(indoors), direction)
+        reach = own_reach(road, path, ledger, of.id) or published_reach(of.id, ledger)
+    direction = direction_of(kind, ledger)
+    yield scenario_of(road, of, reach, ledger.value(indoors), direction)

@@ -13,7 +13,7 @@ from riskcore.consequence import blast, evaporation, fire, release
 from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
 from riskcore.consequence.physical import MODELS, computed_reach
 from riskcore.variant.ledger import Ledger
-from riskcore.variant.physics import physics_entries
+from riskcore.variant.physics import physics_entries, substance_entries
 from tools.examples import assess
 
 AIR = evaporation.Air(101.325, 28.85, 15.08e-6, 0.02568, 1000, 0.71)
@@ -103,10 +103,10 @@ def test_fireball_against_equations_30_to_35_as_printed():
 def test_reach_has_converged_to_one_percent(model):
     study = assess(road()).study
     ledger = Ledger(study.spec, study.method)
-    values = tuple(
-        (name, entry.value)
-        for name, entry in physics_entries(study.spec.sources[0], ledger).items()
-    )
+    entries = physics_entries(ledger)
+    for role, substance in study.spec.sources[0].substances:
+        entries |= substance_entries(ledger, role, substance)
+    values = tuple((name, entry.value) for name, entry in entries.items())
     usual, fine = computed_reach(model, values).reach, computed_reach(model, values, 32_768).reach
     levels = [0.05, 0.5, 0.95, 0.99]
     assert [usual.mean_m, *usual.quantile(levels)] == approx(

@@ -18,6 +18,7 @@ from riskcore.study.schema.fields import (
 from riskcore.study.schema.goods import read_items, require_sum_of_one
 from riskcore.study.spelling import COMPASS, Bounds, compass_point
 
+_MOST_IN_MIX = 6
 Duration = Annotated[float, Within(high=1e5, positive=True)]
 
 
@@ -89,6 +90,62 @@ class Substance(Section):
     lethal_concentration_mg_m3: Concentration | None = key(
         "Dödlig koncentration", "LC50, or a probit function.", None, unit="mg/m³"
     )
+    dose_exponent: Annotated[Uncertain, Within(0.1, 10)] | None = key(
+        "Dosens exponent n", "n in Cⁿ·t, beside an LC50 for 30 minutes. Left out: 3.", None
+    )
+    boiling_point_k: Annotated[Uncertain, Within(100, 330)] | None = key(
+        "Kokpunkt", "For dense clouds, with the next two. Left out: 20 % flashes.", None, unit="K"
+    )
+    heat_of_vaporisation_kj_kg: Annotated[Uncertain, Within(50, 3000)] | None = key(
+        "Ångbildningsvärme", "At the boiling point.", None, unit="kJ/kg"
+    )
+    liquid_heat_capacity_kj_kg_k: Annotated[Uncertain, Within(0.2, 10)] | None = key(
+        "Vätskans värmekapacitet", "Below the tank's temperature.", None, unit="kJ/(kg·K)"
+    )
+
+
+class Release(Section):
+    """A liquefied gas that leaves a tank or a plant, and what comes of it."""
+
+    outcome: Literal["toxic_cloud", "flammable_cloud", "jet_fire", "bleve"] = key(
+        "Händelse", "Chooses the model, and the harm and direction where those are left out."
+    )
+    substance: Name = key("Ämne", "Built in, or under `substances`.")
+    amount_kg: Annotated[Uncertain, Within(1, 1e7)] = key(
+        "Mängd som kan släppas ut", "All that can leak out.", unit="kg"
+    )
+    hole_mm: Annotated[Uncertain, Within(0.5, 1000)] | None = key(
+        "Håldiameter", "Below the liquid's surface. A BLEVE has none.", None, unit="mm"
+    )
+
+    @property
+    def role(self) -> str:
+        return "toxic_gas" if self.outcome == "toxic_cloud" else "flammable_gas"
+
+    @model_validator(mode="after")
+    def _hole_where_it_leaks(self) -> Self:
+        if self.outcome == "bleve" and self.hole_mm is not None:
+            raise ValueError("a BLEVE burns the whole amount at once. Remove hole_mm.")
+        if self.outcome != "bleve" and self.hole_mm is None:
+            raise ValueError(f"a {self.outcome} needs a hole. Add hole_mm, its diameter.")
+        return self
+
+
+def _mix(written: Any) -> dict[str, float]:
+    mix = read_items(written, str, Bounds(high=1).read, "{ammonia: 0.8, chlorine: 0.2}")
+    if len(mix) > _MOST_IN_MIX:
+        raise ValueError(f"is over the limit of {_MOST_IN_MIX} substances. Join the most alike.")
+    require_sum_of_one(list(mix.values()))
+    return mix
+
+
+NameOrMix = Annotated[
+    Annotated[Name, Tag("<word>")]
+    | Annotated[
+        dict[str, float], BeforeValidator(_mix, json_schema_input_type=dict), Tag("<keys>")
+    ],
+    Discriminator(lambda value: "<keys>" if isinstance(value, dict) else "<word>"),
+]
 
 
 class Thresholds(Section):

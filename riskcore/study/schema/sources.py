@@ -17,9 +17,11 @@ from riskcore.study.schema.fields import (
     Text,
     Within,
     Year,
+    exactly_one,
     key,
 )
 from riskcore.study.schema.goods import Explosives, RailGoods, RoadGoods
+from riskcore.study.schema.physics import NameOrMix, Release
 from riskcore.study.schema.site import LayerOrFile
 
 Growth = Annotated[Uncertain, Within(0.2, 10)]
@@ -84,7 +86,9 @@ class SubstanceChoice(Section):
     """Which substance stands for each kind of goods, when reach is computed."""
 
     flammable_gas: Name = key("Brandfarlig gas", "Class 2.1.", "lpg")
-    toxic_gas: Name = key("Giftig gas", "Class 2.3.", "sulphur_dioxide")
+    toxic_gas: NameOrMix = key(
+        "Giftig gas", "Class 2.3: a name, or shares by name.", "sulphur_dioxide"
+    )
     flammable_liquid: Name = key("Brandfarlig vätska", "Class 3.", "petrol")
     volatile_toxic_liquid: Name = key("Lättflyktig giftig vätska", "Class 3.", "propylene_oxide")
     toxic_liquid: Name = key("Giftig vätska", "Class 6.", "dimethyl_sulphate")
@@ -136,6 +140,13 @@ class Trains(Section):
         return self
 
 
+class RailSubstances(Section):
+    """Which substance stands for each class of gas, when reach is computed."""
+
+    flammable_gas: Name = key("Brandfarlig gas", "Class 2.1.", "propane")
+    toxic_gas: NameOrMix = key("Giftig gas", "Class 2.3: a name, or shares by name.", "chlorine")
+
+
 class Rail(GoodsRoute):
     """A railway."""
 
@@ -155,6 +166,10 @@ class Rail(GoodsRoute):
         Discriminator(lambda value: "<word>" if isinstance(value, str) else "<keys>"),
         BeforeValidator(_none_word),
     ] = key("Farligt gods", "`none` for a study of derailment alone.")
+    reach: Literal["physical", "published"] = key(
+        "Konsekvensavstånd", "Computed for gases, or all as printed by Sweco (2023).", "published"
+    )
+    substances: RailSubstances = key("Dimensionerande ämnen", "By name.", RailSubstances)
 
     @model_validator(mode="after")
     def _has_trains(self) -> Self:
@@ -171,7 +186,10 @@ class CustomScenario(Section):
     frequency_per_km_year: Annotated[Uncertain, Within(high=1)] = key(
         "Frekvens", "Before any direction factor.", unit="per km och år"
     )
-    reach_m: ReachValue = key("Konsekvensavstånd", "Lethal reach outdoors.", unit="m")
+    reach_m: ReachValue | None = key(
+        "Konsekvensavstånd", "Lethal reach outdoors. Give this or `release`.", None, unit="m"
+    )
+    release: Release | None = key("Utsläpp", "Computes the reach.", None)
     indoor_lethality: Share = key("Andel omkomna inomhus", "Within the reach.")
     plume_deg: Annotated[Uncertain, Within(high=360, positive=True)] | None = key(
         "Spridningsvinkel", "Makes it a plume.", None, unit="°"
@@ -179,6 +197,11 @@ class CustomScenario(Section):
     direction_factor: Share | None = key("Riktningsfaktor", "Makes it a directed release.", None)
     harm: Harm = key("Skadeverkan", "Decides which measures apply to it.", "other")
     reason: Text | None = key("Underlag", "Where the values come from.", None)
+
+    @model_validator(mode="after")
+    def _one_reach(self) -> Self:
+        exactly_one(self, "reach_m", "release")
+        return self
 
     @model_validator(mode="after")
     def _direction_once(self) -> Self:
