@@ -10,6 +10,7 @@ from riskcore.frequency.goods import Frequencies
 from riskcore.study.schema.sources import AnySource, Custom, Rail
 from riskcore.variant.ledger import Ledger
 from riskcore.variant.rail import rail_scenarios
+from riskcore.variant.release import Consequence, consequence_of
 from riskcore.variant.road import road_scenarios
 
 
@@ -52,14 +53,23 @@ def _custom(source: Custom, path: str, ledger: Ledger) -> list[Scenario]:
         name = own.name or own.id
         owner = f"{source.name}, {name}" if len(ledger.spec.sources) > 1 else name
         given = partial(ledger.given, own, path=f"{path}.scenarios[{index}]", owner=owner)
+        frequency = ledger.factor(given("frequency_per_km_year"))
+        if own.release:
+            at = f"{path}.scenarios[{index}].release"
+            aimed = (own.plume_deg, own.direction_factor) != (None, None)
+            does = consequence_of(own.release, at, ledger, source.name, name, aimed)
+        else:
+            does = Consequence(reach_of(ledger.take(given("reach_m"))), own.harm, "circle", 1.0)
         scenario = Scenario(
             source=source.name,
             id=own.id,
             name=name,
-            factors=(ledger.factor(given("frequency_per_km_year")),),
-            reach=reach_of(ledger.take(given("reach_m"))),
-            harm=own.harm,
+            factors=(frequency,),
+            reach=does.reach,
+            harm=does.harm if own.harm == "other" else own.harm,
             indoor_lethality=ledger.value(given("indoor_lethality")),
+            footprint=does.footprint,
+            direction_factor=does.direction_factor,
         )
         if own.plume_deg is not None:
             share = ledger.value(given("plume_deg")) / 360
