@@ -12,6 +12,7 @@ from riskcore.study.schema.measures import AnyMeasure
 from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
 from riskcore.variant.ledger import Entry
 from riskcore.variant.measures import with_reach_scaled
+from riskcore.variant.reach import GAS_CLOUDS, computed_models
 from riskcore.variant.variant import Variant, Verdict, build_variant
 
 STEP = 0.2
@@ -26,7 +27,7 @@ class Trial:
     """The study with one choice made otherwise."""
 
     change: str
-    """`traffic`, `density`, `reach`, `counting` or `depth`."""
+    """`traffic`, `density`, `reach`, `counting`, `depth` or `terrain`."""
     value: str | float
     risk_at_buildings: float
     societal_level: float | None
@@ -54,11 +55,18 @@ def _with_sources(study: Study, change: Callable[[AnySource], dict[str, object]]
 
 
 def with_reach_from(study: Study, reach: str | None = None) -> Study:
-    """Every road with the given source of reach, or with the one that it does not have."""
+    """Every route that has the choice with the given source of reach, or with its other one."""
     other = {"physical": "published", "published": "physical"}
     return _with_sources(
-        study, lambda road: {"reach": reach or other[road.reach]} if isinstance(road, Road) else {}
+        study, lambda source: {"reach": reach or other[own]} if (own := _reach(source)) else {}
     )
+
+
+def _reach(source: AnySource) -> str | None:
+    """A railway is tried the other way only where the study has chosen to compute its reach."""
+    if isinstance(source, Road) or (isinstance(source, Rail) and source.reach == "physical"):
+        return source.reach
+    return None
 
 
 def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = ()) -> list[Trial]:
@@ -66,7 +74,7 @@ def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = 
         yield "traffic", 2.0, variant.more_often(2)
         if variant.people:
             yield "density", 2.0, variant.counted(factor=2.0)
-        reaches = {source.reach for source in study.spec.sources if isinstance(source, Road)}
+        reaches = set(filter(None, map(_reach, study.spec.sources)))
         if reaches:
             other = {"physical", "published"} - reaches
             yield (
@@ -80,6 +88,11 @@ def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = 
             for depth_m in DEPTHS_M:
                 if variant.front_m < depth_m != variant.census.depth_m:
                     yield "depth", depth_m, variant.counted(depth_m=depth_m)
+        models = (name for s in variant.sources for name in computed_models(s.spec, s.scenarios))
+        if any(name in GAS_CLOUDS for name in models):
+            terrain = "built_up" if study.spec.terrain == "open" else "open"
+            spec = study.spec.model_copy(update={"terrain": terrain})
+            yield "terrain", terrain, build_variant(replace(study, spec=spec), measures)
 
     return [
         Trial(

@@ -19,6 +19,7 @@ _TRIALS = {
     "reach": "{} reach",
     "counting": "deaths counted by {}",
     "depth": "people counted out to {:g} m",
+    "terrain": "terrain: {}",
 }
 
 

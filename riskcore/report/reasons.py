@@ -121,6 +121,7 @@ def tested(trials: Iterable[Trial]) -> list[str]:
         "reach": "andra konsekvensavstånd",
         "counting": "andra sätt att räkna omkomna",
         "depth": "ett annat beräkningsdjup",
+        "terrain": "en annan spridningsmodell för gasmoln",
     }
     return list(dict.fromkeys(words[trial.change] for trial in trials))
 

@@ -117,7 +117,8 @@ def test_one_at_a_time_moves_each_fixed_input_alone():
 def test_each_choice_is_tried():
     assessment = assess(road())
     trials = {(trial.change, trial.value): trial for trial in assessment.robustness[0]}
-    assert {change for change, _ in trials} == {"traffic", "density", "reach", "counting", "depth"}
+    changes = {change for change, _ in trials}
+    assert changes == {"traffic", "density", "reach", "counting", "depth", "terrain"}
     assert trials["traffic", 2].societal_level == approx(2 * assessment.base.societal.level)
     for trial, edit in (
         (("density", 2), {"population.density_per_km2": 10_000}),
