@@ -12,6 +12,7 @@ from riskcore.risk.strips import Strip, Strips
 from riskcore.study.data import defaults
 from riskcore.study.schema.sources import Custom, Road
 from riskcore.variant.ledger import Entry
+from riskcore.variant.reach import computed_models
 from riskcore.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.variant.variant import Variant
 
@@ -134,14 +135,8 @@ def courses(variant: Variant, known: dict[str, str]) -> list[tuple[str, str | No
 
 
 def computed_scenarios(variant: Variant) -> list[str]:
-    """The ids whose reach comes from a physical model on some road."""
-    return [
-        scenario.id
-        for source in variant.sources
-        if isinstance(source.spec, Road) and source.spec.reach == "physical"
-        for scenario in source.scenarios
-        if scenario.id not in (*source.spec.scenario_reach_m, *DIVISIONS)
-    ]
+    """The ids whose reach comes from a physical model at some source."""
+    return [name for s in variant.sources for name in computed_models(s.spec, s.scenarios)]
 
 
 def beside_published(
