@@ -1,5 +1,7 @@
 """Figures as the publications print them, for the validation tests and the validation table."""
 
+from typing import NamedTuple
+
 BRIAB_TABELL_11_KG_S = {10: 1, 30: 12, 110: 160}
 """By hole diameter in mm."""
 
@@ -57,3 +59,48 @@ RADNE_TABELL_14 = {
 RADNE_TOTALS = {"crash": (0.013, 0.032), "other fire": (0.064, 0.123)}
 RADNE_RANKING = ("crash_fire", "crash_spread_ex2", "impact")
 """The three inputs that matter most after a crash, in order. Chapter 6."""
+
+
+class Trial(NamedTuple):
+    """A field trial on open ground, from a third party's compilation of the published data."""
+
+    molar_mass_g_mol: float
+    rate_kg_s: float
+    source_density_kg_m3: float
+    wind_m_s: float
+    air_temperature_k: float
+    air_pressure_kpa: float
+    stability: str
+    """Assumed. Only the built-up model depends on it."""
+    ppm_by_distance_m: dict[int, int]
+
+
+FIELD_TRIALS = {
+    "Desert Tortoise 4, ammonia": Trial(
+        17.03, 96.7, 3.94, 5.61, 305.6, 90.3, "neutral", {100: 57_300, 800: 16_678}
+    ),
+    "Thorney Island 45, Freon in nitrogen": Trial(
+        *(57.8, 10.67, 2.46, 2.3, 286.3, 101.3, "stable"),
+        {40: 200_000, 53: 129_000, 72: 89_000, 90: 62_000, 112: 37_900}
+        | {158: 26_200, 250: 7600, 335: 5000, 472: 3600},
+    ),
+    "Jack Rabbit II 7, chlorine": Trial(
+        *(70.9, 259, 17.7, 4.78, 292, 88.2, "neutral"),
+        {200: 72_580, 500: 22_686, 2000: 1417, 5000: 373},
+    ),
+}
+
+SLAB_LOADS_KG = {"sulphur_dioxide": 20_000, "chlorine": 55_000}
+SLAB_WINDS_M_S = {"neutral": 4.4, "stable": 2.4}
+SLAB = {
+    ("sulphur_dioxide", "neutral"): {10: (100, 20), 30: (338, 24), 110: (723, 34)},
+    ("sulphur_dioxide", "stable"): {10: (196, 27), 30: (736, 31), 110: (921, 55)},
+    ("chlorine", "neutral"): {10: (212, 20), 30: (728, 20), 110: (1826, 26)},
+    ("chlorine", "stable"): {10: (473, 23), 30: (1731, 25), 110: (2498, 36)},
+}
+"""One run of slabx 1.0.7, set up as docs/validation.md says. By hole diameter in mm: the reach
+in m, and the angle in degrees of a sector with that reach and the lethal area."""
+
+BASISNET_M = {500: 0, 1000: 9, 1500: 48, 3000: 74, 4000: 82}
+"""From a road's middle to 1e-7 per year, by yearly tankers of flammable gas. Regeling basisnet
+(2024), bijlage I."""

@@ -8,7 +8,7 @@ import numpy as np
 from riskcore.analysis.uncertainty import rank_correlation
 from riskcore.consequence.fire import view_factor
 from riskcore.consequence.release import discharge_kg_s
-from tools import pages, published
+from tools import clouds, pages, published
 from tools.examples import assess, class_1_draws, example_data
 
 Row = tuple[str, float | str, float | str, str]
@@ -96,7 +96,7 @@ def sweco() -> Iterator[Row]:
     with_class_1 = {"1": 0.1, "2.1": 0.2, "2.3": 0.2, "3": 0.2, "5": 0.3}
     deaths = assess(example_data("kniven", {"sources.0.goods.shares": with_class_1})).scenarios
     causes = {
-        "toxic_gas": "**Does not reproduce** from the printed inputs; cause unknown",
+        "toxic_gas": "**Does not reproduce** from the printed inputs; see the next row",
         "jet_fire": "Ours is before the direction factor of 2/3; Sweco prints whole numbers",
         "vapour_cloud": "Does not reproduce; cause unknown",
         "explosion_1": "Indoors and outdoors together; cause unknown",
@@ -112,10 +112,25 @@ def sweco() -> Iterator[Row]:
                 row.mean_fatalities or 0,
                 cause,
             )
+        if name == "toxic_gas":
+            yield (
+                "The same at the mean reach, 22° and 10 % indoors",
+                published.SWECO_TABELL_B5[name],
+                _toxic_deaths_at(row.reach.mean_m),
+                "A likely cause, not a proven one",
+            )
     yield "Individual risk at 20.4 m", "under 1e-7", rail.base.risk_at_buildings, ""
     for density in (2000, 4000):
         zone = rail.base.counted(factor=density / 2000).verdict.societal
         yield f"F/N at {density} per km²", "low", str(zone), "ALARP with `round_up`, or with 500 m"
+
+
+def _toxic_deaths_at(reach_m: float) -> float:
+    """With one reach for every accident, and a road's plume and indoor lethality."""
+    overrides = {"rail.toxic_plume_deg": 22, "rail.indoor_lethality.toxic_gas": 0.1}
+    changes = {"sources.0.scenario_reach_m": {"toxic_gas": reach_m}, "overrides": overrides}
+    rows = assess(example_data("kniven", changes)).scenarios
+    return next(row.mean_fatalities or 0 for row in rows if row.first.id == "toxic_gas")
 
 
 def cowi() -> Iterator[Row]:
@@ -164,7 +179,7 @@ def _shown(value: float | str, digits: int = 3) -> str:
 
 
 def generated() -> str:
-    text = ""
+    text = clouds.generated()
     for title, rows in (
         ("Briab (2024)", briab),
         ("Sweco (2023)", sweco),
@@ -186,3 +201,4 @@ def generated() -> str:
 
 if __name__ == "__main__":
     pages.write("validation.md", generated())
+    clouds.plot(pages.ROOT / "docs" / clouds.PLOT)
