@@ -1,5 +1,5 @@
 # A made-up site on open farmland. Every value here is invented.
-format: 1
+format: 2
 project:
   title: "Exempel: småhus på slätten vid en godsbana"
   date: 2026-12-20
@@ -21,8 +21,6 @@ sources:
       toxic_gas: {ammonia: 0.75, sulphur_dioxide: 0.20, chlorine: 0.05}
 population:
   density_per_km2: 1000
-societal_risk:
-  counting: poisson
 land_use:
   - {name: Småhus, zone: C, distance_m: 60}
 cases:
