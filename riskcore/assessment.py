@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 from riskcore.analysis import advice, appraisal, export, notes, screening, sensitivity, uncertainty
 from riskcore.analysis.caveats import caveats_of
+from riskcore.analysis.decision.candidates import proposal
+from riskcore.analysis.decision.outcome import Decision, decide
 from riskcore.core.distributions import FloatArray
 from riskcore.errors import OutOfRangeError, StudyError
 from riskcore.risk.simulation import Simulated, simulate
@@ -14,7 +16,8 @@ from riskcore.risk.societal import require_within_limit
 from riskcore.risk.strips import Strips
 from riskcore.study.load import Study
 from riskcore.study.resolve import input_checksum
-from riskcore.variant.guidance import Guidance, gather_guidance
+from riskcore.study.schema.measures import AnyMeasure
+from riskcore.variant.guidance import Guidance, behind_the_decision, gather_guidance
 from riskcore.variant.ledger import Entry, Note
 from riskcore.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.variant.variant import Variant, build_variant, with_measures
@@ -71,7 +74,7 @@ class Assessment:
 
     @_result
     def inventory(self) -> list[screening.Screened]:
-        return screening.screen(self.study.spec, self.guidance.screening_m)
+        return screening.screen(self.study.spec, self.guidance)
 
     @_result
     def by_distance(self) -> dict[float, Variant]:
@@ -90,25 +93,51 @@ class Assessment:
 
     @_result
     def expected_by_area(self) -> FloatArray | None:
-        return self.base.expected_by_area[0] if self.base.expected_by_area else None
+        return self.base.expected_by_area[0].sum(axis=0) if self.base.expected_by_area else None
+
+    @_result
+    def _proposal(self) -> list[tuple[AnyMeasure, str]] | None:
+        spec = self.study.spec
+        return (
+            proposal(self.base, self.guidance, spec.rejected_measures)
+            if spec.measures == "proposed"
+            else None
+        )
+
+    @property
+    def measures(self) -> list[AnyMeasure]:
+        """The study's own, or the proposed ones."""
+        return [measure for measure, _ in self._proposal or []] or self.study.spec.own_measures
+
+    @_result
+    def decision(self) -> Decision:
+        rules = None if self._proposal is None else [rule for _, rule in self._proposal]
+        return decide(
+            self.study,
+            self.base,
+            self.final,
+            self.guidance,
+            self.effects,
+            rules,
+            self.inventory,
+            self.caveats,
+        )
 
     @_result
     def effects(self) -> list[appraisal.Effect]:
-        return appraisal.effects(self.study, self.base, self.guidance.valuation)
+        return appraisal.effects(self.study, self.base, self.measures, self.guidance.valuation)
 
     @_result
     def final(self) -> Variant:
         """The study with all its measures; `base` itself where none changes a number."""
         if all(effect.credit != "calculated" for effect in self.effects):
             return self.base
-        return with_measures(self.study, self.base, self.study.spec.measures)
+        return with_measures(self.study, self.base, self.measures)
 
     def _before_and_after(self, compute: Callable[..., T]) -> tuple[T, T]:
         before = compute(self.study, self.base)
         unchanged = self.final is self.base
-        return before, before if unchanged else compute(
-            self.study, self.final, self.study.spec.measures
-        )
+        return before, before if unchanged else compute(self.study, self.final, self.measures)
 
     @_result
     def advice(self) -> tuple[advice.Advice, advice.Advice]:
@@ -141,6 +170,8 @@ class Assessment:
     @_result
     def inputs_used(self) -> list[Entry]:
         used = {**self.base.inputs.used, **self.final.inputs.used, **self.guidance.inputs.used}
+        kinds = {measure.kind for measure in self.measures} | {note.code for note in self.caveats}
+        used |= behind_the_decision(self.study, kinds).used
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
     @_result
@@ -155,14 +186,15 @@ class Assessment:
         spec = self.study.spec
         own = [
             *self.base.inputs.notes,
-            *notes.of_measures(spec, self.effects),
-            *notes.of_inventory(self.inventory, self.guidance.screening_m),
+            *notes.of_measures(spec, self.effects, bool(self.base.people)),
+            *notes.of_inventory(self.inventory),
             *notes.of_unused(spec, used | {entry.key for entry in self.inputs_used}),
             *notes.of_people(spec, self.base),
             *notes.of_map(self.base),
             *notes.of_counting(self.base, self.final),
             *self.caveats,
         ]
+        own = list(dict.fromkeys(own))
         return own + [
             Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
             for name, case in self.cases.items()
@@ -182,9 +214,10 @@ class Assessment:
     @_result
     def simulated(self) -> Simulated:
         base = self.base
-        if not isinstance(base.people, Strips):
+        if not isinstance(base.people, Strips) or any(s.barriers for s in base.scenarios):
             message = (
-                "--simulate checks the F/N of a straight route. Give population, or leave it out."
+                "--simulate checks the F/N of population alone, on level ground and with no blocks "
+                "or polygons. Leave it out."
             )
             raise OutOfRangeError(("population",), message)
         seed = self.study.spec.uncertainty.seed
@@ -196,7 +229,7 @@ class Assessment:
             return self._results()
 
     def _results(self) -> dict[str, Any]:
-        def decision(which: int) -> dict[str, Any]:
+        def analyses(which: int) -> dict[str, Any]:
             return {
                 "recommendation": export.recommendation(self.advice[which]),
                 "robustness": export.robustness(self.robustness[which]),
@@ -214,7 +247,7 @@ class Assessment:
             "riskcore": __version__,
             "input_sha256": self.checksum,
             **main,
-            **decision(0),
+            **analyses(0),
             "by_building_free_distance": [
                 {"building_free_m": distance, "societal_risk": export.societal(variant)}
                 for distance, variant in self.by_distance.items()
@@ -223,12 +256,13 @@ class Assessment:
             and {"societal_risk": export.societal(self.before_plan)},
             "one_at_a_time": export.one_at_a_time(self.one_at_a_time),
             "measures": export.measures(self.effects),
-            "with_measures": {**after, **decision(1)},
+            "with_measures": {**after, **analyses(1)},
             "cases": [
                 {"name": name, **export.risks(case.base), "with_measures": export.risks(case.final)}
                 for name, case in self.cases.items()
             ],
             "inventory": [{"name": s.neighbour.name, "status": s.status} for s in self.inventory],
+            "decision": export.decision(self.decision),
             "caveats": [{"code": note.code, "text": note.message} for note in self.caveats],
             "warnings": [note.message for note in self.notes],
         }

@@ -7,7 +7,7 @@ from riskcore.core import limits
 from riskcore.report.crossref import bibliography
 from riskcore.study.data import defaults
 from riskcore.study.schema.fields import as_written
-from riskcore.study.starter import json_schema
+from riskcore.study.schema.root import Spec
 from tools import pages
 
 LIMITS = {
@@ -65,7 +65,7 @@ def takes(schema: dict[str, Any], sections: list[str]) -> str:
 
 
 def keys() -> str:
-    schema = json_schema()
+    schema = Spec.model_json_schema()
     definitions, sections, text = {"Study": schema, **schema["$defs"]}, ["Study"], ""
     for name in sections:
         section, rows = definitions[name], []

@@ -10,6 +10,7 @@ from typing import Literal
 from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.consequence.fire import facade_distance_m
 from riskcore.risk.criteria import ZONES, Zone, worst
+from riskcore.risk.individual import weights
 from riskcore.study.schema.measures import LandUse
 from riskcore.study.schema.sources import AnySource
 from riskcore.variant.guidance import Guidance
@@ -58,13 +59,9 @@ def advise(variant: Variant, guidance: Guidance, uses: Sequence[LandUse]) -> Adv
     end_m = min(guidance.screening_m, 2 * variant.census.depth_m / 3)
     end_m = max(end_m, variant.front_m)
     low_m, tolerable_m = _societal_distances(variant, end_m)
-    flame_m = None
-    if fire := guidance.fire:
-        allowed = fire.critical_flux_kw_m2 / fire.flame_emission_kw_m2
-        flame_m = facade_distance_m(fire.flame_width_m, fire.flame_height_m, allowed)
-    clearances = [_clearance(variant, source.spec, flame_m, guidance) for source in variant.sources]
+    clearances = [_clearance(variant, source.spec, guidance) for source in variant.sources]
     judged = [_judge(variant, use, clearances) for use in uses]
-    return Advice(low_m, tolerable_m, end_m, flame_m, clearances, judged)
+    return Advice(low_m, tolerable_m, end_m, _flame_m(guidance), clearances, judged)
 
 
 def _societal_distances(variant: Variant, end_m: float) -> list[float | None]:
@@ -92,38 +89,40 @@ def _societal_distances(variant: Variant, end_m: float) -> list[float | None]:
     return [first_within(0), first_within(1)]
 
 
-def _clearance(
-    variant: Variant, source: AnySource, flame_m: float | None, guidance: Guidance
-) -> Clearance:
+def _flame_m(guidance: Guidance) -> float | None:
+    if not (fire := guidance.fire):
+        return None
+    allowed = fire.critical_flux_kw_m2 / fire.flame_emission_kw_m2
+    return facade_distance_m(fire.flame_width_m, fire.flame_height_m, allowed)
+
+
+def facade_m(variant: Variant, source: str, guidance: Guidance) -> int | None:
+    """How far from a source its design fire threatens a facade, if it has pool fires."""
+    pools = [s for s in variant.scenarios if s.source == source and s.harm == "pool_fire"]
+    if not pools or not guidance.fire or (flame_m := _flame_m(guidance)) is None:
+        return None
+    # A pool may spread its whole diameter from a route, and lies round a point source.
+    spread_m = pool_diameter_m(guidance.fire.pool_area_m2) / (2 if pools[0].at_point else 1)
+    return math.ceil(flame_m + spread_m)
+
+
+def _clearance(variant: Variant, source: AnySource, guidance: Guidance) -> Clearance:
     route = variant.routes[source.name]
     alone = variant.alone(route.name)
-    facade_m = None
-    if (
-        guidance.fire
-        and flame_m is not None
-        and any(scenario.harm == "pool_fire" for scenario in alone.scenarios)
-    ):
-        # The pool may spread its whole diameter towards the buildings.
-        facade_m = math.ceil(flame_m + pool_diameter_m(guidance.fire.pool_area_m2))
     return Clearance(
         source=route.name,
         buildings_m=variant.to_buildings_m(route),
         low_beyond_m=alone.individual.low_beyond_m,
         tolerable_beyond_m=alone.individual.tolerable_beyond_m,
-        facade_m=facade_m,
+        facade_m=facade_m(variant, source.name, guidance),
         track_m=guidance.track_m if source.kind == "rail" else None,
     )
 
 
 def _judge(variant: Variant, use: LandUse, clearances: list[Clearance]) -> JudgedUse:
     routes = variant.routes.values()
-    if use.point and variant.site:
-        risk = variant.point_risks[use.point]
-        distances_m = [variant.site.point_distance_m(use.point, route) for route in routes]
-    else:
-        assert use.distance_m is not None
-        risk = variant.risk_at(use.distance_m)
-        distances_m = [use.distance_m + route.offset_m for route in routes]
+    unit, distances_m = variant.exposure.of_use(use, moved=False)
+    risk = float(weights(variant.scenarios) @ unit)
     zone = variant.criteria.individual_zone(risk)
     # Zone A has no lasting stay and no buildings, so it adds nothing to societal risk.
     built = use.zone != "A"

@@ -1,5 +1,6 @@
 """What each measure does on its own, and whether it is worth its cost."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from riskcore.study.load import Study
@@ -39,16 +40,18 @@ def annuity(years: float, rate: float) -> float:
     return (1 - (1 + rate) ** -years) / rate if rate else years
 
 
-def effects(study: Study, base: Variant, valuation: Valuation | None) -> list[Effect]:
+def effects(
+    study: Study, base: Variant, measures: Sequence[AnyMeasure], valuation: Valuation | None
+) -> list[Effect]:
     result = []
-    for measure in study.spec.measures:
+    for measure in measures:
         earned = credit(measure, base.scenarios)
         if _already_kept(measure, base):
             earned = "inapplicable"
         alone, economy = base, None
         if earned == "calculated":
             alone = with_measures(study, base, [measure])
-            economy = _economy(measure, base, alone, valuation)
+            economy = _economy(measure, base, alone, valuation if study.spec.cost_benefit else None)
         names = list(dict.fromkeys(s.name for s in reached_by(measure, base.scenarios)))
         result.append(Effect(measure, earned, factors_of(measure), names, alone, economy))
     return result
@@ -60,8 +63,14 @@ def _already_kept(measure: AnyMeasure, base: Variant) -> bool:
         if base.on_map:
             return False
         routes = set_back(base.routes, measure.distance_m, measure.source, on_map=False)
-        thinned = not base.site and any(route.setback_m for route in routes.values())
-        return not thinned and next(iter(routes.values())).clear_m <= base.front_m
+        drawn = base.site and len(base.site.planned_buildings)
+        if not drawn and any(route.setback_m for route in routes.values()):
+            return False
+        built = [base.exposure.of_use(use)[1] for use in base.uses if use.zone != "A"]
+        return all(
+            route.clear_m <= min([base.to_buildings_m(route), *(each[index] for each in built)])
+            for index, route in enumerate(routes.values())
+        )
     if not isinstance(measure, LowerSpeed):
         return False
     sources = [source.spec for source in base.sources if measure.source in (None, source.spec.name)]

@@ -1,12 +1,9 @@
 """Each block of the plan, or each new polygon of a map, with its own risk."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
+from riskcore.analysis.decision.uses import drawn_uses
 from riskcore.risk.criteria import Zone
-from riskcore.risk.individual import weights
 from riskcore.variant.variant import Variant
 
 
@@ -26,27 +23,26 @@ class BlockRisk(NamedTuple):
     share_of_expected_fatalities: float
 
 
-@lru_cache(maxsize=8)
 def plan_of(variant: Variant) -> list[BlockRisk]:
-    site = variant.site
-    if not site or not len(rows := np.flatnonzero(site.areas.new)):
+    if not variant.site or not (uses := drawn_uses(variant)):
         return []
     assert variant.expected_by_area
-    areas, (expected, total) = site.areas, variant.expected_by_area
-    risks = weights(variant.scenarios) @ variant.exposure.of_areas(rows)
+    areas, (by_scenario, total) = variant.site.areas, variant.expected_by_area
+    expected = by_scenario.sum(axis=0)[areas.new].tolist()
+    people = areas.people[:, areas.new].T.round(6).tolist()
     return [
         BlockRisk(
-            areas.names[row],
-            *areas.uses[row],
-            min(site.from_edge_m(variant.exposure.shapes[row], r) for r in variant.routes.values()),
-            day,
-            night,
-            risk,
-            variant.criteria.individual_zone(risk),
-            float(expected[row]),
-            round(float(expected[row] / total), 12) if total else 0.0,
+            name=use.name,
+            use=use.letters,
+            use_zone=use.zone,
+            outdoor=use.outdoor,
+            distance_m=min(use.distances_m.values()),
+            people_day=day,
+            people_night=night,
+            individual_risk=use.risk,
+            zone=variant.criteria.individual_zone(use.risk),
+            expected_fatalities_per_year=own,
+            share_of_expected_fatalities=round(float(own / total), 12) if total else 0.0,
         )
-        for row, risk, (day, night) in zip(
-            rows, risks.tolist(), areas.people[:, rows].T.round(6).tolist(), strict=True
-        )
+        for use, own, (day, night) in zip(uses, expected, people, strict=True)
     ]

@@ -14,13 +14,20 @@ _MISSED_SHARE = 0.01
 
 
 def caveats_of(base: Variant) -> Iterator[Note]:
+    if not base.people and base.scenarios:
+        message = (
+            "the study has no people, so societal risk is not assessed. Add the plan, and the "
+            "surroundings as population: {density_per_km2: ...}; write 0 if nobody is there."
+        )
+        yield Note("no_people", message)
     if base.people and not _has_surroundings(base):
         message = (
             "the study has few or no people round the plan, so societal risk may be too low. Add "
             "the surroundings as population: {density_per_km2: ...}; write 0 if nobody is there."
         )
         yield Note("no_surroundings", message)
-    for source in base.routes if base.on_map else ():
+    yield from (note for note in base.inputs.notes if note.code == "goods_unknown")
+    for source in base.site.lines if base.site and base.on_map else ():
         if (end_m := _short_end_m(base, source)) is not None:
             message = (
                 f"{source}: the line ends {end_m:.0f} m from the plan, and accidents beyond it are "

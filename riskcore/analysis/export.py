@@ -1,15 +1,18 @@
 """The parts of `results.json`. Keys here are a promise: add to them, and never rename one."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from riskcore.analysis.advice import Advice
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.blocks import plan_of
+from riskcore.analysis.decision.candidates import Weighed, as_entry
+from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.core.distributions import FloatArray
+from riskcore.core.scenario import Scenario
 from riskcore.risk.simulation import Simulated
 from riskcore.study.load import Study
 from riskcore.variant.scenario_rows import ScenarioRow, summarise
@@ -65,13 +68,19 @@ def risks(variant: Variant) -> Data:
     return data
 
 
+def _frequency(scenario: Scenario, value: float) -> Data:
+    if scenario.at_point:
+        return {"frequency_per_km_year": None, "frequency_per_year": value}
+    return {"frequency_per_km_year": value}
+
+
 def _scenario(row: ScenarioRow) -> Data:
     p50, p95 = row.reach.quantile([0.5, 0.95]).tolist()
     return {
         "source": row.first.source,
         "id": row.first.id,
         "name": row.first.name,
-        "frequency_per_km_year": row.frequency,
+        **_frequency(row.first, row.frequency),
         "footprint": row.first.footprint,
         "direction_factor": float(row.first.direction_factor),
         "reach_m": {"mean": row.reach.mean_m, "p50": p50, "p95": p95},
@@ -79,7 +88,7 @@ def _scenario(row: ScenarioRow) -> Data:
         "parts": [
             {
                 "name": part.part,
-                "frequency_per_km_year": float(part.frequency),
+                **_frequency(part, float(part.frequency)),
                 "factors": [{"key": f.key, "value": float(f.value)} for f in part.factors],
             }
             for part in row.parts
@@ -113,7 +122,7 @@ def buildings(variant: Variant) -> list[Data]:
             "share_of_expected_fatalities": round(float(own / total), 12) if total else 0.0,
         }
         for name, new, drawn, own in zip(
-            areas.names, areas.new, areas.building, expected, strict=True
+            areas.names, areas.new, areas.building, expected.sum(axis=0), strict=True
         )
         if drawn
     ]
@@ -185,6 +194,25 @@ def measures(effects: list[Effect]) -> list[Data]:
         }
         for effect in effects
     ]
+
+
+def decision(made: Decision) -> Data:
+    def weighed(row: Weighed) -> Data:
+        effect = row.effect.model if row.effect and row.effect.credit == "calculated" else None
+        return {
+            **{name: value for name, value in vars(row).items() if name != "effect"},
+            "measure": as_entry(row.measure),
+            "individual_risk": effect and effect.risk_at_buildings,
+            "expected_fatalities_per_year": effect and effect.expected_per_year,
+        }
+
+    data = asdict(replace(made, measures=[]))
+    data["measures"] = [weighed(row) for row in made.measures]
+    data["provisions"] = [each.pop("values") | each for each in data["provisions"]]
+    data["to_do"] = [{k: v for k, v in task.items() if v is not None} for task in data["to_do"]]
+    for key in ("building_free_m", "outdoor_stay_from_m"):
+        data[key] = [{"source": name, "distance_m": m} for name, m in data[key].items()]
+    return data
 
 
 def simulation(simulated: Simulated) -> Data:

@@ -12,21 +12,21 @@ from riskcore.variant.ledger import Note
 from riskcore.variant.variant import Variant
 
 
-def of_inventory(inventory: list[Screened], limit_m: float) -> Iterator[Note]:
+def of_inventory(inventory: list[Screened]) -> Iterator[Note]:
     for item in inventory:
         if item.status == "not_calculated":
-            message = f"{item.neighbour.name} lies within {limit_m:g} m and is not calculated."
+            message = f"{item.neighbour.name} lies within {item.limit_m:g} m and is not calculated."
             yield Note("not_calculated", message)
 
 
-def of_measures(spec: Spec, effects: list[Effect]) -> Iterator[Note]:
+def of_measures(spec: Spec, effects: list[Effect], has_people: bool) -> Iterator[Note]:
     reasons = {"unsupported": "needs a factor and a reason", "inapplicable": "changes nothing here"}
-    for index, effect in enumerate(effects):
+    for index, effect in enumerate(effects if spec.own_measures else []):
         if why := reasons.get(effect.credit):
             message = f"measures[{index}] ({effect.measure.kind}) {why}, so it earns no credit."
             yield Note(effect.credit, message)
-    if spec.cost_benefit and not any(effect.economy for effect in effects):
-        message = "cost_benefit has no effect without people and a credited measure with a cost."
+    if spec.cost_benefit and not has_people:
+        message = "cost_benefit has no effect without people."
         yield Note("unused", message, {"key": "cost_benefit"})
 
 
@@ -53,6 +53,11 @@ def of_unused(spec: Spec, used: set[str]) -> Iterator[Note]:
     if not spec.map:
         idle += ["weather.wind_rose"] if spec.weather.wind_rose else []
         idle += [f"sources[{i}].line" for i, source in enumerate(spec.sources) if source.line]
+    idle += [
+        f"reasons.{path}"
+        for path in spec.reasons
+        if path.split(".")[0].split("[")[0] not in written
+    ]
     for key in idle:
         yield Note("unused", f"{key} has no effect on this study's results.", {"key": key})
 

@@ -5,22 +5,26 @@ from typing import Literal
 
 from riskcore.study.schema.document import Neighbour
 from riskcore.study.schema.root import Spec
+from riskcore.variant.guidance import Guidance
 
 
 @dataclass(frozen=True)
 class Screened:
     neighbour: Neighbour
-    status: Literal["calculated", "not_calculated", "beyond"]
+    status: Literal["calculated", "judged", "not_calculated", "beyond"]
+    limit_m: float
 
 
-def screen(spec: Spec, limit_m: float) -> list[Screened]:
+def screen(spec: Spec, guidance: Guidance) -> list[Screened]:
     calculated = {source.name.casefold() for source in spec.sources}
     result = []
     for neighbour in spec.inventory:
+        limit_m = guidance.screening_by_kind_m.get(neighbour.kind, guidance.screening_m)
         if neighbour.name.casefold() in calculated:
-            result.append(Screened(neighbour, "calculated"))
-        elif neighbour.distance_m > limit_m:
-            result.append(Screened(neighbour, "beyond"))
+            result.append(Screened(neighbour, "calculated", limit_m))
+        elif neighbour.judgement:
+            result.append(Screened(neighbour, "judged", limit_m))
         else:
-            result.append(Screened(neighbour, "not_calculated"))
+            near = neighbour.distance_m <= limit_m
+            result.append(Screened(neighbour, "not_calculated" if near else "beyond", limit_m))
     return result

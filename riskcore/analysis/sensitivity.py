@@ -12,12 +12,15 @@ from riskcore.study.schema.measures import AnyMeasure
 from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
 from riskcore.variant.ledger import Entry
 from riskcore.variant.measures import with_reach_scaled
-from riskcore.variant.reach import GAS_CLOUDS, computed_models
+from riskcore.variant.reach import GAS_CLOUDS, ROLES, computed_models
 from riskcore.variant.variant import Variant, Verdict, build_variant
 
 STEP = 0.2
 SPEED_STEP_KMH = 10
 DISTANCE_STEP_M = 5
+BY_DAY = 0.7
+MORE_GAS = 3.0
+"""On the gases of an assumed mix of goods."""
 DEPTHS_M = (150.0, 500.0)
 """Sweco's depth, and that of the criteria's square kilometre."""
 
@@ -27,7 +30,7 @@ class Trial:
     """The study with one choice made otherwise."""
 
     change: str
-    """`traffic`, `density`, `reach`, `counting`, `depth` or `terrain`."""
+    """`traffic`, `density`, `reach`, `counting`, `depth`, `terrain`, `day_share` or `goods_mix`."""
     value: str | float
     risk_at_buildings: float
     societal_level: float | None
@@ -93,6 +96,20 @@ def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = 
             terrain = "built_up" if study.spec.terrain == "open" else "open"
             spec = study.spec.model_copy(update={"terrain": terrain})
             yield "terrain", terrain, build_variant(replace(study, spec=spec), measures)
+        if _mostly_by_day(variant) and any(s.day_share is None for s in variant.scenarios):
+            by_day = (
+                replace(s, day_share=BY_DAY) if s.day_share is None else s
+                for s in variant.scenarios
+            )
+            yield "day_share", BY_DAY, replace(variant, scenarios=tuple(by_day))
+        if unknown := {
+            s.name for s in study.spec.sources if getattr(s, "goods", None) == "unknown"
+        }:
+            gases = [
+                s.source in unknown and ROLES.get(s.id, "").endswith("_gas")
+                for s in variant.scenarios
+            ]
+            yield "goods_mix", MORE_GAS, variant.more_often(MORE_GAS, gases)
 
     return [
         Trial(
@@ -105,6 +122,25 @@ def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = 
         )
         for change, value, other in variants()
     ]
+
+
+def _mostly_by_day(variant: Variant) -> bool:
+    """Whether a third of the plan's people by day are in places that are mostly used then."""
+    site, strips, people = variant.site, variant.strips, []
+    if site and len(site.stays):
+        people = list(site.areas.people[:, site.stays].T)
+    elif strips:
+        own = [band for band in strips.bands if band.new] or [
+            *filter(None, [strips.even]),
+            *strips.bands,
+        ]
+        people = [
+            np.array([s.outdoors, s.indoors]).sum(axis=0)
+            * (min(s.to_m, variant.census.depth_m) - s.from_m)
+            for s in own
+        ]
+    by_day = sum(day for day, night in people if day > 2 * night)
+    return bool(by_day > sum(day for day, _ in people) / 3)
 
 
 def one_at_a_time(study: Study, variant: Variant) -> list[Swing]:
@@ -188,7 +224,7 @@ def _structure(study: Study, variant: Variant) -> Iterator[Swing]:
         )
 
     yield swing("reach", "Alla konsekvensavstånd", "share", reaching)
-    if any(source.kind != "custom" for source in study.spec.sources):
+    if any(source.kind in ("road", "rail") for source in study.spec.sources):
         yield swing("speed_kmh", "Hastighet", "speed", rebuilt(faster))
     if not variant.site:
         yield swing("building_free_m", "Bebyggelsefritt avstånd", "distance", moved)

@@ -37,7 +37,7 @@ class Difference:
 
 def _shown(value: Any) -> str:
     text = f"{value:.8g}" if isinstance(value, float) else repr(value)
-    return text if len(text) <= 100 else text[:97] + "..."
+    return text if len(text) <= 300 else text[:297] + "..."
 
 
 def _is_number(value: Any) -> bool:

@@ -46,17 +46,23 @@ def _read(path: Path) -> tuple[Data, Data, Data]:
 def _split(results: Data) -> tuple[Data, Data]:
     """Figures and verdicts by name, so that an added scenario or case does not shift the rest."""
     named = dict(_entries(results))
-    verdicts = {name: value for name, value in named.items() if name.endswith(("zone", "verdict"))}
+    verdicts = {
+        name: value
+        for name, value in named.items()
+        if name.endswith(("zone", "verdict")) or name.startswith("decision.")
+    }
     return {name: value for name, value in named.items() if name not in verdicts}, verdicts
 
 
 def _entries(results: Data) -> Iterator[tuple[str, Any]]:
     yield "riskcore", results["riskcore"]
     for scenario in results["scenarios"]:
-        for key in ("frequency_per_km_year", "reach_m", "mean_fatalities"):
-            yield f"{scenario['source']}.{scenario['id']}.{key}", scenario[key]
+        for key in ("frequency_per_km_year", "frequency_per_year", "reach_m", "mean_fatalities"):
+            yield f"{scenario['source']}.{scenario['id']}.{key}", scenario.get(key)
     for use in results["with_measures"]["recommendation"]["land_use"]:
         yield f"land_use.{use['name']}.verdict", use["verdict"]
+    if decision := results.get("decision"):
+        yield from _decision(decision)
     variants = {"": results, **{f"cases.{case['name']}.": case for case in results["cases"]}}
     if results["measures"]:
         variants["with_measures."] = results["with_measures"]
@@ -78,3 +84,19 @@ def _entries(results: Data) -> Iterator[tuple[str, Any]]:
         for point in risks.get("map", {}).get("points", []):
             for key in ("individual_risk", "zone"):
                 yield f"{prefix}map.{point['name']}.{key}", point[key]
+
+
+def _decision(decision: Data) -> Iterator[tuple[str, Any]]:
+    yield "decision.outcome", decision["outcome"]
+    for use in decision["uses"]:
+        yield f"decision.uses.{use['name']}.outcome", use["outcome"]
+    for start in decision["zones"]:
+        for key in ("from_m", "from_m_with_measures"):
+            yield f"decision.zones.{start['zone']}.{start['source']}.{key}", start[key]
+    texts: dict[str, list[str]] = {}
+    for section in ("provisions", "agreements", "to_do"):
+        for item in decision[section]:
+            texts.setdefault(f"decision.{section}.{item.get('kind', item.get('code'))}", []).append(
+                item["text"]
+            )
+    yield from ((name, " ".join(own)) for name, own in texts.items())

@@ -35,6 +35,7 @@ _OUTCOMES = ("done", "failed", "bad input")
 class Kind(StrEnum):
     ROAD = "road"
     RAIL = "rail"
+    STATION = "station"
 
 
 def _tell(message: str) -> None:
@@ -105,7 +106,7 @@ def _options(
 @app.command()
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to start the study.")],
-    kind: Annotated[Kind, typer.Option(help="The kind of route.")] = Kind.ROAD,
+    kind: Annotated[Kind, typer.Option(help="The kind of source.")] = Kind.ROAD,
 ) -> None:
     """Write a commented starter study."""
     from riskcore.study.starter import write_starter

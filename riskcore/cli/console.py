@@ -19,6 +19,8 @@ _TRIALS = {
     "reach": "{} reach",
     "counting": "deaths counted by {}",
     "depth": "people counted out to {:g} m",
+    "day_share": "{:.0%} of the accidents by day",
+    "goods_mix": "{:g} times the assumed gases",
     "terrain": "terrain: {}",
 }
 
@@ -39,10 +41,21 @@ def show_results(title: str, results: dict[str, Any]) -> None:
 
     console.print(title)
     table(
-        ("Source", "Scenario", "Per km and year", "Reach 50 %, m", "95 %, m", "Mean deaths"),
+        (
+            "Source",
+            "Scenario",
+            "Per km and year, or per year",
+            "Reach 50 %, m",
+            "95 %, m",
+            "Mean deaths",
+        ),
         (
             (
-                *(s["source"], s["id"], f"{s['frequency_per_km_year']:.2e}"),
+                *(
+                    s["source"],
+                    s["id"],
+                    f"{s.get('frequency_per_year', s['frequency_per_km_year']):.2e}",
+                ),
                 *(round(s["reach_m"]["p50"]), round(s["reach_m"]["p95"]), s["mean_fatalities"]),
             )
             for s in results["scenarios"]
@@ -93,8 +106,6 @@ def show_results(title: str, results: dict[str, Any]) -> None:
     )
     if "simulation" in results:
         table(("N", "F, integrated", "F, simulated", "Standard error"), _beside_simulation(results))
-    if not results["societal_risk"]:
-        console.print("The study has no population, so it gives individual risk only.")
     for name, risks in variants:
         console.print(
             f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}."
@@ -104,6 +115,32 @@ def show_results(title: str, results: dict[str, Any]) -> None:
     trials = variants[-1][1]["robustness"]
     if changed := [_TRIALS[t["change"]].format(t["value"]) for t in trials if not t["holds"]]:
         console.print(f"A zone changes with: {'; '.join(changed)}.")
+    decision = results["decision"]
+    table(
+        ("Use", "", "Zone", "Outcome", "Why", "Move, m"),
+        (
+            (
+                u["name"] or "Buildings",
+                u["use"],
+                u["zone"],
+                u["outcome"],
+                u["why"],
+                u["move_m"] or None,
+            )
+            for u in decision["uses"]
+        ),
+    )
+    table(
+        ("Zone", "Source", "From, m", "With measures, m"),
+        (zone.values() for zone in decision["zones"]),
+    )
+    if proposed := [
+        row["measure"]["kind"] for row in decision["measures"] if row["status"] == "proposed"
+    ]:
+        console.print(f"Proposed measures: {', '.join(proposed)}.")
+    console.print(f"Outcome: {decision['outcome']}. {decision['why']}")
+    for task in decision["to_do"]:
+        console.print(f"To do: {task['text']}")
 
 
 def _risks(name: str, risks: dict[str, Any]) -> tuple[Any, ...]:

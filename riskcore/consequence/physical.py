@@ -191,6 +191,16 @@ def _pool_fire(p: Accidents, pool: str) -> Outcomes:
         yield share, fire.pool_fire_reach_m(area_m2, emitted, flux, p["air.water_vapour_pa"])
 
 
+def _centred_pool_fire(p: Accidents) -> Outcomes:
+    """A pool round its source, where that of a road spreads its whole diameter towards people."""
+    area_m2 = p["pool_m2"]
+    if "largest_pool_m2" in p.values:
+        area_m2 = np.minimum(area_m2, p.values["largest_pool_m2"])
+    emitted = p["flammable_liquid.burning_rate_kg_m2_s"] * _radiated_kj_kg(p, "flammable_liquid")
+    flux, radius_m = p["threshold.pool_fire_kw_m2"], evaporation.pool_diameter_m(area_m2) / 2
+    yield 1.0, fire.pool_fire_reach_m(area_m2, emitted, flux, p["air.water_vapour_pa"]) - radius_m
+
+
 def _blast_m(p: Accidents, load_kg: Value) -> Value:
     scaled = blast.lethal_scaled_distance(p["threshold.blast_kpa"], p["air.pressure_kpa"])
     return blast.blast_reach_m(
@@ -230,6 +240,7 @@ MODELS: dict[str, Callable[[Accidents], Outcomes]] = {
     "toxic_gas": partial(_gas_cloud, gas="toxic_gas"),
     "toxic_gas/emptying": partial(_gas_cloud, gas="toxic_gas", empties=True),
     "toxic_gas/dense": partial(_gas_cloud, gas="toxic_gas", empties=True, dense=True),
+    "centred_pool_fire": _centred_pool_fire,
     "pool_fire": partial(_pool_fire, pool="pool_m2"),
     "pool_fire_delayed": partial(_pool_fire, pool="spread_pool_m2"),
     "toxic_vapour_3": partial(_pool_cloud, liquid="volatile_toxic_liquid"),

@@ -27,6 +27,8 @@ TABLES = ("table", "cumulative", "exceedance")
 SHARE_TOLERANCE = 0.002
 """How far rounded shares may miss a sum of one."""
 
+_BY_SPREAD = ("normal", "lognormal", "gamma")
+"""Given by mean and standard deviation. A gamma is never written: it comes from a count."""
 _Z95 = NormalDist().inv_cdf(0.95)
 _PERT_WEIGHT = 4
 
@@ -46,9 +48,9 @@ class Distribution:
     def __post_init__(self) -> None:
         if self.kind in TABLES:
             self._check_table()
-        elif self.kind in ("normal", "lognormal") and self.values[1] < 0:
+        elif self.kind in _BY_SPREAD and self.values[1] < 0:
             raise ValueError("the standard deviation is negative. Write zero or more.")
-        elif self.kind not in ("normal", "lognormal") and _falls(self.values):
+        elif self.kind not in _BY_SPREAD and _falls(self.values):
             order = ", ".join(PARAMETERS[self.kind])
             raise ValueError(f"the numbers of {self.kind} must rise. Write [{order}].")
         if self.kind.startswith("lognormal") and self.values[0] <= 0:
@@ -71,13 +73,13 @@ class Distribution:
 
     @property
     def bounded(self) -> bool:
-        return "normal" not in self.kind
+        return "normal" not in self.kind and self.kind != "gamma"
 
     @property
     def normal_parameters(self) -> tuple[float, float]:
         """Mean and standard deviation of a normal value, or of a lognormal value's logarithm."""
         first, second = self.values
-        if self.kind == "normal":
+        if self.kind in ("normal", "gamma"):
             return first, second
         if self.kind == "lognormal":
             variance = math.log1p(min(second / first, 1e100) ** 2)
@@ -126,6 +128,11 @@ class Distribution:
         p = np.asarray(probability, float)
         if self.kind in TABLES:
             return np.interp(p, *self.corners())
+        if self.kind == "gamma":
+            from scipy.special import gammaincinv
+
+            mean, spread = self.values
+            return gammaincinv((mean / spread) ** 2, p) * spread**2 / mean
         if not self.bounded:
             # Imported here, since scipy takes longer to load than most studies take to compute.
             from scipy.special import ndtri

@@ -105,6 +105,11 @@ class Scenario:
     """The reach past a liquid barrier. It is `reach` too if the barrier stands everywhere."""
     barriers: tuple[Barrier, ...] = ()
     """Those that do not stand everywhere."""
+    behind_m: float = 0.0
+    """How far its track or carriageway lies behind the nearest."""
+    day_share: float | None = None
+    """Of its accidents, where they are not even over the hours."""
+    at_point: bool = False
 
     @property
     def contained(self) -> bool:
@@ -112,7 +117,7 @@ class Scenario:
 
     @property
     def frequency(self) -> Value:
-        """Per km and year, before any direction factor."""
+        """Per km and year, or per year at a point, before any direction factor."""
         return product(self.factors)
 
     @property
@@ -153,6 +158,14 @@ class Route:
     """Buildings of the plan that are drawn nearer than this are moved back to it."""
     plan_m: tuple[float, float] | None = None
     """The ends of the plan along the route, if it is drawn."""
+    span_m: float = 0.0
+    """From its nearest track or carriageway to its furthest."""
+    along_m: float | None = None
+    """A point source's place along the routes. Its `offset_m` is negative on the plan's side."""
+
+    @property
+    def is_point(self) -> bool:
+        return self.along_m is not None
 
     @property
     def front_m(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -74,13 +74,24 @@ class Site:
     wind_rose: dict[str, float] | None
     presumes_new: bool = False
     """Measures reach the unmarked polygons, as in format 1 where nobody is marked new."""
+    places: dict[str, shapely.Point] = field(default_factory=dict)
+    """Point sources, by name."""
     marker: shapely.Geometry | None = None
     """Shows where the plan is, if nothing of it is drawn."""
+
+    def source(self, name: str) -> shapely.Geometry:
+        return self.places[name] if name in self.places else self.lines[name]
+
+    def track(self, source: str, behind_m: float) -> shapely.Geometry:
+        """The line of a track that lies behind the source's own, as seen from the plan."""
+        line = self.lines[source]
+        return line.offset_curve(-behind_m * self.frame(source)[1]) if behind_m else line
 
     @cached_property
     def heading(self) -> float:
         """A direction that turns with the site."""
-        start, end = shapely.get_coordinates(next(iter(self.lines.values())))[:2]
+        first = [*self.lines.values(), *self.places.values()][0]
+        start, end = shapely.get_coordinates([first, self.plan.centroid])[:2]
         return math.atan2(end[1] - start[1], end[0] - start[0])
 
     @cached_property
@@ -121,19 +132,22 @@ class Site:
         shapes = [*self.areas.shapes[self.stays], *filter(None, [self.plan_area])]
         return shapely.geometrycollections(shapes or [self.marker or shapely.Point(self.centre)])
 
+    @cached_property
+    def vicinity(self) -> shapely.Geometry:
+        """Where a plan that is not drawn may lie."""
+        land = shapely.Point(self.centre).buffer(self.size_m / 2)
+        return land if self.epsg or not self.lines else land & shapely.box(-1e5, 0, 1e5, 1e5)
+
     def from_edge_m(self, shapes: Shapes | shapely.Geometry, route: Route) -> float:
         distance_m = (
-            float(np.min(shapely.distance(shapes, self.lines[route.name]))) - route.width_m / 2
+            float(np.min(shapely.distance(shapes, self.source(route.name)))) - route.width_m / 2
         )
         return round(max(distance_m, 0.0), 1 if self.epsg else 6)
-
-    def point_distance_m(self, point: str, route: Route) -> float:
-        return self.from_edge_m(shapely.Point(self.points[point]), route)
 
     def people_beyond(self, routes: Iterable[Route], depth_m: float) -> float:
         """The most people at a time, apart from the plan's own, that are beyond every route."""
         near = shapely.union_all(
-            [self.lines[r.name].buffer(depth_m + r.width_m / 2) for r in routes]
+            [self.source(r.name).buffer(depth_m + r.width_m / 2) for r in routes]
         )
         area_m2 = shapely.area(outside(self.areas.shapes[~self.own], near))
         return float((self.areas.per_m2[:, ~self.own] @ area_m2).max())
@@ -151,7 +165,12 @@ class Site:
 
     @cached_property
     def _frames(self) -> dict[str, tuple[float, int, tuple[float, float]]]:
-        corners, frames = shapely.points(shapely.get_coordinates(self.plan)), {}
+        xy = shapely.get_coordinates(self.plan)
+        corners, along = (
+            shapely.points(xy),
+            (0.0, 0.0) if self.epsg else (xy[:, 0].min(), xy[:, 0].max()),
+        )
+        frames = dict.fromkeys(self.places, (0.0, 1, along))
         for name, line in self.lines.items():
             on_line_m = shapely.line_locate_point(line, corners)
             # Blocks have an origin of their own. On a map it is the plan's middle.
@@ -162,7 +181,10 @@ class Site:
         return frames
 
 
-def on_the_left(line: shapely.LineString, points: Shapes) -> Mask:
+def on_the_left(line: shapely.Geometry, points: Shapes) -> Mask:
+    """A point source has one side only."""
+    if isinstance(line, shapely.Point):
+        return np.ones(len(points), bool)
     along_m = shapely.line_locate_point(line, points)
     behind, ahead = (
         shapely.get_coordinates(shapely.line_interpolate_point(line, np.maximum(along_m + step, 0)))

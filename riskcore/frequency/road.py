@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from riskcore.core.distributions import Value
+from riskcore.core.distributions import Distribution, Value
 from riskcore.core.scenario import Factor
 from riskcore.frequency import explosives
 from riskcore.frequency.event_tree import Branch, EventTree, fork
@@ -48,6 +48,26 @@ def axle_pairs_per_truck(per_vehicle: Value, heavy_share: Value) -> Value:
     1.43
     """
     return 1 + (per_vehicle - 1) / heavy_share
+
+
+def rate_from_count(count: int, million_vehicle_km: float) -> Distribution:
+    """What a count says of the accident rate: the Poisson likelihood with Jeffreys' prior.
+
+    No accidents do not give a rate of zero, and a short count gives a wide distribution.
+
+    >>> rate_from_count(0, 10).mean, rate_from_count(12, 25).mean
+    (0.05, 0.5)
+    """
+    shape = count + 0.5
+    return Distribution("gamma", (shape / million_vehicle_km, shape**0.5 / million_vehicle_km))
+
+
+def unloading_hours_per_year(deliveries_per_week: Value, minutes: Value) -> Value:
+    """
+    >>> round(unloading_hours_per_year(4, 30), 1)
+    104.3
+    """
+    return deliveries_per_week * 365 / 7 * minutes / 60
 
 
 def traffic_steps(

@@ -25,6 +25,7 @@ _KINDS = {
     "triangular": "triangel ({}; {}; {})",
     "pert": "PERT ({}; {}; {})",
     "normal": "normal, medel {}, standardavvikelse {}",
+    "gamma": "gamma, medel {}, standardavvikelse {}",
     "normal_p5_p95": "normal, 90\xa0% mellan {} och {}",
     "lognormal": "lognormal, medel {}, standardavvikelse {}",
     "lognormal_p5_p95": "lognormal, 90\xa0% mellan {} och {}",

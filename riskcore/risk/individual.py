@@ -1,4 +1,4 @@
-"""Individual risk beside a straight route: a person outdoors, unprotected, all year."""
+"""Individual risk beside a straight route or a point: a person outdoors, unprotected, all year."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -69,6 +69,14 @@ def unit_risk(
     Distance runs from the first source. The risk is the highest between the ends in `along_m`,
     which are the plan's if left out.
     """
+    if route.along_m is not None:
+        aside_m = route.along_m - np.clip(
+            route.along_m, *(along_m or route.plan_m or [route.along_m] * 2)
+        )
+        return scenario.reach.survival(
+            np.hypot(start_m + route.offset_m + np.arange(metres), aside_m)
+        )
+    start_m += scenario.behind_m if side == "plan" else route.span_m - scenario.behind_m
     risk, spans = np.zeros(metres), covered(scenario.barriers, side, run_out=True)
     for behind_m, share in route.lanes:
         first_m = start_m + route.offset_m + behind_m
@@ -165,7 +173,9 @@ def individual_risk(
     total = sum(by_source.values(), np.zeros(end_m + 1))
     low_m = passes_beyond_m(total, criteria.individual_lower_per_year)
     if low_m > end_m:
-        furthest_m = math.ceil(max(scenario.reach.max_m for scenario in scenarios))
+        furthest_m = math.ceil(
+            max(s.reach.max_m - min(routes[s.source].offset_m, 0) for s in scenarios)
+        )
         return individual_risk(scenarios, routes, criteria, max(furthest_m, end_m + 1))
     tolerable_m = passes_beyond_m(total, criteria.individual_upper_per_year)
     return IndividualRisk(unit, by_scenario, by_source, total, low_m, tolerable_m)

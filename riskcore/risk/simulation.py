@@ -34,13 +34,13 @@ def simulate(
     draws: int = DRAWS,
 ) -> Simulated:
     random = np.random.default_rng(seed)
-    beside = {name: people.beside(route, routes, census) for name, route in routes.items()}
+    beside = {s: people.beside(s, routes, census) for s in scenarios}
     # Derailments that cannot reach a building would otherwise take nearly every draw.
     lethal = [
         s
         for s in scenarios
         if s.footprint != "derailment"
-        or any(strip.built and strip.from_m < s.reach.max_m for strip in beside[s.source])
+        or any(strip.built and strip.from_m < s.reach.max_m for strip in beside[s])
     ]
     frequencies = np.array([scenario.societal_frequency for scenario in lethal], float)
     if not frequencies.sum():
@@ -48,7 +48,7 @@ def simulate(
     shares = random.multinomial(draws, frequencies / frequencies.sum())
     expected = np.concatenate(
         [
-            _accidents(scenario, beside[scenario.source], census, random, count)
+            _accidents(scenario, beside[scenario], census, random, count)
             for scenario, count in zip(lethal, shares, strict=True)
         ]
     )
@@ -62,18 +62,20 @@ def simulate(
 
 
 def _segment_m2(reach_m: FloatArray, distance_m: float) -> FloatArray:
-    angle = 2 * np.arccos(np.minimum(distance_m / np.maximum(reach_m, 1e-12), 1))
+    angle = 2 * np.arccos(np.clip(distance_m / np.maximum(reach_m, 1e-12), -1, 1))
     return reach_m**2 * (angle - np.sin(angle)) / 2
 
 
 def _accidents(
     scenario: Scenario, strips: list[Strip], census: Census, random: np.random.Generator, count: int
 ) -> FloatArray:
-    by_day, level = random.random(count) < census.day_share, random.random(count)
+    by_day, level = random.random(count) < census.periods(scenario)[0], random.random(count)
     reach_m = scenario.reach.quantile(level)
     to_plan = random.random(count) < 0.5 if scenario.footprint == "derailment" else None
 
     def area_m2(strip: Strip, radius_m: FloatArray) -> FloatArray:
+        if strip.side == "round":
+            return np.pi * np.maximum(np.minimum(radius_m, strip.to_m) ** 2 - strip.from_m**2, 0)
         if to_plan is None:
             area = _segment_m2(radius_m, strip.from_m) - _segment_m2(radius_m, strip.to_m)
             return 2 * area if strip.side == "both" else area

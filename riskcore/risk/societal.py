@@ -26,9 +26,10 @@ class Census:
     """On every density."""
     with_new: bool = True
 
-    @property
-    def periods(self) -> tuple[float, float]:
-        return self.day_share, 1 - self.day_share
+    def periods(self, scenario: Scenario) -> tuple[float, float]:
+        """The share of its accidents that happen by day, and by night."""
+        day = self.day_share if scenario.day_share is None else scenario.day_share
+        return day, 1 - day
 
 
 class GivenAccident(NamedTuple):

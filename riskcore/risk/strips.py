@@ -37,6 +37,7 @@ class Strip:
     outdoors: tuple[Value, Value]
     indoors: tuple[Value, Value] = (0.0, 0.0)
     side: str = "both"
+    """One of `SIDES`, `both`, or `round` a point source."""
     new: bool = False
     built: bool = True
     name: str = ""
@@ -54,7 +55,7 @@ def half_disc_area_m2(reach_m: FloatArray, distance_m: float) -> FloatArray:
     >>> round(float(2 * (half_disc_area_m2(100, 500) - half_disc_area_m2(100, 30))))
     19598
     """
-    edge_m = np.minimum(distance_m, reach_m)
+    edge_m = np.clip(distance_m, -reach_m, reach_m)
     half_chord_m = np.sqrt(reach_m**2 - edge_m**2)
     return edge_m * half_chord_m + reach_m**2 * np.arctan2(edge_m, half_chord_m)
 
@@ -74,11 +75,24 @@ class Strips:
     def has_new(self) -> bool:
         return any(band.new for band in self.bands)
 
-    def beside(self, route: Route, routes: Mapping[str, Route], census: Census) -> list[Strip]:
-        """The strips with distances from this route. `new` marks those that measures reach."""
-        strips = [replace(s, to_m=min(s.to_m, census.depth_m)) for s in self._even(route)]
+    def beside(
+        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+    ) -> list[Strip]:
+        """The strips with distances from its accidents. `new` marks those that measures reach."""
+        route, own_m = routes[scenario.source], scenario.behind_m
+        strips = [
+            replace(
+                s,
+                from_m=s.from_m + own_m,
+                to_m=min(s.to_m + own_m, census.depth_m),
+                side="round" if route.is_point else "both",
+            )
+            for s in self._even(route)
+        ]
         for side in SIDES:
-            shift_m = behind_m(route, routes, side)
+            shift_m = behind_m(route, routes, side) + (
+                own_m if side == "plan" else route.span_m - own_m
+            )
             for band, moved_m in self.placed(routes, side):
                 to_m = band.to_m if band.new else min(band.to_m, census.depth_m - shift_m)
                 if census.with_new or not band.new:
@@ -106,7 +120,7 @@ class Strips:
 
         Bands that touch move as one.
         """
-        free_m = max(r.building_free_m - behind_m(r, routes, side) for r in routes.values())
+        free_m = max(r.building_free_m - behind_m(r, routes, side) for r in _lines(routes))
         clear_m = next(iter(routes.values())).clear_m
 
         def is_planned(band: Strip) -> bool:
@@ -162,7 +176,7 @@ class Strips:
 
         A train derails to `side`, and a spill meets a barrier on the sides in `held`.
         """
-        strips = self.beside(routes[scenario.source], routes, census)
+        strips = self.beside(scenario, routes, census)
         if held or scenario.footprint == "derailment":
             sides = SIDES if held else (side,)
             strips = [
@@ -185,8 +199,13 @@ class Strips:
 
 def behind_m(route: Route, routes: Mapping[str, Route], side: str) -> float:
     """How far a route lies behind the outermost one on a side."""
-    last_m = max(other.offset_m for other in routes.values())
-    return route.offset_m if side == "plan" else last_m - route.offset_m
+    last_m = max(other.offset_m + other.span_m for other in _lines(routes))
+    return route.offset_m if side == "plan" else last_m - route.offset_m - route.span_m
+
+
+def _lines(routes: Mapping[str, Route]) -> list[Route]:
+    """Those that bands are measured from: the routes, or else the first point source."""
+    return [route for route in routes.values() if not route.is_point] or [*routes.values()][:1]
 
 
 def _fronts_m(strips: list[Strip]) -> dict[float, float]:
@@ -226,7 +245,7 @@ def _given(
 def _within_reach(
     scenario: Scenario, strips: list[Strip], census: Census, held: tuple[str, ...]
 ) -> list[Deaths]:
-    edges = np.unique([edge for strip in strips for edge in (strip.from_m, strip.to_m)])
+    edges = np.unique([abs(edge) for strip in strips for edge in (strip.from_m, strip.to_m)])
     nodes = np.r_[_RADII_M, edges, np.add.outer(edges[:8], _PAST_AN_EDGE_M).ravel()]
     own = [scenario.reaches(strip.side in held) for strip in strips]
     fine = {reach: reach.with_nodes(nodes) for reach in {r for pair in own for r in pair}}
@@ -238,6 +257,10 @@ def _within_reach(
         radii_m = {reach: refined.quantile(probability) for reach, refined in fine.items()}
 
     def area_m2(strip: Strip, reach: Reach) -> FloatArray:
+        if strip.side == "round":
+            return np.pi * (
+                np.clip(radii_m[reach], strip.from_m, strip.to_m) ** 2 - strip.from_m**2
+            )
         near, far = (half_disc_area_m2(radii_m[reach], m) for m in (strip.from_m, strip.to_m))
         return (2 if strip.side == "both" else 1) * (far - near)
 
@@ -266,6 +289,11 @@ def _struck(scenario: Scenario, strips: list[Strip], census: Census) -> list[Dea
     return _by_period(scenario, strips, census, np.vstack([areas, areas]), probability)
 
 
+def _from_m(strip: Strip, scenario: Scenario) -> float:
+    """A band passes a point source, so no distance from the point shelters the whole of it."""
+    return limits.REACH_M * 2.0 if scenario.at_point and strip.side != "round" else strip.from_m
+
+
 def _by_period(
     scenario: Scenario,
     strips: list[Strip],
@@ -276,9 +304,9 @@ def _by_period(
 ) -> list[Deaths]:
     """`areas_m2` has a row for each strip outdoors, and then one for each indoors."""
     result = []
-    for period, time_share in enumerate(census.periods):
+    for period, time_share in enumerate(census.periods(scenario)):
         killed = [strip.outdoors[period] for strip in strips] + [
-            strip.indoors[period] * scenario.lethality_inside(strip.from_m, strip.new)
+            strip.indoors[period] * scenario.lethality_inside(_from_m(strip, scenario), strip.new)
             for strip in strips
         ]
         per_m2 = np.column_stack(np.broadcast_arrays(*(k * share for k in killed)))

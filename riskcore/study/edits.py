@@ -4,9 +4,9 @@ import re
 from typing import Any
 
 from riskcore.errors import Location
+from riskcore.study.sourced import BY_CLASS
 from riskcore.study.spelling import goods_class, suggestion
 
-_BY_CLASS = ("per_day", "per_week", "per_year", "shares")
 _STEP = re.compile(r"""\[["']?(.*?)["']?\]\.?|"(.*?)"\.?|([^.\[]+)\.?""")
 _FIXED = ("format", "cases", "defaults", "files", "report")
 
@@ -22,7 +22,7 @@ def locate(data: dict[str, Any], path: str) -> Location:
     rest = path.strip()
     while rest:
         step: str | int
-        if location and (location[-1] in _BY_CLASS or location == ("overrides",)):
+        if location and (location[-1] in BY_CLASS or location == ("overrides",)):
             # These keys hold dots of their own.
             step, rest = rest.strip("[]\"'"), ""
             step = step if location == ("overrides",) else goods_class(step)

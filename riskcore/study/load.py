@@ -18,6 +18,8 @@ from riskcore.study.overrides import method_values
 from riskcore.study.prose import check_image, check_word_template, read_own_text
 from riskcore.study.released import restore_marks
 from riskcore.study.schema.root import Case, Spec
+from riskcore.study.schema.sources import Place
+from riskcore.study.sourced import is_within, without_reasons
 from riskcore.study.validation import Problem, validate
 from riskcore.study.yaml_reader import Document, read_yaml
 
@@ -100,7 +102,7 @@ def _build(
     faults: list[Fault],
     case_of: Study | None = None,
 ) -> Study | None:
-    spec, problems = validate(data, folder)
+    spec, problems = validate(without_reasons(data), folder, Spec)
     if spec:
         method, bad_values = method_values(spec, folder)
         problems = [*bad_values, *problems_between_keys(spec, method)]
@@ -108,7 +110,7 @@ def _build(
     if problems or not spec:
         return None
     study = Study(file, spec, method, folder, fault)
-    if spec.plan:
+    if not spec.map and (spec.plan or any(isinstance(s, Place) for s in spec.sources)):
         from riskcore.study.blocks import site_of_blocks
 
         study.site = site_of_blocks(spec, method)
@@ -127,7 +129,10 @@ def _build(
 
 def _geography(spec: Spec) -> object:
     """All that a site is made from. A case that leaves it alone shares the study's site."""
-    routes = [(s.name, s.line, s.building_free_m, getattr(s, "width_m", 0)) for s in spec.sources]
+    routes = [
+        (s.name, s.line, getattr(s, "at", None), s.building_free_m, getattr(s, "width_m", 0))
+        for s in spec.sources
+    ]
     return spec.map, spec.weather.wind_rose, routes, spec.presumes_new
 
 
@@ -141,6 +146,9 @@ def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> St
                 raise ValueError("overlaps another path of this case. Set it in one of them.")
             places[path] = place
             edits.put(data, place, copy.deepcopy(value))
+            data["reasons"] = {
+                k: v for k, v in data["reasons"].items() if not is_within(k, dotted(place))
+            }
         except ValueError as error:
             faults.append(study.fault(("cases", index, "set", path), str(error)))
             return None
@@ -156,7 +164,9 @@ def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> St
         understood = variant.spec.written()
         for path, place in places.items():
             if case.set[path] is not None:
-                case.set[path] = edits.get(understood, place, case.set[path])
+                case.set[path] = value = edits.get(understood, place, case.set[path])
+                if reason := variant.spec.reasons.get(dotted(place)):
+                    case.set[path] = {"value": value, "reason": reason}
     return variant
 
 

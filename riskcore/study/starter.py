@@ -9,9 +9,17 @@ from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, StudyError
 from riskcore.study.schema.root import Spec
 
+_SOURCED = {"type": "object", "required": ["value", "reason"], "maxProperties": 2}
+
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Spec.model_json_schema()}
+    schema = Spec.model_json_schema()
+    for section in (schema, *schema["$defs"].values()):
+        for name, own in section.get("properties", {}).items():
+            if name not in ("kind", "format", "value"):
+                words = {key: own[key] for key in ("title", "description") if key in own}
+                section["properties"][name] = {**words, "anyOf": [own, _SOURCED]}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 def json_schema_text() -> str:
@@ -23,7 +31,10 @@ def write_starter(folder: Path, kind: str) -> Path:
     if study.exists() or folder.is_file():
         taken = study if study.exists() else folder
         raise StudyError(Fault(str(taken), "exists already. Choose another folder."))
-    parts = (TEMPLATES / "starters" / f"{name}.yaml" for name in ("head", kind, "tail"))
+    parts = (
+        TEMPLATES / "starters" / f"{name}.yaml"
+        for name in ("head", kind, "plan" if kind != "station" else "plan-station", "tail")
+    )
     text = "\n".join(part.read_text(encoding="utf-8") for part in parts)
     folder.mkdir(parents=True, exist_ok=True)
     if not schema.exists():

@@ -1,7 +1,7 @@
 """Run the schema, and put what pydantic finds in a consultant's words."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -9,11 +9,12 @@ from riskcore.errors import Fault, Location
 from riskcore.study.files import Folder
 from riskcore.study.schema.fields import Section, TableError
 from riskcore.study.schema.goods import ItemError
-from riskcore.study.schema.root import Spec
 from riskcore.study.spelling import closest, suggestion
 
 Problem = tuple[Location, str]
 """A place in the study and what is wrong there, not yet tied to a line."""
+
+S = TypeVar("S", bound=Section)
 
 _MISSING = {
     "goods": "is missing. Describe the dangerous goods; for derailment alone, write goods: none.",
@@ -21,9 +22,9 @@ _MISSING = {
 }
 
 
-def validate(data: Any, folder: Folder) -> tuple[Spec | None, list[Problem | Fault]]:
+def validate(data: Any, folder: Folder, section: type[S]) -> tuple[S | None, list[Problem | Fault]]:
     try:
-        return Spec.model_validate(data, context=folder), []
+        return section.model_validate(data, context=folder), []
     except ValidationError as failure:
         errors = [(*_locate(data, error["loc"]), error) for error in failure.errors()]
     misspelt = {

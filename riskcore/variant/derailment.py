@@ -6,6 +6,7 @@ from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Factor, Scenario
 from riskcore.frequency.derailment import slide_m, uic_lateral_reach
 from riskcore.study.schema.sources import Rail
+from riskcore.variant.goods import growth
 from riskcore.variant.ledger import Ledger
 
 TRAINS = {"freight": "godståg", "passenger": "persontåg"}
@@ -20,14 +21,22 @@ def derailments(rail: Rail, kind: str, path: str, ledger: Ledger) -> tuple[Facto
         return ledger.factor(replace(entry, label=f"{entry.label}, {TRAINS[kind]}"))
 
     days = ledger.factor(ledger.given(rail, "days_per_year", path, rail.name, "rail.days_per_year"))
+    count = given("trains_per_day")
+    count = replace(
+        count,
+        value=count.value
+        * growth(
+            trains, "growth_per_year", f"{path}.{kind}", f"{rail.name}, {TRAINS[kind]}", ledger
+        ),
+    )
     if trains.derailments_per_train_km is not None:
-        return given("trains_per_day"), days, given("derailments_per_train_km")
+        return count, days, given("derailments_per_train_km")
     if rail.switches is None:
         message = f"{rail.name}: switches is not given, so plain track is assumed."
         ledger.warn("switches_assumed", message, source=rail.name)
     rate = ledger.factor(f"rail.derailments_{'switches' if rail.switches else 'plain'}")
     ratio = (ledger.factor("rail.passenger_ratio"),) if kind == "passenger" else ()
-    return given("trains_per_day"), days, rate, *ratio
+    return count, days, rate, *ratio
 
 
 def derailment_scenarios(rail: Rail, path: str, ledger: Ledger, top_kmh: float) -> list[Scenario]:

@@ -49,6 +49,11 @@ class Exposure:
         return set_back(self.site, clearances(self.routes.values()))
 
     @property
+    def parallel(self) -> bool:
+        """Whether all sources are straight routes side by side."""
+        return not self.site or not (self.site.epsg or self.site.places)
+
+    @property
     def _first(self) -> Route:
         return next(iter(self.routes.values()))
 
@@ -80,7 +85,7 @@ class Exposure:
         found = [self._drawn() if site and len(site.stays) else self._buildable()]
         whole = -STRETCH_M / 2, STRETCH_M / 2
         found += [Exposed(name, self.at(m, whole, side)) for name, side, m in self.new_bands()]
-        found += [Exposed(use.name, self._of_use(use)) for use in self.uses if use.zone != "A"]
+        found += [Exposed(use.name, self.of_use(use)[0]) for use in self.uses if use.zone != "A"]
         return found[self._highest(np.column_stack([each.unit for each in found]))]
 
     def _highest(self, units: FloatArray) -> int:
@@ -91,7 +96,7 @@ class Exposure:
     def of_areas(self, rows: Any) -> FloatArray:
         """Unit risks at the worst point of each of the site's polygons: scenarios by rows."""
         assert self.site
-        if self.site.epsg:
+        if not self.parallel:
             return self._of_shapes(self.shapes[rows])
         bounds = (shape.bounds for shape in self.shapes[rows])
         return np.column_stack([self.at(round(y, 6), (x, end)) for x, y, end, _ in bounds])
@@ -106,7 +111,7 @@ class Exposure:
 
         assert self.site
         rows = self.site.stays
-        if self.site.epsg:
+        if not self.parallel:
             rows = rows[contenders(self.field, self.shapes[rows])]
         units = self.of_areas(rows)
         return Exposed(self.site.areas.names[rows[best := self._highest(units)]], units[:, best])
@@ -114,17 +119,17 @@ class Exposure:
     def _buildable(self) -> Exposed:
         """With nothing drawn, a building may stand anywhere that the distances allow."""
         site = self.site
-        if not site or not site.epsg:
+        if not site or self.parallel or (len(self.routes) == 1 and not site.epsg):
             return Exposed("", self.at(self._first.front_m))
         if (in_plan_area := self.in_plan_area) is not None:
             return Exposed("", in_plan_area)
-        import shapely
-
         routes = self.routes
         at_once = np.array(
             [unit_risk(s, routes[s.source], routes[s.source].front_m)[0] for s in self.scenarios]
         )
-        near = self._beyond_fronts(shapely.Point(site.centre).buffer(site.size_m / 2))
+        near = self._beyond_fronts(site.vicinity)
+        if not site.epsg and near is not None:
+            return Exposed("", near)
         # Beside a straight line the two agree, but for the map's steps.
         on_map = near is not None and weights(self.scenarios) @ (near - 1.005 * at_once) > 0
         return Exposed("", near if on_map and near is not None else at_once)
@@ -136,23 +141,45 @@ class Exposure:
             self._beyond_fronts(self.site.plan_area) if self.site and self.site.plan_area else None
         )
 
-    def _beyond_fronts(self, land: Any) -> FloatArray | None:
+    def _beyond(self, land: Any, distances_m: Mapping[str, float]) -> Any:
         assert self.site
-        for name, route in self.routes.items():
-            if route.front_m:
-                land = land.difference(
-                    self.site.lines[name].buffer(route.front_m + route.width_m / 2)
-                )
+        for name, distance_m in distances_m.items():
+            strip_m = distance_m + self.routes[name].width_m / 2
+            land = land.difference(self.site.source(name).buffer(strip_m)) if strip_m else land
+        return land
+
+    def _beyond_fronts(self, land: Any) -> FloatArray | None:
+        land = self._beyond(land, {name: route.front_m for name, route in self.routes.items()})
         return None if land.is_empty else self._of_shapes(np.array([land]))[:, 0]
 
-    def _of_use(self, use: LandUse) -> FloatArray:
-        """A setback moves it like any building of the plan."""
-        if not (use.point and self.site):
-            return self.at(max(use.distance_m or 0.0, self._first.clear_m))
+    def highest_beyond(
+        self, distances_m: Mapping[str, float]
+    ) -> tuple[FloatArray, dict[str, float]] | None:
+        """The worst point of the plan's land past these distances: its unit risks and distances."""
+        import shapely
+
+        from riskcore.risk.map.worst import roughly_worst
+
+        site = self.site
+        assert site
+        land = self._beyond(site.plan.convex_hull if site.has_plan else site.vicinity, distances_m)
+        if land.is_empty:
+            return None
+        xy = roughly_worst(self.field, land)
+        apart_m = {n: site.from_edge_m(shapely.Point(xy), r) for n, r in self.routes.items()}
+        return self.field.unit_risk(xy[None])[:, 0], apart_m
+
+    def of_use(self, use: LandUse, moved: bool = True) -> tuple[FloatArray, list[float]]:
+        """Its unit risks, and its distance to each source. A setback moves it, if it is built."""
+        routes, built = self.routes.values(), moved and use.zone != "A"
+        if self.parallel or not self.site:
+            distance_m = max(use.distance_m or 0.0, self._first.clear_m * built)
+            return self.at(distance_m), [distance_m + route.offset_m for route in routes]
         import shapely
 
         from riskcore.core.setback import clearances, shift_m
 
-        xy = self.site.points[use.point]
-        xy = xy + shift_m(self.site, shapely.Point(xy), clearances(self.routes.values()))
-        return self.field.unit_risk(xy[None])[:, 0]
+        xy = self.site.points[use.point] if use.point else np.array([0.0, use.distance_m or 0.0])
+        xy = xy + built * shift_m(self.site, shapely.Point(xy), clearances(routes))
+        distances_m = [self.site.from_edge_m(shapely.Point(xy), route) for route in routes]
+        return self.field.unit_risk(xy[None])[:, 0], distances_m

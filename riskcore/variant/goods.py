@@ -6,7 +6,9 @@ from riskcore.core.distributions import Uncertain, Value, mean_of
 from riskcore.core.reach import Reach, reach_of
 from riskcore.core.scenario import Footprint, Harm, Scenario
 from riskcore.frequency.goods import Frequencies, Occurrence
-from riskcore.study.schema.sources import GoodsRoute
+from riskcore.study.data import names_under
+from riskcore.study.schema.goods import Dated, InTonnes
+from riskcore.study.schema.sources import GoodsRoute, Traffic
 from riskcore.study.spelling import Bounds
 from riskcore.variant.ledger import Entry, Ledger
 
@@ -56,6 +58,28 @@ def class_entries(
 def carried(entries: dict[str, Entry], ledger: Ledger) -> dict[str, Value]:
     """The amount of each class that is carried at all."""
     return {name: ledger.value(e) for name, e in entries.items() if mean_of(ledger.take(e)) > 0}
+
+
+def growth(section: Traffic | Dated, name: str, path: str, owner: str, ledger: Ledger) -> Value:
+    """The factor that a yearly growth makes from the section's year to the horizon year."""
+    if getattr(section, name) is None:
+        return 1.0
+    years = (ledger.spec.project.horizon_year or 0) - (section.year or 0)
+    return (1 + ledger.value(ledger.given(section, name, path, owner))) ** years
+
+
+def loads_per_year(goods: InTonnes, path: str, owner: str, ledger: Ledger) -> dict[str, Value]:
+    entries = class_entries(
+        goods.tonnes_per_year or {}, f"{path}.tonnes_per_year", owner, "Godsmängd", "ton per år"
+    )
+    load = ledger.value(ledger.given(goods, "tonnes_per_load", path, owner))
+    return {name: tonnes / load for name, tonnes in carried(entries, ledger).items()}
+
+
+def default_mix(prefix: str, ledger: Ledger) -> dict[str, Entry]:
+    return {
+        name.replace("_", "."): ledger.default(f"{prefix}.{name}") for name in names_under(prefix)
+    }
 
 
 def in_order(frequencies: Frequencies) -> list[Occurrence]:

@@ -1,11 +1,12 @@
 """The values that a variant is advised on and appraised by, beyond its criteria."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from riskcore.study.load import Study
+from riskcore.study.schema.measures import CostBenefit
 from riskcore.variant.ledger import Inputs, Ledger
-from riskcore.variant.measures import credit
 from riskcore.variant.variant import Variant
 
 
@@ -30,6 +31,8 @@ class Guidance:
 
     inputs: Inputs
     screening_m: float
+    screening_by_kind_m: dict[str, float]
+    """Of the neighbours that have their own. In format 1, all have `screening_m`."""
     track_m: float | None
     fire: DesignFire | None
     valuation: Valuation | None
@@ -43,18 +46,34 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
         fire = DesignFire(*(ledger.take(f"facade.{name}") for name in DesignFire._fields))
     if any(source.kind == "rail" for source in spec.sources):
         track_m = ledger.take("criteria.track_clearance_m")
-    costed = [m for m in spec.measures if (m.cost_sek, m.annual_cost_sek) != (None, None)]
-    if (
+    if base.people and (
         spec.cost_benefit
-        and base.people
-        and any(credit(m, base.scenarios) == "calculated" for m in costed)
+        or spec.measures
+        or spec.rejected_measures
+        or base.verdict.overall != "low"
     ):
-        usual = {name: f"cost_benefit.{name}" for name in Valuation._fields[:3]}
+        own = spec.cost_benefit or CostBenefit.model_construct()
         entries = (
-            ledger.given(spec.cost_benefit, name, "cost_benefit", otherwise=usual.get(name, ""))
-            for name in Valuation._fields
+            ledger.given(own, n, "cost_benefit", "", f"cost_benefit.{n}") for n in Valuation._fields
         )
         valuation = Valuation(*map(ledger.take, entries))
-    if any(measure.kind == "liquid_barrier" for measure in spec.measures):
-        ledger.take("facade.behind_barrier_m")
-    return Guidance(ledger.record, screening_m, track_m, fire, valuation)
+    if any(source.kind == "fuel_station" for source in spec.sources):
+        for name in ("building", "accidents", "housing"):
+            ledger.take(f"station.guide_{name}_m")
+    by_kind = {
+        kind: ledger.take(f"criteria.{key}_screening_m")
+        for kind, key in (("fuel_station", "station"), ("industry", "industry"))
+        if any(neighbour.kind == kind for neighbour in spec.inventory)
+        and (spec.format > 1 or f"criteria.{key}_screening_m" in spec.overrides)
+    }
+    return Guidance(ledger.record, screening_m, by_kind, track_m, fire, valuation)
+
+
+def behind_the_decision(study: Study, kinds: Container[str]) -> Inputs:
+    """The values that measures and caveats of these kinds bring into the decision."""
+    ledger = Ledger(study.spec, study.method)
+    for key in ("facade.behind_barrier_m", "barrier.height_m") if "liquid_barrier" in kinds else ():
+        ledger.take(key)
+    if "no_people" in kinds or "no_surroundings" in kinds:
+        ledger.take("people.unknown_density_per_km2")
+    return ledger.record

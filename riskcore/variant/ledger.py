@@ -10,6 +10,7 @@ from riskcore.study.data import defaults
 from riskcore.study.overrides import bounds_of_default
 from riskcore.study.schema.fields import Section, bounds_of
 from riskcore.study.schema.root import Spec
+from riskcore.study.sourced import reason_for
 from riskcore.study.spelling import Bounds
 
 
@@ -104,14 +105,18 @@ class Ledger:
             bounds=bounds_of(section, name),
         )
 
+    def _sourced(self, entry: Entry) -> Entry:
+        reason = entry.status == "given" and reason_for(entry.key, self.spec.reasons)
+        return replace(entry, reason=reason) if reason else entry
+
     def take(self, entry: Entry | str) -> Any:
         """The value as written: a number, a distribution or rows."""
-        entry = self.default(entry) if isinstance(entry, str) else entry
+        entry = self.default(entry) if isinstance(entry, str) else self._sourced(entry)
         self.record.used[entry.key] = entry
         return entry.value
 
     def factor(self, entry: Entry | str) -> Factor:
-        entry = self.default(entry) if isinstance(entry, str) else entry
+        entry = self.default(entry) if isinstance(entry, str) else self._sourced(entry)
         self.record.used[entry.key] = self.record.variable[entry.key] = entry
         value = self._vary(entry) if self._vary else mean_of(entry.value)
         return Factor(entry.key, entry.label, value, entry.unit)

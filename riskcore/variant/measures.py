@@ -18,6 +18,9 @@ from riskcore.study.schema.measures import (
     GuardRail,
     LiquidBarrier,
     LowerSpeed,
+    MovedUnloading,
+    NoOutdoorStay,
+    SpillZone,
 )
 from riskcore.variant.ledger import Ledger
 
@@ -37,13 +40,15 @@ def factors_of(measure: AnyMeasure) -> dict[str, float]:
 
 
 def credit(measure: AnyMeasure, scenarios: Sequence[Scenario]) -> Credit:
-    if isinstance(measure, EscapeRoutes):
+    if isinstance(measure, EscapeRoutes | NoOutdoorStay):
         return "qualitative"
     if isinstance(measure, BuildingFree | LowerSpeed):
         return "calculated"
     if not reached_by(measure, scenarios):
         return "inapplicable"
-    supported = isinstance(measure, LiquidBarrier) or (measure.reason and factors_of(measure))
+    supported = isinstance(measure, LiquidBarrier | SpillZone | MovedUnloading) or (
+        measure.reason and factors_of(measure)
+    )
     return "calculated" if supported else "unsupported"
 
 
@@ -51,11 +56,15 @@ def reached_by(measure: AnyMeasure, scenarios: Sequence[Scenario]) -> list[Scena
     reached = [scenario for scenario in scenarios if measure.source in (None, scenario.source)]
     if ids := getattr(measure, "scenarios", None):
         return [scenario for scenario in reached if scenario.id in ids]
+    if isinstance(measure, SpillZone | MovedUnloading):
+        return [scenario for scenario in reached if scenario.at_point]
+    if isinstance(measure, LiquidBarrier | GuardRail | LowerSpeed):
+        reached = [scenario for scenario in reached if not scenario.at_point]
     if isinstance(measure, LiquidBarrier):
-        return [scenario for scenario in reached if _spill(scenario)]
+        return [scenario for scenario in reached if is_spill(scenario)]
     if isinstance(measure, BuildingMeasure):
         return [scenario for scenario in reached if scenario.harm in _SHELTERS_FROM[measure.kind]]
-    if isinstance(measure, GuardRail):
+    if isinstance(measure, GuardRail | LowerSpeed):
         railways = {scenario.source for scenario in reached if scenario.footprint == "derailment"}
         return [s for s in reached if s.footprint == "derailment" or s.source not in railways]
     return reached
@@ -72,9 +81,20 @@ def apply(
     ]
 
 
+def is_spill(scenario: Scenario) -> bool:
+    return bool(_spill(scenario))
+
+
 def _spill(scenario: Scenario) -> str | None:
     """The column of Briab's Tabell 16 that describes the scenario."""
     return _SPILLS.get(scenario.id, "pool_fire" if scenario.harm == "pool_fire" else None)
+
+
+def along_the_plan(route: Route, ledger: Ledger) -> tuple[float, float, float]:
+    """The extent of a barrier, which is the whole route where no plan is drawn."""
+    if not route.plan_m:
+        return -math.inf, math.inf, 0.0
+    return *route.plan_m, ledger.take("barrier.run_out_m")
 
 
 def barriers_of(measure: LiquidBarrier, route: Route, ledger: Ledger) -> tuple[Barrier, ...]:
@@ -84,22 +104,31 @@ def barriers_of(measure: LiquidBarrier, route: Route, ledger: Ledger) -> tuple[B
     if measure.length_m:
         middle_m = measure.along_m or 0.0
         extent = middle_m - measure.length_m / 2, middle_m + measure.length_m / 2, 0.0
-    elif by_the_plan and route.plan_m:
-        extent = *route.plan_m, ledger.take("barrier.run_out_m")
+    elif by_the_plan:
+        extent = along_the_plan(route, ledger)
     return tuple(Barrier(own, *extent) for own in SIDES if side in (own, "both"))
 
 
+def behind_barriers(scenario: Scenario, barriers: tuple[Barrier, ...], ledger: Ledger) -> Scenario:
+    """A second barrier in one place adds nothing."""
+    if scenario.behind is scenario.reach:
+        return scenario
+    tables = (
+        reach_of(ledger.take(f"published_reach.{table}.{_spill(scenario)}"))
+        for table in ("open", "barrier")
+    )
+    behind, barriers = (
+        scenario.behind or shortened(scenario.reach, *tables),
+        scenario.barriers + barriers,
+    )
+    if {Barrier(side) for side in SIDES} <= set(barriers):
+        return replace(scenario, reach=behind, behind=behind, barriers=())
+    return replace(scenario, behind=behind, barriers=barriers)
+
+
 def _changed(measure: AnyMeasure, scenario: Scenario, route: Route, ledger: Ledger) -> Scenario:
-    if isinstance(measure, LiquidBarrier) and scenario.behind is not scenario.reach:
-        tables = (
-            reach_of(ledger.take(f"published_reach.{table}.{_spill(scenario)}"))
-            for table in ("open", "barrier")
-        )
-        behind = scenario.behind or shortened(scenario.reach, *tables)
-        barriers = (*scenario.barriers, *barriers_of(measure, route, ledger))
-        if {Barrier(side) for side in SIDES} <= set(barriers):
-            return replace(scenario, reach=behind, behind=behind, barriers=())
-        return replace(scenario, behind=behind, barriers=barriers)
+    if isinstance(measure, LiquidBarrier):
+        return behind_barriers(scenario, barriers_of(measure, route, ledger), ledger)
     for name, value in factors_of(measure).items():
         if name == "frequency_factor":
             factor = Factor(measure.kind, measure.name or "Åtgärd", value)
@@ -132,13 +161,6 @@ def shortened(reach: Reach, without: Reach, behind: Reach) -> Reach:
     return Reach.through(p, reach.quantile(p) * np.minimum(ratio, 1))
 
 
-def top_speed_kmh(measures: Sequence[AnyMeasure], source: str) -> float:
-    speeds = [
-        m.speed_kmh for m in measures if isinstance(m, LowerSpeed) and m.source in (None, source)
-    ]
-    return min(speeds, default=math.inf)
-
-
 def set_back(
     routes: Mapping[str, Route], distance_m: float, source: str | None, on_map: bool
 ) -> dict[str, Route]:
@@ -148,18 +170,25 @@ def set_back(
     from one parallel source moves back from the others by as much.
     """
     first = next(iter(routes.values()))
+    target = routes[source] if source else first
     line_m = distance_m - (routes[source].offset_m if source else 0.0)
 
     def setback_m(route: Route) -> float:
         if on_map:
             return distance_m if source in (None, route.name) else 0.0
+        if route.is_point or target.is_point:
+            return distance_m if route is target else 0.0
         if route.name == source and distance_m > route.building_free_m:
             return distance_m
         gained_m = line_m - max(first.building_free_m, route.building_free_m - route.offset_m)
         return route.building_free_m + gained_m if gained_m > 0 else 0.0
 
     def clear_m(route: Route) -> float:
-        return setback_m(route) if on_map else line_m + route.offset_m
+        return (
+            setback_m(route)
+            if on_map or route.is_point or target.is_point
+            else line_m + route.offset_m
+        )
 
     return {
         name: replace(

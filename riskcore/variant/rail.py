@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from riskcore.core.distributions import Value
+import numpy as np
+
+from riskcore.core.distributions import Value, mean_of
 from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Scenario
 from riskcore.frequency.goods import Frequencies, Occurrence, by_class
 from riskcore.frequency.rail import OUTCOMES, rail_frequencies
-from riskcore.study.data import names_under
+from riskcore.study.schema.goods import RailGoods
 from riskcore.study.schema.sources import Rail
 from riskcore.variant.derailment import derailment_scenarios, derailments
 from riskcore.variant.goods import (
@@ -16,7 +18,9 @@ from riskcore.variant.goods import (
     Kind,
     carried,
     class_entries,
+    default_mix,
     in_order,
+    loads_per_year,
     own_reach,
     scenario_of,
 )
@@ -43,26 +47,35 @@ def rail_scenarios(
 def _frequencies(rail: Rail, path: str, ledger: Ledger) -> Frequencies:
     if rail.goods == "none":
         return Frequencies()
-    share = ledger.value(ledger.given(rail.goods, "share_of_wagons", f"{path}.goods", rail.name))
-    wagons, freight = (
-        ledger.value("rail.wagons_derailed"),
-        derailments(rail, "freight", path, ledger),
-    )
-    if rail.goods.shares:
-        entries = class_entries(
-            rail.goods.shares, f"{path}.goods.shares", rail.name, "Andel av farligt gods"
-        )
-    else:
-        entries = {
-            name.replace("_", "."): ledger.default(f"rail.class_share.{name}")
-            for name in names_under("rail.class_share")
-        }
-    goods = by_class(carried(entries, ledger), OUTCOMES, shares=True)
+    share, amounts = _goods(rail, rail.goods, path, ledger)
+    wagons = ledger.value("rail.wagons_derailed")
+    freight = derailments(rail, "freight", path, ledger)
+    goods = by_class(amounts, OUTCOMES, shares=True)
     classes = list(Frequencies(goods=goods).counted())
     shares = {"release": ledger.factor("rail.release")} if set(classes) - {"1"} else {}
     divisor = ledger.value("rail.gas_release_divisor") if {"2.1", "2.3"} & set(classes) else 1.0
     shares |= {n: ledger.factor(f"rail.share.{n}") for c in classes for n in OUTCOMES[c]}
     return rail_frequencies(freight, share, wagons, goods, shares, divisor)
+
+
+def _goods(
+    rail: Rail, goods: RailGoods, path: str, ledger: Ledger
+) -> tuple[Value, dict[str, Value]]:
+    """The share of the wagons that carry dangerous goods, and the amount of each class."""
+    at = f"{path}.goods"
+    if goods.tonnes_per_year:
+        assert rail.freight
+        loads = loads_per_year(goods, at, rail.name, ledger)
+        days = ledger.given(rail, "days_per_year", path, rail.name, "rail.days_per_year").value
+        trains = mean_of(rail.freight.trains_per_day) * mean_of(days)
+        wagons = trains * ledger.value(ledger.given(goods, "wagons_per_train", at, rail.name))
+        return np.minimum(sum(loads.values()) / np.maximum(wagons, 1e-9), 1), loads
+    share = ledger.value(ledger.given(goods, "share_of_wagons", at, rail.name))
+    if not goods.shares:
+        return share, carried(default_mix("rail.class_share", ledger), ledger)
+    return share, carried(
+        class_entries(goods.shares, f"{at}.shares", rail.name, "Andel av farligt gods"), ledger
+    )
 
 
 def _direction(kind: Kind, ledger: Ledger, dense: bool = False) -> Value:

@@ -25,6 +25,7 @@ ROLES = {
     "toxic_gas": "toxic_gas",
     "pool_fire": "flammable_liquid",
     "pool_fire_delayed": "flammable_liquid",
+    "centred_pool_fire": "flammable_liquid",
     "toxic_vapour_3": "volatile_toxic_liquid",
     "toxic_liquid": "toxic_liquid",
 }

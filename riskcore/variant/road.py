@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from riskcore.core.distributions import Value
+from riskcore.core.distributions import Value, mean_of
 from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Scenario
 from riskcore.frequency import road as formulas
@@ -16,7 +16,10 @@ from riskcore.variant.goods import (
     Kind,
     carried,
     class_entries,
+    default_mix,
+    growth,
     in_order,
+    loads_per_year,
     own_reach,
     scenario_of,
 )
@@ -62,21 +65,54 @@ def _traffic(road: Road, path: str, ledger: Ledger) -> dict[str, Value]:
             return 1.0
         return ledger.value(ledger.given(traffic, name, f"{path}.traffic", road.name))
 
-    if traffic.year and horizon and traffic.year < horizon and traffic.growth_heavy is None:
+    if (
+        traffic.year
+        and horizon
+        and traffic.year < horizon
+        and (traffic.growth_heavy, traffic.growth_heavy_per_year) == (None, None)
+    ):
         message = f"{road.name}: traffic from {traffic.year} has no growth_heavy up to {horizon}."
         ledger.warn("no_growth", message, source=road.name, year=traffic.year)
     aadt, heavy_share = given("aadt"), given("heavy_share")
-    growth = given("growth_heavy"), given("growth_light")
+    heavy, light = (
+        given(name) * growth(traffic, f"{name}_per_year", f"{path}.traffic", road.name, ledger)
+        for name in ("growth_heavy", "growth_light")
+    )
     if traffic.axle_pairs_per_vehicle is None:
         pairs = ledger.value("road.axle_pairs_per_truck")
     else:
         pairs = formulas.axle_pairs_per_truck(given("axle_pairs_per_vehicle"), heavy_share)
-    rate = ledger.value(ledger.given(road, "accidents_per_million_vehicle_km", path, road.name))
-    return formulas.traffic_steps(aadt, heavy_share, growth, pairs, rate)
+    rate = ledger.value(_rate(road, path, ledger))
+    return formulas.traffic_steps(aadt, heavy_share, (heavy, light), pairs, rate)
+
+
+def _rate(road: Road, path: str, ledger: Ledger) -> Entry:
+    if not road.accidents:
+        return ledger.given(road, "accidents_per_million_vehicle_km", path, road.name)
+    count, years, length_km = (
+        ledger.take(ledger.given(road.accidents, name, f"{path}.accidents", road.name))
+        for name in ("count", "years", "length_km")
+    )
+    rate = formulas.rate_from_count(
+        count, mean_of(road.traffic.aadt) * 365 * years * length_km / 1e6
+    )
+    key, unit = f"{path}.accidents_per_million_vehicle_km", "per miljon fordonskm"
+    return Entry(key, "Olyckskvot", rate, "derived", unit, at="ur antalet olyckor", owner=road.name)
 
 
 def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list[GoodsClass]:
     goods, path = road.goods, f"{path}.goods"
+    if goods == "unknown":
+        message = (
+            f"{road.name}: the goods are not surveyed, so their amount and classes are assumed."
+        )
+        ledger.warn("goods_unknown", message, source=road.name)
+        per_year = 365 * trucks_per_day * ledger.value("road.unknown.share_of_heavy")
+        mix = carried(default_mix("road.unknown.mix", ledger), ledger)
+        return by_class(mix, formulas.SHARES, per_year, shares=True)
+    grown = growth(goods, "growth_per_year", path, road.name, ledger)
+    if goods.tonnes_per_year:
+        return by_class(loads_per_year(goods, path, road.name, ledger), formulas.SHARES, grown)
     if goods.shares:
         share = ledger.value(ledger.given(goods, "share_of_heavy", path, road.name))
         entries = class_entries(goods.shares, f"{path}.shares", road.name, "Andel av farligt gods")
@@ -86,7 +122,7 @@ def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list
     entries = class_entries(
         getattr(goods, period), f"{path}.{period}", road.name, "Transporter", _PERIOD_UNITS[period]
     )
-    return by_class(carried(entries, ledger), formulas.SHARES, PERIODS_PER_YEAR[period])
+    return by_class(carried(entries, ledger), formulas.SHARES, PERIODS_PER_YEAR[period] * grown)
 
 
 def _class_1(road: Road, path: str, ledger: Ledger) -> Class1:

@@ -1,17 +1,20 @@
 """A source of the study becomes a route and its scenarios."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Route, Scenario
 from riskcore.frequency.goods import Frequencies
-from riskcore.study.schema.sources import AnySource, Custom, Rail
+from riskcore.study.schema.measures import AnyMeasure, LowerSpeed, SpillZone
+from riskcore.study.schema.sources import AnySource, Custom, FuelStation, PointSource, Rail
 from riskcore.variant.ledger import Ledger
 from riskcore.variant.rail import rail_scenarios
 from riskcore.variant.release import Consequence, consequence_of
 from riskcore.variant.road import road_scenarios
+from riskcore.variant.station import station_scenarios
 
 
 @dataclass(frozen=True)
@@ -22,14 +25,34 @@ class SourceVariant:
     frequencies: Frequencies = field(default_factory=Frequencies)
 
 
-def build_source(index: int, ledger: Ledger, top_speed_kmh: float = math.inf) -> SourceVariant:
+def build_source(index: int, ledger: Ledger, measures: Sequence[AnyMeasure] = ()) -> SourceVariant:
+    """With the measures that change how its scenarios are worked out: speed and spill zones."""
     source, path = ledger.spec.sources[index], f"sources[{index}]"
+    measures = [measure for measure in measures if measure.source in (None, source.name)]
     for name in ("building_free_m", "people_free_m", "offset_m", "width_m"):
         if getattr(source, name, 0):
-            ledger.take(ledger.given(source, name, path, source.name))
+            entry = ledger.given(source, name, path, source.name)
+            usual = (
+                entry.value == type(source).model_fields[name].default
+                and entry.key not in ledger.spec.reasons
+            )
+            ledger.take(replace(entry, status="assumed") if usual else entry)
     route = Route(source.name, source.building_free_m, source.people_free_m, source.offset_m)
-    if isinstance(source, Custom):
+    if isinstance(source, FuelStation):
+        zones = [
+            m.area_m2 or ledger.take("station.spill_zone_m2")
+            for m in measures
+            if isinstance(m, SpillZone)
+        ]
+        return SourceVariant(
+            source, route, station_scenarios(source, path, ledger, min(zones, default=None))
+        )
+    if isinstance(source, Custom | PointSource):
         return SourceVariant(source, route, _custom(source, path, ledger))
+    route = replace(route, span_m=max((track.offset_m for track in source.lanes), default=0.0))
+    top_speed_kmh = min(
+        (m.speed_kmh for m in measures if isinstance(m, LowerSpeed)), default=math.inf
+    )
     if isinstance(source, Rail):
         frequencies, scenarios = rail_scenarios(source, path, ledger, top_speed_kmh)
     else:
@@ -47,13 +70,15 @@ def build_source(index: int, ledger: Ledger, top_speed_kmh: float = math.inf) ->
     return SourceVariant(source, route, scenarios, frequencies)
 
 
-def _custom(source: Custom, path: str, ledger: Ledger) -> list[Scenario]:
+def _custom(source: Custom | PointSource, path: str, ledger: Ledger) -> list[Scenario]:
     scenarios = []
     for index, own in enumerate(source.scenarios):
         name = own.name or own.id
         owner = f"{source.name}, {name}" if len(ledger.spec.sources) > 1 else name
         given = partial(ledger.given, own, path=f"{path}.scenarios[{index}]", owner=owner)
-        frequency = ledger.factor(given("frequency_per_km_year"))
+        frequency = ledger.factor(
+            given("frequency_per_km_year" if isinstance(source, Custom) else "frequency_per_year")
+        )
         if own.release:
             at = f"{path}.scenarios[{index}].release"
             aimed = (own.plume_deg, own.direction_factor) != (None, None)

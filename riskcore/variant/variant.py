@@ -14,9 +14,10 @@ from riskcore.risk.individual import CURVE_M, IndividualRisk, individual_risk, w
 from riskcore.risk.societal import Census, People, SocietalRisk, societal_risk
 from riskcore.risk.strips import Strips
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LandUse
+from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LandUse, MovedUnloading
 from riskcore.variant import measures as measure_rules
 from riskcore.variant.exposure import Exposed, Exposure
+from riskcore.variant.layout import laid_out, placed
 from riskcore.variant.ledger import Inputs, Ledger, Vary
 from riskcore.variant.people import build_people
 from riskcore.variant.sources import SourceVariant, build_source
@@ -56,8 +57,8 @@ class Variant:
 
     @property
     def one_axis(self) -> bool:
-        """Whether one distance says where a place is. It does not among routes on a map."""
-        return not self.on_map or len(self.sources) == 1
+        """Whether one distance says where a place is. Not so among points, or on a map."""
+        return self.exposure.parallel or len(self.sources) == 1
 
     @property
     def strips(self) -> Strips | None:
@@ -86,7 +87,7 @@ class Variant:
 
     def to_buildings_m(self, route: Route) -> float:
         """From a source to the plan's nearest buildings, as drawn if they are."""
-        if self.on_map:
+        if not self.exposure.parallel:
             return route.front_m if (drawn_m := self._drawn_m(route)) is None else drawn_m
         if self.site or self.front_m < next(iter(self.routes.values())).front_m:
             return self.front_m + route.offset_m
@@ -143,7 +144,7 @@ class Variant:
 
     @cached_property
     def expected_by_area(self) -> tuple[FloatArray, float] | None:
-        """Expected deaths per year in each of the site's polygons, and among everybody."""
+        """Expected deaths per year: by scenario and polygon of the site, and among everybody."""
         if not self.societal or isinstance(self.people, Strips):
             return None
         people = cast("DrawnPeople", self.people)
@@ -165,13 +166,26 @@ class Variant:
     def alone(self, source: str) -> Self:
         """One source as a straight route of its own, with distances from itself."""
         own = tuple(scenario for scenario in self.scenarios if scenario.source == source)
-        route = replace(self.routes[source], offset_m=0.0)
+        route = self.routes[source]
+        route = (
+            replace(route, offset_m=0.0, along_m=0.0, plan_m=None)
+            if route.is_point
+            else replace(route, offset_m=0.0)
+        )
         return replace(self, scenarios=own, routes={source: route}, people=None, site=None, uses=())
 
-    def more_often(self, factor: float) -> Self:
-        more = Factor("traffic", "Trafik", factor)
-        scenarios = tuple(replace(s, factors=(*s.factors, more)) for s in self.scenarios)
-        return self._equally_exposed(scenarios=scenarios)
+    def more_often(
+        self, factor: float, only: Sequence[bool] | None = None, same_place: bool = False
+    ) -> Self:
+        """All scenarios, or those that `only` marks. With `same_place`, the worst place is kept."""
+        more, marks = Factor("traffic", "Trafik", factor), only or [True] * len(self.scenarios)
+        scenarios = tuple(
+            replace(s, factors=(*s.factors, more)) if marked else s
+            for s, marked in zip(self.scenarios, marks, strict=True)
+        )
+        if same_place or all(marks):
+            return self._equally_exposed(scenarios=scenarios)
+        return replace(self, scenarios=scenarios)
 
     def built_from(self, distance_m: float) -> Self:
         """With the plan's buildings starting at another distance."""
@@ -190,14 +204,14 @@ def build_variant(
 ) -> Variant:
     spec = study.spec
     ledger = Ledger(spec, study.method, vary)
-    sources = tuple(
-        build_source(index, ledger, measure_rules.top_speed_kmh(measures, source.name))
-        for index, source in enumerate(spec.sources)
-    )
-    routes = {source.route.name: source.route for source in sources}
-    if (site := study.site) and site.has_plan:
-        routes = {name: replace(r, plan_m=site.plan_along_m(name)) for name, r in routes.items()}
-    scenarios = [scenario for source in sources for scenario in source.scenarios]
+    sources = tuple(build_source(index, ledger, measures) for index in range(len(spec.sources)))
+    site = _with_sources_moved(study.site, measures)
+    routes = {source.route.name: placed(source.route, site) for source in sources}
+    scenarios = [
+        scenario
+        for index, (source, route) in enumerate(zip(sources, routes.values(), strict=True))
+        for scenario in laid_out(source.spec, f"sources[{index}]", route, source.scenarios, ledger)
+    ]
     people = build_people(ledger, site)
     for measure in measures:
         scenarios = measure_rules.apply(measure, scenarios, routes, ledger)
@@ -227,6 +241,16 @@ def build_variant(
         site,
         spec.land_use,
     )
+
+
+def _with_sources_moved(site: "Site | None", measures: Sequence[AnyMeasure]) -> "Site | None":
+    for measure in measures:
+        if site and isinstance(measure, MovedUnloading):
+            from riskcore.core.setback import with_source_moved
+
+            for name in [measure.source] if measure.source else list(site.places):
+                site = with_source_moved(site, name, measure.distance_m)
+    return site
 
 
 def with_measures(study: Study, base: Variant, measures: Sequence[AnyMeasure]) -> Variant:

@@ -71,7 +71,7 @@ def test_the_example_agrees_with_its_rectangles_on_a_map(tmp_path):
     for one, other in ((mapped.base, plain.base), (mapped.final, plain.final)):
         assert one.risk_at_buildings == approx(other.risk_at_buildings, rel=0.01)
         assert one.societal.level == approx(other.societal.level, rel=0.01)
-        assert one.expected_by_area[0] == approx(other.expected_by_area[0], rel=0.02)
+        assert one.expected_by_area[0].sum(0) == approx(other.expected_by_area[0].sum(0), rel=0.02)
 
 
 def test_the_example_agrees_with_a_simulation():
@@ -163,7 +163,7 @@ def test_a_barrier_along_the_plan_agrees_with_a_simulation():
         [pool], points_of(-30, 15, 30, 35, 100, 100), even=(5000, 30), power=16
     )
     assert assessment.final.societal.level / 1e-6 == approx(ratio, rel=0.02)
-    assert assessment.final.expected_by_area[0][0] == approx(expected.sum(), rel=0.02)
+    assert assessment.final.expected_by_area[0].sum() == approx(expected.sum(), rel=0.02)
 
 
 def test_a_derailment_kills_as_many_in_one_piece_as_in_two():

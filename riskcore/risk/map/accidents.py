@@ -37,7 +37,9 @@ def _terms(
     scenario: Scenario, crowd: Crowd, stretch: Stretch, situations: Situations, strata: Strata
 ) -> Iterator[tuple[Triangles, FloatArray, FloatArray]]:
     """Triangles that add up to the crowd's deaths, with their radii and the deaths per m²."""
-    if crowd.distance_m.min(initial=np.inf) >= max(r.max_m for r in scenario.reaches(held=False)):
+    if crowd.distance_m.min(initial=np.inf) - scenario.behind_m >= max(
+        r.max_m for r in scenario.reaches(held=False)
+    ):
         return
     killed, held = (
         crowd.killed_per_m2(scenario),

@@ -62,7 +62,7 @@ def crowd_of(
     outdoors: tuple[float, float],
 ) -> Crowd:
     """The plan's people or the others. `outdoors` is for polygons with no share of their own."""
-    areas, line, half_m = site.areas, site.lines[source], width_m / 2
+    areas, line, half_m = site.areas, site.source(source), width_m / 2
     rows = np.flatnonzero((site.planned == planned) & areas.peopled)
     drawn, shapes = areas.shapes[rows], set_back(site, kept)[rows]
     if depth_m is not None:

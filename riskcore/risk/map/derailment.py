@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Scenario
-from riskcore.core.site import Shapes, bodies
+from riskcore.core.site import Shapes, Site, bodies
 from riskcore.risk.individual import struck_length_m
 from riskcore.risk.map.crowd import Crowd
 from riskcore.risk.map.stretch import Stretch
@@ -24,15 +24,13 @@ class Struck(NamedTuple):
     """By day and by night."""
 
 
-def struck(
-    scenario: Scenario, crowds: list[Crowd], stretch: Stretch, line: shapely.LineString
-) -> Struck | None:
+def struck(scenario: Scenario, crowds: list[Crowd], stretch: Stretch, site: Site) -> Struck | None:
     """A train that passes a building's front a sweeps what it has in the rectangle c·(b − a).
 
     Polygons that touch are one building, with one front.
     """
     widest_m = scenario.reach.max_m
-    near = [(crowd, crowd.distance_m < widest_m) for crowd in crowds]
+    near = [(crowd, crowd.distance_m < widest_m + scenario.behind_m) for crowd in crowds]
     if not any(kept.any() for _, kept in near):
         return None
     shapes = np.concatenate([crowd.shapes[kept] for crowd, kept in near])
@@ -48,6 +46,7 @@ def struck(
 
     widest = rectangles(np.arange(len(places)), np.zeros(len(places)))
     at, shape = shapely.STRtree(shapes).query(widest, "intersects")
+    line = site.track(scenario.source, scenario.behind_m)
     own_m = shapely.distance(shapely.intersection(widest[at], shapes[shape]), line)
     _, together = np.unique(at * len(shapes) + bodies(shapes)[1][shape], return_inverse=True)
     fronts_m = np.full(len(at), widest_m)

@@ -95,7 +95,7 @@ class Field:
         self, site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]
     ) -> None:
         self.site, self.scenarios, self.routes = site, scenarios, routes
-        self._kernels: dict[tuple[str, bool], dict[_Term, FloatArray]] = {}
+        self._kernels: dict[tuple[str, float, bool], dict[_Term, FloatArray]] = {}
 
     def risk(self, clusters: Sequence[FloatArray]) -> FloatArray:
         """Within about 1 %, for points that come in groups of near neighbours."""
@@ -111,23 +111,39 @@ class Field:
         points = np.vstack(clusters)
         rows = np.zeros((1 if summed else len(self.scenarios), len(points)))
         for index, s in enumerate(self.scenarios):
-            if s.footprint == "derailment":
-                from_track_m = shapely.distance(shapely.points(points), self.site.lines[s.source])
-                scale = s.frequency if summed else 1
-                rows[0 if summed else index] += scale * derailment_unit_risk(s, from_track_m)
-        for route in self.routes.values():
-            if kernels := self._kernels_of(route.name, summed):
-                found = np.hstack([self._along(route, kernels, each, steps) for each in clusters])
-                np.add.at(rows, [term.row for term in kernels], found)
+            if s.footprint == "derailment" or s.at_point:
+                scale = s.frequency * s.direction_factor if summed else 1
+                rows[0 if summed else index] += scale * self._direct(s, points)
+        for source, behind_m in dict.fromkeys((s.source, s.behind_m) for s in self.scenarios):
+            if kernels := self._kernels_of(source, behind_m, summed):
+                route = self.routes[source]
+                found = [self._along(route, behind_m, kernels, each, steps) for each in clusters]
+                np.add.at(rows, [term.row for term in kernels], np.hstack(found))
         return rows
 
-    def _kernels_of(self, source: str, summed: bool) -> dict[_Term, FloatArray]:
+    def _direct(self, scenario: Scenario, points: FloatArray) -> FloatArray:
+        """Unit risk that needs no sum along a line."""
+        if not scenario.at_point:
+            track = self.site.track(scenario.source, scenario.behind_m)
+            return derailment_unit_risk(scenario, shapely.distance(shapely.points(points), track))
+        dx, dy = (points - self.site.places[scenario.source].coords[0]).T
+        reached = scenario.reach.survival(np.hypot(dx, dy).round(6))
+        if scenario.footprint != "plume":
+            return reached
+        wedge = TURN * float(scenario.direction_factor)
+        return (
+            reached * downwind_share(self.site.wind_rose, np.arctan2(dy, dx), wedge) * TURN / wedge
+        )
+
+    def _kernels_of(self, source: str, behind_m: float, summed: bool) -> dict[_Term, FloatArray]:
         """By distance, the chance of reaching that far or, if `summed`, its frequency."""
-        if (source, summed) not in self._kernels:
+        if (source, behind_m, summed) not in self._kernels:
             own = [
                 (index, s)
                 for index, s in enumerate(self.scenarios)
-                if s.source == source and s.footprint != "derailment"
+                if (s.source, s.behind_m) == (source, behind_m)
+                and s.footprint != "derailment"
+                and not s.at_point
             ]
             size = max((len(_survival(s.reach)) for _, s in own), default=0)
             kernels: dict[_Term, FloatArray] = defaultdict(lambda: np.zeros(size))
@@ -139,20 +155,26 @@ class Field:
                     scale = s.frequency * s.direction_factor if summed else 1
                     term = _Term(0 if summed else index, wedge, s.barriers, held)
                     kernels[term][: len(survival)] += scale * survival
-            self._kernels[source, summed] = kernels
-        return self._kernels[source, summed]
+            self._kernels[source, behind_m, summed] = kernels
+        return self._kernels[source, behind_m, summed]
 
     def _along(
-        self, route: Route, kernels: dict[_Term, FloatArray], points: FloatArray, steps: Steps
+        self,
+        route: Route,
+        track_m: float,
+        kernels: dict[_Term, FloatArray],
+        points: FloatArray,
+        steps: Steps,
     ) -> FloatArray:
         site, last = self.site, len(next(iter(kernels.values()))) - 1
         middle, direction, length_m, on_line_m = _line(site, route.name).pieces(
-            points, last * _BIN_M + route.width_m, steps
+            points, last * _BIN_M + route.width_m + track_m, steps
         )
+        zero_m, facing = site.frame(route.name)
+        middle = middle + track_m * facing * direction[:, ::-1] * (1, -1)
         dx, dy = points[:, :1] - middle[:, 0], points[:, 1:] - middle[:, 1]
         along2 = (dx * direction[:, 0] + dy * direction[:, 1]) ** 2
         to_the_right_m = dx * direction[:, 1] - dy * direction[:, 0]
-        zero_m, facing = site.frame(route.name)
         shares: list[Any] = []
         if any(term.wedge for term in kernels):
             bearing = ((np.arctan2(dy, dx) + np.pi) * (_BEARINGS / TURN)).astype(

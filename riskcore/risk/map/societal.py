@@ -83,7 +83,7 @@ class DrawnPeople:
             _tally(self, consequence_of(s), tuple(routes.values()), census) for s in scenarios
         ]
         size = max((counts.shape[1] for counts, _ in tallies), default=1)
-        stretches = {s.source: stretch_of(self.site, s.source) for s in scenarios}
+        stretches = {s.source: stretch_of(self.site, s) for s in scenarios}
         curves, expected = {}, {}
         for source, stretch in stretches.items():
             counts, mean = np.zeros((stretch.sections, size)), np.zeros(stretch.sections)
@@ -113,7 +113,11 @@ class DrawnPeople:
             at_least_of_tally(
                 stacked([counts[at].sum(axis=0) for (counts, _), at in pairs]), census.counting
             ),
-            {source: float(stretches[source].middles_m[index]) for source, index in worst.items()},
+            {
+                source: float(stretches[source].middles_m[index])
+                for source, index in worst.items()
+                if source in self.site.lines
+            },
         )
 
     def expected_by_area(
@@ -123,15 +127,15 @@ class DrawnPeople:
         census: Census,
         middles_m: Mapping[str, float],
     ) -> tuple[FloatArray, float]:
-        """Expected deaths per year in each polygon, and among everybody.
+        """Expected deaths per year: by scenario and polygon, and among everybody.
 
         They are those of the kilometres with the given middles. Where the plan runs past its
         kilometre they are those of the whole stretch, so that no block is left out.
         """
         site, all_routes = self.site, tuple(routes.values())
-        expected, total = np.zeros(len(site.areas.shapes)), 0.0
-        for scenario in scenarios:
-            stretch, middle_m = stretch_of(site, scenario.source), middles_m[scenario.source]
+        expected, total = np.zeros((len(scenarios), len(site.areas.shapes))), 0.0
+        for scenario, own in zip(scenarios, expected, strict=True):
+            stretch, middle_m = stretch_of(site, scenario), middles_m.get(scenario.source, 0.0)
             counted = np.abs(stretch.along_m - middle_m) < STRETCH_M / 2
             counted |= (
                 np.abs(np.subtract(site.plan_along_m(scenario.source), middle_m)).max()
@@ -147,16 +151,16 @@ class DrawnPeople:
                 self._crowds(scenario, all_routes, census),
             )
             weight = (situations.weight * counted[:, None]).ravel()
-            rate = census.factor * scenario.societal_frequency * np.array(census.periods)
+            rate = census.factor * scenario.societal_frequency * np.array(census.periods(scenario))
             if scenario.footprint != "derailment":
                 for crowd in crowds:
                     killed = killed_by_part(
                         scenario, crowd, stretch, situations, strata_of(scenario), weight
                     )
-                    np.add.at(expected, crowd.rows, rate @ killed)
-            elif hit := struck(scenario, crowds, stretch, site.lines[scenario.source]):
+                    np.add.at(own, crowd.rows, rate @ killed)
+            elif hit := struck(scenario, crowds, stretch, site):
                 chance = weight[hit.situation] * scenario.reach.survival(hit.front_m)
-                np.add.at(expected, hit.row, chance * (rate @ hit.killed))
+                np.add.at(own, hit.row, chance * (rate @ hit.killed))
         return expected, total
 
     def _killed(
@@ -170,7 +174,7 @@ class DrawnPeople:
                 for crowd in crowds
                 for k in killed_in(scenario, crowd, stretch, situations, strata)
             ]
-        if not (hit := struck(scenario, crowds, stretch, self.site.lines[scenario.source])):
+        if not (hit := struck(scenario, crowds, stretch, self.site)):
             return []
         found, row = distinct(hit.situation, situations.weight.size)
         lateral_m = strata.radii_m(scenario.reach)[
@@ -215,7 +219,7 @@ def _rounded(values: FloatArray) -> FloatArray:
 def _samples(
     people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
 ) -> list[Sample]:
-    stretch = stretch_of(people.site, scenario.source)
+    stretch = stretch_of(people.site, scenario)
     situations, strata = situations_of(people.site, stretch, scenario), strata_of(scenario)
     weight, series = situations.weight.ravel(), strata.series(situations.shift.ravel())
     section = np.repeat(stretch.section, situations.weight.shape[1])
@@ -253,13 +257,13 @@ def _tally(
     samples = _samples(people, scenario, routes, replace(census, factor=1.0, counting="mean"))
     most = census.factor * max(sample.expected.max(initial=0) for sample in samples)
     require_within_limit(most, slack=8)
-    sections = stretch_of(people.site, scenario.source).sections
+    sections = stretch_of(people.site, scenario).sections
     counts, mean = (
         tally(np.zeros(0), np.zeros(0), 0, sections, most, census.counting),
         np.zeros(sections),
     )
     for expected, mass, weight, section in samples:
-        chance = np.multiply.outer(census.periods, mass)[..., None]
+        chance = np.multiply.outer(census.periods(scenario), mass)[..., None]
         expected = expected if census.factor == 1 else census.factor * expected
         each = np.tensordot(chance[..., 0], expected, 2)
         if section is None:

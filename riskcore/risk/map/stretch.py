@@ -1,6 +1,6 @@
 """The places on a route where accidents are tried, and the kilometres that they make up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,10 +8,11 @@ import shapely
 from numpy.typing import NDArray
 
 from riskcore.core.distributions import FloatArray
-from riskcore.core.scenario import STRETCH_M
+from riskcore.core.scenario import STRETCH_M, Scenario
 from riskcore.core.site import Site
 
 _KILOMETRES_APART_M = 10.0
+_TIMES_AT_A_POINT = 377
 _STEP_OF_DISTANCE, _STEPS_M = 0.02, (0.75, 3.0)
 """Places are this share of their distance to the plan apart, within these lengths."""
 _CORNERS, _DETAIL = (12, 150), (3.0, 1.25, 0.5)
@@ -43,8 +44,28 @@ class Stretch:
         return np.maximum(passed[self.kilometres[:, 1]] - passed[self.kilometres[:, 0]], 0)
 
 
-@lru_cache(maxsize=64)
-def stretch_of(site: Site, source: str) -> Stretch:
+def stretch_of(site: Site, scenario: Scenario) -> Stretch:
+    return _of_track(site, scenario.source, scenario.behind_m)
+
+
+@lru_cache(maxsize=128)
+def _of_track(site: Site, source: str, behind_m: float) -> Stretch:
+    if source in site.places:
+        return _at_point(site.places[source])
+    if not behind_m:
+        return _along_line(site, source)
+    nearest = _of_track(site, source, 0.0)
+    return replace(nearest, xy=nearest.xy - behind_m * nearest.to_plan)
+
+
+def _at_point(place: shapely.Point) -> Stretch:
+    """One place many times over, since each time has its own winds and reaches."""
+    xy, zeros = np.tile(place.coords[0], (_TIMES_AT_A_POINT, 1)), np.zeros(_TIMES_AT_A_POINT)
+    section, whole = zeros.astype(np.intp), np.array([[0, 1]])
+    return Stretch(xy, 0 * xy, 0 * xy, zeros, zeros + 1 / len(xy), section, whole, zeros[:1], 1.0)
+
+
+def _along_line(site: Site, source: str) -> Stretch:
     """The places follow the plan's outline and not its people, so that more people give more."""
     line, (zero_m, facing), half_m = site.lines[source], site.frame(source), STRETCH_M / 2
 

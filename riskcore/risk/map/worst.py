@@ -21,7 +21,7 @@ def _candidates(field: Field, shape: shapely.Geometry) -> tuple[FloatArray, floa
     """Points on the outline, within it and nearest each route, and how far apart they are."""
     step_m = float(np.clip(shape.length / 200, 10, None))
     points = [shapely.get_coordinates(shapely.segmentize(shape.simplify(0.25), step_m))]
-    lines = np.array(list(field.site.lines.values()), object)
+    lines = np.array([field.site.source(name) for name in field.routes], object)
     points.append(shapely.get_coordinates(shapely.shortest_line(shape, lines))[::2])
     if shape.area > 900:
         west, south, east, north = shape.bounds
@@ -32,10 +32,19 @@ def _candidates(field: Field, shape: shapely.Geometry) -> tuple[FloatArray, floa
     return np.vstack(points), step_m
 
 
+def _rough(field: Field, points: FloatArray) -> FloatArray:
+    return field.risk(np.array_split(points, 1 + len(points) // 48))
+
+
+def roughly_worst(field: Field, shape: shapely.Geometry) -> FloatArray:
+    points, _ = _candidates(field, shape)
+    return points[_highest(_rough(field, points), 1)[0]]
+
+
 def worst_points(field: Field, shapes: Shapes) -> FloatArray:
     """One for each shape. The worst shapes are searched closely."""
     candidates = [_candidates(field, shape) for shape in shapes]
-    rough = [field.risk([points]) for points, _ in candidates]
+    rough = [_rough(field, points) for points, _ in candidates]
     points = np.array(
         [own[_highest(risk, 1)[0]] for (own, _), risk in zip(candidates, rough, strict=True)]
     )
@@ -61,7 +70,10 @@ def contenders(field: Field, shapes: Shapes) -> np.ndarray:
     """
     if len(shapes) <= 20:
         return np.arange(len(shapes))
-    found = []
+    found = [
+        np.argsort(shapely.distance(shapes, place), kind="stable")[:4]
+        for place in field.site.places.values()
+    ]
     for line in field.site.lines.values():
         nearest = shapely.get_point(shapely.shortest_line(shapes, line), 0)
         cell = 2 * (shapely.line_locate_point(line, nearest) // 20) + on_the_left(line, nearest)

@@ -1,9 +1,9 @@
 """What the report says about itself, and the consultant's own part of it."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
 
 from riskcore.study.schema.fields import (
     Attachment,
@@ -15,6 +15,7 @@ from riskcore.study.schema.fields import (
     Text,
     Year,
     folder_of,
+    in_swedish,
     key,
 )
 
@@ -105,4 +106,15 @@ class Neighbour(Section):
     name: Name = key("Namn", "Shown in the report.")
     kind: Literal["road", "rail", "fuel_station", "industry", "other"] = key("Typ", "What it is.")
     distance_m: Distance = key("Avstånd", "To the plan area.", unit="m")
-    comment: Text | None = key("Kommentar", "The consultant's judgement of it.", None)
+    comment: Text | None = key("Kommentar", "Printed beside it.", None)
+    judgement: Annotated[
+        Literal["acceptable", "conditional", "unacceptable"] | None,
+        in_swedish(acceptabel="acceptable", villkorad="conditional", oacceptabel="unacceptable"),
+    ] = key("Bedömning", "The consultant's, of one that is not calculated. Needs `ground`.", None)
+    ground: Text | None = key("Grund", "For the judgement, with any conditions.", None)
+
+    @model_validator(mode="after")
+    def _is_grounded(self) -> Self:
+        if (self.judgement is None) != (self.ground is None):
+            raise ValueError("judgement and ground go together. Give both.")
+        return self

@@ -42,10 +42,25 @@ def from_table(read: Callable[..., Any], *arguments: Any) -> Any:
         raise TableError(error.faults) from None
 
 
+def interval(written: Any) -> list[str] | None:
+    """The ends of an interval, as MSB's maps of flows give them.
+
+    >>> interval("100–16 500"), interval("1e-7"), interval("-5")
+    (['100', '16 500'], None, None)
+    """
+    found = re.fullmatch(r"(\d[\d\s.,]*?%?)\s*[-–—]\s*(\d[\d\s.,]*%?)", str(written).strip())
+    if not found or not isinstance(written, str):
+        return None
+    low, high = found.groups()
+    return [low + "%" * (high.endswith("%") and not low.endswith("%")), high]
+
+
 def read_uncertain(written: Any, bounds: Bounds, folder: Folder) -> Uncertain:
     """A number, or a distribution that stays within the bounds."""
     if isinstance(written, list):
         raise ValueError("a list needs a distribution's name. Write {uniform: [min, max]}, say.")
+    if ends := interval(written):
+        written = {"uniform": ends}
     if not isinstance(written, dict):
         return bounds.read(written)
     if len(written) != 1:
@@ -194,6 +209,11 @@ Fraction = Annotated[float, Within(high=1)]
 Share = Annotated[Uncertain, Within(high=1)]
 Positive = Annotated[Uncertain, Within(positive=True)]
 ReachValue = Annotated[Uncertain, Within(high=limits.REACH_M)]
+
+
+def in_swedish(**words: str) -> BeforeValidator:
+    """Lets a choice be written with these words too, in any case."""
+    return BeforeValidator(lambda word: words.get(plain := str(word).strip().lower(), plain))
 
 
 def key(term: str, description: str, default: Any = ..., unit: str = "", **more: Any) -> Any:

@@ -11,6 +11,8 @@ from riskcore.study.schema.fields import (
     ReachValue,
     Section,
     Share,
+    Within,
+    Year,
     exactly_one,
     folder_of,
     from_table,
@@ -79,11 +81,40 @@ class ByClass(Bounds):
 
 
 Counts = Annotated[dict[str, Uncertain], ByClass(high=1e7)]
+Tonnes = Annotated[dict[str, Uncertain], ByClass(high=1e8)]
 Shares = Annotated[dict[str, Uncertain], ByClass(high=1)]
 
 
-class RoadGoods(Section):
-    """Dangerous goods on a road in the horizon year, both directions together."""
+Load = Annotated[float, Within(high=200, positive=True)]
+Yearly = Annotated[Uncertain, Within(-0.2, 0.2)]
+
+
+class Dated(Section):
+    """Figures that can be of an earlier year than the horizon year."""
+
+    year: Year | None = key("Mätår", "Of the figures. Left out: the horizon year.", None)
+    growth_per_year: Yearly | None = key("Årlig ökning", "From `year` on, such as `1,5 %`.", None)
+
+
+class InTonnes(Section):
+    tonnes_per_year: Tonnes | None = key(
+        "Ton per år", "By class, or a table file.", None, unit="ton per år"
+    )
+    tonnes_per_load: Load | None = key("Last", "Of a vehicle or a wagon.", None, unit="ton")
+
+    @model_validator(mode="after")
+    def _has_load(self) -> Self:
+        if self.tonnes_per_year is not None and self.tonnes_per_load is None:
+            raise ValueError(
+                "has tonnes but no load. Add tonnes_per_load, for one vehicle or wagon."
+            )
+        if self.tonnes_per_year is None and self.tonnes_per_load is not None:
+            raise ValueError("has a load but no tonnes. Add tonnes_per_year, or remove the load.")
+        return self
+
+
+class RoadGoods(Dated, InTonnes):
+    """Dangerous goods on a road, both directions together."""
 
     per_day: Counts | None = key("Transporter per dygn", "By class, or a table file.", None)
     per_week: Counts | None = key("Transporter per vecka", "By class, or a table file.", None)
@@ -95,21 +126,37 @@ class RoadGoods(Section):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        exactly_one(self, "per_day", "per_week", "per_year", "share_of_heavy")
+        exactly_one(self, "per_day", "per_week", "per_year", "tonnes_per_year", "share_of_heavy")
+        if self.share_of_heavy is not None and self.growth_per_year is not None:
+            raise ValueError("grows with the trucks already. Remove growth_per_year.")
         if (self.share_of_heavy is None) != (self.shares is None):
             raise ValueError("share_of_heavy and shares go together. Give both, or only counts.")
         return self
 
 
-class RailGoods(Section):
-    """Dangerous goods on a railway."""
+class RailGoods(InTonnes):
+    """Dangerous goods on a railway. They grow with the freight trains."""
 
-    share_of_wagons: Share = key("Andel vagnar med farligt gods", "Of all freight wagons.")
+    share_of_wagons: Share | None = key(
+        "Andel vagnar med farligt gods", "Of all freight wagons.", None
+    )
+    wagons_per_train: Annotated[float, Within(1, 200)] | None = key(
+        "Vagnar per godståg", "Turns tonnes into a share of the wagons.", None
+    )
     shares: Shares | None = key(
         "Andel av farligt gods",
         "By class, adding up to 1. Left out: a mix worked back from Sweco (2023).",
         None,
     )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        exactly_one(self, "share_of_wagons", "tonnes_per_year")
+        if (self.tonnes_per_year is None) != (self.wagons_per_train is None):
+            raise ValueError("tonnes_per_year and wagons_per_train go together. Give both.")
+        if self.tonnes_per_year and self.shares:
+            raise ValueError("has its classes twice. Remove shares: the tonnes give them.")
+        return self
 
 
 class Division(Section):

@@ -1,9 +1,10 @@
 """Measures, their costs, and the land uses to be judged."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from riskcore.core import limits
 from riskcore.study.schema.fields import (
     Along,
     Distance,
@@ -15,6 +16,7 @@ from riskcore.study.schema.fields import (
     exactly_one,
     key,
 )
+from riskcore.study.schema.people import Side
 
 Money = Annotated[float, Within(high=1e12)]
 
@@ -39,9 +41,7 @@ class LiquidBarrier(Measure):
     """A ditch or wall that limits a spill."""
 
     kind: Literal["liquid_barrier"] = key("Typ", "A liquid barrier.")
-    side: Literal["plan", "opposite", "both"] | None = key(
-        "Sida", "Left out: the plan's, or both in format 1.", None
-    )
+    side: Side | None = key("Sida", "Left out: the plan's, or both in format 1.", None)
     length_m: Annotated[float, Within(high=20_000, positive=True)] | None = key(
         "Längd", "Left out: along the plan, or the whole route in format 1.", None, unit="m"
     )
@@ -87,6 +87,28 @@ class EscapeRoutes(Measure):
     kind: Literal["escape_routes"] = key("Typ", "Escape routes.")
 
 
+class NoOutdoorStay(Measure):
+    """No playgrounds, terraces or the like near the source. Qualitative: it changes no number."""
+
+    kind: Literal["no_outdoor_stay"] = key("Typ", "No lasting stay outdoors.")
+
+
+class SpillZone(Measure):
+    """An area at a fuel station's unloading place that drains a spill away."""
+
+    kind: Literal["spill_zone"] = key("Typ", "A spill zone.")
+    area_m2: Annotated[float, Within(1, 1000)] | None = key(
+        "Spillzonens area", "The largest pool that it leaves. Left out: 60.", None, unit="m²"
+    )
+
+
+class MovedUnloading(Measure):
+    """Moves a point source straight away from the plan, which must be drawn."""
+
+    kind: Literal["moved_unloading"] = key("Typ", "A moved unloading place.")
+    distance_m: Distance = key("Avstånd", "To the nearest place where people stay.", unit="m")
+
+
 class CustomMeasure(Measure):
     """The user's own factors. Each needs `reason`."""
 
@@ -105,16 +127,35 @@ AnyMeasure = Annotated[
     | BuildingMeasure
     | GuardRail
     | EscapeRoutes
+    | NoOutdoorStay
+    | SpillZone
+    | MovedUnloading
     | CustomMeasure,
     Field(discriminator="kind"),
 ]
 
 
-class CostBenefit(Section):
-    """With this and a cost on a measure, the report weighs one against the other."""
+def _proposed(written: Any) -> Any:
+    if not isinstance(written, str):
+        return written
+    if written.strip().lower() not in ("proposed", "föreslagna"):
+        raise ValueError(f"{written!r} is not known. Write proposed, or list the measures.")
+    return "proposed"
 
-    value_of_statistical_life_sek: Annotated[float, Within(high=1e12, positive=True)] = key(
-        "Värde av ett statistiskt liv", "No default.", unit="kr"
+
+Measures = Annotated[
+    Annotated[list[AnyMeasure], Field(max_length=limits.MEASURES), Tag("<list>")]
+    | Annotated[Literal["proposed"], Tag("<word>")],
+    Discriminator(lambda value: "<word>" if isinstance(value, str) else "<list>"),
+    BeforeValidator(_proposed),
+]
+
+
+class CostBenefit(Section):
+    """What a measure can be worth. With this and its cost, the report weighs the two."""
+
+    value_of_statistical_life_sek: Annotated[float, Within(high=1e12, positive=True)] | None = key(
+        "Värde av ett statistiskt liv", "Left out: 40.5 million, of 2018.", None, unit="kr"
     )
     years: Annotated[int, Within(1, 200)] | None = key(
         "Kalkylperiod", "Left out: 50.", None, unit="år"

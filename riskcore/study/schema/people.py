@@ -15,6 +15,7 @@ from riskcore.study.schema.fields import (
     Within,
     folder_of,
     from_table,
+    in_swedish,
     key,
     row_as,
 )
@@ -27,7 +28,10 @@ Level = Annotated[float, Within(high=1, positive=True)]
 NEW_MEANS = "The plan brings these people; if false, they are there already. Left out: by format."
 
 _PER_KM2 = "personer per km²"
-_SIDES = {"båda": "both", "planområdet": "plan", "plansidan": "plan", "motsatt": "opposite"}
+Side = Annotated[
+    Literal["plan", "opposite", "both"],
+    in_swedish(båda="both", planområdet="plan", plansidan="plan", motsatt="opposite"),
+]
 
 
 class Occupants(Section):
@@ -42,10 +46,7 @@ class Band(Occupants):
     """People in a strip along the route. Bands add to each other and to the even density."""
 
     name: Name | None = key("Namn", "Shown in the report.", None)
-    side: Annotated[
-        Literal["plan", "opposite", "both"],
-        BeforeValidator(lambda word: _SIDES.get(str(word).lower(), str(word).lower())),
-    ] = key("Sida", "Also planområdet, motsatt, båda.", "both")
+    side: Side = key("Sida", "Also planområdet, motsatt, båda.", "both")
     from_m: Distance = key("Från", "From the nearest source on that side.", unit="m")
     to_m: Distance = key("Till", "From the nearest source on that side.", unit="m")
     density_per_km2: Density = key("Persontäthet", "By day.", unit=_PER_KM2)

@@ -7,7 +7,8 @@ from pydantic import BeforeValidator, WithJsonSchema, model_validator
 from riskcore.core import limits
 from riskcore.study.schema.document import Neighbour, Project, Report
 from riskcore.study.schema.fields import Name, Section, Text, Within, key
-from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse
+from riskcore.study.schema.guideline import GuidelineOrFile
+from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse, Measures
 from riskcore.study.schema.people import Criteria, Population, SocietalRisk
 from riskcore.study.schema.physics import Substance, Thresholds, Weather
 from riskcore.study.schema.plan import Blocks
@@ -72,9 +73,13 @@ class Spec(Section):
     societal_risk: SocietalRisk = key("Samhällsrisk", "Depth and counting.", SocietalRisk)
     criteria: Criteria = key("Kriterier", "The lines of the ALARP zone.", Criteria)
     land_use: list[LandUse] = key("Markanvändning", "Uses to judge.", list, max_length=100)
-    measures: list[AnyMeasure] = key(
-        "Åtgärder", "Chosen measures.", list, max_length=limits.MEASURES
+    measures: Measures = key(
+        "Åtgärder", "Chosen measures, or `proposed` for riskcore's choice.", list
     )
+    rejected_measures: list[AnyMeasure] = key(
+        "Bortvalda åtgärder", "Each with its `reason`.", list, max_length=5 * limits.SOURCES
+    )
+    guideline: GuidelineOrFile = key("Riktlinje", "Its keys, or a YAML file with them.", None)
     cost_benefit: CostBenefit | None = key("Kostnad och nytta", "For the ALARP table.", None)
     cases: list[Case] = key("Alternativ", "Named alternatives.", list, max_length=limits.CASES)
     uncertainty: Uncertainty = key("Osäkerhet", "Draws and seed.", Uncertainty)
@@ -88,6 +93,7 @@ class Spec(Section):
     overrides: dict[
         str, Annotated[Override, BeforeValidator(_override, json_schema_input_type=Override | Any)]
     ] = key("Ändrade standardvärden", "By the default's key.", dict)
+    reasons: dict[str, Text] = key("Källor", "Written by `run`: each `reason` by its input.", dict)
     defaults: dict[str, Any] = key("Låsta standardvärden", "Written by `run`: all defaults.", dict)
     files: dict[str, str] = key("Kontrollsummor", "Written by `run`: SHA-256 by file.", dict)
 
@@ -102,6 +108,10 @@ class Spec(Section):
             if isinstance(own, dict)
             else data
         )
+
+    @property
+    def own_measures(self) -> list[AnyMeasure]:
+        return [] if self.measures == "proposed" else self.measures
 
     @property
     def presumes_new(self) -> bool:

@@ -1,6 +1,6 @@
-"""Roads, railways and sources with the user's own scenarios."""
+"""Roads, railways, fuel stations and sources with the user's own scenarios."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
@@ -10,6 +10,7 @@ from riskcore.core.scenario import Harm
 from riskcore.study.schema.fields import (
     Distance,
     Flag,
+    Fraction,
     Name,
     ReachValue,
     Section,
@@ -18,21 +19,35 @@ from riskcore.study.schema.fields import (
     Within,
     Year,
     exactly_one,
+    in_swedish,
     key,
 )
-from riskcore.study.schema.goods import Explosives, RailGoods, RoadGoods
+from riskcore.study.schema.goods import Dated, Explosives, RailGoods, RoadGoods, Yearly
+from riskcore.study.schema.layout import At, Height, Track, Tracks
 from riskcore.study.schema.physics import NameOrMix, Release
 from riskcore.study.schema.site import LayerOrFile
 
+RoadClass = Annotated[
+    Literal["primary", "secondary", "not_recommended"] | None,
+    in_swedish(primär="primary", sekundär="secondary", **{"ej rekommenderad": "not_recommended"}),
+]
 Growth = Annotated[Uncertain, Within(0.2, 10)]
 
 
-def _none_word(written: Any) -> Any:
-    if isinstance(written, str) and written.strip().lower() in ("none", "inget"):
-        return "none"
-    if not isinstance(written, dict):
-        raise ValueError("must be given. Describe the dangerous goods, or write goods: none.")
-    return written
+def _keys_or(word: str, swedish: str) -> BeforeValidator:
+    def read(written: Any) -> Any:
+        if isinstance(written, str) and written.strip().lower() in (word, swedish):
+            return word
+        if not isinstance(written, dict):
+            raise ValueError(
+                f"must be given. Describe the dangerous goods, or write goods: {word}."
+            )
+        return written
+
+    return BeforeValidator(read)
+
+
+_WORD_OR_KEYS = Discriminator(lambda value: "<word>" if isinstance(value, str) else "<keys>")
 
 
 class Source(Section):
@@ -43,10 +58,9 @@ class Source(Section):
     people_free_m: Distance = key(
         "Personfritt avstånd", "The verge runs from here to `building_free_m`.", 0.0, unit="m"
     )
-    offset_m: Distance = key(
-        "Läge bakom första riskkällan", "How far behind the first source this lies.", 0.0, unit="m"
+    day_share: Fraction | None = key(
+        "Andel dagtid", "Of the traffic or the accidents. Left out: even over the hours.", None
     )
-    line: LayerOrFile | None = key("Sträckning", "Geodata file with the centre line.", None)
 
     @model_validator(mode="after")
     def _verge_has_width(self) -> Self:
@@ -55,7 +69,20 @@ class Source(Section):
         return self
 
 
-class GoodsRoute(Source):
+class Line(Source):
+    offset_m: Distance = key(
+        "Läge bakom första riskkällan", "How far behind the first source this lies.", 0.0, unit="m"
+    )
+    line: LayerOrFile | None = key("Sträckning", "Geodata file with the centre line.", None)
+    height: Height | None = key("Höjdläge", "Above or below the plan.", None)
+
+    @property
+    def lanes(self) -> list[Track]:
+        """Its tracks or carriageways, where it lists them."""
+        return getattr(self, "tracks", None) or getattr(self, "carriageways", [])
+
+
+class GoodsRoute(Line):
     scenario_reach_m: dict[str, ReachValue] = key(
         "Egna konsekvensavstånd", "Replaces the reach of a scenario, by its id.", dict, unit="m"
     )
@@ -80,6 +107,27 @@ class Traffic(Section):
     growth_light: Growth | None = key(
         "Uppräkningstal, personbilar", "Total factor to the horizon year. Left out: 1.", None
     )
+    growth_heavy_per_year: Yearly | None = key(
+        "Årlig ökning, lastbilar", "In place of the total, such as `1,5 %`.", None
+    )
+    growth_light_per_year: Yearly | None = key(
+        "Årlig ökning, personbilar", "In place of the total.", None
+    )
+
+    @model_validator(mode="after")
+    def _grows_once(self) -> Self:
+        for name in ("growth_heavy", "growth_light"):
+            if None not in (getattr(self, name), getattr(self, f"{name}_per_year")):
+                raise ValueError(f"has both {name} and {name}_per_year. Keep one.")
+        return self
+
+
+class Accidents(Section):
+    """Accidents counted on a stretch, in the traffic of `traffic.aadt`."""
+
+    count: Annotated[int, Within(high=100_000)] = key("Antal olyckor", "0 will do.")
+    years: Annotated[float, Within(0.5, 100)] = key("Period", "Of the count.", unit="år")
+    length_km: Annotated[float, Within(0.05, 500)] = key("Sträcka", "Of the count.", unit="km")
 
 
 class SubstanceChoice(Section):
@@ -102,23 +150,37 @@ class Road(GoodsRoute):
     width_m: Annotated[float, Within(high=200)] = key(
         "Vägbredd", "Edge to edge. Left out: every accident lies at the near edge.", 0.0, unit="m"
     )
-    accidents_per_million_vehicle_km: Annotated[Uncertain, Within(high=100)] = key(
-        "Olyckskvot", "Accident rate.", unit="per miljon fordonskm"
+    accidents_per_million_vehicle_km: Annotated[Uncertain, Within(high=100)] | None = key(
+        "Olyckskvot", "Accident rate. Give this or `accidents`.", None, unit="per miljon fordonskm"
     )
+    accidents: Accidents | None = key("Inträffade olyckor", "Gives the rate.", None)
+    road_class: RoadClass = key(
+        "Vägklass", "As a route for dangerous goods. Also primär, sekundär.", None
+    )
+    carriageways: Tracks = key("Körbanor", "`width_m` is then that of each.", list)
     traffic: Traffic = key("Trafik", "Count and forecast.")
-    goods: RoadGoods = key("Farligt gods", "Counts, or a share of heavy traffic.")
+    goods: Annotated[
+        Annotated[RoadGoods, Tag("<keys>")] | Annotated[Literal["unknown"], Tag("<word>")],
+        _WORD_OR_KEYS,
+        _keys_or("unknown", "okänt"),
+    ] = key("Farligt gods", "`unknown` assumes a share and a mix, for an early study.")
     reach: Literal["physical", "published"] = key(
         "Konsekvensavstånd", "Computed from physics, or as printed by Briab (2024).", "physical"
     )
     explosives: Explosives = key("Explosiva ämnen", "Class 1.", Explosives)
     substances: SubstanceChoice = key("Dimensionerande ämnen", "By name.", SubstanceChoice)
 
+    @model_validator(mode="after")
+    def _one_rate(self) -> Self:
+        exactly_one(self, "accidents_per_million_vehicle_km", "accidents")
+        return self
 
-class Trains(Section):
+
+class Trains(Dated):
     """One type of train, both directions together."""
 
     trains_per_day: Annotated[Uncertain, Within(high=5000)] = key(
-        "Antal tåg", "In the horizon year.", unit="per dygn"
+        "Antal tåg", "In `year`, or the horizon year.", unit="per dygn"
     )
     speed_kmh: Annotated[float, Within(5, 400)] = key("Hastighet", "Top speed.", unit="km/h")
     derailments_per_train_km: Annotated[Uncertain, Within(high=1e-3)] | None = key(
@@ -159,12 +221,13 @@ class Rail(GoodsRoute):
     days_per_year: Annotated[Uncertain, Within(high=366)] | None = key(
         "Trafikdygn per år", "Left out: 365.", None, unit="dygn"
     )
+    tracks: Tracks = key("Spår", "Left out: all traffic runs on the nearest.", list)
     freight: Trains | None = key("Godståg", "Freight trains.", None)
     passenger: Trains | None = key("Persontåg", "Passenger trains.", None)
     goods: Annotated[
         Annotated[RailGoods, Tag("<keys>")] | Annotated[Literal["none"], Tag("<word>")],
-        Discriminator(lambda value: "<word>" if isinstance(value, str) else "<keys>"),
-        BeforeValidator(_none_word),
+        _WORD_OR_KEYS,
+        _keys_or("none", "inget"),
     ] = key("Farligt gods", "`none` for a study of derailment alone.")
     reach: Literal["physical", "published"] = key(
         "Konsekvensavstånd", "Computed for gases, or all as printed by Sweco (2023).", "published"
@@ -178,14 +241,9 @@ class Rail(GoodsRoute):
         return self
 
 
-class CustomScenario(Section):
-    """A scenario of the user's own."""
-
+class OwnScenario(Section):
     id: Name = key("Id", "Names the scenario in results and measures.")
     name: Name | None = key("Namn", "Shown in the report. Left out: the id.", None)
-    frequency_per_km_year: Annotated[Uncertain, Within(high=1)] = key(
-        "Frekvens", "Before any direction factor.", unit="per km och år"
-    )
     reach_m: ReachValue | None = key(
         "Konsekvensavstånd", "Lethal reach outdoors. Give this or `release`.", None, unit="m"
     )
@@ -212,7 +270,23 @@ class CustomScenario(Section):
         return self
 
 
-class Custom(Source):
+class CustomScenario(OwnScenario):
+    """A route's scenario of the user's own."""
+
+    frequency_per_km_year: Annotated[Uncertain, Within(high=1)] = key(
+        "Frekvens", "Before any direction factor.", unit="per km och år"
+    )
+
+
+class PointScenario(OwnScenario):
+    """A point source's scenario."""
+
+    frequency_per_year: Annotated[Uncertain, Within(high=1)] = key(
+        "Frekvens", "Before any direction factor.", unit="per år"
+    )
+
+
+class Custom(Line):
     """A route with the user's own scenarios."""
 
     kind: Literal["custom"] = key("Typ", "The user's own scenarios.")
@@ -221,4 +295,41 @@ class Custom(Source):
     )
 
 
-AnySource = Annotated[Road | Rail | Custom, Field(discriminator="kind")]
+class Place(Source):
+    offset_m: ClassVar[float] = 0.0
+    line: ClassVar[None] = None
+
+    building_free_m: Distance = key(
+        "Bebyggelsefritt avstånd", "Where the surroundings begin, all round.", 0.0, unit="m"
+    )
+    at: At | None = key("Läge", "The first source needs none without a map.", None)
+
+
+class PointSource(Place):
+    """A plant or a tank, with the user's own scenarios."""
+
+    kind: Literal["point"] = key("Typ", "A point source.")
+    scenarios: list[PointScenario] = key(
+        "Scenarier", "One or more.", min_length=1, max_length=limits.SCENARIOS
+    )
+
+
+class FuelStation(Place):
+    """The unloading place of a fuel station."""
+
+    kind: Literal["fuel_station"] = key("Typ", "A fuel station.")
+    building_free_m: Distance = key(
+        "Bebyggelsefritt avstånd",
+        "Where the surroundings begin. The default is assumed.",
+        25.0,
+        unit="m",
+    )
+    deliveries_per_week: Annotated[Uncertain, Within(high=200)] | None = key(
+        "Leveranser", "Left out: 4.", None, unit="per vecka"
+    )
+    unloading_minutes: Annotated[Uncertain, Within(high=1440)] | None = key(
+        "Lossningstid per leverans", "Left out: 30.", None, unit="min"
+    )
+
+
+AnySource = Annotated[Road | Rail | Custom | PointSource | FuelStation, Field(discriminator="kind")]

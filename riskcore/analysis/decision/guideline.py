@@ -1,0 +1,111 @@
+"""The plan against the user's own guideline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from riskcore.analysis.decision.distances import BySource, ZoneStart
+from riskcore.analysis.decision.uses import PlannedUse, planned_uses
+from riskcore.risk.criteria import Zone
+from riskcore.study.data import catalogue
+from riskcore.study.schema.guideline import Guideline, Rule
+from riskcore.study.schema.measures import AnyMeasure
+from riskcore.study.schema.sources import AnySource
+from riskcore.variant.variant import Variant
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What the guideline asks of one use, beside one source."""
+
+    name: str
+    source: str
+    distance_m: float
+    required_m: float
+    missing_measures: list[str]
+    met: bool
+
+
+@dataclass(frozen=True)
+class Compared:
+    name: str
+    uses: list[Demand]
+    individual_zone: Zone | None
+    societal_zone: Zone | None
+    """By its own criteria, where it has any."""
+    met: bool
+
+
+def _is_for(rule: Rule, source: AnySource) -> bool:
+    road_class = getattr(source, "road_class", None)
+    if rule.road_class and (source.kind != "road" or road_class not in (None, rule.road_class)):
+        return False
+    return rule.kind in (None, source.kind)
+
+
+def _holds(rule: Rule, letters: str, zone: str) -> bool:
+    """A use with no letter is held to the rules for every use of its zone."""
+    letters = letters or "".join(k for k, use in catalogue("uses").items() if use["zone"] == zone)
+    return rule.zone in (None, zone) and (not rule.use or bool(set(rule.use) & set(letters)))
+
+
+def _demand(
+    rules: list[Rule], use: PlannedUse, source: str, measures: Sequence[AnyMeasure]
+) -> Demand:
+    distance_m = use.distances_m[source]
+    taken = {
+        measure.kind
+        for measure in measures
+        if measure.source in (None, source)
+        and distance_m < (getattr(measure, "within_m", None) or 1e9)
+    }
+    near = [rule for rule in rules if rule.within_m is None or distance_m < rule.within_m]
+    missing = [kind for rule in near for kind in rule.measures if kind not in taken]
+    required_m = max(rule.distance_m for rule in rules)
+    met = distance_m >= required_m and not missing
+    return Demand(use.name, source, distance_m, required_m, list(dict.fromkeys(missing)), met)
+
+
+def compare(guideline: Guideline, final: Variant, measures: Sequence[AnyMeasure]) -> Compared:
+    demands = [
+        _demand(rules, use, source.spec.name, measures)
+        for use in planned_uses(final)
+        for source in final.sources
+        if use.peopled
+        and (
+            rules := [
+                r
+                for r in guideline.rules
+                if _is_for(r, source.spec) and _holds(r, use.letters, use.zone)
+            ]
+        )
+    ]
+    zones: tuple[Zone | None, Zone | None] = None, None
+    if lines := {name: value for name, value in guideline.criteria if value is not None}:
+        zones = replace(final, criteria=replace(final.criteria, **lines)).verdict
+    met = all(demand.met for demand in demands) and "intolerable" not in zones
+    return Compared(guideline.name, demands, *zones, met)
+
+
+def replaced_zones(
+    guideline: Guideline, final: Variant, zones: list[ZoneStart], free_m: BySource
+) -> list[ZoneStart]:
+    """A zone begins at the guideline's distance, and without measures where it asks for none."""
+    result = []
+    for start in zones:
+        rules = [
+            (rule, source.route.offset_m if final.exposure.parallel else 0.0)
+            for source in final.sources
+            for rule in guideline.rules
+            if (final.exposure.parallel or source.spec.name == start.source)
+            and _is_for(rule, source.spec)
+            and _holds(rule, "", start.zone)
+        ]
+        if rules:
+            least_m = 0.0 if start.zone == "A" else free_m[start.source]
+            with_m = max(least_m, *(rule.distance_m - behind_m for rule, behind_m in rules))
+            needed_m = [
+                (rule.within_m or 0) - behind_m for rule, behind_m in rules if rule.measures
+            ]
+            start = ZoneStart(start.zone, start.source, max([with_m, *needed_m]), with_m)
+        result.append(start)
+    return result

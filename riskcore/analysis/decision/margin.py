@@ -1,0 +1,97 @@
+"""How far a verdict is from the next zone, and which assumed values it hangs on."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore.analysis.uncertainty import drawable, evaluate
+from riskcore.core.distributions import Value, mean_of
+from riskcore.errors import OutOfRangeError
+from riskcore.risk.criteria import ZONES, worst
+from riskcore.study.load import Study
+from riskcore.study.schema.measures import AnyMeasure
+from riskcore.variant.ledger import Entry
+from riskcore.variant.variant import Variant
+
+FACTORS = (*(n / 10 for n in range(10, 20)), 2.0, 2.2, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0)
+_NOTABLE = 1.2
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The largest of `FACTORS` that keeps the zone, so the last means at least that much."""
+
+    goods: float | None
+    people: float | None
+
+
+@dataclass(frozen=True)
+class Assumption:
+    key: str
+    label: str
+    value: float
+    doubled: float
+    """The most that twice the value raises individual risk or the F/N ratio, as a factor."""
+    changes_zone: bool
+    """Half of it or twice it does."""
+
+
+def margin(final: Variant) -> Margin:
+    zone = final.verdict.overall
+    if zone == "intolerable":
+        return Margin(None, None)
+
+    def largest(grown: Callable[[float], Variant]) -> float:
+        def is_worse(factor: float) -> bool:
+            try:
+                return ZONES.index(grown(factor).verdict.overall) > ZONES.index(zone)
+            except OutOfRangeError:
+                return True
+
+        return FACTORS[bisect_left(FACTORS, True, 1, key=is_worse) - 1]
+
+    goods = [scenario.footprint != "derailment" for scenario in final.scenarios]
+    return Margin(
+        largest(lambda factor: final.more_often(factor, goods, same_place=True))
+        if any(goods)
+        else None,
+        largest(lambda factor: final.counted(factor=factor)) if final.people else None,
+    )
+
+
+def assumptions(study: Study, final: Variant, measures: Sequence[AnyMeasure]) -> list[Assumption]:
+    """Of the assumed values that act on frequencies, those that matter, the weightiest first."""
+    entries = [
+        entry for entry in drawable(final) if entry.status == "assumed" and mean_of(entry.value)
+    ]
+    places, rows = (
+        {entry.key: 2 * index + 1 for index, entry in enumerate(entries)},
+        2 * len(entries) + 1,
+    )
+    if not entries:
+        return []
+
+    def vary(entry: Entry) -> Value:
+        values = np.full(rows, mean_of(entry.value))
+        if entry.key in places:
+            moved = values[0] * np.array([0.5, 2])
+            values[places[entry.key] :][:2] = np.clip(moved, entry.bounds.low, entry.bounds.high)
+        return values
+
+    draws, criteria = evaluate(study, final, measures, vary, rows), final.criteria
+    zones = [
+        worst(criteria.individual_zone(risk), criteria.societal_zone(level))
+        for risk, level in zip(draws.at_buildings, draws.level, strict=True)
+    ]
+    found = []
+    for entry in entries:
+        half, twice = places[entry.key], places[entry.key] + 1
+        rises = [risks[twice] / risks[0] for risks in (draws.at_buildings, draws.level) if risks[0]]
+        changes = {zones[half], zones[twice]} != {zones[0]}
+        if changes or max(rises, default=1) >= _NOTABLE:
+            found.append(
+                Assumption(entry.key, entry.label, mean_of(entry.value), float(max(rises)), changes)
+            )
+    return sorted(found, key=lambda each: (not each.changes_zone, -round(each.doubled, 6)))

@@ -1,0 +1,84 @@
+"""A county's or a municipality's guideline, as the user writes it down."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ValidationInfo
+
+from riskcore.core import limits
+from riskcore.errors import Fault, StudyError
+from riskcore.study.files import read_text
+from riskcore.study.schema.fields import (
+    Distance,
+    Flag,
+    Name,
+    Section,
+    Text,
+    folder_of,
+    from_table,
+    key,
+)
+from riskcore.study.schema.people import Criteria
+from riskcore.study.schema.sources import RoadClass
+from riskcore.study.uses import use_letters
+from riskcore.study.validation import validate
+from riskcore.study.yaml_reader import read_yaml
+
+MeasureKind = Literal[
+    "liquid_barrier", "lower_speed", "fire_rated_facade", "air_intakes_away", "guard_rail",
+    "escape_routes", "no_outdoor_stay", "spill_zone",
+]  # fmt: skip
+
+
+class Rule(Section):
+    """One row of a guideline. It holds for all that it does not single out."""
+
+    use: Annotated[str, BeforeValidator(use_letters)] | None = key(
+        "Användning", "Letters or names, such as `B, S`.", None
+    )
+    zone: Literal["A", "B", "C"] | None = key("Zon", "All uses of that zone.", None)
+    kind: Literal["road", "rail", "custom", "point", "fuel_station"] | None = key(
+        "Slag av riskkälla", "A source's `kind`.", None
+    )
+    road_class: RoadClass = key("Vägklass", "A road with no class meets the rules of all.", None)
+    distance_m: Distance = key("Skyddsavstånd", "The least distance.", 0.0, unit="m")
+    measures: list[MeasureKind] = key("Åtgärder", "Those that the use needs.", list)
+    within_m: Distance | None = key(
+        "Gäller inom",
+        "The measures are needed nearer than this. Left out: everywhere.",
+        None,
+        unit="m",
+    )
+
+
+class Guideline(Section):
+    """Set beside the result. It does not change the outcome."""
+
+    name: Name = key("Namn", "Shown in the report.")
+    reference: Text | None = key("Källa", "Publisher, title and year.", None)
+    rules: list[Rule] = key("Regler", "Distances and measures by use.", list, max_length=200)
+    criteria: Criteria = key("Kriterier", "Its own lines, where it has any.", Criteria)
+    replaces_zones: Flag = key(
+        "Ersätter zonerna", "Its distances say where each zone begins.", False
+    )
+
+
+def _from_file(name: str, info: ValidationInfo) -> Guideline:
+    path = folder_of(info).find(name, table=True)[1]
+    document = read_yaml(read_text(path, limits.STUDY_BYTES), str(folder_of(info).root / name))
+    guideline, problems = validate(document.data, folder_of(info), Guideline)
+    faults = [
+        *document.faults,
+        *(p if isinstance(p, Fault) else document.fault(*p) for p in problems),
+    ]
+    if faults or not guideline:
+        raise StudyError(*faults)
+    return guideline
+
+
+def _guideline(written: Any, info: ValidationInfo) -> Any:
+    return from_table(_from_file, written, info) if isinstance(written, str) else written
+
+
+GuidelineOrFile = Annotated[
+    Guideline | None, BeforeValidator(_guideline, json_schema_input_type=Guideline | str | None)
+]

@@ -1,0 +1,9 @@
+plan:                               # planens byggnader och gårdar, as rectangles
+  - name: "Bostadshus"              # namn
+    use: B                          # användning: Boverket's letter or its Swedish name
+    distance_m: 45                  # avstånd from the unloading place to the near edge
+    along_m: 0                      # läge i sidled, of the middle
+    length_m: 60                    # längd
+    depth_m: 14                     # djup
+    dwellings: 48                   # antal bostäder
+  - {name: "Gård", use: B, outdoor: ja, distance_m: 60, length_m: 60, depth_m: 25, people_day: 8, people_night: 1}
