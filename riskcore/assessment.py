@@ -112,16 +112,9 @@ class Assessment:
     @_result
     def decision(self) -> Decision:
         rules = None if self._proposal is None else [rule for _, rule in self._proposal]
-        return decide(
-            self.study,
-            self.base,
-            self.final,
-            self.guidance,
-            self.effects,
-            rules,
-            self.inventory,
-            self.caveats,
-        )
+        tolerable_m = self.advice[1].societal_tolerable_from_m
+        found = self.effects, rules, self.inventory, self.caveats, tolerable_m
+        return decide(self.study, self.base, self.final, self.guidance, *found)
 
     @_result
     def effects(self) -> list[appraisal.Effect]:

@@ -18,6 +18,7 @@ from riskcore.variant.ledger import Entry, Vary
 from riskcore.variant.variant import Variant, build_variant
 
 _BAND = (0.05, 0.95)
+_WIDE = 2.0
 _COUNTS = np.unique(np.geomspace(1, 10 * limits.FATALITIES, 370).round())
 """Every N to 25, and then 4 % apart."""
 
@@ -54,6 +55,11 @@ class Bands:
     """Of staying under each criterion."""
     correlations: list[Correlation]
     """With the risk at the buildings and the expected deaths; the strongest first."""
+
+    @property
+    def shown(self) -> bool:
+        """A narrow band would only make the curve look certain, so figures leave it out."""
+        return any(high > _WIDE * low for low, high in (self.at_buildings, self.expected))
 
 
 def evaluate(

@@ -10,6 +10,7 @@ from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.core.distributions import mean_of
 from riskcore.report import facts, figures, markdown, reasons, swedish
 from riskcore.risk.criteria import Criteria
+from riskcore.study.schema.sources import Line
 from riskcore.variant.physics import substance_name
 from riskcore.variant.scenario_rows import summarise
 from riskcore.version import __version__
@@ -33,6 +34,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "mean": mean_of,
     "upper_first": lambda text: text[:1].upper() + text[1:],
     "two_digits": lambda value: swedish.number(float(f"{value:.2g}"), 2),
+    "kronor": lambda value: swedish.decimal(float(f"{value:.2g}")),
     "pair": zip,
     "lookup": lambda key, words: words[key],
 }
@@ -49,7 +51,10 @@ def _risk(criteria: Criteria, value: float, digits: int = 2) -> str:
 
 def names(assessment: Assessment) -> dict[str, Any]:
     spec, base = assessment.study.spec, assessment.base
-    of_kind = {k: [s for s in base.sources if s.spec.kind == k] for k in ("road", "rail", "custom")}
+    of_kind = {
+        k: [s for s in base.sources if s.spec.kind == k]
+        for k in ("road", "rail", "custom", "point", "fuel_station")
+    }
     return {
         "spec": spec,
         "base": base,
@@ -67,6 +72,14 @@ def names(assessment: Assessment) -> dict[str, Any]:
         "roads": of_kind["road"],
         "rails": of_kind["rail"],
         "customs": of_kind["custom"],
+        "plants": of_kind["point"],
+        "stations": of_kind["fuel_station"],
+        "places": [source for source in base.sources if not isinstance(source.spec, Line)],
+        "lines": [source for source in base.sources if isinstance(source.spec, Line)],
+        "decision": assessment.decision,
+        "caveats": assessment.caveats,
+        "valuation": assessment.guidance.valuation,
+        "inputs_used": assessment.inputs_used,
         "goods_routes": [source for source in base.sources if source.frequencies.steps],
         "full": spec.report.kind == "report",
         "draft": spec.report.draft,

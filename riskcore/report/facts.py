@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from riskcore.analysis.blocks import plan_of as plan_of
 from riskcore.core.distributions import FloatArray, mean_of
 from riskcore.frequency.event_tree import EventTree
 from riskcore.frequency.explosives import DIVISIONS
-from riskcore.risk.strips import Strip, Strips
-from riskcore.study.data import defaults
-from riskcore.study.schema.sources import Custom, Road
+from riskcore.risk.strips import Strip
+from riskcore.study import edits
+from riskcore.study.data import catalogue, defaults
+from riskcore.study.schema.fields import Section
+from riskcore.study.schema.root import Spec
+from riskcore.study.schema.sources import Custom, PointSource, Road
 from riskcore.variant.ledger import Entry
 from riskcore.variant.reach import computed_models
 from riskcore.variant.scenario_rows import ScenarioRow, summarise
@@ -27,6 +31,9 @@ _TOPICS = {
         "offset_m",
         "width_m",
         "wide_from",
+        "barrier.",
+        "height.",
+        "day_share",
     ),
     "consequences": (
         *(
@@ -72,8 +79,8 @@ def event_trees(variant: Variant, kind: str) -> list[EventTree]:
 
 
 def groups_of_people(variant: Variant) -> list[Strip]:
-    people = variant.people
-    return [*filter(None, [people.even]), *people.bands] if isinstance(people, Strips) else []
+    people = variant.strips
+    return [*filter(None, [people.even]), *people.bands] if people else []
 
 
 def map_people(variant: Variant) -> list[dict[str, Any]]:
@@ -94,10 +101,14 @@ def map_people(variant: Variant) -> list[dict[str, Any]]:
 
 
 def most_exposed(variant: Variant, expected: FloatArray, count: int = 15) -> list[dict[str, Any]]:
+    """The buildings of a map that lose most people, or all the blocks."""
     assert variant.site
-    areas, total = variant.site.areas, expected.sum()
+    assert variant.expected_by_area
+    areas, total = variant.site.areas, variant.expected_by_area[1]
     order = [
-        i for i in np.argsort(-expected, kind="stable") if areas.building[i] and expected[i] > 0
+        i
+        for i in np.argsort(-expected, kind="stable")
+        if areas.building[i] and (expected[i] > 0 or not variant.on_map)
     ]
     return [
         {
@@ -105,9 +116,9 @@ def most_exposed(variant: Variant, expected: FloatArray, count: int = 15) -> lis
             "new": areas.new[i],
             "people": areas.people[:, i],
             "expected": expected[i],
-            "share": expected[i] / total,
+            "share": expected[i] / total if total else 0.0,
         }
-        for i in order[:count]
+        for i in order[: count if variant.on_map else None]
     ]
 
 
@@ -127,7 +138,7 @@ def courses(variant: Variant, known: dict[str, str]) -> list[tuple[str, str | No
     """Each scenario once, with its description: the template's, or the user's own."""
     rows: list[tuple[str, str | None]] = []
     for source in variant.sources:
-        if isinstance(source.spec, Custom):
+        if isinstance(source.spec, Custom | PointSource):
             rows += [(own.name or own.id, own.reason) for own in source.spec.scenarios]
         else:
             rows += [(scenario.name, known[scenario.id]) for scenario in source.scenarios]
@@ -158,7 +169,7 @@ def contained(without: Variant, behind: list[Variant]) -> list[tuple[ScenarioRow
         index: pair
         for variant in behind
         for index, pair in enumerate(zip(summarise(without), summarise(variant), strict=True))
-        if pair[1].first.contained
+        if pair[1].first.contained and not pair[0].first.contained
     }
     return list(pairs.values())
 
@@ -171,3 +182,42 @@ def changed_inputs(base: Variant, case: Variant) -> list[tuple[Entry, Any]]:
         for key, entry in case.inputs.used.items()
         if entry.status in ("given", "overridden") and entry.value != before.get(key)
     ]
+
+
+def use_names(letters: str) -> list[str]:
+    return [catalogue("uses")[letter]["name"] for letter in letters]
+
+
+def changed_defaults(entries: Iterable[Entry]) -> list[Entry]:
+    """A figure for the site is no change to the method, though it has one to fall back on."""
+    own = ("deliveries_per_week", "unloading_minutes", "value_of_statistical_life_sek")
+    return [
+        e
+        for e in entries
+        if e.replaces is not None and not (e.status == "given" and e.key.endswith(own))
+    ]
+
+
+def sourced(spec: Spec) -> list[tuple[str, str, str]]:
+    """Each input that says where it came from: its term, what it belongs to, and that reason."""
+    rows, written = [], spec.written()
+    for path, reason in spec.reasons.items():
+        try:
+            location = edits.locate(written, path)
+        except ValueError:
+            continue
+        node: Any = spec
+        label, owner = path, ""
+        for step in location:
+            if isinstance(node, Section) and step in type(node).model_fields:
+                label, node = (
+                    str(type(node).model_fields[str(step)].title),
+                    getattr(node, str(step)),
+                )
+            elif isinstance(node, list) and isinstance(step, int):
+                node = node[step]
+                owner = getattr(node, "name", None) or owner
+            else:
+                label, node = f"{label}, {step}", None
+        rows.append((label, owner, reason))
+    return rows

@@ -7,14 +7,20 @@ import numpy as np
 
 from riskcore.analysis.advice import Clearance
 from riskcore.analysis.appraisal import Effect
+from riskcore.analysis.decision import distances
+from riskcore.analysis.decision.candidates import candidates as applying
+from riskcore.analysis.decision.margin import FACTORS
+from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.core.scenario import Route
-from riskcore.risk.criteria import ZONES
-from riskcore.study.schema.measures import BuildingMeasure, LiquidBarrier
-from riskcore.variant.measures import reached_by
-from riskcore.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.risk.criteria import ZONES, Criteria
+from riskcore.study.schema.measures import BuildingMeasure
+from riskcore.variant.ledger import Note
+from riskcore.variant.scenario_rows import ScenarioRow
 from riskcore.variant.variant import Variant, Verdict
+
+WIDEST_MARGIN = FACTORS[-1]
 
 
 def leading(rows: Iterable[ScenarioRow], measure: str) -> list[tuple[ScenarioRow, float]]:
@@ -24,52 +30,6 @@ def leading(rows: Iterable[ScenarioRow], measure: str) -> list[tuple[ScenarioRow
     return [(row, amount / total) for amount, row in amounts[:3] if amount > 0.1 * total] or [
         (row, amount / total) for amount, row in amounts[:1] if amount
     ]
-
-
-def candidates(variant: Variant) -> list[str]:
-    """The kinds of measure that would act on a tenth or more of some risk, the most first."""
-    rows = summarise(variant)
-    scenarios = [row.first for row in rows]
-    indoors = [scenario for scenario in scenarios if scenario.indoor_lethality]
-    roads = [source.spec.name for source in variant.sources if source.spec.kind == "road"]
-    acts_on = {
-        "liquid_barrier": reached_by(LiquidBarrier.model_construct(), scenarios),
-        "lower_speed": [scenario for scenario in scenarios if scenario.source in roads],
-        "guard_rail": [scenario for scenario in scenarios if scenario.footprint == "derailment"],
-    }
-    in_buildings = ("air_intakes_away", "fire_rated_facade")
-    acts_on |= {
-        k: reached_by(BuildingMeasure.model_construct(kind=k), indoors) for k in in_buildings
-    }
-
-    def share(kind: str) -> float:
-        reached = np.array([scenario in acts_on[kind] for scenario in scenarios], bool)
-        measures = ["expected"] + ["at_buildings", "at_critical_n"] * (kind not in in_buildings)
-        amounts = [np.array([getattr(row, measure) for row in rows]) for measure in measures]
-        return max((a[reached].sum() / a.sum() for a in amounts if a.sum()), default=0.0)
-
-    return [
-        *sorted((k for k in acts_on if share(k) >= 0.1), key=share, reverse=True),
-        "escape_routes",
-    ]
-
-
-def facade_exposed(clearance: Clearance, effects: list[Effect]) -> bool:
-    """Whether a pool fire threatens buildings that no chosen facade measure covers."""
-    covered_m = [
-        math.inf if measure.within_m is None else measure.within_m
-        for measure in (effect.measure for effect in effects)
-        if isinstance(measure, BuildingMeasure)
-        and measure.kind == "fire_rated_facade"
-        and measure.source in (None, clearance.source)
-    ]
-    return max([clearance.buildings_m, *covered_m]) < (clearance.facade_m or 0)
-
-
-def further_routes(variant: Variant) -> list[Route]:
-    """Parallel sources whose own building-free distance ends beyond the first one's."""
-    routes = [] if variant.site else variant.routes.values()
-    return [route for route in routes if route.front_m - route.offset_m > variant.front_m + 0.05]
 
 
 def over_lower_line(variant: Variant) -> tuple[int, int]:
@@ -114,18 +74,6 @@ def without_spread(variant: Variant, bands: Bands) -> list[str]:
     ]
 
 
-def tested(trials: Iterable[Trial]) -> list[str]:
-    words = {
-        "traffic": "dubbel trafik",
-        "density": "dubbel persontäthet",
-        "reach": "andra konsekvensavstånd",
-        "counting": "andra sätt att räkna omkomna",
-        "depth": "ett annat beräkningsdjup",
-        "terrain": "en annan spridningsmodell för gasmoln",
-    }
-    return list(dict.fromkeys(words[trial.change] for trial in trials))
-
-
 def moving(swings: list[Swing], variant: Variant) -> list[Swing]:
     """Those that move a risk by 1 % or more, or change the verdict."""
     usual = [variant.risk_at_buildings] * 2 + [variant.expected_per_year] * 2
@@ -135,3 +83,62 @@ def moving(swings: list[Swing], variant: Variant) -> list[Swing]:
         if not np.allclose([*swing.at_buildings, *swing.expected], usual, rtol=0.01, atol=0)
         or set(swing.verdicts) != {variant.verdict}
     ]
+
+
+def worse_overall(trials: Iterable[Trial], variant: Variant) -> list[Trial]:
+    return [
+        t for t in trials if ZONES.index(t.verdict.overall) > ZONES.index(variant.verdict.overall)
+    ]
+
+
+def under_from_m(variant: Variant, line: str) -> float:
+    """Where individual risk is under the `lower` or `upper` line, as the decision rounds it."""
+    level = getattr(variant.criteria, f"individual_{line}_per_year")
+    return next(iter(distances.under_from_m(variant, level).values()))
+
+
+def middle_line(criteria: Criteria) -> float:
+    return math.sqrt(criteria.individual_lower_per_year * criteria.individual_upper_per_year)
+
+
+def reservations(notes: Iterable[Note]) -> list[Note]:
+    """The warnings that no chapter has words of its own for."""
+    return [n for n in notes if n.code not in ("unsupported", "inapplicable", "not_calculated")]
+
+
+# Chapters that were copied from release 0.1.0 call the rest.
+
+
+def candidates(variant: Variant) -> list[str]:
+    known = (
+        "liquid_barrier",
+        "lower_speed",
+        "guard_rail",
+        "air_intakes_away",
+        "fire_rated_facade",
+        "escape_routes",
+    )
+    kinds = {measure.kind for measure in applying(variant)}
+    return [kind for kind in known if kind in kinds]
+
+
+def behind_barrier(decision: Decision, source: str) -> bool:
+    return any(source in p.source and "from_facade_m" in p.values for p in decision.provisions)
+
+
+def facade_exposed(clearance: Clearance, effects: list[Effect]) -> bool:
+    """Whether a pool fire threatens buildings that no chosen facade measure covers."""
+    covered_m = [
+        math.inf if measure.within_m is None else measure.within_m
+        for measure in (effect.measure for effect in effects)
+        if isinstance(measure, BuildingMeasure)
+        and measure.kind == "fire_rated_facade"
+        and measure.source in (None, clearance.source)
+    ]
+    return max([clearance.buildings_m, *covered_m]) < (clearance.facade_m or 0)
+
+
+def further_routes(variant: Variant) -> list[Route]:
+    """Parallel sources whose own building-free distance ends beyond the first one's."""
+    routes = [] if variant.site else variant.routes.values()
+    return [route for route in routes if route.front_m - route.offset_m > variant.front_m + 0.05]

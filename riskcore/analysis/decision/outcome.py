@@ -82,6 +82,8 @@ class Decision:
     uses: list[JudgedUse]
     zones: list[distances.ZoneStart]
     building_free_m: distances.BySource
+    tolerable_from_m: float | None
+    """Where buildings must start for an F/N curve that is over the upper line to pass under it."""
     outdoor_stay_from_m: distances.BySource
     measures: list[candidates.Weighed]
     provisions: list[Provision]
@@ -102,6 +104,7 @@ def decide(
     rules: Sequence[str] | None,
     inventory: Sequence[Screened],
     caveats: Sequence[Note],
+    tolerable_from_m: float | None,
 ) -> Decision:
     """`rules` has the rule behind each measure, where the measures are a proposal."""
     spec, chosen = study.spec, [effect.measure for effect in effects]
@@ -146,6 +149,9 @@ def decide(
         uses=uses,
         zones=zones,
         building_free_m=free_m,
+        tolerable_from_m=distances.rounded_up(tolerable_from_m)
+        if tolerable_from_m and final.verdict.societal == "intolerable"
+        else None,
         outdoor_stay_from_m=outdoor_m,
         measures=weighed,
         provisions=provisions.provisions(terms),

@@ -10,6 +10,7 @@ from riskcore.report.figures.curves import (
 )
 from riskcore.report.figures.plan import risk_map
 from riskcore.report.figures.sketches import event_tree, section
+from riskcore.report.figures.zones import zones
 
 __all__ = [
     "comparison",
@@ -23,4 +24,5 @@ __all__ = [
     "societal",
     "societal_variants",
     "tornado",
+    "zones",
 ]

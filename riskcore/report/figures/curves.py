@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Bands
 from riskcore.core.distributions import FloatArray
+from riskcore.core.words import word
 from riskcore.report import facts, reasons, swedish
 from riskcore.report.figures import style
 from riskcore.variant.scenario_rows import ScenarioRow
@@ -21,7 +22,6 @@ Entries = list[tuple[Any, str]]
 _FLOOR = 1e-30
 _BAND: dict[str, Any] = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
 _BAND_LABEL = "Osäkerhet, 5–95\xa0%"
-_FROM = {"road": "vägkant", "rail": "spårmitt", "custom": "leden"}
 
 
 def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, below: int) -> None:
@@ -44,25 +44,23 @@ def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, 
     axes.annotate("Oacceptabel", (1, 1), (-4, -4), "axes fraction", ha="right", va="top", **words)
     middle = (x[1], math.sqrt(lower[1] * upper[1]))
     axes.annotate("ALARP", middle, (-4, 3), ha="right", va="center", **words)
-    axes.annotate("Låg", (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **words)
+    axes.annotate("Acceptabel", (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **words)
     axes.grid(True)
 
 
 def _individual_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
     criteria, scenarios = variant.criteria, variant.scenarios
     only_derailment = scenarios and all(s.footprint == "derailment" for s in scenarios)
-    least_m = max(s.reach.max_m for s in scenarios) if only_derailment else 120
+    short = only_derailment or all(s.at_point and s.reach.max_m < 120 for s in scenarios)
+    least_m = max((s.reach.max_m for s in scenarios), default=120) if short else 120
     end_m = 1.25 * max(least_m, variant.individual.low_beyond_m, variant.front_m, 4)
     lines = [criteria.individual_lower_per_year] * 2, [criteria.individual_upper_per_year] * 2
     _zones(axes, (0, end_m), *lines, max((risk[0] for _, risk in curves), default=0), below=3)
-    origin = (
-        _FROM[variant.sources[0].spec.kind]
-        if len(variant.sources) == 1
-        else variant.sources[0].spec.name
+    origin = style.origin(variant) if variant.one_axis else word("figure.each_source")
+    axes.set(
+        xlabel=style.short(word("figure.distance_from", origin=origin), 50),
+        ylabel="Individrisk per år",
     )
-    if not variant.one_axis:
-        origin = "respektive led"
-    axes.set(xlabel=style.short(f"Avstånd från {origin} (m)", 50), ylabel="Individrisk per år")
     style.swedish_ticks(axes.xaxis)
     return [
         (axes.plot(np.maximum(risk[: int(end_m) + 2], _FLOOR), **style.line_style(index))[0], name)
@@ -94,7 +92,7 @@ def _societal_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
 
 def _mark_buildings(axes: Axes, variant: Variant) -> Entries:
     line = axes.axvline(variant.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
-    return [(line, f"Bebyggelsefritt, {swedish.metres(variant.front_m)}")]
+    return [(line, f"Bebyggelse från {swedish.metres(variant.front_m)}")]
 
 
 def individual(variant: Variant, bands: Bands) -> Figure:
@@ -114,7 +112,7 @@ def individual(variant: Variant, bands: Bands) -> Figure:
             *[("Farligt gods", goods)] * (len(variant.sources) == 1),
         ]
     entries = _individual_axes(axes, variant, curves)
-    if bands.correlations:
+    if bands.shown:
         shown = np.maximum(bands.individual[:, : int(axes.get_xlim()[1]) + 2], _FLOOR)
         entries.append((axes.fill_between(np.arange(shown.shape[1]), *shown, **_BAND), _BAND_LABEL))
     style.legend_below(figure, entries + _mark_buildings(axes, variant))
@@ -145,7 +143,7 @@ def societal(variant: Variant, bands: Bands, before: Variant | None) -> Figure:
     curves += [("Före planen", _frequency(before))] if before else []
     curves += variant.societal.by_source.items() if len(variant.sources) > 1 else []
     entries = _societal_axes(axes, variant, curves)
-    if bands.correlations:
+    if bands.shown:
         band = axes.fill_between(bands.fatalities, *np.maximum(bands.societal, _FLOOR), **_BAND)
         entries.append((band, _BAND_LABEL))
     style.legend_below(figure, entries)

@@ -15,8 +15,10 @@ from matplotlib import font_manager, ticker
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from riskcore.core.words import word
 from riskcore.report import swedish
 from riskcore.report.fonts import FAMILY, font_file
+from riskcore.variant.variant import Variant
 
 WIDTH_CM = 16
 ZONE_FILLS = {"intolerable": "#eec3bd", "alarp": "#fbf1cc", "low": "#f8fcf7"}
@@ -80,11 +82,17 @@ def short(name: str, width: int = 38, lines: int = 2) -> str:
     return textwrap.fill(name, width, max_lines=lines, placeholder="…")
 
 
-def legend_below(figure: Figure, entries: list[tuple[Any, str]]) -> None:
+def origin(variant: Variant) -> str:
+    """What distances run from."""
+    first = variant.sources[0].spec
+    return word(f"edge.{first.kind}") if len(variant.sources) == 1 else first.name
+
+
+def legend_below(figure: Figure, entries: list[tuple[Any, str]], columns: int = 0) -> None:
     """The figure grows to hold the legend, so that the axes keep their size."""
     labels = [short(label, 46) for _, label in entries]
     longest = max(map(len, labels))
-    columns = 5 if longest < 12 else 3 if longest < 27 else 2
+    columns = columns or (5 if longest < 12 else 3 if longest < 27 else 2)
     rows = math.ceil(sum(1 + label.count("\n") for label in labels) / columns)
     figure.set_figheight(figure.get_figheight() + 0.19 * rows)
     figure.legend(

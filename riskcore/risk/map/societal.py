@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,6 +57,12 @@ class DrawnPeople:
     @property
     def has_new(self) -> bool:
         return bool(self.site.areas.new.any() or (self.strips and self.strips.has_new))
+
+    def __getattr__(self, name: str) -> Any:
+        """Chapters that were copied from release 0.1.0 look for the surroundings here."""
+        if name not in ("verge_per_km2", "bands"):
+            raise AttributeError(name)
+        return getattr(self.strips, name, None)
 
     def _crowds(self, scenario: Scenario, routes: Sequence[Route], census: Census) -> list[Crowd]:
         site, crowds = self.site, []
