@@ -2,12 +2,15 @@
 
 local WORD_STYLES = {
   ["cover-logo"] = "Cover Logo", ["cover-kind"] = "Subtitle", ["cover-title"] = "Title",
-  ["cover-note"] = "Cover Note", ["cover-facts"] = "Cover Facts", ["front-heading"] = "Front Heading",
+  ["cover-note"] = "Cover Note", ["cover-facts"] = "Cover Facts", 
+  ["cover-heading"] = "Cover Heading", ["front-heading"] = "Front Heading",
   ["contents-1"] = "toc 1", ["contents-2"] = "toc 2", verdict = "Verdict", work = "Bibliography",
-  label = "Caption Label", code = "Verbatim Char",
+  code = "Verbatim Char",
   ["zone-low"] = "Zone Low", ["zone-alarp"] = "Zone ALARP", ["zone-intolerable"] = "Zone Intolerable",
 }
-local SHORT_TABLE_ROWS = 10
+local SHORT_TABLE_ROWS = 6
+-- Of a longer table, on either side of a page break.
+local FEWEST_ROWS = 3
 
 local function typst(text) return pandoc.RawInline("typst", text) end
 local function typst_block(text) return pandoc.RawBlock("typst", text) end
@@ -26,6 +29,8 @@ local common = {
   Span = function(span)
     if span.classes[1] == "emphasis" then return pandoc.Emph(span.content) end
     if span.classes[1] == "strong" then return pandoc.Strong(span.content) end
+    if span.classes[1] == "note" then return pandoc.Note(pandoc.Para(span.content)) end
+    if span.classes[1] == "plain" then return span.content end
   end,
 }
 
@@ -39,6 +44,24 @@ local function keep_with_next(blocks)
     result:extend(block.t == "Para" and leads and sticky or { block })
   end
   return result
+end
+
+-- A figure may give way to the text after it, unless its chapter ends there. One that a heading
+-- leads up to stays as it is.
+local function movable_figures(document)
+  local blocks, count = pandoc.Blocks({}), 0
+  for index, block in ipairs(document.blocks) do
+    local before, after = document.blocks[index - 1], document.blocks[index + 1]
+    if block.t == "Figure" then
+      count = count + 1
+      local last = not after or (after.t == "Header" and after.level == 1) or (after.t == "Div" and after.classes[1] == "page-break")
+      local free = before ~= nil and before.t ~= "Header"
+      blocks:extend({ typst_block(("#movable(%d, %s, %s)["):format(count, free, not last)), block, typst_block("]") })
+    else
+      blocks:insert(block)
+    end
+  end
+  return pandoc.Pandoc(blocks, document.meta)
 end
 
 local in_appendices = false
@@ -70,9 +93,13 @@ local for_typst = {
     end
   end,
   Table = function(tbl)
-    if #tbl.bodies[1].body <= SHORT_TABLE_ROWS then
+    local rows = tbl.bodies[1] and tbl.bodies[1].body or {}
+    if #rows <= SHORT_TABLE_ROWS then
       return { typst_block("#block(breakable: false, above: 1.5em, below: 1.6em)["), tbl, typst_block("]") }
     end
+    -- Typst breaks no page inside a table's footer.
+    for _ = 1, FEWEST_ROWS do tbl.foot.rows:insert(1, rows:remove()) end
+    return { typst_block("#room-for-rows()"), tbl }
   end,
   Div = function(div)
     local class = div.classes[1]
@@ -91,28 +118,112 @@ local for_typst = {
 }
 
 local function word_style(element)
-  element.attributes["custom-style"] = WORD_STYLES[element.classes[1]]
+  element.attributes["custom-style"] = WORD_STYLES[element.classes[1]] or element.attributes["custom-style"]
   return element
 end
 
+local function xml(text) return pandoc.RawInline("openxml", text) end
+
+local function field(code, shown)
+  local function mark(kind) return xml('<w:r><w:fldChar w:fldCharType="' .. kind .. '"/></w:r>') end
+  local instruction = xml('<w:r><w:instrText xml:space="preserve"> ' .. code .. " </w:instrText></w:r>")
+  return pandoc.Inlines({ mark("begin"), instruction, mark("separate"), shown, mark("end") })
+end
+
+-- The bookmark of each label that has a number, for REF fields.
+local bookmarks, next_bookmark = {}, 900000
+
+local function bookmarked(label, content)
+  next_bookmark = next_bookmark + 1
+  bookmarks[label] = "_Ref" .. next_bookmark
+  return pandoc.Inlines(xml(('<w:bookmarkStart w:id="%d" w:name="%s"/>'):format(next_bookmark, bookmarks[label])))
+    .. content .. pandoc.Inlines({ xml(('<w:bookmarkEnd w:id="%d"/>'):format(next_bookmark)) })
+end
+
+-- LibreOffice does not start a series again at a chapter, as Word does, unless it is told to.
+local function restart(series)
+  local function run(content) return "<w:r><w:rPr><w:vanish/></w:rPr>" .. content .. "</w:r>" end
+  local function mark(kind) return run('<w:fldChar w:fldCharType="' .. kind .. '"/>') end
+  return mark("begin") .. run("<w:instrText>SEQ " .. series .. " \\r 0 \\h</w:instrText>") .. mark("separate") .. mark("end")
+end
+
+local RESTARTS = pandoc.RawBlock("openxml", "<w:p><w:pPr><w:keepNext/><w:rPr><w:vanish/></w:rPr></w:pPr>"
+  .. restart("Figur") .. restart("Tabell") .. restart("Ekvation") .. "</w:p>")
+
+local function counted(label, series, number)
+  local chapter, count = number:match("^(.*)%.(%d+)$")
+  if not chapter then return bookmarked(label, field("SEQ " .. series .. " \\* ARABIC", number)) end
+  local lead = field("STYLEREF 1 \\s", chapter)
+  return bookmarked(label, lead .. pandoc.Inlines(".") .. field("SEQ " .. series .. " \\* ARABIC \\s 1", count))
+end
+
+local function counted_caption(element)
+  local line = element.caption.long[1]
+  local lead = line and line.content[1]
+  if lead and lead.t == "Span" and lead.classes[1] == "label" then
+    local word, number = pandoc.utils.stringify(lead):match("^(%a+)\u{a0}(.+)$")
+    local content = pandoc.Inlines(pandoc.Str(word .. "\u{a0}")) .. counted(element.identifier, word, number)
+    line.content[1] = pandoc.Span(content, { ["custom-style"] = "Caption Label" })
+  end
+  return element
+end
+
+local word_numbers = {
+  traverse = "topdown",
+  Header = function(header)
+    local number = header.content[1]
+    if not (number and number.t == "Span" and number.classes[1] == "number") then return end
+    -- The typed number and its space tell which list the heading is in, and are then taken out.
+    local typed = pandoc.Span(number.content .. pandoc.Inlines(pandoc.Space()), { ["custom-style"] = "Section Number" })
+    header.content = pandoc.Inlines(typed) .. bookmarked(header.identifier, pandoc.Inlines({ table.unpack(header.content, 3) }))
+    return header.level == 1 and { header, RESTARTS } or header, false
+  end,
+  Figure = counted_caption,
+  Table = counted_caption,
+  Div = function(div)
+    if div.classes[1] == "equation" then
+      local number = pandoc.Inlines("(") .. counted(div.identifier, "Ekvation", div.attributes.number) .. pandoc.Inlines(")")
+      -- LibreOffice drops mathematical spaces, but keeps those of text.
+      local text = div.content[1].content[1].text:gsub("\\qquad", "\\text{" .. ("\u{a0}"):rep(8) .. "}")
+      div.content = {
+        pandoc.Div(pandoc.Para(number), { ["custom-style"] = "Equation Number" }),
+        pandoc.Para({ pandoc.Math("DisplayMath", text) }),
+      }
+    elseif div.classes[1] == "work" then
+      local line = div.content[1]
+      local number = field("SEQ Referens \\* ARABIC", pandoc.utils.stringify(line.content[1]):match("%d+"))
+      line.content = bookmarked(div.identifier, pandoc.Inlines("[") .. number .. pandoc.Inlines("]"))
+        .. pandoc.Inlines({ xml("<w:r><w:tab/></w:r>"), table.unpack(line.content, 3) })
+    end
+    return div
+  end,
+}
+
 local for_word = {
   Span = word_style,
+  Link = function(link)
+    local label, text = link.target:sub(2), pandoc.utils.stringify(link)
+    local word, number = text:match("^(%a+\u{a0})(%w[%d.]*)$")
+    if not bookmarks[label] or not (word or text:find("^%[%d+%]$")) then return end
+    -- An appendix has the word in its number.
+    if text:find("^[Bb]ilaga") then word, number = nil, nil end
+    local switches = label:find("^sec%-") and " \\r \\h" or " \\h \\* MERGEFORMAT"
+    return pandoc.Inlines(word and pandoc.Str(word) or {}) .. field("REF " .. bookmarks[label] .. switches, number or text)
+  end,
   Image = function(image)
     image.src = image.src:gsub("%.svg$", ".png")
-    if image.attributes.width == "100%" then image.attributes.width = "16cm" end
+    local percent = (image.attributes.width or ""):match("^(.*)%%$")
+    if percent then image.attributes.width = 0.16 * percent .. "cm" end
+    if image.attributes.alt then image.caption = pandoc.Inlines(image.attributes.alt) end
     return image
   end,
   Table = function(tbl)
-    local function styled(name)
-      return { Plain = function(plain)
-        return pandoc.Div(pandoc.Para(plain.content), { ["custom-style"] = name })
-      end }
-    end
-    for _, part in ipairs({ { tbl.head.rows, "Table Heading" }, { tbl.bodies[1].body, "Table Text" } }) do
+    local body = tbl.bodies[1] and tbl.bodies[1].body or {}
+    for _, part in ipairs({ { tbl.head.rows, "Table Heading" }, { body, "Table Text" } }) do
       for _, row in ipairs(part[1]) do
         for _, cell in ipairs(row.cells) do
-          if #cell.contents == 0 then cell.contents = { pandoc.Plain({ pandoc.Str("") }) } end
-          cell.contents = cell.contents:walk(styled(part[2]))
+          local words = cell.contents[1] and cell.contents[1].content or { pandoc.Str("") }
+          cell.contents = { pandoc.Div(pandoc.Para(words), { ["custom-style"] = part[2] }) }
         end
       end
     end
@@ -124,26 +235,19 @@ local for_word = {
     end
     if div.classes[1] == "cover-facts" then
       for _, fact in ipairs(div.content) do
-        fact.content[2] = pandoc.RawInline("openxml", "<w:r><w:tab/></w:r>")
+        fact.content[2] = xml("<w:r><w:tab/></w:r>")
       end
-    end
-    if div.classes[1] == "equation" then
-      local math = div.content[1].content[1]
-      -- LibreOffice drops mathematical spaces, but keeps those of text.
-      local text = (math.text .. "\\qquad\\text{(" .. div.attributes.number .. ")}")
-        :gsub("\\qquad", "\\text{" .. ("\u{a0}"):rep(8) .. "}")
-      div.content = { pandoc.Para({ pandoc.Math("DisplayMath", text) }) }
     end
     return word_style(div)
   end,
 }
 
 local for_html = {
-  Table = function(tbl) return pandoc.Div(tbl, { class = "scrolls" }) end,
+  Table = function(tbl) return pandoc.Div(tbl, { class = "scrolls", tabindex = "0" }) end,
   Div = function(div)
     if div.classes[1] == "equation" then
       div.content:insert(pandoc.Plain({ pandoc.Span("(" .. div.attributes.number .. ")") }))
-      div.attributes = { { "role", "group" }, { "aria-label", div.attributes.alt } }
+      div.attributes = { { "role", "group" }, { "aria-label", div.attributes.alt }, { "tabindex", "0" } }
       return div
     end
   end,
@@ -153,6 +257,7 @@ local language = { Meta = function(meta) meta.lang = "sv-SE" return meta end }
 
 if FORMAT == "typst" then
   -- Images first, while their alternative text is still text.
-  return { common, { Image = for_typst.Image, Blocks = keep_with_next }, for_typst }
+  return { common, { Pandoc = movable_figures }, { Image = for_typst.Image, Blocks = keep_with_next }, for_typst }
 end
-return { common, language, FORMAT == "docx" and for_word or for_html }
+if FORMAT == "docx" then return { common, language, word_numbers, for_word } end
+return { common, language, for_html }

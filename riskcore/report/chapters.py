@@ -6,6 +6,7 @@ import re
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,13 @@ from riskcore.assessment import Assessment
 from riskcore.core import limits
 from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, StudyError
-from riskcore.report import context, markdown
-from riskcore.report.crossref import Numbering, for_notebook
+from riskcore.report import context, copied, markdown, sections
+from riskcore.report.crossref import DEFINITION, Numbering, for_notebook
 from riskcore.report.figures import style
 from riskcore.report.images import copy_image
 from riskcore.report.notebook import CHAPTER_TYPE, DONE_TYPE
-from riskcore.report.own_text import OwnText
+from riskcore.report.own_text import Writer, own_works
+from riskcore.report.quotes import quote_all
 from riskcore.report.workbook import write_workbook
 from riskcore.study.files import read_text
 
@@ -61,6 +63,11 @@ class Report:
         self.folder = Path(folder)
         self._allow_templates = allow_templates
         self._own_images = 0
+        self._writer = Writer(assessment.study, self._place, lambda path: self._quotes[path])
+        self._labels: dict[str, set[str]] = {}
+        """What each chapter has defined."""
+        self._drawn: dict[str, list[str]] = {}
+        """The figure files of each chapter, with the one being written last."""
         (self.folder / "figures").mkdir(parents=True, exist_ok=True)
         self._jinja = SandboxedEnvironment(
             loader=FileSystemLoader(TEMPLATES / "chapters"),
@@ -77,11 +84,17 @@ class Report:
         self._jinja.tests["contains"] = operator.contains
         self._jinja.globals.update(context.names(assessment), figure=self._figure)
 
-    def _figure(self, label: str, drawing: Figure, caller: Callable[[], str]) -> Markup:
+    def _figure(
+        self, label: str, drawing: Figure, caller: Callable[[], str], width: str = "100%"
+    ) -> Markup:
         """The block holds the caption on its first line, and then the alternative text."""
         caption, _, alt = str(caller()).strip().partition("\n")
-        style.save(drawing, self.folder / "figures" / label)
-        return markdown.image(label, f"figures/{label}.svg", caption, " ".join(alt.split()))
+        stem = label
+        while any(stem in stems for stems in self._drawn.values()):
+            stem += "-again"
+        next(reversed(self._drawn.values())).append(stem)
+        style.save(drawing, self.folder / "figures" / stem)
+        return markdown.image(label, f"figures/{stem}.svg", caption, " ".join(alt.split()), width)
 
     def _place(self, name: str, box_cm: tuple[float, float] = (16, 19)) -> tuple[str, str, str]:
         self._own_images += 1
@@ -90,15 +103,21 @@ class Report:
         file, width = copy_image(source, self.folder / "figures" / label, box_cm)
         return label, f"figures/{file}", width
 
-    def _own(self, name: str) -> Markup:
-        tree = self.assessment.study.texts.get(name)
-        return OwnText(tree, self._place).markdown() if tree else Markup()
+    @cached_property
+    def _quotes(self) -> dict[str, str]:
+        assessment = self.assessment
+        return quote_all(assessment.study, assessment.results(), assessment.base.criteria)
 
     def chapter(self, name: str, **results: Any) -> Shown:
-        report = self.assessment.study.spec.report
-        results["own_text"] = self._own(name)
-        if name == "conclusions":
-            results["own_conclusion"] = self._own("conclusion")
+        study = self.assessment.study
+        report = study.spec.report
+        self._drawn.pop(name, None)
+        self._drawn[name] = []
+        own = {"own_text": name} | (
+            {"own_conclusion": "conclusion"} if name == "conclusions" else {}
+        )
+        for variable, text in own.items():
+            results[variable] = Markup(sections.slot(text) if text in study.texts else "")
         if name == "cover":
             results["logo"] = report.logo and [
                 Markup(p) for p in self._place(report.logo, (6, 2.2))
@@ -108,15 +127,40 @@ class Report:
                 text = self._own_template(report.templates[name], results)
             else:
                 text = self._jinja.get_template(f"{name}.md.j2").render(results)
+        if self._allow_templates and report.templates:
+            taken = (labels for other, labels in self._labels.items() if other != name)
+            text = copied.fitted(name, text, set().union(*taken))
+            self._labels[name] = {label for label, _ in DEFINITION.findall(text)}
+        text = self._with_own_text(name, text, list(own.values()))
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
-        alone = Numbering()
-        return Shown(
-            {CHAPTER_TYPE: text, "text/markdown": for_notebook(alone.link(text, strict=False))}
-        )
+        alone = Numbering(own_works(study)).link(text, strict=False)
+        return Shown({CHAPTER_TYPE: text, "text/markdown": for_notebook(alone)})
+
+    def _with_own_text(self, name: str, chapter: str, placed: list[str]) -> str:
+        """Fills the slots that the template has `placed`, and those of the study's sections."""
+        study, faults = self.assessment.study, []
+        slots = {}
+        for index, own in enumerate(study.spec.report.sections):
+            if own.chapter != name:
+                continue
+            slots[str(index)] = slot = sections.slot(str(index))
+            try:
+                wanted = own.replace or own.add_to or ""
+                chapter = sections.put(chapter, wanted, slot, replace=bool(own.replace))
+            except ValueError as error:
+                key = "replace" if own.replace else "add_to"
+                faults.append(study.fault(("report", "sections", index, key), str(error)))
+        if faults:
+            raise StudyError(*faults)
+        levels = dict.fromkeys(placed, 1)
+        levels |= {text: sections.level_at(chapter, slot) for text, slot in slots.items()}
+        for text, level in levels.items():
+            chapter = chapter.replace(sections.slot(text), self._writer.markdown(text, level))
+        return chapter
 
     def _own_template(self, name: str, results: dict[str, Any]) -> str:
         path = self.assessment.study.folder.attachments[name]
-        source = read_text(path, limits.STUDY_BYTES)
+        source = copied.with_authors(read_text(path, limits.STUDY_BYTES))
         try:
             return self._jinja.from_string(source).render(results)
         except (TemplateError, TypeError, ValueError, ArithmeticError) as error:

@@ -39,10 +39,37 @@ def table(label: str, align: str, caller: Callable[[], str]) -> Markup:
     return Markup(f"\n\n{grid(rows, align)}\n\n: {caption} {{#tbl-{label}}}\n\n")
 
 
+def _shown(rows: Sequence[Sequence[str]]) -> list[list[str]]:
+    """About what each cell will read."""
+
+    def shown(cell: str) -> str:
+        cell = re.sub(r"\[(?:\\.|[^\[\]\\])*\]\{\.note\}|(?<=\])\([^)]*\)", "", cell)
+        cell = re.sub(r"\\(?=\W)|\]\{[^}]*\}|[\[*~]", "", cell)
+        cell = re.sub(r"@([a-z]+)(\d{4})\.named\S*", r"\1 (\2) [10]", cell)
+        cell = re.sub(r"@\{?(fig|tbl|sec|eq)-[\w-]+\}?", "avsnitt\xa01.1", cell)
+        return re.sub(r"@[a-z]+\d{4}(\.bare)?|@\{.*?\}", "[10]", cell)
+
+    return [list(map(shown, row)) for row in rows]
+
+
+def column_groups(rows: Sequence[Sequence[str]]) -> list[list[int]]:
+    """The columns of each part of a table that is too wide for the page. All have the first."""
+    needed = _narrowest(_shown(rows)) + _PADDING
+    for count in range(1, len(needed)):
+        groups = [[0, *part.tolist()] for part in np.array_split(range(1, len(needed)), count)]
+        if all(needed[group].sum() <= _LINE_CHARACTERS for group in groups):
+            return groups
+    return [list(range(len(needed)))]
+
+
+def _narrowest(rows: Sequence[Sequence[str]]) -> Any:
+    words = np.array([[max(map(len, cell.split(" "))) for cell in row] for row in rows])
+    return np.minimum(words.max(axis=0), 28) * 1.1 + 1
+
+
 def grid(rows: Sequence[Sequence[str]], align: str) -> str:
     """A pipe table. `align` has l or r for each column; its last letter serves the rest."""
-    shown = [[re.sub(r"\\(?=\W)|\]\{[^}]*\}|[\[*~]", "", cell) for cell in row] for row in rows]
-    shown = [[re.sub(r"@(\D+)(\d{4})", r"\1 (\2)", cell) for cell in row] for row in shown]
+    shown = _shown(rows)
     sides = list(align.ljust(len(rows[0]), align[-1]))
     for index, column in enumerate(zip(*shown, strict=True)):
         # A short word would otherwise crowd the number to its left.
@@ -57,8 +84,7 @@ def grid(rows: Sequence[Sequence[str]], align: str) -> str:
 def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
     """No column is narrower than its longest word. Spare room goes where it saves most lines."""
     lengths = np.array([[len(cell) for cell in row] for row in rows]) * 1.06
-    words = np.array([[max(map(len, cell.split(" "))) for cell in row] for row in rows])
-    widths = np.minimum(words.max(axis=0), 28) * 1.1 + 1
+    widths = _narrowest(rows)
 
     def lines(trial: Any) -> float:
         needed = np.maximum(lengths / trial, 1)

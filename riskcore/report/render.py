@@ -6,6 +6,7 @@ import json
 import os
 import re
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from riskcore.errors import Fault, RunError, StudyError
 from riskcore.report.crossref import Numbering, for_notebook
 from riskcore.report.fonts import FAMILY, font_file, typst_fonts
 from riskcore.report.notebook import CHAPTER_TYPE, outputs_of
+from riskcore.report.own_text import check_references, own_works
 from riskcore.study.files import decode
 from riskcore.study.load import Study
 from riskcore.version import __version__
@@ -36,15 +38,18 @@ _READER = (
 )
 
 
-def assemble(notebook: "NotebookNode") -> str:
+def assemble(notebook: "NotebookNode", study: Study, warn: Callable[[Fault], None]) -> str:
     """The whole report. The notebook's own chapters are given the same numbers."""
     from nbconvert import TemplateExporter
 
     template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
     exporter = TemplateExporter(raw_template=template, default_preprocessors=[])
     whole, _ = exporter.from_notebook_node(notebook, {"chapter_type": CHAPTER_TYPE})
-    numbering, again = Numbering(), Numbering()
-    document = numbering.link(numbering.number(whole))
+    numbering, again = Numbering(own_works(study)), Numbering()
+    numbered = numbering.number(whole)
+    for warning in check_references(study, numbering):
+        warn(warning)
+    document = numbering.link(numbered)
     for data in outputs_of(notebook, CHAPTER_TYPE):
         data["text/markdown"] = for_notebook(numbering.link(again.number(data[CHAPTER_TYPE])))
     return document
@@ -53,8 +58,9 @@ def assemble(notebook: "NotebookNode") -> str:
 def page_values(study: Study, checksum: str) -> dict[str, Any]:
     """What the header, the footer and the file's properties show. Always passed as data."""
     project, report = study.spec.project, study.spec.report
+    date = report.date(project).isoformat()
     marks = [
-        project.date.isoformat(),
+        date,
         *["Utkast"] * report.draft,
         *["Exempel"] * bool(project.example),
     ]
@@ -65,7 +71,7 @@ def page_values(study: Study, checksum: str) -> dict[str, Any]:
         "firm": report.firm or "",
         "colour": report.colour,
         "memo": report.kind == "memo",
-        "date": project.date.isoformat(),
+        "date": date,
     }
 
 
@@ -105,17 +111,50 @@ def to_pdf(folder: Path, document: str, page: dict[str, Any], study: Study) -> b
     layout = (TEMPLATES / "typst" / "report.typ").read_bytes()
     (folder / "report.typ").write_bytes(layout + pandoc(folder, document, page, "--to=typst"))
     try:
-        pdf = typst.compile(
-            str(folder / "report.typ"),
-            root=str(folder),
-            pdf_standards=["a-2a", "ua-1"],
-            timestamp=int(moment(page).timestamp()),
-            **typst_fonts(),
+        compiler = typst.Compiler(str(folder / "report.typ"), root=str(folder), **typst_fonts())
+        _close_gaps(compiler, folder / "moves.json")
+        pdf = compiler.compile(
+            pdf_standards=["a-2a", "ua-1"], timestamp=int(moment(page).timestamp())
         )
     except typst.TypstError as error:
         raise _typst_failure(error.message, study) from None
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def _close_gaps(compiler: Any, moves_file: Path) -> None:
+    """Mend each gap before a figure, from the first page on, since each moves those after it."""
+
+    def laid_out(moves: dict[int, str]) -> dict[str, Any]:
+        moves_file.write_text(json.dumps(moves), encoding="utf-8")
+        return dict(json.loads(compiler.query("<layout>", field="value", one=True)))
+
+    moves: dict[int, str] = {}
+    gaps = laid_out(moves)["gaps"]
+    while gaps:
+        first = gaps.pop(0)
+        for move in ("float", "shrink"):
+            trial = laid_out(moves | {first: move})
+            if trial["in-order"] and first not in trial["gaps"]:
+                moves[first] = move
+                gaps = [number for number in trial["gaps"] if number > first]
+                break
+    moves_file.write_text(json.dumps(moves), encoding="utf-8")
+
+
+def check_characters(study: Study) -> None:
+    """Refuse at once a character of own text that the PDF could not show."""
+    texts = (
+        node.content for text in study.texts.values() for node in text.nodes("inline", "fence")
+    )
+    if unusual := sorted(set(re.findall(r"[^\0-\u017f–—‘’“”•…]", "".join(texts)))):
+        import typst
+
+        source = f'#set text(font: "{FAMILY}")\n#"{" ".join(unusual)}"'
+        try:
+            typst.compile(source.encode(), pdf_standards=["a-2a"], timestamp=0, **typst_fonts())
+        except typst.TypstError as error:
+            raise _typst_failure(error.message, study) from None
 
 
 def _typst_failure(message: str, study: Study) -> Exception:

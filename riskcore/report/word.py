@@ -1,5 +1,6 @@
 """The report as a Word file, in the styles of a Word template."""
 
+import copy
 import io
 from pathlib import Path
 from typing import Any
@@ -8,13 +9,19 @@ import docx
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm
+from docx.text.run import Run
 
-from riskcore.core.resources import TEMPLATES
+from riskcore.report import word_template
 from riskcore.report.packing import steady_zip
 from riskcore.report.render import moment, pandoc
+from riskcore.report.word_schema import mend
+from riskcore.study.attachments import open_word_template
 from riskcore.study.load import Study
 
-_SHORT_TABLE_ROWS = 11
+_SHORT_TABLE_ROWS = 7
+_FEWEST_ROWS = 3
+"""Of a longer table, on either side of a page break."""
+_CAPTION_HEIGHT = Cm(2)
 _FIELD_STYLES = {
     "title": "Report Title",
     "marks": "Report Marks",
@@ -26,19 +33,23 @@ _FIELD_STYLES = {
 
 def to_docx(folder: Path, document: str, page: dict[str, Any], study: Study) -> bytes:
     own = study.spec.report.word_template
-    blank = (
-        study.folder.attachments[own] if own else io.BytesIO(pandoc(folder, "", page, "--to=docx"))
-    )
-    template = docx.Document(str(blank) if own else blank)  # type: ignore[arg-type]
-    _add_styles(template, page, replace=not own)
-    if not own:
-        _set_page(template.sections[0])
+    if own:
+        template = open_word_template(study.folder.attachments[own])
+    else:
+        template = docx.Document(io.BytesIO(pandoc(folder, "", page, "--to=docx")))
+        word_template.set_page(template.sections[0])
+    word_template.add_styles(template, page["colour"], replace=not own)
+    word_template.drop_earlier_lists(template)
     template.save(str(folder / "template.docx"))
     made = pandoc(folder, document, page, "--to=docx", "--reference-doc=template.docx")
     report = docx.Document(io.BytesIO(made))
     _fill_margins(report, page)
+    _number_headings(report)
     _make_contents_live(report)
     _keep_rows_whole(report)
+    _fit_to_page(report)
+    _frame_equation_numbers(report)
+    mend(report)
     properties = report.core_properties
     properties.title, properties.author, properties.language = page["title"], page["firm"], "sv-SE"
     buffer = io.BytesIO()
@@ -46,42 +57,67 @@ def to_docx(folder: Path, document: str, page: dict[str, Any], study: Study) -> 
     return steady_zip(buffer.getvalue(), moment(page))
 
 
-def _add_styles(template: Any, page: dict[str, Any], replace: bool) -> None:
-    """A firm's template keeps every style that it has, and is given those that it lacks."""
-    source = (TEMPLATES / "word" / "styles.xml").read_text(encoding="utf-8")
-    styles = template.styles.element
-    present = {style.name_val.lower(): style for style in styles.style_lst if style.name_val}
-    for style in parse_xml(source.replace("ACCENT", page["colour"][1:].upper()).encode()).style_lst:
-        existing = present.get(style.name_val.lower())
-        if existing is not None and replace:
-            styles.remove(existing)
-        if existing is None or replace:
-            styles.append(style)
+def _number_headings(report: Any) -> None:
+    """Word's own numbering takes the place of each typed number."""
+    appendices, styles = word_template.heading_lists(report), word_template.styles_by_name(report)
+    typed = f"w:r[w:rPr/w:rStyle/@w:val='{styles['section number'].styleId}']"
+    depths = {styles[f"heading {depth + 1}"].styleId: depth for depth in range(3)}
+    for heading in (p for p in report.element.body.p_lst if p.style in depths):
+        runs = heading.xpath(typed)
+        if not runs or not runs[0].text[0].isdigit():
+            word_template.set_list(heading, appendices if runs else 0, depths[heading.style])
+        for run in runs:
+            heading.remove(run)
 
 
-def _set_page(section: Any) -> None:
-    section.page_width, section.page_height = Cm(21), Cm(29.7)
-    section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Cm(
-        2.5
-    )
-    section.header_distance = section.footer_distance = Cm(1.25)
+def _frame_equation_numbers(report: Any) -> None:
+    """LibreOffice sets a number beside its equation only if the paragraph has the frame."""
+    style = word_template.styles_by_name(report)["equation number"]
+    for frame in style.xpath("w:pPr/w:framePr"):
+        for name in report.element.xpath(f"//w:pStyle[@w:val='{style.styleId}']"):
+            name.addnext(copy.deepcopy(frame))
+
+
+def _fit_to_page(report: Any) -> None:
+    width, height = word_template.text_size(report)
+    for shape in report.inline_shapes:
+        scale = min(width / shape.width, (height - _CAPTION_HEIGHT) / shape.height)
+        if scale < 1:
+            shape.width, shape.height = int(shape.width * scale), int(shape.height * scale)
+    for table in report.tables:
+        columns = table._tbl.tblGrid.gridCol_lst
+        total = sum(column.w or 0 for column in columns)
+        for column in columns if total else []:
+            column.w = int(column.w * width / total)
 
 
 def _fill_margins(report: Any, page: dict[str, Any]) -> None:
     section = report.sections[0]
     if section.header.is_linked_to_previous:
-        section.different_first_page_header_footer = not page["memo"]
+        section.different_first_page_header_footer |= not page["memo"]
         _margin_line(section.header, "Header", ["title", "\t", "marks"])
     if section.footer.is_linked_to_previous:
         _field(_margin_line(section.footer, "Footer", ["stamp", "   ", "firm", "\t"]), "PAGE")
-    values = {style: page[key] for key, style in _FIELD_STYLES.items()}
-    for paragraph in (*section.header.paragraphs, *section.footer.paragraphs):
+    styles = word_template.styles_by_name(report)
+    values = {styles[name.lower()].styleId: page[key] for key, name in _FIELD_STYLES.items()}
+    for relation in report.part.rels.values():
+        if relation.reltype.endswith(("/header", "/footer")):
+            _fill_margin(relation.target_part, values, page)
+
+
+def _fill_margin(margin: Any, values: dict[str, str], page: dict[str, Any]) -> None:
+    """Everywhere in it: in tables, text boxes and content controls too."""
+    for paragraph in margin.element.iter(qn("w:p")):
         before = None
-        for run in paragraph.runs:
+        for run in paragraph.xpath(".//w:r[w:t or w:tab or w:rPr/w:rStyle]"):
             # Word may have split one piece of text into several runs.
-            if (style := run.style.name) in values:
-                run.text = values[style] if style != before else ""
-            before = style
+            if run.style in values and not run.xpath("w:fldChar | w:instrText | w:drawing"):
+                Run(run, margin).text = values[run.style] if run.style != before else ""
+            before = run.style
+    for key, bound in (("title", ":title["), ("firm", ":creator[")):
+        for control in margin.element.xpath(f"//w:sdt[w:sdtPr/*/@w:xpath[contains(., '{bound}')]]"):
+            for index, text in enumerate(control.iter(qn("w:t"))):
+                text.text = "" if index else page[key]
 
 
 def _margin_line(margin: Any, style: str, parts: list[str]) -> Any:
@@ -122,12 +158,8 @@ def _make_contents_live(report: Any) -> None:
     for run in reversed(_open_field(entries[0], 'TOC \\o "1-2" \\h \\z')):
         entries[0]._p.insert(1, run)
     _field_mark(entries[-1], "end")
-    settings = report.settings.element
-    later = ("hdrShapeDefaults", "footnotePr", "endnotePr", "compat", "docVars", "rsids")
-    successor = next((child for child in settings if child.tag.endswith((*later, "mathPr"))), None)
-    if settings.find(qn("w:updateFields")) is None:
-        update = OxmlElement("w:updateFields", {qn("w:val"): "true"})
-        settings.append(update) if successor is None else successor.addprevious(update)
+    if report.settings.element.find(qn("w:updateFields")) is None:
+        report.settings.element.append(OxmlElement("w:updateFields", {qn("w:val"): "true"}))
 
 
 def _keep_rows_whole(report: Any) -> None:
@@ -135,6 +167,7 @@ def _keep_rows_whole(report: Any) -> None:
         rows = list(table.rows)
         for row in rows:
             row._tr.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
-        for row in rows[:-1] if len(rows) <= _SHORT_TABLE_ROWS else []:
+        ends = rows[:_FEWEST_ROWS] + rows[-_FEWEST_ROWS:-1]
+        for row in rows[:-1] if len(rows) <= _SHORT_TABLE_ROWS else ends:
             for cell in row.cells:
                 cell.paragraphs[0].paragraph_format.keep_with_next = True

@@ -2,6 +2,8 @@
 
 import datetime
 import io
+import math
+import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
@@ -16,7 +18,7 @@ from openpyxl.writer.excel import ExcelWriter
 from riskcore.assessment import Assessment
 from riskcore.core.distributions import mean_of
 from riskcore.report.crossref import bibliography
-from riskcore.report.packing import steady_zip
+from riskcore.report.packing import write_zip
 from riskcore.report.swedish import STATUSES, input_value
 from riskcore.variant.ledger import Entry
 from riskcore.version import __version__
@@ -27,9 +29,17 @@ _RISK_FORMAT = "0.00E+00"
 class Formula(str):
     """The only kind of string that a cell computes."""
 
+    value: float
+
+    def __new__(cls, text: str, value: float) -> "Formula":
+        formula = super().__new__(cls, text)
+        formula.value = value
+        return formula
+
 
 def write_workbook(assessment: Assessment, path: Path) -> None:
     book, project = Workbook(), assessment.study.spec.project
+    date = assessment.study.spec.report.date(project)
     book.remove(book.active)
     about = [
         ("Titel", project.title),
@@ -38,16 +48,36 @@ def write_workbook(assessment: Assessment, path: Path) -> None:
     ]
     _sheet(book, "Om", {"Uppgift": 22, "Värde": 70}, about)
     _inputs(book, assessment.inputs_used)
-    _frequencies(book, assessment)
+    formulas = _frequencies(book, assessment)
     _curves(book, assessment)
     book.properties.creator = "riskcore"
     book.properties.created = book.properties.modified = datetime.datetime.combine(
-        project.date, datetime.time()
+        date, datetime.time()
     )
     buffer = io.BytesIO()
     # Workbook.save would stamp the file with the clock.
     ExcelWriter(book, zipfile.ZipFile(buffer, "w")).save()
-    path.write_bytes(steady_zip(buffer.getvalue(), project.date))
+    with zipfile.ZipFile(buffer) as made, path.open("wb") as file:
+        parts = (
+            (name, _with_values(_in_order(made.read(name)), formulas)) for name in made.namelist()
+        )
+        write_zip(file, parts, date)
+
+
+def _in_order(part: bytes) -> bytes:
+    """openpyxl writes its default font's properties in an order that the schema does not allow."""
+    font = rb"<font>(<name [^>]*><family [^>]*>)(<color [^>]*>)(<sz [^>]*>)"
+    return re.sub(font, rb"<font>\3\2\1", part)
+
+
+def _with_values(part: bytes, formulas: list[Formula]) -> bytes:
+    """openpyxl stores no value beside a formula, and a preview or Protected View computes none."""
+    values = {formula[1:].encode(): repr(formula.value).encode() for formula in formulas}
+    return re.sub(
+        rb"<f>([^<]*)</f><v(?: ?/>|></v>)",
+        lambda found: b"<f>%s</f><v>%s</v>" % (found[1], values[found[1]]),
+        part,
+    )
 
 
 def _sheet(book: Workbook, title: str, columns: Any, rows: Iterable[Sequence[Any]]) -> None:
@@ -92,7 +122,7 @@ def _inputs(book: Workbook, entries: list[Entry]) -> None:
     _sheet(book, "Indata", columns, map(row, entries))
 
 
-def _frequencies(book: Workbook, assessment: Assessment) -> None:
+def _frequencies(book: Workbook, assessment: Assessment) -> list[Formula]:
     factors: list[list[Any]] = []
     scenarios = []
     for summary in assessment.scenarios:
@@ -104,13 +134,14 @@ def _frequencies(book: Workbook, assessment: Assessment) -> None:
                 for f in part.factors
             ]
             products.append(f"PRODUCT(Faktorer!E{start}:E{len(factors) + 1})")
+        value = sum(math.prod(float(f.value) for f in part.factors) for part in summary.parts)
         scenarios.append(
             [
                 *(
                     first.source,
                     first.id,
                     first.name,
-                    Formula("=" + "+".join(products)),
+                    Formula("=" + "+".join(products), value),
                     summary.frequency,
                 ),
                 *(float(first.direction_factor), summary.reach.mean_m),
@@ -127,6 +158,7 @@ def _frequencies(book: Workbook, assessment: Assessment) -> None:
     _sheet(book, "Scenarier", columns, scenarios)
     columns = {"Riskkälla": 22, "Id": 20, "Förlopp": 26, "Faktor": 52, "Värde": 14, "Enhet": 18}
     _sheet(book, "Faktorer", columns, factors)
+    return [cell for row in scenarios for cell in row if isinstance(cell, Formula)]
 
 
 def _curves(book: Workbook, assessment: Assessment) -> None:

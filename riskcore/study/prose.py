@@ -1,48 +1,215 @@
-"""The consultant's own Markdown, images and Word template, read as data."""
+"""The consultant's own Markdown, read as data: CommonMark with tables, footnotes and fields."""
 
+import difflib
 import posixpath
-import warnings
-import zipfile
-from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError
+from riskcore.study.attachments import check_image
 from riskcore.study.files import Folder, read_text
-from riskcore.study.schema.document import names_a_file
-from riskcore.study.yaml_reader import Document
+from riskcore.study.pasted import as_markdown
+from riskcore.study.schema.document import Report, names_a_file
+from riskcore.study.spelling import suggestion
 
 if TYPE_CHECKING:
+    from markdown_it.rules_inline import StateInline
     from markdown_it.tree import SyntaxTreeNode
 
+_FIELDS = ("result", "see", "cite")
+_FIELD = re.compile(r"\{\{\s*(\w+)\s*:\s*([^{}]*?)\s*\}\}")
+_LABEL = r"\s*\{#((?:fig|tbl|sec)(?:-\w+)+)\}"
+_CAPTION = re.compile(r"(Tabell|Table):\s*")
 
-def read_own_text(
-    text: str, folder: Folder, document: Document, location: Location
-) -> "SyntaxTreeNode":
-    """CommonMark with tables. Raw HTML is text, and each image's `src` names an attachment."""
+
+@dataclass
+class OwnText:
+    """One text. A node's `meta` may hold its `label`, a table's `caption` and a footnote's body."""
+
+    tree: "SyntaxTreeNode"
+    fault: "Callable[[SyntaxTreeNode, str], Fault]"
+    warnings: list[Fault] = field(default_factory=list)
+
+    def nodes(self, *types: str) -> "list[SyntaxTreeNode]":
+        return [node for node in self.tree.walk() if node.type in types]
+
+    @property
+    def labelled(self) -> "list[SyntaxTreeNode]":
+        return [node for node in self.nodes("image", "table", "heading") if "label" in node.meta]
+
+
+def read_texts(
+    report: Report, folder: Folder, fault: Callable[[Location, str], Fault], faults: list[Fault]
+) -> dict[str, OwnText]:
+    """By chapter, as `conclusion`, or as the index in `report.sections`. Adds to `faults`."""
+    written: dict[str, tuple[Location, str | None]] = {
+        **{name: (("report", "text", name), text) for name, text in report.text.items()},
+        "conclusion": (("report", "conclusion"), report.conclusion),
+    }
+    for index, section in enumerate(report.sections):
+        written[str(index)] = ("report", "sections", index, "text"), section.text
+    texts, labels = {}, set()
+    for name, (location, source) in written.items():
+        try:
+            if source:
+                texts[name] = _read(source, folder, location, fault, faults)
+        except StudyError as error:
+            faults += error.faults
+    for text in texts.values():
+        for node in text.labelled:
+            if (label := node.meta["label"]) in labels:
+                faults.append(text.fault(node, f"the label {label} is used twice. Rename one."))
+            labels.add(label)
+    return texts
+
+
+def _read(
+    source: str,
+    folder: Folder,
+    location: Location,
+    study_fault: Callable[[Location, str], Fault],
+    faults: list[Fault],
+) -> OwnText:
+    path, beside = None, PurePosixPath()
+    if names_a_file(source):
+        path, beside = folder.attachments[source], PurePosixPath(source).parent
+        source = read_text(path, limits.STUDY_BYTES)
+    source, origins = as_markdown(source)
+
+    def fault(node: "SyntaxTreeNode", message: str) -> Fault:
+        line = origins[min(_line(node), len(origins) - 1)]
+        if path:
+            return Fault(str(path), message, line)
+        return study_fault(location, f"line {line} of the text: " * (len(origins) > 1) + message)
+
+    text = OwnText(_parse(source), fault)
+    for node in text.nodes("image"):
+        try:
+            if not node.content.strip():
+                raise ValueError("an image has no caption. Write ![Caption](file.png).")
+            node.attrs["src"] = _find_image(unquote(str(node.attrs["src"])), beside, folder)
+        except ValueError as error:
+            faults.append(fault(node, str(error)))
+    _take_captions(text)
+    _take_footnotes(text)
+    faults += [fault(*problem) for problem in (*_take_labels(text), *_misplaced(text))]
+    return text
+
+
+def _parse(source: str) -> "SyntaxTreeNode":
+    """Raw HTML is text, and so is an indented paragraph."""
     from markdown_it import MarkdownIt
     from markdown_it.tree import SyntaxTreeNode
+    from mdit_py_plugins.footnote import footnote_plugin
 
-    path, beside = None, PurePosixPath()
-    if names_a_file(text):
-        path, beside = folder.attachments[text], PurePosixPath(text).parent
-        text = read_text(path, limits.STUDY_BYTES)
-    tokens = MarkdownIt("commonmark", {"html": False}).enable("table").parse(text)
-    faults = []
-    for block in tokens:
-        for image in (token for token in block.children or [] if token.type == "image"):
-            try:
-                if not image.content.strip():
-                    raise ValueError("an image has no caption. Write ![Caption](file.png).")
-                image.attrs["src"] = _find_image(unquote(str(image.attrs["src"])), beside, folder)
-            except ValueError as error:
-                line = block.map[0] + 1 if block.map else 1
-                here = Fault(str(path), str(error), line)
-                faults.append(here if path else document.fault(location, str(error)))
-    if faults:
-        raise StudyError(*faults)
-    return SyntaxTreeNode(tokens)
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("code")
+    parser.use(footnote_plugin, inline=False, move_to_end=False, always_match_refs=True)
+    parser.inline.ruler.before("emphasis", "times", _times)
+    parser.inline.ruler.before("emphasis", "field", _field)
+    return SyntaxTreeNode(parser.parse(source))
+
+
+def _times(state: "StateInline", silent: bool) -> bool:
+    """The star of 5*10-6 or L*B multiplies."""
+    around = state.src[max(state.pos - 1, 0) : state.pos + 2]
+    if state.src[state.pos] != "*" or not re.fullmatch(r"[\w)]\*[\w(]", around):
+        return False
+    if state.delimiters and around[2].isalpha() and not around[0].isdigit():
+        return False
+    state.pending += "" if silent else "*"
+    state.pos += 1
+    return True
+
+
+def _field(state: "StateInline", silent: bool) -> bool:
+    found = _FIELD.match(state.src, state.pos, state.posMax)
+    word = found[1].lower() if found else ""
+    if not found or not difflib.get_close_matches(word, _FIELDS, cutoff=0.8):
+        return False
+    if not silent:
+        token = state.push(word if word in _FIELDS else "misspelt", "", 0)
+        token.info, token.content = found[1], " ".join(found[2].split())
+        token.meta["lines_down"] = state.src.count("\n", 0, state.pos)
+    state.pos = found.end()
+    return True
+
+
+def _line(node: "SyntaxTreeNode") -> int:
+    down = node.meta.get("lines_down", 0)
+    while not node.map and node.parent and not node.parent.is_root:
+        node = node.parent
+    return (node.map[0] if node.map else 0) + down
+
+
+def _take_captions(text: OwnText) -> None:
+    """A paragraph that starts with `Tabell:` belongs to the table under it, or else over it."""
+    for node in text.nodes("paragraph"):
+        first = node.children[0].children[:1]
+        if not first or first[0].type != "text" or not _CAPTION.match(first[0].content):
+            continue
+        for table in (node.next_sibling, node.previous_sibling):
+            if table and table.type == "table" and "caption" not in table.meta:
+                _cut(first[0], _CAPTION.pattern)
+                table.meta["caption"], node.meta["taken"] = node, True
+                break
+
+
+def _take_footnotes(text: OwnText) -> None:
+    bodies = {node.meta["label"]: node for node in text.nodes("footnote_reference")}
+    for mark in text.nodes("footnote_ref"):
+        name = mark.meta["label"]
+        mark.meta["body"] = bodies.get(name)
+        if name not in bodies:
+            message = f"the footnote [^{name}] has no text. Add a line that starts with [^{name}]:."
+            text.warnings.append(text.fault(mark, message))
+    used = {mark.meta["label"] for mark in text.nodes("footnote_ref")}
+    for name, body in bodies.items():
+        body.meta["taken"] = name in used
+        if name not in used:
+            message = f"nothing refers to the footnote [^{name}]. Put [^{name}] in the text."
+            text.warnings.append(text.fault(body, message))
+
+
+def _take_labels(text: OwnText) -> "Iterator[tuple[SyntaxTreeNode, str]]":
+    for node in text.nodes("image", "heading", "table"):
+        kind = {"image": "fig", "heading": "sec", "table": "tbl"}[node.type]
+        if node.type == "image":
+            found = _cut(node.next_sibling, "^" + _LABEL)
+        else:
+            line = node if node.type == "heading" else node.meta.get("caption")
+            words = line.children[0].children if line else []
+            found = _cut(words[-1] if words else None, _LABEL + "$")
+        if found:
+            node.meta["label"] = found[1]
+            if not found[1].startswith(kind):
+                yield node, f"the label of this {node.type} must start with {kind}-. Rename it."
+            elif kind == "sec" and node.level:
+                yield node, "a heading in a list or a quotation can have no label. Remove it."
+
+
+def _cut(node: Any, pattern: str) -> re.Match[str] | None:
+    found = re.search(pattern, node.content) if node and node.type == "text" else None
+    if found:
+        node.token.content = node.content[: found.start()] + node.content[found.end() :]
+    return found
+
+
+def _misplaced(text: OwnText) -> "Iterator[tuple[SyntaxTreeNode, str]]":
+    for node in text.nodes("misspelt"):
+        yield node, f"{node.info} is no field. {suggestion(node.info.lower(), _FIELDS)}"
+    for place, name, barred in (
+        ("heading", "a heading", ("footnote_ref", "see", "cite")),
+        ("link", "a link", ("footnote_ref", "see", "cite")),
+        ("footnote_reference", "a footnote", ("footnote_ref", "image", "table")),
+    ):
+        for node in (n for outer in text.nodes(place) for n in outer.walk() if n.type in barred):
+            what = {"footnote_ref": "footnote", "see": "reference", "cite": "citation"}
+            yield node, f"{name} can hold no {what.get(node.type, node.type)}. Move it to the text."
 
 
 def _find_image(written: str, beside: PurePosixPath, folder: Folder) -> str:
@@ -53,37 +220,3 @@ def _find_image(written: str, beside: PurePosixPath, folder: Folder) -> str:
         name, path = folder.find(written)
     check_image(path)
     return name
-
-
-def check_image(path: Path, svg: bool = True) -> None:
-    from PIL import Image
-
-    if svg and path.suffix.lower() == ".svg":
-        return
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            with Image.open(path, formats=["PNG", "JPEG"]) as image:
-                if image.width * image.height <= limits.IMAGE_PIXELS:
-                    image.load()
-                    return
-    except (OSError, SyntaxError):
-        raise ValueError(f"{path.name} is no whole image. Save it as PNG or JPEG.") from None
-    except Image.DecompressionBombError:
-        pass
-    raise ValueError(
-        f"{path.name} is over the limit of {limits.IMAGE_PIXELS} pixels. Scale it down."
-    )
-
-
-def check_word_template(path: Path) -> None:
-    import docx
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(item.file_size for item in archive.infolist()) <= limits.ATTACHMENT_BYTES:
-                docx.Document(str(path))
-                return
-    except Exception:  # python-docx lets zip, XML and key errors through as they are
-        raise ValueError(f"{path.name} is no Word document. Save it as .docx.") from None
-    raise ValueError(f"{path.name} unpacks past the size limit. Remove its contents.")

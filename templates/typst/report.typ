@@ -35,6 +35,7 @@
 #show heading.where(level: 2): set block(above: 1.5em, below: 0.8em)
 #show heading.where(level: 3): set text(size: 10.5pt)
 #show link: set text(fill: accent)
+#show footnote.entry: set text(size: 8.5pt)
 
 #set figure(numbering: none, gap: 0.7em)
 #show figure: set block(above: 1.5em, below: 1.6em)
@@ -49,6 +50,7 @@
 )
 #set table.hline(stroke: 0.7pt + accent)
 #set table.cell(breakable: false)
+#set table.footer(repeat: false)
 #show table: set text(size: 9pt)
 #show table: set par(leading: 0.5em)
 #show table.cell.where(y: 0): set text(weight: "semibold")
@@ -71,10 +73,12 @@
     show strong: it => box(width: 3.6cm - 0.2em, text(weight: "semibold", it.body))
     block(body)
   },
+  "cover-heading": body => block(above: 1.8em, below: 0pt, sticky: true, text(size: 11pt, weight: "semibold", fill: accent, body)),
   "front-heading": body => block(above: 1.6em, below: 0.9em, sticky: true, text(size: if values.memo { 11pt } else { 17pt }, weight: "semibold", fill: accent, body)),
   "page-break": _ => pagebreak(weak: true),
   "verdict": body => block(width: 100%, breakable: false, inset: 10pt, fill: accent.lighten(92%), stroke: (left: 2.5pt + accent), body),
-  "work": body => block({ set par(hanging-indent: 1.2em); [#body#parbreak()] }),
+  "work": body => block({ set par(hanging-indent: 2.2em); [#body#parbreak()] }),
+  "work-number": body => box(width: 2em, body),
   "number": body => [#body#h(0.35em)],
   "label": body => text(weight: "semibold", fill: accent)[#body#h(0.3em)],
   "code": body => text(font: "DejaVu Sans Mono", size: 0.85em, body),
@@ -87,6 +91,34 @@
 #let appendices(body) = {
   show heading.where(level: 2): set heading(outlined: false, bookmarked: true)
   body
+}
+
+// A figure that would leave the foot of a page empty floats to the next, or else is drawn smaller.
+// <layout> tells which would, and moves.json what has been chosen for each.
+#let moves = json("moves.json")
+#let movable(number, free, may-float, body) = {
+  let move = moves.at(str(number), default: none)
+  if free { block(height: 0pt, above: 0pt, below: 0pt)[#metadata(number)<before>] }
+  show image: it => [#metadata(number)<drawn>#if move == "shrink" { scale(82%, reflow: true, it) } else { it }]
+  if move == "float" and may-float {
+    place(top, float: true, clearance: 1.6em, block(width: 100%, [#metadata(number)<floated>#body]))
+  } else { body }
+}
+#context {
+  let drawn = query(<drawn>).map(mark => (str(mark.value), mark.location().position())).to-dict()
+  let places = drawn.values().map(at => (at.page, at.y))
+  let gaps = query(<before>).filter(mark => {
+    let at = mark.location().position()
+    drawn.at(str(mark.value), default: at).page > at.page and at.y < 22.5cm
+  })
+  let floated = query(<floated>).map(mark => mark.value)
+  [#metadata((gaps: gaps.map(mark => mark.value).filter(n => n not in floated), in-order: places == places.sorted()))<layout>]
+}
+
+// A long table starts only where its caption, its headings and some rows have room.
+#let room-for-rows() = {
+  block(breakable: false, height: 3.6cm, above: 1.5em, below: 0pt)
+  v(-3.6cm - 1.5em)
 }
 
 #let numbered(number, equation) = block(width: 100%, above: 1.1em, below: 1.1em, breakable: false, {

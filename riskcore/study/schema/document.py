@@ -1,5 +1,6 @@
 """What the report says about itself, and the consultant's own part of it."""
 
+import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
@@ -14,6 +15,7 @@ from riskcore.study.schema.fields import (
     Section,
     Text,
     Year,
+    exactly_one,
     folder_of,
     in_swedish,
     key,
@@ -59,7 +61,7 @@ class Project(Section):
     """The plan."""
 
     title: Name = key("Titel", "On the cover and in the header.")
-    date: Date = key("Datum", "Of the report.")
+    date: Date = key("Datum", "Of the report, until it has a revision.")
     municipality: Name | None = key("Kommun", "On the cover.", None)
     property: Name | None = key("Fastighet", "On the cover.", None)
     client: Name | None = key("Uppdragsgivare", "On the cover.", None)
@@ -80,6 +82,30 @@ class Revision(Section):
     reviewer: Name | None = key("Granskare", "Who reviewed it.", None)
 
 
+class OwnSection(Section):
+    """Own text in one section of a chapter. Give one of `replace` and `add_to`."""
+
+    chapter: Chapter = key("Kapitel", "The chapter that has the section.")
+    replace: Name | None = key("Ersätt", "The section's heading or label.", None)
+    add_to: Name | None = key("Lägg till i", "The section's heading or label.", None)
+    text: Markdown = key("Text", "Markdown, or a .md file.")
+
+    @model_validator(mode="after")
+    def _one_place(self) -> "OwnSection":
+        exactly_one(self, "replace", "add_to")
+        return self
+
+
+class Work(Section):
+    """A work in the list of references. Own text cites it by its name."""
+
+    author: Name = key("Författare", "A person or an organisation.")
+    year: Name = key("År", "Of publication, or u.å.")
+    title: Text = key("Titel", "Set in italics.")
+    details: Text | None = key("Uppgifter", "Publisher, report number or address.", None)
+    via: Name | None = key("Återgiven i", "The name of the work that it was read in.", None)
+
+
 class Report(Section):
     """The form of the report."""
 
@@ -90,14 +116,20 @@ class Report(Section):
     revisions: list[Revision] = key("Revideringar", "Oldest first.", list)
     text: dict[Chapter, Markdown] = key("Egen text", "By chapter: Markdown, or a .md file.", dict)
     conclusion: Markdown | None = key("Egen slutsats", "Replaces the proposed one.", None)
+    sections: list[OwnSection] = key("Egna avsnitt", "Own text by section.", list)
+    literature: dict[Name, Work] = key("Egna referenser", "By a name of your choice.", dict)
     templates: dict[Chapter, Attachment] = key(
         "Egna kapitelmallar", "By chapter: a Jinja file. Needs `--allow-templates`.", dict
     )
-    word_template: Attachment | None = key("Wordmall", "A .docx with the firm's styles.", None)
+    word_template: Attachment | None = key("Wordmall", "The firm's .docx or .dotx.", None)
 
     @property
     def draft(self) -> bool:
         return not (self.revisions and self.revisions[-1].reviewer)
+
+    def date(self, project: Project) -> datetime.date:
+        """On the cover and in the header."""
+        return self.revisions[-1].date if self.revisions else project.date
 
 
 class Neighbour(Section):

@@ -1,0 +1,96 @@
+"""Text as it comes from Word's clipboard, made into the Markdown that was meant."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+# Word keeps a character of the fonts Symbol and Wingdings in Unicode's private use area.
+_SYMBOLS = str.maketrans(
+    "\uf0b7\uf0a7\uf02d\uf0b0\uf0b1\uf0a3\uf0b3\uf0b4\uf0d7\uf0bb\uf0ae\uf0e0"
+    "\uf061\uf062\uf06d\uf044\u2011\u2028",
+    "•▪–°±≤≥×·≈→→αβµΔ- ",
+    "\xad\u200b\ufeff",
+)
+_BULLET = re.compile(r"\s*(?:([•●◦▪■])\s*|([·o§–\uf000-\uf0ff])(?:\t|\s{3})\s*)(?=\S)")
+_DEPTHS = {"o": 1, "◦": 1, "▪": 2, "§": 2}
+_ITEM = re.compile(r"\s*([-+*]|\d+[.)])\s")
+_LETTERED = re.compile(r"\s*[a-zA-Z][.)]\t")
+_FENCE = re.compile(r"\s*(```|~~~)")
+_SPACED_IMAGE = re.compile(r"(?i)(!\[.*?\]\()([^<>\"\]]+?\.(?:png|jpe?g|svg))(?=\)| \")")
+_UNWRAPPED_CHARACTERS = 160
+"""Nobody who wraps lines by hand lets one grow this long."""
+
+
+def as_markdown(text: str) -> tuple[str, list[int]]:
+    """The Markdown, and for each of its lines the number of the line that it came from.
+
+    >>> print(as_markdown("Krav:\\n•\\tDike\\no\\tTätt\\nSlut.")[0])
+    Krav:
+    - Dike
+      - Tätt
+    <BLANKLINE>
+    Slut.
+    """
+    lines = text.translate(_SYMBOLS).split("\n")
+    unwrapped = any(
+        (len(line) > _UNWRAPPED_CHARACTERS and _is_sentence(line)) or _BULLET.match(line)
+        for line in lines
+    )
+    fenced, marked = False, []
+    for number, line in enumerate(lines, 1):
+        fenced ^= bool(_FENCE.match(line)) and line.count("```") < 2
+        marked.append((-1 if fenced else _tabs(line), number, line))
+    made: list[tuple[int, str]] = []
+    depths: list[int] = []
+    before = ""
+    for tabs, group in groupby(marked, key=lambda entry: entry[0]):
+        rows = [(number, line) for _, number, line in group]
+        if tabs < 0 or (tabs and len(rows) > 1):
+            made += rows if tabs < 0 else _table(rows)
+            before = ""
+            continue
+        for number, line in rows:
+            if bullet := _BULLET.match(line):
+                depth = _DEPTHS.get(bullet[1] or bullet[2], 0)
+                depths = [*(other for other in depths if other < depth), depth]
+                written = "  " * (len(depths) - 1) + "- " + line[bullet.end() :]
+            else:
+                depths, written = depths if not line.strip() else [], line
+                made += [(number, "")] * _starts_paragraph(before, line, unwrapped)
+            made.append((number, _SPACED_IMAGE.sub(r"\1<\2>", written)))
+            before = line
+    return "\n".join(line for _, line in made), [number for number, _ in made]
+
+
+def _is_sentence(line: str) -> bool:
+    return bool(re.search(r"[.!?:][”\")]?(\[\^\w+\])?\s*$", line)) and "|" not in line
+
+
+def _starts_paragraph(before: str, line: str, unwrapped: bool) -> bool:
+    """Word ends a paragraph with one line break, where Markdown needs two."""
+    if not before.strip() or not line.strip() or line[0] in " >" or _ITEM.match(line):
+        return False
+    if _BULLET.match(before) or _LETTERED.match(line) or _LETTERED.match(before):
+        return True
+    if line[0] == "\t":
+        return not before.startswith("\t") or _is_sentence(before)
+    short_heading = len(before) < 50 and before[0].isalnum() and before[-1].isalnum()
+    ended = _is_sentence(before) or short_heading or bool(_ITEM.match(before))
+    return unwrapped and ended and (line[0].isupper() or line[0].isdigit())
+
+
+def _tabs(line: str) -> int:
+    """How many tabs part the line's cells, if it could be a row of a table."""
+    listed = _BULLET.match(line) or _ITEM.match(line) or _LETTERED.match(line)
+    if listed or "|" in line or line.startswith(("#", "[^")):
+        return 0
+    return line.count("\t") if "\t" in line.strip() else 0
+
+
+def _table(rows: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    yield rows[0][0], ""
+    for number, line in rows:
+        yield number, "| " + line.replace("\t", " | ") + " |"
+        if number == rows[0][0]:
+            yield number, "|---" * (line.count("\t") + 1) + "|"
+    yield rows[-1][0], ""
