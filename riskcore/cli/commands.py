@@ -115,11 +115,19 @@ def new(
 
 
 @app.command()
-def check(study: OneStudy) -> None:
+def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
     """Validate a study, and list all its faults."""
     from riskcore.study.load import load_study
 
-    _finish(lambda: f"{load_study(study).path}: no faults.")
+    def work() -> str:
+        loaded = load_study(study)
+        if loaded.texts or loaded.spec.report.literature:
+            from riskcore.cli.run import check_own_text
+
+            check_own_text(loaded, allow_templates, _tell)
+        return f"{loaded.path}: no faults."
+
+    _finish(work)
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """A whole run: build everything aside, and only then touch the output folder."""
 
+import re
 import shutil
 import tempfile
 from collections import Counter
@@ -12,7 +13,8 @@ from riskcore.archive.package import write_package
 from riskcore.archive.publish import publish
 from riskcore.assessment import Assessment
 from riskcore.errors import Fault, StudyError
-from riskcore.report import notebook, render, word
+from riskcore.report import notebook, own_text, render, word
+from riskcore.report.quotes import quote_all
 from riskcore.study.files import INPUTS_FOLDER
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_bytes
@@ -64,6 +66,40 @@ def archive_study(
         write_package(build, target, sha256_of(build / RESOLVED_NAME), study.spec.project.date)
 
 
+def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
+    """Find what `run` would. Text that leans on the results or the chapters has them written."""
+    render.check_characters(study)
+    if not own_text.needs_the_report(study):
+        _check_text(study, tell)
+    elif study.spec.report.templates and not allow_templates:
+        _check_text(study, tell)
+        assessment = Assessment(study)
+        quote_all(study, assessment.results(), assessment.base.criteria)
+        tell("warning: sections and references of own text are checked with --allow-templates.")
+    else:
+        with _built(study, (), allow_templates, lambda s: tell(s) if "warning:" in s else None):
+            pass
+
+
+def _check_text(study: Study, tell: Tell) -> None:
+    own_text.check_citations(study)
+    for warning in (warning for text in study.texts.values() for warning in text.warnings):
+        tell(f"warning: {warning}")
+
+
+def _in_the_original(study: Study, fault: Fault) -> Fault:
+    """The kernel names the run's copy of a file, and the user has to mend the original."""
+    message = fault.message.replace("\\", "/")
+    if found := re.match(rf"{RESOLVED_NAME}:\d+: (report\S*): ", message):
+        steps = re.findall(r"\w+", found[1])
+        location = tuple(int(step) if step.isdecimal() else step for step in steps)
+        return study.fault(location, fault.message[found.end() :])
+    for name, path in study.folder.attachments.items():
+        if message.startswith(copy := f"{INPUTS_FOLDER}/{name}:"):
+            return Fault("", f"{path}:{fault.message[len(copy) :]}")
+    return fault
+
+
 def _source_files(study: Study) -> dict[str, Path]:
     return {**study.folder.attachments, **study.folder.tables, study.path.name: study.path}
 
@@ -75,6 +111,9 @@ def _built(
     if study.spec.report.templates and not allow_templates:
         message = "a template is code. Read it, then run with --allow-templates."
         raise StudyError(study.fault(("report", "templates"), message))
+    _check_text(study, tell)
+    if "pdf" in formats:
+        render.check_characters(study)
     with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
         build, scratch = Path(temporary) / "run", Path(temporary) / "typesetting"
         for name, source in _source_files(study).items():
@@ -89,10 +128,10 @@ def _built(
         except StudyError as error:
             # The kernel read the resolved copy. Look for the fault in the user's own file.
             Assessment(study).results()
-            raise error from None
+            raise StudyError(*(_in_the_original(study, f) for f in error.faults)) from None
         for warning in notebook.summary_of(executed)["warnings"]:
             tell(f"warning: {warning}")
-        document = render.assemble(executed)
+        document = render.assemble(executed, study, lambda fault: tell(f"warning: {fault}"))
         notebook.write_notebook(executed, build / "notebook.ipynb")
         shutil.copytree(build / "figures", scratch / "figures")
         page = render.page_values(study, checksum)

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.study import edits
+from riskcore.study.attachments import check_image, open_word_template
 from riskcore.study.checks import problems_between_keys
 from riskcore.study.files import INPUTS_FOLDER, Folder, read_text
 from riskcore.study.overrides import method_values
-from riskcore.study.prose import check_image, check_word_template, read_own_text
+from riskcore.study.prose import OwnText, read_texts
 from riskcore.study.released import restore_marks
 from riskcore.study.schema.root import Case, Spec
 from riskcore.study.schema.sources import Place
@@ -24,8 +25,6 @@ from riskcore.study.validation import Problem, validate
 from riskcore.study.yaml_reader import Document, read_yaml
 
 if TYPE_CHECKING:
-    from markdown_it.tree import SyntaxTreeNode
-
     from riskcore.core.site import Site
 
 RESOLVED_NAME = "study.resolved.yaml"
@@ -44,7 +43,7 @@ class Study:
     """Ties a problem to this study's file and line."""
     site: "Site | None" = None
     """The map, or the plan's blocks."""
-    texts: "dict[str, SyntaxTreeNode]" = field(default_factory=dict)
+    texts: dict[str, OwnText] = field(default_factory=dict)
     cases: "dict[str, Study]" = field(default_factory=dict)
 
 
@@ -172,19 +171,11 @@ def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> St
 
 def _read_attachments(study: Study, document: Document, faults: list[Fault]) -> None:
     report, site = study.spec.report, study.spec.map
-    texts: dict[Location, str | None] = {("report", "text", n): t for n, t in report.text.items()}
-    for location, text in {**texts, ("report", "conclusion"): report.conclusion}.items():
-        try:
-            if text:
-                study.texts[str(location[-1])] = read_own_text(
-                    text, study.folder, document, location
-                )
-        except StudyError as error:
-            faults += error.faults
+    study.texts = read_texts(report, study.folder, document.fault, faults)
     background = site.background.image if site and site.background else None
     checks: list[tuple[Location, str | None, Callable[[Path], None]]] = [
         (("report", "logo"), report.logo, check_image),
-        (("report", "word_template"), report.word_template, check_word_template),
+        (("report", "word_template"), report.word_template, open_word_template),
         (("map", "background", "image"), background, partial(check_image, svg=False)),
     ]
     for location, name, check in checks:
