@@ -116,8 +116,9 @@ class Report:
         own = {"own_text": name} | (
             {"own_conclusion": "conclusion"} if name == "conclusions" else {}
         )
+        placed = {text: self._writer.markdown(text) for text in own.values()}
         for variable, text in own.items():
-            results[variable] = Markup(sections.slot(text) if text in study.texts else "")
+            results[variable] = Markup(sections.slot(text) if placed[text] else "")
         if name == "cover":
             results["logo"] = report.logo and [
                 Markup(p) for p in self._place(report.logo, (6, 2.2))
@@ -131,12 +132,12 @@ class Report:
             taken = (labels for other, labels in self._labels.items() if other != name)
             text = copied.fitted(name, text, set().union(*taken))
             self._labels[name] = {label for label, _ in DEFINITION.findall(text)}
-        text = self._with_own_text(name, text, list(own.values()))
+        text = self._with_own_text(name, text, placed)
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
         alone = Numbering(own_works(study)).link(text, strict=False)
         return Shown({CHAPTER_TYPE: text, "text/markdown": for_notebook(alone)})
 
-    def _with_own_text(self, name: str, chapter: str, placed: list[str]) -> str:
+    def _with_own_text(self, name: str, chapter: str, placed: dict[str, Markup]) -> str:
         """Fills the slots that the template has `placed`, and those of the study's sections."""
         study, faults = self.assessment.study, []
         slots = {}
@@ -152,10 +153,10 @@ class Report:
                 faults.append(study.fault(("report", "sections", index, key), str(error)))
         if faults:
             raise StudyError(*faults)
-        levels = dict.fromkeys(placed, 1)
-        levels |= {text: sections.level_at(chapter, slot) for text, slot in slots.items()}
-        for text, level in levels.items():
-            chapter = chapter.replace(sections.slot(text), self._writer.markdown(text, level))
+        for text, slot in slots.items():
+            placed[text] = self._writer.markdown(text, sections.level_at(chapter, slot))
+        for text, written in placed.items():
+            chapter = chapter.replace(sections.slot(text), written)
         return chapter
 
     def _own_template(self, name: str, results: dict[str, Any]) -> str:

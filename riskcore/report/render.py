@@ -159,6 +159,7 @@ def check_characters(study: Study) -> None:
 
 def _typst_failure(message: str, study: Study) -> Exception:
     found = re.search(r'the text `?"?(.+?)"?`? (could not be displayed|contains)', message)
+    found = found or re.search(r'the codepoint `"(.+?)"`', message)
     if not found:
         return RunError(f"Typst could not set the report: {message}")
     character = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), found[1])[0]

@@ -17,6 +17,8 @@ _ITEM = re.compile(r"\s*([-+*]|\d+[.)])\s")
 _LETTERED = re.compile(r"\s*[a-zA-Z][.)]\t")
 _FENCE = re.compile(r"\s*(```|~~~)")
 _SPACED_IMAGE = re.compile(r"(?i)(!\[.*?\]\()([^<>\"\]]+?\.(?:png|jpe?g|svg))(?=\)| \")")
+_TIED = re.compile(r"[^ \t\n]{60,}")
+"""Words that no-break spaces would keep on one line, past the margin."""
 _UNWRAPPED_CHARACTERS = 160
 """Nobody who wraps lines by hand lets one grow this long."""
 
@@ -31,7 +33,8 @@ def as_markdown(text: str) -> tuple[str, list[int]]:
     <BLANKLINE>
     Slut.
     """
-    lines = text.translate(_SYMBOLS).split("\n")
+    text = _TIED.sub(lambda run: run[0].replace("\xa0", " "), text.translate(_SYMBOLS))
+    lines = text.split("\n")
     unwrapped = any(
         (len(line) > _UNWRAPPED_CHARACTERS and _is_sentence(line)) or _BULLET.match(line)
         for line in lines

@@ -88,6 +88,9 @@ def _read(
         return study_fault(location, f"line {line} of the text: " * (len(origins) > 1) + message)
 
     text = OwnText(_parse(source), fault)
+    if not text.tree.children:
+        empty = study_fault(location, "holds no text. Write some, or remove the key.")
+        (faults if "sections" in location else text.warnings).append(empty)
     for node in text.nodes("image"):
         try:
             if not node.content.strip():

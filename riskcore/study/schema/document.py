@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from operator import not_
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
@@ -116,8 +117,11 @@ class Report(Section):
     revisions: list[Revision] = key("Revideringar", "Oldest first.", list)
     text: dict[Chapter, Markdown] = key("Egen text", "By chapter: Markdown, or a .md file.", dict)
     conclusion: Markdown | None = key("Egen slutsats", "Replaces the proposed one.", None)
-    sections: list[OwnSection] = key("Egna avsnitt", "Own text by section.", list)
-    literature: dict[Name, Work] = key("Egna referenser", "By a name of your choice.", dict)
+    # Left out when empty, so that a study without them keeps its checksum.
+    sections: list[OwnSection] = key("Egna avsnitt", "Own text by section.", list, exclude_if=not_)
+    literature: dict[Name, Work] = key(
+        "Egna referenser", "By a name of your choice.", dict, exclude_if=not_
+    )
     templates: dict[Chapter, Attachment] = key(
         "Egna kapitelmallar", "By chapter: a Jinja file. Needs `--allow-templates`.", dict
     )
