@@ -133,10 +133,11 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
     gaps = laid_out(moves)["gaps"]
     while gaps:
         first = gaps.pop(0)
-        for move in ("float", "shrink"):
-            trial = laid_out(moves | {first: move})
+        # The next figure may have to float too, so as not to get ahead.
+        for move in ({first: "float"}, {first: "shrink"}, {first: "float", first + 1: "float"}):
+            trial = laid_out(moves | move)
             if trial["in-order"] and first not in trial["gaps"]:
-                moves[first] = move
+                moves |= move
                 gaps = [number for number in trial["gaps"] if number > first]
                 break
     moves_file.write_text(json.dumps(moves), encoding="utf-8")
