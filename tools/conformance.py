@@ -97,7 +97,9 @@ def main() -> int:
         if not folders:
             examples = sorted(path.parent for path in (ROOT / "reports").glob("*/study.yaml"))
             run = [sys.executable, "-m", "riskcore", "run", *examples, "--out", scratch]
-            subprocess.run(run, check=True, stderr=subprocess.DEVNULL)
+            done = subprocess.run(run, capture_output=True, text=True, check=False)
+            if done.returncode:
+                raise SystemExit(done.stderr + done.stdout)
             folders = sorted(Path(scratch).iterdir())
         total, unchecked = findings_in(folders, arguments.tools.resolve())
     return 1 if total else 2 if unchecked else 0
