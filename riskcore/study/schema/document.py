@@ -92,7 +92,7 @@ class OwnSection(Section):
     text: Markdown = key("Text", "Markdown, or a .md file.")
 
     @model_validator(mode="after")
-    def _one_place(self) -> "OwnSection":
+    def _one_place(self) -> Self:
         exactly_one(self, "replace", "add_to")
         return self
 
