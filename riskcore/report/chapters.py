@@ -176,7 +176,7 @@ class Report:
         results = assessment.results()
         (self.folder / "results.json").write_bytes(to_json(results).encode())
         write_workbook(assessment, self.folder / "tables.xlsx")
-        if assessment.base.site:
+        if assessment.base.on_map:
             from riskcore.report.contours import write_contours
 
             write_contours(assessment, self.folder / "contours.gpkg")
