@@ -21,11 +21,15 @@ _MARKS = (
 )
 
 
+def require_within(path: Path, size: int, limit: int) -> None:
+    if size > limit:
+        most = f"{limit // limits.KIB} KiB" if limit < limits.MIB else f"{limit >> 20} MiB"
+        raise StudyError(Fault(str(path), f"is over the limit of {most}. Make it smaller."))
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
-        if path.stat().st_size > limit:
-            size = f"{limit // limits.KIB} KiB" if limit < limits.MIB else f"{limit >> 20} MiB"
-            raise StudyError(Fault(str(path), f"is over the limit of {size}. Make it smaller."))
+        require_within(path, path.stat().st_size, limit)
         return path.read_bytes()
     except OSError as error:
         message = f"cannot be read ({error.strerror}). Check the path, and close the file."
@@ -95,6 +99,10 @@ class Folder:
     """Text, images and geodata, which a resolved study still points to."""
     tables: dict[str, Path] = field(default_factory=dict)
     """Tables, which a resolved study holds inline."""
+    contents: dict[str, bytes] = field(default_factory=dict, repr=False)
+    """The snapshot: each file as it was when first asked for."""
+    understood: dict[str, str] = field(default_factory=dict)
+    """What was made of each table and layer, for `riskcore check`."""
 
     def find(self, written: str, table: bool = False) -> tuple[str, Path]:
         """The portable name and the real path of a file. Raises ValueError with the remedy."""
@@ -120,5 +128,12 @@ class Folder:
         if path.stat().st_size > limits.ATTACHMENT_BYTES:
             limit = limits.ATTACHMENT_BYTES // limits.MIB
             raise ValueError(f"{written} is over the limit of {limit} MiB. Make it smaller.")
+        if name not in self.contents:
+            try:
+                self.contents[name] = path.read_bytes()
+            except OSError as error:
+                raise ValueError(
+                    f"{written} cannot be read ({error.strerror}). Close it."
+                ) from None
         (self.tables if table else self.attachments)[name] = path
         return name, path

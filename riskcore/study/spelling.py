@@ -1,5 +1,6 @@
 """Numbers, classes and directions as Swedes write them. Every ValueError ends with the remedy."""
 
+import datetime
 import difflib
 import math
 import re
@@ -14,6 +15,10 @@ _NUMBER = re.compile(
 )
 # 21,000 and 21.000 are 21 to some writers and 21 000 to others. No program writes a trailing zero.
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3}|\.[0-9]{2}0)")
+_MONTH = "jan|feb|mar|apr|ma[jy]|jun|jul|aug|sep|o[ck]t|nov|dec"
+_DATE = re.compile(
+    rf"\d\d?[-. ]+({_MONTH})\.?|({_MONTH})[-. ]+\d\d?|\d{{4}}-\d\d-\d\d.*", re.IGNORECASE
+)
 
 GOODS_CLASSES = (
     *("1", "1.1", "1.2", "1.3", "1.4", "1.5", "1.6", "2.1", "2.2", "2.3", "3"),
@@ -64,6 +69,7 @@ class Bounds:
             raise ValueError("has no value. Write a number, or remove the line.")
         if isinstance(written, list | dict):
             raise ValueError("takes one number, not a list or a distribution. Write the number.")
+        _refuse_date(written)
         typed = isinstance(written, str)
         text = str(written).strip().replace("−", "-").replace("–", "-")
         match = _NUMBER.fullmatch(text)
@@ -84,6 +90,14 @@ class Bounds:
         return number
 
 
+def _refuse_date(written: Any) -> None:
+    if isinstance(written, datetime.date | datetime.time) or _DATE.fullmatch(str(written)):
+        raise ValueError(
+            f"{str(written).removesuffix(' 00:00:00')} is a date or a time, which Excel makes of "
+            "a number such as 2.1. Format the cell as text, and type the number again."
+        )
+
+
 def yes_or_no(written: Any) -> bool:
     word = str(written).strip().lower()
     if word in ("ja", "yes", "true", "sant", "1", "1.0"):
@@ -93,17 +107,25 @@ def yes_or_no(written: Any) -> bool:
     raise ValueError(f"{word!r} is neither yes nor no. Write ja or nej, or true or false.")
 
 
-def goods_class(written: Any) -> str:
+def goods_class(written: Any, whole_class_2: bool = False) -> str:
     """
-    >>> [goods_class(text) for text in ("2,1", "Klass 3", "Övriga")]
-    ['2.1', '3', 'other']
+    >>> [goods_class(text) for text in ("2,1", "Klass 3", "Övriga", "8 Frätande ämnen")]
+    ['2.1', '3', 'other', '8']
     """
+    _refuse_date(written)
     text = str(written).strip(_SPACES + "”“").lower().replace(",", ".")
     text = re.sub(r"^(adr|rid)?[-\s]*(klass|class)?\s*", "", text)
+    # A name beside the number holds no digit, so that "3 och 8" is not taken for class 3.
+    if named := re.fullmatch(r"(\d(?:\.\d+)?)[-–.:\s]+\(?[^\W\d]{3}\D*", text) or re.fullmatch(
+        r"\D+\((?:klass |class )?(\d(?:\.\d)?)\)", text
+    ):
+        text = named[1]
     text = re.sub(r"(?<=\.\d)0+$", "", text).removesuffix(".0")
     if text in ("övrigt", "övriga", "övriga klasser", "annat", "others"):
         return "other"
     if text == "2":
+        if whole_class_2:
+            return text
         raise ValueError("class 2 holds gases of very different danger. Split it: 2.1, 2.2, 2.3.")
     if text not in GOODS_CLASSES:
         raise ValueError(f"{written!r} is no class of goods. Use {', '.join(GOODS_CLASSES)}.")

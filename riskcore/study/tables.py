@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder
-from riskcore.study.sheets import Percentage, Rows, readings
+from riskcore.study.sheets import MOST_ROWS, Percentage, Sheet, readings
 from riskcore.study.spelling import Bounds, goods_class
 
 _SUM = re.compile(r"(summa|sum|totalt?|s:a|grand total)\b", re.IGNORECASE)
+_REMARK = re.compile(
+    r"(käll(a|or)|sources?|not|notes?|anm|anmärkning|kommentar|obs)\b|[*¹²³]|# ", re.IGNORECASE
+)
+_PLAIN_UNIT = re.compile(r",? ?(\((m|meter|metres|st|pers\.?|personer|antal|ja/nej|-)\)| i meter)$")
+_OTHER_LENGTH = r"(km(?! ?\^? ?2)|kilomet(er|res?)|[cdm]m|mil|ft|fot|feet)\b"
+_THOUSANDS = r"\b(tusental|tusen|1 ?000-tal|1 ?000 ton|thousands?|kton|miljoner)\b"
+# Not "30 ton", which is a remark on a load.
+_WEIGHT = r"(?<!\d)(?<!\d )\b((netto)?ton|tonnes?|tons|kg|m[3³]|kubikmeter|liter)\b"
 _PERIODS = {
     "per_day": "dag|dygn|day",
     "per_week": "vecka|week",
@@ -29,6 +37,8 @@ class Column:
     pattern: str
     """Searched for in the heading, lower case and with `_` as a space."""
     required: bool = True
+    adds_up: bool = False
+    """A count, which a cell merged over several rows cannot give to each of them."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,10 @@ class Table:
     sums: list[tuple[int, dict[str, Any]]]
     text: str
     """Every cell of the sheet, titles too, in lower case."""
+    caption: str = ""
+    """The sheet's name, its titles and the remarks under the table, in lower case."""
+    heading_row: str = ""
+    """With the headings that are not read, in lower case."""
 
     @contextmanager
     def cell(self, line: int, column: str) -> Iterator[None]:
@@ -61,36 +75,56 @@ def read_table(
 ) -> Table:
     """The table in `file` or `file.xlsx#Sheet`. `strict` refuses headings that are not known."""
     name, sheet = re.fullmatch(r"(.*?)(?:(?<=\.xls[xm])#(.*))?", written, re.DOTALL).groups()  # type: ignore[union-attr]
-    path = folder.find(name, table=True)[1]
-    found: dict[str, tuple[Rows, int, dict[str, int]]] = {}
-    for title, rows in readings(path):
-        if title not in found and sheet in (None, title):
-            for start, (line, cells) in enumerate(rows):
-                if positions := _positions(cells, columns, strict, str(path), line):
-                    found[title] = rows, start, positions
-                    break
+    name, path = folder.find(name, table=True)
+    found: dict[str, tuple[Sheet, int, dict[str, int]]] = {}
+    for reading in readings(path, folder.contents[name], sheet):
+        for start, (line, cells) in enumerate(reading.rows if reading.title not in found else []):
+            seen = [
+                "" if index in reading.hidden_columns and not _column_of(cell, columns) else cell
+                for index, cell in enumerate(cells)
+            ]
+            if positions := _positions(seen, columns, strict, str(path), line):
+                found[reading.title] = reading, start, positions
+                break
     if len(found) > 1:
         raise ValueError(f"several sheets hold such a table. Name one: {name}#{next(iter(found))}.")
     if not found:
         wanted = " and ".join(column.example for column in columns.values() if column.required)
         where = f"in a sheet named {sheet} " if sheet else ""
-        raise StudyError(Fault(str(path), f"no row {where}has the headings {wanted}. Add them.", 1))
-    return _body(str(path), *next(iter(found.values())))
+        raise _NoTable(Fault(str(path), f"no row {where}has the headings {wanted}. Add them.", 1))
+    table = _body(str(path), *next(iter(found.values())), columns)
+    folder.understood[written] = f"{len(table.rows)} rows under " + ", ".join(
+        table.headings.values()
+    )
+    return table
+
+
+class _NoTable(StudyError):
+    pass
 
 
 def _plain(cell: Any) -> str:
-    return " ".join(str(cell).lower().replace("_", " ").split())
+    return " ".join(str(cell).lower().translate(str.maketrans("_[]", " ()")).split())
+
+
+def _column_of(heading: Any, columns: dict[str, Column]) -> str | None:
+    """The first that matches, as written or without its unit. `_body` refuses a wrong length."""
+    plain = _plain(heading)
+    bare = re.sub(rf",? ?\(?\b(i )?{_OTHER_LENGTH}\)?$", "", _PLAIN_UNIT.sub("", plain))
+    matches = (
+        n for text in (plain, bare) for n, c in columns.items() if re.search(c.pattern, text)
+    )
+    return next(matches, None) if plain else None
 
 
 def _positions(
     cells: list[Any], columns: dict[str, Column], strict: bool, file: str, line: int
 ) -> dict[str, int] | None:
-    """Where each column is, if this is the row of headings. A heading takes its first match."""
+    """Where each column is, if this is the row of headings."""
     named: dict[str, list[int]] = {}
     unknown = []
     for index, cell in enumerate(cells):
-        name = next((n for n, c in columns.items() if re.search(c.pattern, _plain(cell))), None)
-        if name:
+        if cell != "" and (name := _column_of(cell, columns)):
             named.setdefault(name, []).append(index)
         elif cell != "":
             unknown.append(cell)
@@ -107,66 +141,176 @@ def _positions(
     return {name: indices[0] for name, indices in named.items()}
 
 
-def _body(file: str, rows: Rows, start: int, positions: dict[str, int]) -> Table:
-    (first_line, head), *body = rows[start:]
-    text = _plain(" ".join(str(cell) for _, cells in rows for cell in cells))
+def _is_remark(filled: list[Any]) -> bool:
+    """A source or a footnote. A row with a number in a cell of its own is never one."""
+    numbers = (re.fullmatch(r"[-+\d\s.,%eE]+", str(cell)) for cell in filled)
+    labelled = len(filled) == 1 or str(filled[0]).endswith(":")
+    return labelled and bool(_REMARK.match(str(filled[0]))) and not any(numbers)
+
+
+def _body(
+    file: str, sheet: Sheet, start: int, positions: dict[str, int], columns: dict[str, Column]
+) -> Table:
+    (first_line, head), *body = sheet.rows[start:]
+    headings = {name: str(head[index]) for name, index in positions.items()}
     width = max(index for index, cell in enumerate(head) if cell != "") + 1
-    table = Table(file, {name: str(head[index]) for name, index in positions.items()}, [], [], text)
+    around = [sheet.title, *(cell for _, cells in sheet.rows[:start] for cell in cells)]
+    rows: list[tuple[int, dict[str, Any]]] = []
+    sums: list[tuple[int, dict[str, Any]]] = []
     for line, cells in body:
         filled = [cell for cell in cells if cell != ""]
-        if not filled or cells == head or (len(filled) == 1 and str(filled[0]).startswith("# ")):
+        if not filled or cells == head or _is_remark(filled):
+            around += filled if cells != head else []
             continue
-        if any(cell != "" for cell in cells[width:]):
+        if any(
+            c != "" and i not in sheet.hidden_columns for i, c in enumerate(cells) if i >= width
+        ):
             message = "has more cells than headings. Quote decimal commas, or separate with ;."
             raise StudyError(Fault(file, message, line))
         row = {name: cells[at] if at < len(cells) else "" for name, at in positions.items()}
         # "Total Fitness" may name a row, but not one that lacks its numbers.
-        named = (
-            "name" in row
-            and row["name"] == filled[0]
-            and row.get("from_m", row.get("distance_m")) != ""
-        )
-        is_sum = (_SUM.fullmatch if named else _SUM.match)(str(filled[0]).rstrip(":"))
-        (table.sums if is_sum else table.rows).append((line, row))
-    if not table.rows:
+        placed = row.get("from_m", row.get("distance_m")) != ""
+        named = "name" in row and row["name"] == filled[0] and placed
+        if (_SUM.fullmatch if named else _SUM.match)(str(filled[0]).rstrip(":")):
+            known = {n: "" if (line, at) in sheet.doubts else row[n] for n, at in positions.items()}
+            sums.append((line, known))
+            continue
+        for name, at in positions.items():
+            row[name] = sheet.merged.get((line, at), row[name])
+            doubt = sheet.doubts.get((line, at))
+            if at in sheet.hidden_columns and row[name] != "" and name != "name":
+                doubt = "the column is hidden. Show it if it counts, or delete it."
+            if columns[name].adds_up and (line, at) in sheet.merged:
+                doubt = "shares a merged cell with another. Give each row a number of its own."
+            if doubt and name != "comment":
+                raise StudyError(Fault(file, doubt, line, headings[name]))
+        rows.append((line, row))
+    if len(rows) > limits.TABLE_ROWS or len(sheet.rows) == MOST_ROWS:
+        raise StudyError(Fault(file, f"is over the limit of {limits.TABLE_ROWS} rows. Cut it."))
+    if not rows:
         raise StudyError(Fault(file, "has headings but no rows. Add the rows.", first_line))
-    return table
+    caption = _plain(" | ".join(map(str, around)))
+    _require_metres(file, first_line, list(headings.values()), caption)
+    text = _plain(" | ".join(str(cell) for _, cells in sheet.rows for cell in cells if cell != ""))
+    return Table(file, headings, rows, sums, text, caption, _plain(" | ".join(map(str, head))))
+
+
+def _require_metres(file: str, line: int, headings: list[str], caption: str) -> None:
+    for heading in headings:
+        if said := re.search(rf"\b{_OTHER_LENGTH}", _plain(heading)):
+            message = f"the heading says {said[0]}. Give distances in metres."
+            raise StudyError(Fault(file, message, line, heading))
+    said = re.search(rf"(\(|\bin? ){_OTHER_LENGTH}(?! ?\d)", caption)
+    if said and not any(_PLAIN_UNIT.search(_plain(heading)) for heading in headings):
+        message = f"the table says {said[2]}. Give distances in metres, with (m) in the heading."
+        raise StudyError(Fault(file, message, line))
+
+
+_GOODS = Column("Klass", r"^((adr|rid|gods)(-s)?[- ]?)?(klass|class)\b|^(adr|rid)$")
+_TONNES = Column(
+    "Ton per år", rf"{_WEIGHT}|{_THOUSANDS}|^(gods)?mängd|^(per |/)(år|year)", True, True
+)
 
 
 def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[str, float]:
-    """Counts or shares by class. `key` is the study's key, which the heading must not gainsay."""
-    amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%")
-    if key != "shares":
-        # Spelt out whole, so that neither tonnes a year nor a column of years passes for a count.
-        period = rf"\(?(st ?)?(per |/ ?)({_PERIODS[key]})\)?"
-        amount = Column(
-            f"Antal (or {key})",
-            rf"^({_COUNT}( \(?st\)?)?|({_COUNT},? ?)?{period})( \(?\d{{4}}\)?)?$",
+    """Counts, tonnes or shares by class. `key` is the study's, which the table must not gainsay."""
+    if key == "shares":
+        amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%", adds_up=True)
+        table = read_table(written, folder, {"amount": amount, "class": _GOODS})
+    else:
+        table = (
+            _tonnes(written, folder) if key == "tonnes_per_year" else _counts(written, folder, key)
         )
-    goods = Column("Klass", r"^((adr|rid|gods)[- ]?)?(klass|class)\b|^(adr|rid)$")
-    table = read_table(written, folder, {"amount": amount, "class": goods})
-    if key != "shares" and not re.search(_PERIODS[key], _plain(table.headings["amount"])):
-        for other, words in _PERIODS.items():
-            if other != key and (said := re.search(rf"(per |/ ?)({words})\b", table.text)):
-                raise ValueError(
-                    f"{written} says {said[0]!r}, but the key is {key}. Make them agree."
-                )
+        _require_period(table, written, key)
     amounts: dict[str, float] = {}
+    lines: dict[str, int] = {}
     for line, row in table.rows:
         with table.cell(line, "class"):
-            name = goods_class(row["class"])
+            name = goods_class(row["class"], whole_class_2=True)
             if name in amounts:
                 raise ValueError(f"class {name} stands twice. Keep one row.")
-        amounts[name] = table.number(line, row, "amount", bounds)
+        amounts[name], lines[name] = table.number(line, row, "amount", bounds), line
+    for name, line in lines.items():
+        with table.cell(line, "class"):
+            if _is_subtotal(name, amounts):
+                del amounts[name]
+            else:
+                goods_class(name)
     for line, row in table.sums:
         if row["amount"] != "":
             stated, added = table.number(line, row, "amount", bounds), sum(amounts.values())
             with table.cell(line, "amount"):
-                if abs(stated - added) > 0.01 * stated:
+                if _differ(stated, added):
                     raise ValueError(
                         f"the rows add up to {added:g}, not {stated:g}. Mend the table."
                     )
+    total = f"{len(amounts)} classes, in all {sum(amounts.values()):g} ({key})"
+    folder.understood[written] += f"; {total}"
     return amounts
+
+
+def _is_subtotal(name: str, amounts: dict[str, float]) -> bool:
+    parts = {part: n for part, n in amounts.items() if part.startswith(f"{name}.") and n}
+    if parts and amounts[name] and _differ(amounts[name], sum(parts.values())):
+        raise ValueError(
+            f"class {name} stands beside its own {' and '.join(parts)}, which add up to "
+            f"{sum(parts.values()):g}, not {amounts[name]:g}. Keep the class or its parts."
+        )
+    return bool(parts)
+
+
+def _differ(stated: float, added: float) -> bool:
+    return abs(stated - added) > 0.01 * stated
+
+
+def _counts(written: str, folder: Folder, key: str) -> Table:
+    def weighed(said: str) -> ValueError:
+        return ValueError(
+            f"{written} says {said!r}, but {key} counts transports. Divide by the load of one "
+            "transport, and head the column Antal transporter."
+        )
+
+    # Spelt out whole, so that neither tonnes a year nor a column of years passes for a count.
+    period = rf"\(?(st ?)?(per |/ ?)({_PERIODS[key]})\)?"
+    pattern = rf"^({_COUNT}( \(?st\)?)?|({_COUNT},? ?)?{period})( \(?\d{{4}}\)?)?$"
+    amount = Column(f"Antal (or {key})", pattern, adds_up=True)
+    try:
+        table = read_table(written, folder, {"amount": amount, "class": _GOODS})
+    except _NoTable:
+        with suppress(StudyError):
+            other = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
+            if re.search(_WEIGHT, _plain(other.headings["amount"])):
+                raise weighed(other.headings["amount"]) from None
+        raise
+    heading = _plain(table.headings["amount"])
+    # Beside a column of tonnes, one headed Antal is the count.
+    beside = re.match(_COUNT, heading) and re.search(_WEIGHT, table.heading_row)
+    said = re.search(f"{_WEIGHT}|{_THOUSANDS}", table.text)
+    if said and not beside and not re.search(r"transport|\bst\b", heading):
+        raise weighed(said[0])
+    if said := re.search(_THOUSANDS + "(?! ton)(?<! ton)", table.caption):
+        raise ValueError(f"{written} says {said[0]!r}. Write the numbers out in full.")
+    return table
+
+
+def _tonnes(written: str, folder: Folder) -> Table:
+    table = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
+    text = f"{_plain(table.headings['amount'])} {table.caption}"
+    said = re.search(_THOUSANDS, text) or re.search(_WEIGHT, text)
+    if not said or not re.fullmatch(r"(netto)?ton(nes?|s)?", said[0]):
+        problem = f"says {said[0]!r}" if said else "does not say that it holds tonnes"
+        raise ValueError(f"{written} {problem}. Give whole tonnes, headed Ton per år.")
+    return table
+
+
+def _require_period(table: Table, written: str, key: str) -> None:
+    period = key.removeprefix("tonnes_")
+    if not re.search(_PERIODS[period], _plain(table.headings["amount"])):
+        for other, words in _PERIODS.items():
+            if other != period and (said := re.search(rf"(per |/ ?)({words})\b", table.text)):
+                raise ValueError(
+                    f"{written} says {said[0]!r}, but the key is {key}. Make them agree."
+                )
 
 
 def distribution_table(
@@ -186,8 +330,6 @@ def distribution_table(
     for other, pattern in kinds.items():
         if other != kind and re.search(pattern, _plain(table.headings["share"])):
             raise ValueError(f"the heading in {written} says {other}. Write {other}, not {kind}.")
-    if re.search(r"\b(km|kilometer)\b", _plain(table.headings["value"])):
-        raise ValueError(f"the heading in {written} says km. Give distances in metres.")
     return [
         [table.number(line, row, "value", bounds), table.number(line, row, "share", Bounds(high=1))]
         for line, row in table.rows
@@ -225,6 +367,9 @@ def sections_table(
     for heading in table.headings.values():
         if re.search(r"\b(ha|hektar|hectare|m[2²]|kvm)\b", _plain(heading)):
             raise ValueError(f"the heading {heading!r} in {written} is not per km². Convert it.")
+    said = re.search(r"(per |/ ?)(ha|hektar|hectare|m[2²]|kvm)\b", table.caption)
+    if said and "km" not in table.headings.get("density_per_km2", "km").lower():
+        raise ValueError(f"{written} says {said[0]!r}. Convert it, and put km² in the heading.")
     sections = []
     for line, row in table.rows[: most + 1]:
         given = {name: cell for name, cell in row.items() if cell != "" and name != "comment"}

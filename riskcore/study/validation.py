@@ -1,7 +1,7 @@
 """Run the schema, and put what pydantic finds in a consultant's words."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
@@ -28,7 +28,7 @@ def validate(data: Any, folder: Folder, section: type[S]) -> tuple[S | None, lis
     except ValidationError as failure:
         errors = [(*_locate(data, error["loc"]), error) for error in failure.errors()]
     misspelt = {
-        (*location[:-1], closest(str(location[-1]), _keys_beside(parent)))
+        (*location[:-1], closest(str(location[-1]), _keys_beside(location, parent)))
         for location, parent, error in errors
         if error["type"] == "extra_forbidden"
     }
@@ -63,21 +63,28 @@ def _locate(data: Any, steps: Location) -> tuple[Location, Any]:
     return location, parent
 
 
-def _sections(base: type[Section] = Section) -> Iterator[type[Section]]:
-    for section in base.__subclasses__():
-        yield section
-        yield from _sections(section)
+def _sections_in(annotation: Any) -> Iterator[type[Section]]:
+    if isinstance(annotation, type) and not get_args(annotation):
+        yield from [annotation] if issubclass(annotation, Section) else []
+    for argument in get_args(annotation):
+        yield from _sections_in(argument)
 
 
-def _keys_beside(mapping: Any) -> list[str]:
-    """The unused keys of the section that the mapping looks most like."""
-    written = list(mapping) if isinstance(mapping, dict) else []
+def _keys_beside(location: Location, mapping: Any) -> list[str]:
+    """The unused keys of the section that the key at this location stands in."""
+    written = mapping if isinstance(mapping, dict) else {}
+    sections: list[type[Section]] = [Spec]
+    for step in location[:-1]:
+        # A list's index, or a name of the user's own, stays in the same sections.
+        fields = [s.model_fields[str(step)] for s in sections if step in s.model_fields]
+        sections = [s for field in fields for s in _sections_in(field.annotation)] or sections
 
-    def likeness(section: type[Section]) -> float:
+    def likeness(section: type[Section]) -> tuple[bool, float]:
         keys = section.model_fields
-        return sum(1.0 if name in keys else 0.5 * bool(closest(name, keys)) for name in written)
+        of_kind = "kind" in keys and written.get("kind") in get_args(keys["kind"].annotation)
+        return of_kind, sum(1 if n in keys else 0.5 * bool(closest(n, keys)) for n in written)
 
-    return [name for name in max(_sections(), key=likeness).model_fields if name not in written]
+    return [name for name in max(sections, key=likeness).model_fields if name not in written]
 
 
 def _message(error: Any, location: Location, parent: Any) -> str:
@@ -85,7 +92,7 @@ def _message(error: Any, location: Location, parent: Any) -> str:
     if kind == "value_error":
         return str(context["error"])
     if kind == "extra_forbidden":
-        return f"unknown key. {suggestion(str(location[-1]), _keys_beside(parent))}"
+        return f"unknown key. {suggestion(str(location[-1]), _keys_beside(location, parent))}"
     if kind == "missing":
         return _MISSING.get(str(location[-1]), f"is missing. Add the key {location[-1]}.")
     if kind == "union_tag_not_found":

@@ -205,7 +205,7 @@ def test_goods_from_csv(tmp_path, table):
         ("Klass,Antal\n3,24,5\n", "gods.csv:2: has more cells than headings"),
         ("Klass;Antal\n3;24\n8;\n", "gods.csv:3: Antal: has no value"),
         ("Klass;Antal\n3;1,200\n", "gods.csv:2: Antal: 1,200 is ambiguous"),
-        ("Klass;Mängd (ton/vecka)\n3;24\n", "no row has the headings"),
+        ("Klass;Mängd (ton/vecka)\n3;24\n", "per_week counts transports"),
         ("Klass;Antal per månad;Vecka\n3;24;12\n", "no row has the headings"),
         ("Transporter per dygn\nKlass;Antal\n3;24\n", "says 'per dygn'"),
         ("Klass;Antal;Enhet\n3;24;st/år\n", "says '/år'"),
