@@ -7,12 +7,30 @@ The environment is `.venv`, or the folder that RISKCORE_VENV names.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+TESTED = "3.11"
+VERSION = ".".join(map(str, sys.version_info[:2]))
+
+
+def install(python: Path) -> bool:
+    """The tested versions or, on a Python that they have no wheels for, the declared ranges."""
+    # Wheels only: building numpy or GDAL from source takes an hour to fail.
+    pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--only-binary", ":all:"]
+    if not subprocess.call([*pip, "-r", "requirements.txt"], cwd=ROOT):
+        return True
+    print(
+        f"The tested versions cannot be installed on Python {VERSION}. Trying the ranges in "
+        "pyproject.toml, whose last digits in a result may differ.",
+        file=sys.stderr,
+    )
+    return not subprocess.call([*pip, "-e", ".[dev]"], cwd=ROOT)
 
 
 def main() -> int:
@@ -23,10 +41,17 @@ def main() -> int:
     wanted, installed = (ROOT / "requirements.txt").read_bytes(), folder / "requirements.installed"
     if not installed.exists() or installed.read_bytes() != wanted:
         print(f"Setting up {folder}. This takes a few minutes, once.", file=sys.stderr)
+        new = not folder.exists()
         venv.create(folder, with_pip=True)
-        install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-        if status := subprocess.call([python, *install, "-r", "requirements.txt"], cwd=ROOT):
-            return status
+        if not install(python):
+            if new:  # Left there, it would tie the next try to this Python.
+                shutil.rmtree(folder, ignore_errors=True)
+            sys.exit(
+                f"The libraries cannot be installed on Python {VERSION}. If the network is up, "
+                f"they have no wheels for it. Use Python {TESTED}: py -{TESTED} bootstrap.py on "
+                f"Windows, python{TESTED} bootstrap.py elsewhere."
+                + ("" if new else f" Delete {folder} first.")
+            )
         installed.write_bytes(wanted)
     return subprocess.call([python, "-m", *sys.argv[1:]]) if sys.argv[1:] else 0
 

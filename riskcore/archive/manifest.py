@@ -1,7 +1,11 @@
 """`manifest.json`: what a run wrote, from what input, with what software."""
 
+import csv
+import hashlib
 import json
 import platform
+import re
+import sysconfig
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -39,6 +43,22 @@ def libraries() -> dict[str, str]:
     return {name: found[name] for name in sorted(found) if name != "riskcore"}
 
 
+def record_hash(record: str) -> str:
+    """SHA-256 of the checksums in a RECORD, alike for a wheel and for its installed files."""
+    elsewhere = re.compile(r"\.\./|[^/]+\.(dist-info|data)/|.*\.pyc$")
+    rows = (row for row in csv.reader(record.splitlines()) if row and not elsewhere.match(row[0]))
+    return hashlib.sha256(
+        "".join(sorted(f"{','.join(row[:2])}\n" for row in rows)).encode()
+    ).hexdigest()
+
+
+@cache
+def library_hashes() -> dict[str, str]:
+    """Tells two builds of one version apart, with no network."""
+    records = {name: metadata.distribution(name).read_text("RECORD") for name in libraries()}
+    return {name: record_hash(record) for name, record in records.items() if record}
+
+
 def files_in(folder: Path) -> list[str]:
     return sorted(
         path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
@@ -51,10 +71,12 @@ def write_manifest(folder: Path, checksum: str, study_file: str) -> None:
         "format": FORMAT,
         "riskcore": __version__,
         "python": platform.python_version(),
+        "platform": sysconfig.get_platform(),
         "input_sha256": checksum,
         "study_file": study_file,
         "files": {name: sha256_of(folder / name) for name in files_in(folder) if name != MANIFEST},
         "libraries": libraries(),
+        "library_sha256": library_hashes(),
     }
     (folder / MANIFEST).write_bytes((json.dumps(manifest, indent=1) + "\n").encode())
 

@@ -1,96 +1,91 @@
 """The archive package: a zipped BagIt bag (RFC 8493)."""
 
-import base64
 import datetime
+import errno
 import hashlib
 import logging
 import os
 import platform
 import stat
+import sysconfig
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import metadata
+from itertools import chain
 from pathlib import Path
 
 import bagit
 
-from riskcore.archive.manifest import MANIFEST, files_in, libraries
+from riskcore.archive.manifest import MANIFEST, files_in
 from riskcore.core import limits
-from riskcore.core.resources import NOTEBOOKS, PACKAGE, TEMPLATES
+from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.report.packing import write_zip
 from riskcore.study.files import leaves_folder
+from riskcore.study.load import sha256_of
 from riskcore.version import __version__
 
 logging.getLogger("bagit").setLevel(logging.CRITICAL)
 
-_WHEEL = f"riskcore-{__version__}-py3-none-any.whl"
+_REMEDY = "Get a package made by riskcore archive."
+_ESCAPES = {"%": "%25", "\r": "%0D", "\n": "%0A"}
 
 
-def write_package(run: Path, target: Path, checksum: str, date: datetime.date) -> None:
-    """Make a bag of the run's folder, in place, and zip it. The target appears whole or not."""
-    pins = "".join(f"{name}=={version}\n" for name, version in libraries().items())
-    (run / "requirements.txt").write_bytes(f"{pins}./{_WHEEL}\n".encode())
+def write_package(
+    run: Path, target: Path, checksum: str, date: datetime.date, verify: Callable[[Path], object]
+) -> None:
+    """Zip the run's folder as a bag. The target appears whole and verified, or not at all."""
     note = (TEMPLATES / "package-note.txt").read_text(encoding="utf-8")
-    note = note.format(version=__version__, python=platform.python_version(), checksum=checksum)
+    machine = {"python": platform.python_version(), "platform": sysconfig.get_platform()}
+    note = note.format(version=__version__, checksum=checksum, **machine)
     (run / "README.txt").write_bytes(note.encode())
-    with (run / _WHEEL).open("wb") as wheel:
-        write_zip(wheel, _own_wheel(), date)
-    bagit.make_bag(str(run), {"External-Identifier": f"sha256:{checksum}"}, checksums=["sha256"])
-    _name_the_agent(run)
+    payload = {f"data/{name}": run / name for name in files_in(run)}
     target.parent.mkdir(parents=True, exist_ok=True)
     # Beside the target rather than in a private folder, whose rights it would keep on Windows.
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as file:
-            files = ((f"bag/{name}", (run / name).read_bytes()) for name in files_in(run))
-            write_zip(file, files, date)
+            files = chain(
+                _tag_files(payload, checksum).items(),
+                ((name, path.read_bytes()) for name, path in payload.items()),
+            )
+            write_zip(file, ((f"bag/{name}", data) for name, data in files), date)
+        try:
+            verify(partial)
+        except (StudyError, RunError) as error:
+            cause = str(error).removeprefix(f"{partial}: ").replace(f". {_REMEDY}", ".")
+            message = (
+                "is not written, since verify would refuse it. Make the study's files fewer or "
+                f"smaller, or mend what verify says: {cause}"
+            )
+            if isinstance(error, RunError):
+                raise RunError(f"{target}: {message}") from None
+            raise StudyError(Fault(str(target), message)) from None
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def _name_the_agent(bag_folder: Path) -> None:
-    bag = bagit.Bag(str(bag_folder))
-    bag.info["Bag-Software-Agent"] = f"riskcore {__version__}"
-    bag.save()
-
-
-def _own_wheel() -> list[tuple[str, bytes]]:
-    """This very release, so that the package can be recomputed without finding it elsewhere."""
-    roots = {
-        "riskcore": PACKAGE,
-        "riskcore/bundled/notebooks": NOTEBOOKS,
-        "riskcore/bundled/templates": TEMPLATES,
+def _tag_files(payload: dict[str, Path], checksum: str) -> dict[str, bytes]:
+    """Those of BagIt 1.0. The bagit library reads that version, but writes 0.97."""
+    size = sum(path.stat().st_size for path in payload.values())
+    texts = {
+        "bagit.txt": "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
+        "bag-info.txt": (
+            f"Bag-Software-Agent: riskcore {__version__}\nBagging-Date: {datetime.date.today()}\n"
+            f"External-Identifier: sha256:{checksum}\nPayload-Oxum: {size}.{len(payload)}\n"
+        ),
+        "manifest-sha256.txt": "".join(
+            f"{sha256_of(path)}  {name.translate(str.maketrans(_ESCAPES))}\n"
+            for name, path in payload.items()
+        ),
     }
-    files = {
-        f"{inside}/{name}": (root / name).read_bytes()
-        for inside, root in roots.items()
-        for name in files_in(root)
-        if not any(part.startswith((".", "__pycache__")) for part in name.split("/"))
-    }
-    info = f"riskcore-{__version__}.dist-info"
-    needs = "".join(
-        f"Requires-Dist: {need}\n"
-        for need in metadata.requires("riskcore") or []
-        if "extra ==" not in need
+    texts["tagmanifest-sha256.txt"] = "".join(
+        f"{hashlib.sha256(text.encode()).hexdigest()}  {name}\n" for name, text in texts.items()
     )
-    files[f"{info}/METADATA"] = (
-        f"Metadata-Version: 2.1\nName: riskcore\nVersion: {__version__}\n{needs}".encode()
-    )
-    files[f"{info}/WHEEL"] = (
-        b"Wheel-Version: 1.0\nGenerator: riskcore\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
-    )
-    files[f"{info}/entry_points.txt"] = b"[console_scripts]\nriskcore = riskcore.cli:main\n"
-    record = "".join(f"{name},{_digest(data)},{len(data)}\n" for name, data in files.items())
-    return [*files.items(), (f"{info}/RECORD", f"{record}{info}/RECORD,,\n".encode())]
-
-
-def _digest(data: bytes) -> str:
-    return "sha256=" + base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
+    return {name: text.encode() for name, text in texts.items()}
 
 
 @contextmanager
@@ -121,7 +116,7 @@ def _layout(folder: Path) -> tuple[Path, Path | None]:
 
 def _unpack(path: Path, folder: Path) -> None:
     def refuse(problem: str) -> StudyError:
-        return StudyError(Fault(str(path), f"{problem}. Get a package made by riskcore archive."))
+        return StudyError(Fault(str(path), f"{problem}. {_REMEDY}"))
 
     limit = f"{limits.PACKAGE_BYTES // limits.MIB} MiB or {limits.PACKAGE_FILES} files"
     too_large = f"is over the limit of {limit}"
@@ -145,6 +140,8 @@ def _unpack(path: Path, folder: Path) -> None:
                 raise refuse("holds two files of the same name")
             archive.extractall(folder)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            raise
         raise RunError(
             f"{path}: not reproduced. Cause: file. The zip is damaged ({error})."
         ) from None
@@ -159,6 +156,10 @@ def bag_problems(bag: Path) -> list[str]:
         if (bag / "fetch.txt").exists():
             return ["fetch.txt points to files outside the package"]
         opened_bag = bagit.Bag(str(bag))
+        if opened_bag.version_info >= (1, 0):  # The library does not decode a % in a name.
+            entries = {n.replace("%25", "%"): sums for n, sums in opened_bag.entries.items()}
+            opened_bag.entries = entries
+            opened_bag.normalized_manifest_names |= {bagit.normalize_unicode(n): n for n in entries}
         opened_bag.info.pop("Payload-Oxum", None)  # It would stop at the sizes, and name no file.
         opened_bag.validate()
     except bagit.BagValidationError as error:

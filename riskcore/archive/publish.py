@@ -4,11 +4,9 @@ import hashlib
 import json
 import os
 import shutil
-import signal
 import tempfile
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -32,16 +30,16 @@ def publish(build: Path, out: Path, warn: Callable[[str], None]) -> None:
         _roll_back(out, work)
         try:
             moves, kept = _plan(build, out)
-            shutil.copytree(build, work / "new")
+            for name in files_in(build):  # copytree would hide why a copy failed
+                (work / "new" / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(build / name, work / "new" / name)
             (work / _JOURNAL).write_text(json.dumps(moves), encoding="utf-8")
-            with _undisturbed():
-                for source, target in moves:
-                    (out / target).parent.mkdir(parents=True, exist_ok=True)
-                    (out / source).rename(out / target)
-                (work / _JOURNAL).unlink()
+            for source, target in moves:
+                (out / target).parent.mkdir(parents=True, exist_ok=True)
+                (out / source).rename(out / target)
+            (work / _JOURNAL).unlink()
         finally:
-            with _undisturbed():
-                _roll_back(out, work)
+            _roll_back(out, work)
     for before, after in kept:
         warn(f"warning: {out / before} is not as riskcore wrote it, so it is kept as {after}.")
 
@@ -100,23 +98,3 @@ def _roll_back(out: Path, work: Path) -> None:
             (out / target).rename(out / source)
     (work / _JOURNAL).unlink(missing_ok=True)
     shutil.rmtree(work, ignore_errors=True)
-
-
-@contextmanager
-def _undisturbed() -> Iterator[None]:
-    """Hold back Ctrl-C and termination for the milliseconds that the renames take."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held: list[int] = []
-    before = {
-        number: signal.signal(number, lambda caught, _: held.append(caught))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-        for caught in held[:1]:
-            signal.raise_signal(caught)

@@ -1,14 +1,18 @@
 """The commands. Each imports what it needs, so that `--help` and `check` start quickly."""
 
+import errno
 import io
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from riskcore.cli.workers import in_threads, stop_if_asked
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
 
@@ -39,6 +43,7 @@ class Kind(StrEnum):
 
 
 def _tell(message: str) -> None:
+    stop_if_asked()
     sys.stderr.write(message + "\n")
     sys.stderr.flush()
 
@@ -52,7 +57,10 @@ def _attempt(work: Callable[[], str]) -> tuple[int, str]:
     except RunError as error:
         return 1, str(error)
     except OSError as error:
-        remedy = "Close the file if it is open, and check the path, your rights and free space."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            where = error.filename2 or error.filename or "riskcore"
+            return 1, f"{where}: the disk is full. Free some space, and run again."
+        remedy = "Close the file if it is open, and check the path and your rights."
         return 1, f"{error.filename or 'riskcore'}: {error.strerror or error}. {remedy}"
     except Exception as error:
         return 1, f"riskcore {__version__} failed ({error!r}). Report it, with the study."
@@ -67,18 +75,13 @@ def _finish(work: Callable[[], str]) -> None:
 
 def _each(paths: Sequence[Path], work: Callable[[int], str], jobs: int | None) -> None:
     """Work through several paths at once. One that fails does not stop the rest."""
-    if len(paths) == 1:
-        _finish(lambda: work(0))
-    from joblib import Parallel, cpu_count, delayed
-
-    # Threads, since the work is done by kernels and pandoc; a killed run then leaves no workers.
-    parallel = Parallel(n_jobs=min(jobs or cpu_count(), len(paths)), backend="threading")
-    outcomes = parallel(delayed(_attempt)(lambda i=i: work(i)) for i in range(len(paths)))
+    outcomes = in_threads([partial(_attempt, partial(work, i)) for i in range(len(paths))], jobs)
     for status, message in outcomes:
         typer.echo(message, err=bool(status))
-    typer.echo("Summary:")
-    for path, (status, _) in zip(paths, outcomes, strict=True):
-        typer.echo(f"  {_OUTCOMES[status]:<9}  {path}")
+    if len(paths) > 1:
+        typer.echo("Summary:")
+        for path, (status, _) in zip(paths, outcomes, strict=True):
+            typer.echo(f"  {_OUTCOMES[status]:<9}  {path}")
     raise typer.Exit(max(status for status, _ in outcomes))
 
 
@@ -190,19 +193,22 @@ def archive(
     out: Annotated[Path, typer.Option(metavar="FILE.zip", help="The package to write.")],
     to: Formats = ALL_FORMATS,
     allow_templates: AllowTemplates = False,
+    with_libraries: Annotated[
+        bool, typer.Option("--with-libraries", help="Pack the libraries too, to rerun offline.")
+    ] = False,
 ) -> None:
     """Run a study, and pack its inputs and outputs for the archive."""
     from riskcore.cli.run import archive_study
 
     formats = _formats(to)
 
-    def work() -> str:
+    def work(_: int) -> str:
         if out.suffix.lower() != ".zip":
             raise StudyError(Fault(str(out), "is no name for a package. End it with .zip."))
-        archive_study(study, out, formats, allow_templates, _tell)
+        archive_study(study, out, formats, allow_templates, _tell, with_libraries)
         return f"Wrote {out}"
 
-    _finish(work)
+    _each([study], work, 1)
 
 
 @app.command()
@@ -240,4 +246,5 @@ def main() -> None:
         # A Windows console or pipe may lack a character that a study holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     app(prog_name="riskcore")

@@ -1,5 +1,7 @@
 """A whole run: build everything aside, and only then touch the output folder."""
 
+import errno
+import os
 import re
 import shutil
 import tempfile
@@ -11,7 +13,10 @@ from pathlib import Path
 from riskcore.archive.manifest import files_in, write_manifest
 from riskcore.archive.package import write_package
 from riskcore.archive.publish import publish
+from riskcore.archive.software import add_software
+from riskcore.archive.verify import verify_run
 from riskcore.assessment import Assessment
+from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.report import notebook, own_text, render, word
 from riskcore.report.quotes import quote_all
@@ -59,11 +64,25 @@ def run_study(
 
 
 def archive_study(
-    path: Path, target: Path, formats: Sequence[str], allow_templates: bool, tell: Tell
+    path: Path,
+    target: Path,
+    formats: Sequence[str],
+    allow_templates: bool,
+    tell: Tell,
+    with_libraries: bool = False,
 ) -> None:
     study = load_study(path)
+    if target.resolve() in {file.resolve() for file in _source_files(study).values()}:
+        raise StudyError(Fault(str(target), "is an input of the study. Choose another --out."))
+
+    def verify(package: Path) -> None:
+        tell("verifying the package")
+        verify_run(package)
+
     with _built(study, formats, allow_templates, tell) as build:
-        write_package(build, target, sha256_of(build / RESOLVED_NAME), study.spec.project.date)
+        date = study.spec.project.date
+        add_software(build, date, with_libraries, tell)
+        write_package(build, target, sha256_of(build / RESOLVED_NAME), date, verify)
 
 
 def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
@@ -105,6 +124,19 @@ def _source_files(study: Study) -> dict[str, Path]:
 
 
 @contextmanager
+def _workspace() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
+        try:
+            yield Path(temporary)
+        except Exception as error:
+            # The kernel, pandoc, Typst and GDAL each have words of their own for a full disk.
+            said = not isinstance(error, OSError) and os.strerror(errno.ENOSPC) in str(error)
+            if said or shutil.disk_usage(temporary).free < limits.MIB:
+                raise OSError(errno.ENOSPC, "", tempfile.gettempdir()) from None
+            raise
+
+
+@contextmanager
 def _built(
     study: Study, formats: Sequence[str], allow_templates: bool, tell: Tell
 ) -> Iterator[Path]:
@@ -114,8 +146,8 @@ def _built(
     _check_text(study, tell)
     if "pdf" in formats:
         render.check_characters(study)
-    with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
-        build, scratch = Path(temporary) / "run", Path(temporary) / "typesetting"
+    with _workspace() as temporary:
+        build, scratch = temporary / "run", temporary / "typesetting"
         for name, source in _source_files(study).items():
             (build / INPUTS_FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, build / INPUTS_FOLDER / name)

@@ -1,5 +1,6 @@
 """The report's typeface comes from a wheel, so that it looks the same on every machine."""
 
+import shutil
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,14 @@ def font_file(style: str, suffix: str = ".ttf") -> Path:
     return Path(package.origin).parent / "files" / f"SourceSansPro-{style}{suffix}"
 
 
-def typst_fonts() -> dict[str, Any]:
-    # The folder holds each style twice, and the order in which they are found varies.
-    return {"font_paths": [str(font_file("Regular").parent)], "ignore_system_fonts": True}
+def typst_fonts(scratch: Path) -> dict[str, Any]:
+    """Typst takes folders, and the first font that fits in whatever order the disk lists them.
+
+    So each font is copied to a folder of its own.
+    """
+    folders = []
+    for font in sorted(font_file("Regular").parent.glob("*.ttf"), key=lambda font: font.name):
+        folders.append(scratch / "fonts" / font.stem)
+        folders[-1].mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(font, folders[-1] / font.name)
+    return {"font_paths": list(map(str, folders)), "ignore_system_fonts": True}

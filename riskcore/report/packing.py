@@ -13,7 +13,8 @@ def write_zip(target: IO[bytes], files: Iterable[tuple[str, bytes]], when: datet
         for name, data in files:
             entry = zipfile.ZipInfo(name, stamp)
             entry.create_system, entry.external_attr = 3, 0o100644 << 16
-            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+            packed = name.endswith(".whl")
+            archive.writestr(entry, data, zipfile.ZIP_STORED if packed else zipfile.ZIP_DEFLATED)
 
 
 def steady_zip(data: bytes, when: datetime.date) -> bytes:
