@@ -46,7 +46,9 @@ def _rasterised(path: Path) -> bytes:
         )
         page.write_text(source, encoding="utf-8")
         try:
-            png = typst.compile(str(page), root=folder, format="png", ppi=300, **typst_fonts())
+            png = typst.compile(
+                str(page), root=folder, format="png", ppi=300, **typst_fonts(Path(folder))
+            )
         except typst.TypstError as error:
             message = f"is no SVG that can be drawn ({error.message}). Save it as PNG."
             raise StudyError(Fault(str(path), message)) from None

@@ -30,6 +30,7 @@ def _kernel_manager(folder: Path, private: Path) -> type:
 
     env = {k: v for k, v in os.environ.items() if k == "MPLCONFIGDIR" or not k.startswith(_FOREIGN)}
     env |= {"IPYTHONDIR": str(private), "JUPYTER_CONFIG_DIR": str(private), "PYTHONUTF8": "1"}
+    env["TMPDIR"] = str(private)  # What a killed kernel leaves is then removed with the rest.
     if "PYTHONPATH" in env:
         entries = env["PYTHONPATH"].split(os.pathsep)
         env["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in entries)

@@ -111,7 +111,9 @@ def to_pdf(folder: Path, document: str, page: dict[str, Any], study: Study) -> b
     layout = (TEMPLATES / "typst" / "report.typ").read_bytes()
     (folder / "report.typ").write_bytes(layout + pandoc(folder, document, page, "--to=typst"))
     try:
-        compiler = typst.Compiler(str(folder / "report.typ"), root=str(folder), **typst_fonts())
+        compiler = typst.Compiler(
+            str(folder / "report.typ"), root=str(folder), **typst_fonts(folder)
+        )
         _close_gaps(compiler, folder / "moves.json")
         pdf = compiler.compile(
             pdf_standards=["a-2a", "ua-1"], timestamp=int(moment(page).timestamp())
@@ -153,7 +155,9 @@ def check_characters(study: Study) -> None:
 
         source = f'#set text(font: "{FAMILY}")\n#"{" ".join(unusual)}"'
         try:
-            typst.compile(source.encode(), pdf_standards=["a-2a"], timestamp=0, **typst_fonts())
+            typst.compile(
+                source.encode(), pdf_standards=["a-2a"], timestamp=0, **typst_fonts(folder)
+            )
         except typst.TypstError as error:
             raise _typst_failure(error.message, study) from None
 
