@@ -119,18 +119,21 @@ def new(
 
 @app.command()
 def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
-    """Validate a study, and list all its faults."""
+    """List all of a study's faults, or how each of its files was understood."""
     from riskcore.study.load import load_study
 
-    def work() -> str:
+    def work(_: int) -> str:
         loaded = load_study(study)
         if loaded.texts or loaded.spec.report.literature:
             from riskcore.cli.run import check_own_text
 
             check_own_text(loaded, allow_templates, _tell)
-        return f"{loaded.path}: no faults."
+        lines = [f"  {name}: {text}." for name, text in loaded.folder.understood.items()]
+        for remark in loaded.site.reading.remarks if loaded.site else ():
+            _tell(f"warning: {remark.message}")
+        return "\n".join([*lines, f"{loaded.path}: no faults."])
 
-    _finish(work)
+    _each([study], work, 1)
 
 
 @app.command()

@@ -120,7 +120,8 @@ def _in_the_original(study: Study, fault: Fault) -> Fault:
 
 
 def _source_files(study: Study) -> dict[str, Path]:
-    return {**study.folder.attachments, **study.folder.tables, study.path.name: study.path}
+    folder = study.folder
+    return {**folder.attachments, **folder.tables, **folder.excerpted, study.path.name: study.path}
 
 
 @contextmanager
@@ -148,9 +149,9 @@ def _built(
         render.check_characters(study)
     with _workspace() as temporary:
         build, scratch = temporary / "run", temporary / "typesetting"
-        for name, source in _source_files(study).items():
+        for name, data in {**study.folder.contents, study.path.name: study.folder.study}.items():
             (build / INPUTS_FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, build / INPUTS_FOLDER / name)
+            (build / INPUTS_FOLDER / name).write_bytes(data)
         (build / RESOLVED_NAME).write_bytes(resolved_bytes(study))
         checksum = sha256_of(build / RESOLVED_NAME)
         try:

@@ -1,6 +1,7 @@
 """Reading the files of a study, however they were saved."""
 
 import codecs
+import hashlib
 import re
 import unicodedata
 from dataclasses import dataclass, field
@@ -36,16 +37,21 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise StudyError(Fault(str(path), message)) from None
 
 
+def encodings_of(data: bytes) -> list[str]:
+    """Those to try, by how the file starts."""
+    marked = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not marked and data[:200].count(0) > len(data[:200]) / 4:
+        return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    return marked or ["utf-8", "cp1252"]
+
+
 def decode(data: bytes, file: str) -> str:
     """UTF-8, UTF-16 or Windows-1252, with any line end, as text with `\\n`.
 
     >>> decode("Växjö\\r\\n".encode("cp1252"), "study.yaml")
     'Växjö\\n'
     """
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and data[:200].count(0) > len(data[:200]) / 4:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    for encoding in encodings_of(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
@@ -90,6 +96,19 @@ def leaves_folder(name: str) -> bool:
     return bool(path.anchor) or ".." in path.parts or ":" in name or "\0" in name
 
 
+def _outside(written: str) -> ValueError:
+    return ValueError(
+        f"{written} is outside the study's folder. Copy it there and give a relative path."
+    )
+
+
+def portable_name(written: str) -> str:
+    name = PurePosixPath(written.replace("\\", "/")).as_posix()
+    if leaves_folder(name):
+        raise _outside(written)
+    return name
+
+
 @dataclass
 class Folder:
     """The folder that a study's paths are relative to, and the files it has asked for."""
@@ -99,20 +118,21 @@ class Folder:
     """Text, images and geodata, which a resolved study still points to."""
     tables: dict[str, Path] = field(default_factory=dict)
     """Tables, which a resolved study holds inline."""
+    excerpted: dict[str, Path] = field(default_factory=dict)
+    """Large geodata files. The attachments hold excerpts in their place."""
     contents: dict[str, bytes] = field(default_factory=dict, repr=False)
     """The snapshot: each file as it was when first asked for."""
     understood: dict[str, str] = field(default_factory=dict)
     """What was made of each table and layer, for `riskcore check`."""
+    study: bytes = field(default=b"", repr=False)
+    """The study's own file, as it was read."""
+    pinned: frozenset[str] = frozenset()
+    """The files that a resolved study has checksums of. They are read whole, however large."""
 
-    def find(self, written: str, table: bool = False) -> tuple[str, Path]:
+    def locate(self, written: str) -> tuple[str, Path]:
         """The portable name and the real path of a file. Raises ValueError with the remedy."""
-        name = PurePosixPath(written.replace("\\", "/")).as_posix()
+        name = portable_name(written)
         path = self.root / name
-        outside = ValueError(
-            f"{written} is outside the study's folder. Copy it there and give a relative path."
-        )
-        if leaves_folder(name):
-            raise outside
         try:
             if not path.is_file():
                 path = self.root / unicodedata.normalize("NFD", name)
@@ -124,7 +144,12 @@ class Folder:
                 f"the file {written} is missing. Put it in {self.root} or fix the name."
             )
         if not path.resolve().is_relative_to(self.root.resolve()):
-            raise outside
+            raise _outside(written)
+        return name, path
+
+    def find(self, written: str, table: bool = False) -> tuple[str, Path]:
+        """As `locate`, and takes the file into the snapshot."""
+        name, path = self.locate(written)
         if path.stat().st_size > limits.ATTACHMENT_BYTES:
             limit = limits.ATTACHMENT_BYTES // limits.MIB
             raise ValueError(f"{written} is over the limit of {limit} MiB. Make it smaller.")
@@ -137,3 +162,6 @@ class Folder:
                 ) from None
         (self.tables if table else self.attachments)[name] = path
         return name, path
+
+    def checksum(self, name: str) -> str:
+        return hashlib.sha256(self.contents[name]).hexdigest()

@@ -1,36 +1,33 @@
-"""One layer of a GeoJSON, GeoPackage or Shapefile, in the map's coordinates."""
+"""The features that a study's layer picks, in the map's coordinates."""
 
+import hashlib
+import io
 import json
 import re
 import warnings
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import pyogrio
 import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
-from riskcore.core.site import Shapes
-from riskcore.errors import StudyError
-from riskcore.study.files import Folder, read_text
-from riskcore.study.spelling import suggestion
+from riskcore.study.features import Features, Picker, together
+from riskcore.study.files import Folder
+from riskcore.study.geojson import GeoJson, as_geojson
+from riskcore.study.layers import Kind, Source, opened, parts_of, size_of
+from riskcore.study.schema.site import Layer
 
 SWEREF_99_TM, WGS_84 = 3006, 4326
+WINDOW_M = limits.REACH_M + 3000.0
+"""Nothing further from the plan than this can be reached from the kilometre beside it."""
+
 _SWEDEN = (10.0, 55.0, 25.0, 69.5)
-_SHAPEFILE_PARTS = {".shx": True, ".dbf": True, ".prj": False, ".cpg": False}
-_MAGIC = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
+_BATCH = 5000
 
-
-@dataclass(frozen=True)
-class Features:
-    shapes: Shapes
-    columns: dict[str, Any]
-    """By name in lower case."""
+Box = tuple[float, ...]
 
 
 def map_crs(written: str) -> CRS:
@@ -77,88 +74,132 @@ def reproject(xy: FloatArray, source: CRS, target: CRS, what: str) -> FloatArray
     return moved
 
 
-def read_features(name: str, layer: str | None, folder: Folder, target: CRS) -> Features:
-    """Raises ValueError with the remedy."""
-    source = _checked_source(name, folder)
+def is_large(layer: Layer, folder: Folder) -> bool:
+    """Whether only an excerpt is used. In a run's inputs, that is all that there is of the file."""
+    if layer.file in folder.pinned or layer.file in folder.contents:
+        return False
     try:
-        with warnings.catch_warnings():
+        return size_of(parts_of(layer.file, folder)) > limits.WHOLE_GEODATA_BYTES
+    except ValueError:
+        return True
+
+
+def read_features(
+    layer: Layer, kind: Kind, folder: Folder, target: CRS, plan: shapely.Geometry | None = None
+) -> Features:
+    """Of a large file, those near the plan. Raises ValueError with the remedy."""
+    if not is_large(layer, folder):
+        return _read(layer, kind, folder, target, None, whole=True)
+    box = tuple(np.round(plan.bounds, -1).tolist()) if plan else None
+    asked = json.dumps([layer.layer, layer.where, layer.crs, kind, target.to_epsg(), box])
+    name = f"{layer.file}.utdrag-{hashlib.sha256(asked.encode()).hexdigest()[:8]}.geojson"
+    if name not in folder.contents:
+        if not (folder.root / layer.file).exists() and (folder.root / name).exists():
+            folder.find(name)
+        else:
+            found = _read(layer, kind, folder, target, box, whole=False)
+            folder.contents[name] = as_geojson(found, target.to_epsg() or SWEREF_99_TM)
+            folder.excerpted |= parts_of(layer.file, folder)
+            folder.attachments[name] = folder.root / name
+    # Always from the excerpt, so that a rerun of the package reads the very same.
+    try:
+        text = io.TextIOWrapper(io.BytesIO(folder.contents[name]), "utf-8")
+        excerpt = GeoJson(text, io.BytesIO())
+        about, found = excerpt.members["riskcore"], excerpt.take(np.arange(excerpt.count))
+        rows = np.array(about["rows"], np.intp).reshape(excerpt.count)
+        return replace(found, rows=rows, within_m=about["within_m"], missed=about["missed"])
+    except (ValueError, LookupError, TypeError):
+        raise ValueError(f"{name} is damaged. Put {layer.file} in its place.") from None
+
+
+def _read(
+    layer: Layer, kind: Kind, folder: Folder, target: CRS, box: Box | None, whole: bool
+) -> Features:
+    parts_of(layer.file, folder)  # The message for a missing file names the file by itself.
+    try:
+        with (
+            warnings.catch_warnings(),
+            opened(layer.file, layer.layer, kind, folder, whole) as source,
+        ):
             warnings.simplefilter("ignore")
-            layers = [str(found) for found, kind in pyogrio.list_layers(source) if kind]
-            if layer not in layers and (layer or len(layers) != 1):
-                raise ValueError(
-                    f"{name} needs layer: to name one of its layers. {suggestion('', layers)}"
-                )
-            meta, _, wkb, values = pyogrio.raw.read(source, layer=layer or layers[0], force_2d=True)
-            shapes = shapely.from_wkb(wkb, on_invalid="fix")
-        if not len(shapes) or shapely.is_missing(shapes).any() or shapely.is_empty(shapes).any():
-            raise ValueError(f"{name} is empty, or has a feature with no geometry. Mend it in GIS.")
-        if not meta["crs"] or re.search("undefined", meta["crs"], re.IGNORECASE):
-            raise _no_crs(name)
-        crs = CRS(meta["crs"])
-        if crs.is_geographic and np.abs(shapely.total_bounds(shapes)).max() > 360:
-            raise _no_crs(name)
-        shapes = shapely.transform(shapes, lambda xy: reproject(xy, crs, target, name))
+            if not source.count:
+                raise ValueError("is empty. Export it again.")
+            bounds = source.bounds()
+            crs = _crs_of(source, layer, bounds)
+            found = _picked(
+                source, layer, _distances_m(bounds, crs, target, box) if box else None, whole
+            )
+        if (
+            empty := found.rows[shapely.is_missing(found.shapes) | shapely.is_empty(found.shapes)]
+        ).size:
+            raise ValueError(f"has no geometry in feature {empty[0] + 1}. Delete it in GIS.")
+        shapes = shapely.transform(found.shapes, lambda xy: reproject(xy, crs, target, ""))
     except (RuntimeError, ProjError, UnicodeError, shapely.errors.ShapelyError) as error:
         cause = str(error).split(";")[0][:200]
-        raise ValueError(f"{name} cannot be read as geodata ({cause}). Export it again.") from None
-    return Features(shapes, dict(zip(map(str.lower, meta["fields"]), values, strict=True)))
+        message = f"{layer.file} cannot be read as geodata ({cause}). Export it again."
+        raise ValueError(message) from None
+    except ValueError as error:
+        raise ValueError(f"{layer.file} {str(error).lstrip()}") from None
+    return replace(found, shapes=shapes)
 
 
-def _no_crs(name: str) -> ValueError:
-    return ValueError(
-        f"{name} has metres for coordinates but no CRS that says which. Export it with its "
-        "coordinate system: a .prj beside a Shapefile, or a crs member in GeoJSON."
-    )
-
-
-def _checked_source(name: str, folder: Folder) -> Path | bytes:
-    """GDAL goes by content, and some of its formats point to other files or hosts. Ours do not."""
-    path = folder.attachments[name]
-    suffix = path.suffix.lower()
-    if suffix in (".geojson", ".json"):
-        return _geojson(name, path)
-    if suffix not in _MAGIC:
-        raise ValueError(f"{name} is of an unknown kind. Use .geojson, .gpkg or .shp.")
-    with path.open("rb") as file:
-        if not file.read(16).startswith(_MAGIC[suffix]):
-            raise ValueError(f"{name} is not what its ending says. Export it again.")
-    for part, required in _SHAPEFILE_PARTS.items() if suffix == ".shp" else ():
-        part = part.upper() if path.with_suffix(part.upper()).name in _names(path.parent) else part
-        if required or path.with_suffix(part).exists():
-            folder.find(name[: -len(suffix)] + part)
-    return path
-
-
-def _names(folder: Path) -> set[str]:
-    return {path.name for path in folder.iterdir()}
-
-
-def _geojson(name: str, path: Path) -> bytes:
-    try:
-        data = json.loads(read_text(path, limits.ATTACHMENT_BYTES))
-    except StudyError as error:
-        raise ValueError(str(error)) from None
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{name} is not JSON ({error}). Export it again as GeoJSON.") from None
-    if not isinstance(data, dict) or "type" not in data:
-        raise ValueError(f"{name} is JSON but not GeoJSON. Export it again as GeoJSON.")
-    listed = data.get("features") if data["type"] == "FeatureCollection" else [data]
-    if not isinstance(listed, list) or not all(isinstance(item, dict) for item in listed):
-        raise ValueError(f"{name} has no list of features. Export it again as GeoJSON.")
-    features = []
-    for item in listed:
-        geometry = item.get("geometry") if item.get("type") == "Feature" else item
-        if isinstance(geometry, dict):
-            geometry = {key: geometry.get(key) for key in ("type", "coordinates")}
-        features.append(
-            {"type": "Feature", "properties": item.get("properties"), "geometry": geometry}
+def _crs_of(source: Source, layer: Layer, bounds: FloatArray) -> CRS:
+    named = source.crs and not re.search("undefined", source.crs, re.IGNORECASE)
+    own, in_metres = CRS(source.crs) if named else None, np.nanmax(np.abs(bounds)) > 360
+    if own and own.is_geographic and in_metres:
+        own = None
+    if layer.crs and own and own.to_2d().to_epsg() not in (None, map_crs(layer.crs).to_epsg()):
+        raise ValueError(f"says that it is in {own.name}, not {layer.crs}. Remove crs, or mend it.")
+    if not own and not layer.crs and (in_metres or not isinstance(source, GeoJson)):
+        raise ValueError(
+            "has no CRS that fits its coordinates. State it beside the file, as in "
+            "crs: SWEREF 99 18 00, or export the file with its coordinate system."
         )
-    clean: dict[str, Any] = {"type": "FeatureCollection", "name": name, "features": features}
-    if data.get("crs") and "CRS84" not in str(data["crs"]):
-        code = re.search(
-            r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", str(data["crs"]), re.IGNORECASE
-        )
-        if not code:
-            raise ValueError(f"{name} names its CRS without an EPSG code. Write EPSG:3006, say.")
-        clean["crs"] = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code[1]}"}}
-    return json.dumps(clean).encode()
+    return own or map_crs(layer.crs or str(WGS_84))
+
+
+def _distances_m(bounds: FloatArray, crs: CRS, target: CRS, box: Box) -> FloatArray:
+    """From the plan's box to each feature's, east-west or north-south. NaN with no geometry."""
+    reproject(np.nanmedian(bounds[:, :2], axis=0)[None], crs, target, "")
+    to_map = Transformer.from_crs(crs, target, always_xy=True).transform
+    low, high = np.full((2, len(bounds)), np.inf), np.full((2, len(bounds)), -np.inf)
+    for x, y in ((0, 1), (0, 3), (2, 1), (2, 3)):
+        corner = np.array(to_map(bounds[:, x], bounds[:, y]))
+        low, high = np.minimum(low, corner), np.maximum(high, corner)
+    beyond = np.maximum(low.T - box[2:], box[:2] - high.T)
+    return np.asarray(beyond.max(axis=1))
+
+
+def _picked(source: Source, layer: Layer, away_m: FloatArray | None, whole: bool) -> Features:
+    """The nearest first, so that the window can be drawn in where a town fills it."""
+    rows, picker, parts = np.arange(source.count), Picker(layer.where or {}), []
+    if away_m is not None:
+        rows = np.flatnonzero(away_m <= WINDOW_M)
+        rows = rows[np.argsort(away_m[rows], kind="stable")]
+        if not len(rows):
+            raise ValueError(
+                f"has nothing within {WINDOW_M / 1000:g} km of the plan. Check that it is the "
+                "right file, and its CRS and zone."
+            )
+    count = corners = 0
+    for start in range(0, len(rows), _BATCH):
+        parts.append(picker.pick(source.take(rows[start : start + _BATCH])))
+        count += len(parts[-1].rows)
+        corners += int(shapely.get_num_coordinates(parts[-1].shapes).sum())
+        if away_m is not None and count > limits.MAP_FEATURES:
+            break
+        if not whole and (count > 5 * limits.MAP_FEATURES or corners > limits.MAP_CORNERS):
+            raise ValueError(
+                "holds too much to be read. Give plan_area or a point, so that only what is near "
+                "the plan is read; or pick with where, or clip the file."
+            )
+    picker.require_found(every_value=away_m is None)
+    found = together(parts)
+    if not len(found.rows):
+        raise ValueError("has no feature that meets all of where. Remove a condition.")
+    if away_m is not None:
+        within_m = WINDOW_M
+        if count > limits.MAP_FEATURES:
+            within_m = float(np.ceil(away_m[found.rows[limits.MAP_FEATURES]] / 100) - 1) * 100
+        found = replace(found.only(away_m[found.rows] <= within_m), within_m=within_m)
+    return found.only(np.argsort(found.rows))

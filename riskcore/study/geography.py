@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -9,18 +10,28 @@ from pyproj import CRS
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
+from riskcore.core.reading import Course, Reading
 from riskcore.core.scenario import STRETCH_M
-from riskcore.core.site import Shapes, Site, polygons_only
-from riskcore.errors import Fault, Location, StudyError
-from riskcore.study.attributes import (
-    joined,
-    marks,
-    read_areas,
-)
+from riskcore.core.site import Areas, Site, polygons_only
+from riskcore.errors import Fault, Location, StudyError, dotted
+from riskcore.study.attributes import joined, marks, outlines, read_areas
+from riskcore.study.features import Features
 from riskcore.study.files import Folder
-from riskcore.study.geodata import SWEREF_99_TM, Features, map_crs, read_features, reproject
+from riskcore.study.geodata import (
+    SWEREF_99_TM,
+    WINDOW_M,
+    is_large,
+    map_crs,
+    read_features,
+    reproject,
+)
+from riskcore.study.layers import Kind
+from riskcore.study.routes import course_of
 from riskcore.study.schema.root import Spec
-from riskcore.study.schema.site import PeopleLayer
+from riskcore.study.schema.site import Layer, PeopleLayer
+from riskcore.study.schema.sources import AnySource
+
+_Read = tuple[Location, PeopleLayer, Features]
 
 FAR_M = 2000.0
 """A route or a layer further from the site than this is taken for a mistake."""
@@ -45,29 +56,44 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         given = map_crs(own.crs)
         crs = CRS.from_epsg(SWEREF_99_TM) if given.is_geographic else given
     stop_at_faults()
-    lines, points, plan_area = {}, {}, None
-    layers: list[tuple[Location, PeopleLayer, Features]] = []
+    reading, points, plan_area = Reading(), {}, None
+    layers: list[_Read] = []
+
+    def read(layer: Layer, kind: Kind, near: shapely.Geometry | None) -> Features:
+        found = read_features(layer, kind, folder, crs, near)
+        _note_picking(found, layer, reading)
+        return found if kind == "lines" else _polygons(found, layer.file)
+
+    for index, point in enumerate(own.points):
+        with at("map", "points", index):
+            xy = np.array([[point.x, point.y]])
+            points[point.name] = reproject(xy, given, crs, point.name)[0]
+    if own.plan_area:
+        with at("map", "plan_area"):
+            plan_area = shapely.union_all(read(own.plan_area, "polygons", None).shapes)
+    asked: list[tuple[Location, PeopleLayer]] = [
+        (("map", kind, index), people)
+        for kind in ("buildings", "population")
+        for index, people in enumerate(getattr(own, kind))
+    ]
+    # A large file is read round the plan, so it waits until the others have shown where that is.
+    later = [place for place, people in asked if not people.new and is_large(people, folder)]
+    for windowed in (False, True):
+        near = _plan(plan_area, layers, points, spec.presumes_new) if windowed else None
+        for location, people in (each for each in asked if (each[0] in later) == windowed):
+            with at(*location):
+                found = read(people, "polygons", near)
+                marks(found, people)
+                layers.append((location, people, found))
+    layers.sort(key=lambda each: each[0])
+    plan, plan_is_known = _plan(plan_area, layers, points, spec.presumes_new), not faults
     for index, source in enumerate(spec.sources):
         with at("sources", index, "line"):
             assert source.line
-            found = read_features(source.line.file, source.line.layer, folder, crs)
-            lines[source.name] = _one_line(found, source.line.file)
-    for index, point in enumerate(own.points):
-        with at("map", "points", index):
-            points[point.name] = reproject(np.array([[point.x, point.y]]), given, crs, point.name)[
-                0
-            ]
-    if own.plan_area:
-        with at("map", "plan_area"):
-            found = read_features(own.plan_area.file, own.plan_area.layer, folder, crs)
-            plan_area = shapely.union_all(_polygons(found, own.plan_area.file))
-    for kind in ("buildings", "population"):
-        for index, people in enumerate(getattr(own, kind)):
-            with at("map", kind, index):
-                found = read_features(people.file, people.layer, folder, crs)
-                found = Features(_polygons(found, people.file), found.columns)
-                marks(found, people)
-                layers.append((("map", kind, index), people, found))
+            if plan_is_known or not is_large(source.line, folder):
+                found = read(source.line, "lines", plan)
+                reading.courses[source.name] = _course(found, source, plan, reading, folder)
+    lines = {name: course.line for name, course in reading.courses.items()}
     if image := own.background:
         with at("map", "background"):
             if given.is_geographic:
@@ -75,9 +101,11 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
             reproject(np.array([[image.west, image.south]]), given, crs, "the image")
     stop_at_faults()
 
-    with at("map"):
-        plan = _plan(plan_area, layers, points, lines, spec.presumes_new)
-    stop_at_faults()
+    if not plan and layers:
+        message = "nothing shows where the plan is. Add plan_area, buildings or a point."
+        raise StudyError(fault(("map",), message))
+    if not plan:
+        plan = shapely.geometrycollections([next(iter(lines.values())).interpolate(0.5, True)])
     centre = plan.centroid
     for index, source in enumerate(spec.sources):
         with at("sources", index, "line"):
@@ -93,18 +121,37 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
             _require_near(nearest_m, name, "every route", limits.REACH_M)
     stop_at_faults()
 
-    widths = {s.name: s.building_free_m + getattr(s, "width_m", 0.0) / 2 for s in spec.sources}
-    strips = shapely.union_all([lines[name].buffer(width) for name, width in widths.items()])
+    widths_m = {
+        s.name: s.building_free_m + reading.width_m(s.name, getattr(s, "width_m", 0.0)) / 2
+        for s in spec.sources
+    }
+    strips = shapely.union_all([lines[name].buffer(width) for name, width in widths_m.items()])
     parts = []
     for location, people, found in layers:
         with at(*location):
-            near = shapely.dwithin(found.shapes, plan.envelope, limits.REACH_M + FAR_M + STRETCH_M)
             _require_near(shapely.distance(found.shapes, plan).min(), people.file, "the site")
-            parts.append(
-                read_areas(found, near, people, None if location[1] == "buildings" else strips)
+            if found.within_m is not None and found.within_m < spec.societal_risk.depth_m + 500:
+                raise ValueError(
+                    f"{people.file} has over {limits.MAP_FEATURES} polygons within "
+                    f"{found.within_m:.0f} m of the plan. Pick those with people by where."
+                )
+            found = found.only(shapely.dwithin(found.shapes, plan.envelope, WINDOW_M))
+            part = read_areas(
+                found, people, None if location[1] == "buildings" else strips, reading
+            )
+            parts.append(part)
+            day, night = part.people.sum(axis=1)
+            folder.understood.setdefault(
+                f"{dotted(location)}, {people.file}",
+                f"{len(part.shapes)} polygons{_window(found)}, {part.new.sum()} of them new, with "
+                f"{day:.0f} people by day and {night:.0f} by night",
             )
     stop_at_faults()
     areas = joined(parts)
+    _note_shared_outlines(areas, reading)
+    if own.plan_area and plan_area:
+        name = f"map.plan_area, {own.plan_area.file}"
+        folder.understood.setdefault(name, f"{plan_area.area:.0f} m²")
     return Site(
         epsg=crs.to_epsg() or SWEREF_99_TM,
         crs_name=crs.name,
@@ -118,6 +165,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         wind_rose=spec.weather.wind_rose,
         presumes_new=spec.presumes_new and not areas.new.any(),
         marker=plan,
+        reading=reading,
     )
 
 
@@ -129,38 +177,85 @@ def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M)
         )
 
 
-def _one_line(found: Features, name: str) -> shapely.LineString:
+def _window(found: Features) -> str:
+    return f" within {found.within_m / 1000:g} km" if found.within_m else ""
+
+
+def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
+    if found.within_m:
+        reading.windows_m[layer.file] = min(found.within_m, reading.windows_m.get(layer.file, 1e9))
+    if found.missed:
+        message = (
+            f"{layer.file}: where leaves out features that have the value in {found.missed}. "
+            f"Write {found.missed.rstrip('0123456789')}* as the name to take them too."
+        )
+        reading.remark("missed_links", message, file=layer.file, attribute=found.missed)
+
+
+def _note_shared_outlines(areas: Areas, reading: Reading) -> None:
+    rows = np.flatnonzero(areas.peopled & areas.building).tolist()
+    first: dict[bytes, int] = {}
+    keys = outlines(areas.shapes[rows])
+    if again := [r for r, key in zip(rows, keys, strict=True) if first.setdefault(key, r) != r]:
+        message = (
+            f"{len(again)} of the buildings have the outline of another, first "
+            f"{areas.names[again[0]]}, and their people add up. Delete one if they are the same."
+        )
+        reading.remark("shared_outlines", message, count=len(again))
+
+
+def _course(
+    found: Features,
+    source: AnySource,
+    plan: shapely.Geometry | None,
+    reading: Reading,
+    folder: Folder,
+) -> Course:
+    assert source.line
+    file = source.line.file
     if not np.isin(shapely.get_type_id(found.shapes), (1, 5)).all():
-        raise ValueError(
-            f"{name} holds other shapes than lines. Give the route's centre line alone."
+        raise ValueError(f"{file} holds other shapes than lines. Pick the route's with where.")
+    try:
+        course = course_of(found.shapes, plan)
+    except ValueError as error:
+        raise ValueError(f"{file} {error}") from None
+    if not course.used.is_empty:
+        reading.mended.add("route_once")
+    if course.nearer:
+        x, y = map(round, course.nearer)
+        message = (
+            f"{source.name}: a link that is left out, at ({x}, {y}), is nearer the plan than the "
+            "route is. If it carries dangerous goods, give it a source of its own."
         )
-    parts = shapely.get_parts(found.shapes)
-    line = parts[0] if len(parts) == 1 else shapely.line_merge(shapely.multilinestrings(parts))
-    if line.geom_type != "LineString" or line.length < 1:
-        raise ValueError(
-            f"{name} is not one unbroken line. Join its parts; give a branch or a second track "
-            "a source of its own."
-        )
-    return shapely.remove_repeated_points(line)
+        reading.remark("nearer_link", message, source=source.name, x=x, y=y)
+    width_m = course.width_m(getattr(source, "width_m", 0.0))
+    told = [f"{len(found.rows)} links{_window(found)} make a route of {course.line.length:.0f} m"]
+    if course.apart_m:
+        told.append(f"its outer lines are {course.apart_m:g} m apart, its width {width_m:g} m")
+    if course.left_out.length:
+        told.append(f"{course.left_out.length:.0f} m of links are left out")
+    if plan:
+        told.append(f"the plan is {max(course.line.distance(plan) - width_m / 2, 0):.1f} m from it")
+    folder.understood.setdefault(f"{source.name}, {file}", "; ".join(told))
+    return course
 
 
-def _polygons(found: Features, name: str) -> Shapes:
+def _polygons(found: Features, name: str) -> Features:
     if not np.isin(shapely.get_type_id(found.shapes), (3, 6)).all():
         raise ValueError(f"{name} holds other shapes than polygons. Give polygons alone.")
     shapes, broken = found.shapes.copy(), ~shapely.is_valid(found.shapes)
     shapes[broken] = polygons_only(shapely.make_valid(shapes[broken], method="structure"))
-    if (flat := np.flatnonzero(shapely.area(shapes) < 0.01)).size:
+    if (flat := found.rows[shapely.area(shapes) < 0.01]).size:
         raise ValueError(f"{name}, feature {flat[0] + 1}, has no area. Draw it again.")
-    return shapes
+    return replace(found, shapes=shapes)
 
 
 def _plan(
     plan_area: shapely.Geometry | None,
-    layers: list[tuple[Location, PeopleLayer, Features]],
+    layers: list[_Read],
     points: dict[str, FloatArray],
-    lines: dict[str, shapely.LineString],
     presumes_new: bool,
-) -> shapely.Geometry:
+) -> shapely.Geometry | None:
     """What marks the plan's place: the first that the study has of these."""
     drawn = [
         (shape, mark, at[1] == "buildings")
@@ -173,8 +268,7 @@ def _plan(
         [shape for shape, mark, building in drawn if building and presumes_new and mark is None],
         [shapely.Point(xy) for xy in points.values()],
         [shape for shape, _, building in drawn if building],
-        [] if layers else [next(iter(lines.values())).interpolate(0.5, normalized=True)],
     ):
         if shapes:
             return shapely.geometrycollections(shapes)
-    raise ValueError("nothing shows where the plan is. Add plan_area, buildings or a point.")
+    return None

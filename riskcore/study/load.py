@@ -14,7 +14,7 @@ from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.study import edits
 from riskcore.study.attachments import check_image, open_word_template
 from riskcore.study.checks import problems_between_keys
-from riskcore.study.files import INPUTS_FOLDER, Folder, read_text
+from riskcore.study.files import INPUTS_FOLDER, Folder, decode, read_bytes
 from riskcore.study.overrides import method_values
 from riskcore.study.prose import OwnText, read_texts
 from riskcore.study.released import restore_marks
@@ -73,13 +73,16 @@ def study_file(path: Path) -> Path:
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and validate a study's folder or YAML file. Raises StudyError with every fault."""
     file = study_file(Path(path))
-    document = read_yaml(read_text(file, limits.STUDY_BYTES), str(file))
+    saved = read_bytes(file, limits.STUDY_BYTES)
+    document = read_yaml(decode(saved, str(file)), str(file))
     if not isinstance(document.data, dict):
         message = "holds no study. Write keys with values; riskcore new makes a starter."
         raise StudyError(Fault(str(file), message, 1))
     restore_marks(document.data, file, lambda own: load_study(own).spec.written())
     kept = file.parent / INPUTS_FOLDER
-    folder = Folder(kept if document.data.get("files") and kept.is_dir() else file.parent)
+    files = document.data.get("files")
+    pinned = frozenset(files if isinstance(files, dict) else ())
+    folder = Folder(kept if files and kept.is_dir() else file.parent, pinned=pinned, study=saved)
     faults = list(document.faults)
     study = _build(file, document.data, folder, document.fault, faults)
     if study:
@@ -192,6 +195,6 @@ def _changed_files(study: Study) -> list[Fault]:
     changed: list[Problem] = [
         (("files", name), message)
         for name, checksum in study.spec.files.items()
-        if name in found and sha256_of(found[name]) != checksum
+        if name in found and study.folder.checksum(name) != checksum
     ]
     return [study.fault(*problem) for problem in changed]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from riskcore.study.data import defaults
-from riskcore.study.load import Study, sha256_of
+from riskcore.study.load import Study
 from riskcore.study.schema.fields import as_written
 
 _HEADER = "# Written by riskcore: the study with every default filled in. It runs as it stands.\n"
@@ -14,11 +14,10 @@ _HEADER = "# Written by riskcore: the study with every default filled in. It run
 
 def resolved_data(study: Study) -> dict[str, Any]:
     built_in = {key: as_written(default.value) for key, default in defaults().items()}
-    attachments = sorted(study.folder.attachments.items())
     return {
         **study.spec.written(),
         "defaults": {**built_in, **study.spec.defaults},
-        "files": {name: sha256_of(path) for name, path in attachments},
+        "files": {name: study.folder.checksum(name) for name in sorted(study.folder.attachments)},
     }
 
 

@@ -152,6 +152,15 @@ def closest(written: str, known: Iterable[str]) -> str | None:
     return next(iter(difflib.get_close_matches(written.lower(), list(known), n=1)), None)
 
 
+def listed(written: str, known: list[str]) -> str:
+    """Names from a user's file. Of many, the ones most like the written one."""
+    if len(known) <= 40:
+        return ", ".join(known)
+    by_lower = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(written.lower(), by_lower, n=15, cutoff=0)
+    return ", ".join(by_lower[name] for name in near) + f" and {len(known) - len(near)} more"
+
+
 def suggestion(written: str, known: Iterable[str]) -> str:
     """The remedy for a name that is not among the known ones."""
     names = list(known)

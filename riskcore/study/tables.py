@@ -356,7 +356,10 @@ Build = Callable[[dict[str, Any]], Any]
 
 
 def bands_table(written: str, folder: Folder, build: Build) -> list[Any]:
-    return sections_table(written, folder, _BAND_COLUMNS, build, limits.BANDS)
+    bands = sections_table(written, folder, _BAND_COLUMNS, build, limits.BANDS)
+    people = sum(b.density_per_km2 * (b.to_m - b.from_m) * (1 + (b.side == "both")) for b in bands)
+    folder.understood[written] += f"; {people / 1000:.0f} people by day along a kilometre"
+    return bands
 
 
 def sections_table(
@@ -383,4 +386,7 @@ def sections_table(
             raise StudyError(
                 Fault(table.file, message, line, table.headings.get(column, ""))
             ) from None
+    for name in (name for name in table.headings if name in columns and columns[name].adds_up):
+        total = sum(getattr(section, name) or 0 for section in sections)
+        folder.understood[written] += f"; {table.headings[name]} in all {total:g}"
     return sections

@@ -50,7 +50,7 @@ def test_a_line_in_pieces_is_joined(tmp_path):
         ([shapely.transform(projected(LINE, 4326), lambda xy: xy[:, ::-1])], None, "swapped axes"),
         ([placed(STRAIGHT, origin=(ORIGIN[0], ORIGIN[1] + 30_000))], 3006, "29.9 km from the site"),
         ([STRAIGHT], 3006, "outside Sweden"),
-        ([LINE, LINE.offset_curve(5)], 3006, "not one unbroken line"),
+        ([LINE, placed(shapely.LineString([(0, 0), (0, -900)]))], 3006, "forks at (400000, 64999"),
         ([LINE.buffer(5)], 3006, "other shapes than lines"),
     ],
 )

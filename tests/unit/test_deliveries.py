@@ -1,0 +1,283 @@
+"""Geodata as agencies and architects deliver it."""
+
+import io
+import json
+import shutil
+import sqlite3
+import tracemalloc
+import zipfile
+from contextlib import closing
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from shapely.ops import substring
+from sites import ORIGIN, STRAIGHT, placed, site_data, write_geojson, write_layer
+from studies import changed, cli, closed_form, contents, derailment, save
+
+from riskcore import Assessment, StudyError, load_study
+from riskcore.core import limits
+from riskcore.study.geojson import GeoJson
+from riskcore.study.resolve import input_checksum, resolved_bytes
+
+HOUSE = shapely.box(0, 40, 20, 50)
+FLATS = {"name": "*", "storeys": 5, "day_per_100_m2": 1, "night_per_100_m2": 2}
+
+
+def study(folder, changes, data=None, **site):
+    data = changed(site_data(folder, data or closed_form(), **site), {"population": None})
+    return load_study(save(folder, changed(data, changes)))
+
+
+def refusal(folder, changes):
+    with pytest.raises(StudyError) as raised:
+        study(folder, changes)
+    return str(raised.value)
+
+
+def level(y):
+    return shapely.LineString([(-4000, y), (4000, y)])
+
+
+def chord_risk(distance_m):
+    """Of the closed form's 1e-5 per km and year, with a reach of 100 m."""
+    return 1e-5 * 2 * np.sqrt(100**2 - distance_m**2) / 1000
+
+
+def point_risks(folder, links, data=None, points=((0, 60), (0, -60))):
+    write_geojson(folder / "nät.geojson", [(placed(link), {}) for link in links])
+    loaded = study(folder, {"sources.0.line": "nät.geojson"}, data, points=points)
+    return list(Assessment(loaded).base.point_risks.values())
+
+
+def texts(*values):
+    return np.array(values, object)
+
+
+@pytest.mark.parametrize(
+    ("links", "distance_m"), [([level(0), level(0).reverse()], 60), ([level(12), level(-12)], 48)]
+)
+def test_the_traffic_counts_once_from_the_nearest_carriageway(tmp_path, links, distance_m):
+    assert point_risks(tmp_path, links) == approx([chord_risk(distance_m)] * 2, rel=0.002)
+
+
+def test_derailment_is_from_the_nearest_track_on_either_side(tmp_path):
+    data = {key: derailment()[key] for key in ("format", "project", "sources")}
+    data["population"] = {}
+    single = point_risks(tmp_path, [level(0)], data, [(0, 4)])
+    double = point_risks(tmp_path, [level(3), level(-3)], data, [(0, 7), (0, -7)])
+    assert single[0] > 0
+    assert double == approx(single * 2, rel=1e-6)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 2**32 - 1))
+def test_links_cut_reversed_shuffled_repeated_and_shifted_give_the_same_risk(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    heading = np.cumsum(random.normal(0, 0.08, 60)) + random.uniform(0, 2 * np.pi)
+    xy = np.cumsum(50 * np.column_stack([np.cos(heading), np.sin(heading)]), axis=0)
+    route = shapely.LineString(xy - xy[30])
+    point = random.uniform(25, 70) * np.array([-np.sin(heading[30]), np.cos(heading[30])])
+    cuts = np.sort(np.r_[0, random.uniform(0, route.length, random.integers(2, 40)), route.length])
+    links = [
+        shapely.transform(
+            substring(route, *ends[:: random.choice([1, -1])]), lambda xy, s=s: xy + s
+        )
+        for ends in pairwise(cuts)
+        for s in random.uniform(-0.3, 0.3, (random.integers(1, 4), 2))
+    ]
+    random.shuffle(links)
+    clean = point_risks(tmp_path, [route], points=[point])
+    assert point_risks(tmp_path, links, points=[point]) == approx(clean, rel=0.02)
+
+
+@pytest.fixture
+def roads(tmp_path):
+    halves = [placed(substring(STRAIGHT, *ends)) for ends in ((0, 4500), (4500, 8000))]
+    columns = {"VAGNR1": texts("E20", "E6", "519"), "VAGNR2": texts(None, "E20", None)}
+    write_layer(tmp_path / "vl.shp", [*halves, placed(level(900))], columns)
+
+
+@pytest.mark.parametrize(
+    ("where", "length_m", "warned"),
+    [
+        ({"VAGNR*": "e 20"}, 8000, []),
+        ({"vagnr1": ["E20", "E6"]}, 8000, []),
+        ({"VAGNR1": "E20"}, 4500, ["missed_links"]),
+    ],
+)
+def test_where_picks_the_links(tmp_path, roads, where, length_m, warned):
+    site = study(tmp_path, {"sources.0.line": {"file": "vl.shp", "where": where}}).site
+    assert site.lines["Provsträcka"].length == approx(length_m)
+    assert [remark.code for remark in site.reading.remarks] == warned
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ({"where": {"VAGNR1": ["E6", "E2O"]}}, "whose VAGNR1 is E2O. Use one of: 519, E20, E6."),
+        ({"where": {"NR": "E6"}}, "no attribute NR. Use one of: vagnr1, vagnr2."),
+        ({"where": {"VAGNR1": "519", "VAGNR2": "E20"}}, "meets all of where"),
+        ({"crs": "SWEREF 99 12 00"}, "says that it is in SWEREF99 TM"),
+    ],
+)
+def test_a_pick_that_misses_is_refused(tmp_path, roads, line, words):
+    assert words in refusal(tmp_path, {"sources.0.line": {"file": "vl.shp", **line}})
+
+
+def test_the_layers_that_could_serve_are_listed(tmp_path):
+    for number in range(26):
+        write_layer(
+            tmp_path / "n.gpkg", [placed(STRAIGHT if number else HOUSE)], layer=f"l{number}"
+        )
+    message = refusal(tmp_path, {"sources.0.line": "n.gpkg"})
+    assert message.endswith("lines: " + ", ".join(f"l{number}" for number in range(1, 26)) + ".")
+
+
+def test_a_geopackage_with_changes_beside_it_is_refused_and_never_written_to(tmp_path):
+    write_layer(tmp_path / "hus.gpkg", [placed(HOUSE)], {"personer": [10]}, SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(tmp_path / "hus.gpkg")) as qgis:
+        qgis.executescript("pragma journal_mode=wal; update hus set personer=200;")
+        before = (tmp_path / "hus.gpkg").read_bytes()
+        assert "Close it in QGIS" in refusal(tmp_path, {"map.buildings": "hus.gpkg"})
+        assert (tmp_path / "hus.gpkg").read_bytes() == before
+    before = contents(tmp_path)
+    loaded = load_study(tmp_path)
+    assert (loaded.site.areas.people.sum(), contents(tmp_path)) == (approx(400), before)
+    checksum = input_checksum(loaded)
+    (tmp_path / "hus.gpkg").write_bytes(b"saved again")
+    assert input_checksum(loaded) == checksum
+
+
+@pytest.mark.parametrize(
+    ("encoding", "cpg"), [("utf-8", None), ("cp1252", None), ("cp1252", "UTF-8")]
+)
+def test_a_zipped_shapefile_keeps_its_letters_and_its_night(tmp_path, encoding, cpg):
+    columns = {"namn": texts("Förskola Å"), "täthet": [2000], "täthet_natt": [20_000]}
+    with pytest.warns(RuntimeWarning, match="laundered"):
+        write_layer(tmp_path / "hus.shp", [placed(HOUSE)], columns, encoding=encoding)
+    (tmp_path / "hus.cpg").unlink()
+    if cpg:
+        save(tmp_path, cpg, "hus.cpg")
+    with zipfile.ZipFile(tmp_path / "leverans.zip", "w") as archive:
+        for path in tmp_path.glob("hus.*"):
+            archive.write(path, f"mapp/{path.name.upper()}")
+    for name in ("hus.shp", "leverans.zip"):
+        areas = study(tmp_path, {"map.buildings": name}).site.areas
+        assert (areas.names, areas.people.ravel()) == (["Förskola Å"], approx([0.4, 4]))
+
+
+@pytest.mark.parametrize(
+    ("names", "people", "code"), [("AA", 200, "repeated_polygons"), ("AB", 400, "shared_outlines")]
+)
+def test_a_polygon_that_is_there_twice(tmp_path, names, people, code):
+    houses = [
+        (s, {"namn": n, "personer": 200})
+        for s, n in zip((HOUSE, HOUSE.reverse()), names, strict=True)
+    ]
+    write_geojson(tmp_path / "hus.geojson", [(placed(shape), more) for shape, more in houses])
+    assessment = Assessment(study(tmp_path, {"map.buildings": "hus.geojson"}))
+    assert assessment.study.site.areas.people[0].sum() == approx(people)
+    assert code in [note.code for note in assessment.notes]
+
+
+def test_a_clipped_cell_keeps_its_share(tmp_path):
+    cells = [placed(shapely.box(0, -150, 500, 150)), placed(shapely.box(-1000, 0, 0, 1000))]
+    write_layer(tmp_path / "scb.gpkg", cells, {"beftotalt": [3000] * 2, "rutstorl": [1000] * 2})
+    assert study(tmp_path, {"map.population": "scb.gpkg"}).site.areas.people[0] == approx(
+        [450, 3000]
+    )
+
+
+def test_people_by_purpose(tmp_path):
+    purposes = texts(
+        "Bostad; Flerfamiljshus", "Bostad; Småhus friliggande", "Industri; Annan", None
+    )
+    columns = {"ANDAMAL_1T": purposes, "personer": [np.nan] * 3 + [7], "vaningar": [0, 0, 2, 0]}
+    houses = [placed(shapely.box(x, 40, x + 20, 50)) for x in (0, 30, 60, 90)]
+    write_layer(tmp_path / "by.shp", houses, columns)
+    listed = [FLATS | {"name": "bostad"}, FLATS | {"name": "Bostad; Småhus*", "storeys": 1}]
+    layer = {"file": "by.shp", "purposes": listed}
+    assert "no item of purposes fits: Industri (1)" in refusal(tmp_path, {"map.buildings": layer})
+    listed.append(FLATS | {"night_per_100_m2": 0})
+    people = study(tmp_path, {"map.buildings": layer}).site.areas.people
+    assert people.tolist() == [approx([10, 2, 4, 7]), approx([20, 4, 0, 7])]
+    shown = cli("check", tmp_path).stdout
+    assert "by.shp: 4 polygons, 0 of them new, with 23 people by day and 31 by night" in shown
+    assert "a route of 8000 m; the plan is 40.0 m from it" in shown
+
+
+def drawing(path, scale, *outlines):
+    codes = [0, "SECTION", 2, "ENTITIES", 0, "TEXT", 8, "A-HUS", 10, 0, 20, 0, 1, "Hus A"]
+    for layer, closed, shape in outlines:
+        xy = shapely.get_coordinates(placed(shape))[: -1 if closed else None] * scale
+        codes += [0, "LWPOLYLINE", 8, layer, 90, len(xy), 70, int(closed)]
+        codes += [code for x, y in xy for code in (10, x, 20, y)]
+    path.write_bytes("".join(f"{c}\r\n" for c in [*codes, 0, "ENDSEC", 0, "EOF"]).encode("cp1252"))
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_the_architects_drawing(tmp_path, scale):
+    walls = [shapely.LineString([(50, 40), corner, (60, 50)]) for corner in ((50, 50), (60, 40))]
+    outlines = [("A-HUS", True, s) for s in (HOUSE, HOUSE, HOUSE.buffer(-2))]
+    outlines += [*(("A-HUS", False, wall) for wall in walls), ("Väg", False, STRAIGHT)]
+    drawing(tmp_path / "a.dxf", scale, *outlines)
+    file = {"file": "a.dxf", "crs": "EPSG:3006"}
+    houses = file | {"layer": "a-hus", "purposes": [FLATS]}
+    site = study(
+        tmp_path, {"map.buildings": houses, "sources.0.line": file | {"layer": "Väg"}}
+    ).site
+    assert (site.areas.people[0], site.lines["Provsträcka"].length) == (approx([10, 5]), 8000)
+    assert "polygons: A-HUS, Väg." in refusal(tmp_path, {"map.buildings": file})
+    assert "no CRS" in refusal(tmp_path, {"map.plan_area": {"file": "a.dxf", "layer": "A-HUS"}})
+    drawing(tmp_path / "a.dxf", scale, *outlines[:-2])
+    assert "not closed, at (4000" in refusal(tmp_path, {"map.buildings": houses})
+
+
+@pytest.mark.parametrize("name", ["län.gpkg", "län.geojson"])
+def test_a_large_file_is_read_and_kept_by_window(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(limits, "WHOLE_GEODATA_BYTES", 2000)
+    monkeypatch.setattr(limits, "MAP_FEATURES", 11)
+    folder = tmp_path / "study"
+    folder.mkdir()
+    houses = [placed(shapely.box(x, 40, x + 20, 50)) for x in range(-30_000, 30_000, 500)]
+    write_layer(folder / name, houses, {"personer": np.arange(120)})
+    loaded = study(folder, {"map.buildings": name})
+    assert loaded.site.areas.people[0] == approx(np.arange(55, 66))
+    assert (loaded.site.areas.names[0], loaded.site.reading.windows_m) == ("län 56", {name: 2900})
+    assert name not in loaded.folder.contents
+    shutil.rmtree(folder)
+    for kept, data in {**loaded.folder.contents, "study.yaml": loaded.folder.study}.items():
+        save(folder / "inputs", data.decode(), kept)
+    save(folder, resolved_bytes(loaded).decode())
+    for again in map(load_study, (folder, folder / "inputs")):
+        assert input_checksum(again) == input_checksum(loaded)
+        assert again.site.areas.people.tolist() == loaded.site.areas.people.tolist()
+
+
+def test_geojson_is_read_in_less_memory_than_its_size(tmp_path):
+    point = {"type": "Point", "coordinates": ORIGIN}
+    feature = {"type": "Feature", "properties": {"note": "x" * 8000}, "geometry": point}
+    data = {"features": [feature] * 2000, "crs": "EPSG:3006", "type": "FeatureCollection"}
+    text = io.StringIO(json.dumps(data))
+    with (tmp_path / "spool").open("w+b") as spool:
+        tracemalloc.start()
+        read = GeoJson(text, spool)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert read.take(np.array([1999])).shapes[0].coords[0] == ORIGIN
+    assert (read.count, read.crs) == (2000, "EPSG:3006")
+    assert peak < len(text.getvalue()) / 2
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 330), st.integers(0, 9), st.text('{}[]:,"0e-nul ', max_size=4))
+def test_no_damage_to_a_geojson_gives_anything_but_a_study_or_a_fault(tmp_path, at, size, text):
+    path = save(tmp_path, site_data(tmp_path, closed_form(), buildings=[(HOUSE, {"people": 1})]))
+    whole = (tmp_path / "buildings.geojson").read_text()
+    save(tmp_path, whole[:at] + text + whole[at + size :], "buildings.geojson")
+    assert cli("check", path).exit_code in (0, 2)
