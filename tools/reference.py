@@ -13,7 +13,12 @@ from tools import pages
 LIMITS = {
     "Study file, or a text file, KiB": limits.STUDY_BYTES // limits.KIB,
     "Table file, MiB": limits.TABLE_BYTES // limits.MIB,
-    "Image, template or geodata file, MiB": limits.ATTACHMENT_BYTES // limits.MIB,
+    "Image, template, GeoJSON or DXF file, MiB": limits.ATTACHMENT_BYTES // limits.MIB,
+    "GeoPackage, Shapefile or unpacked zip, MiB": limits.GEODATA_BYTES // limits.MIB,
+    "One feature of a GeoJSON, MiB": limits.FEATURE_BYTES // limits.MIB,
+    "Features of a GeoJSON": limits.FILE_FEATURES,
+    "Attributes of a GeoJSON": limits.ATTRIBUTES,
+    "Corners read from a large file": limits.MAP_CORNERS,
     "Package, packed or unpacked, MiB": limits.PACKAGE_BYTES // limits.MIB,
     "Files in a package": limits.PACKAGE_FILES,
     "Levels of YAML nesting": limits.NESTING,

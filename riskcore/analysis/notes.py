@@ -107,6 +107,7 @@ def of_map(variant: Variant) -> Iterator[Note]:
     site = variant.site
     if not site or not variant.on_map:
         return
+    yield from (Note(*remark) for remark in site.reading.remarks)
     for attribute in site.areas.doubtful:
         yield Note("unused", f"{attribute} is not an attribute that is read.", {"key": attribute})
     for route in variant.routes.values():

@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from riskcore.core.distributions import FloatArray
+from riskcore.core.reading import Reading
 from riskcore.core.scenario import Route
 
 Shapes = NDArray[np.object_]
@@ -78,6 +79,7 @@ class Site:
     """Point sources, by name."""
     marker: shapely.Geometry | None = None
     """Shows where the plan is, if nothing of it is drawn."""
+    reading: Reading = field(default_factory=Reading)
 
     def source(self, name: str) -> shapely.Geometry:
         return self.places[name] if name in self.places else self.lines[name]

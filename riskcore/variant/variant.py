@@ -206,6 +206,8 @@ def build_variant(
     ledger = Ledger(spec, study.method, vary)
     sources = tuple(build_source(index, ledger, measures) for index in range(len(spec.sources)))
     site = _with_sources_moved(study.site, measures)
+    if site:
+        sources = tuple(replace(s, route=site.reading.widened(s.route)) for s in sources)
     routes = {source.route.name: placed(source.route, site) for source in sources}
     scenarios = [
         scenario

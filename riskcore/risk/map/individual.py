@@ -125,7 +125,9 @@ class Field:
         """Unit risk that needs no sum along a line."""
         if not scenario.at_point:
             track = self.site.track(scenario.source, scenario.behind_m)
-            return derailment_unit_risk(scenario, shapely.distance(shapely.points(points), track))
+            half_m = self.routes[scenario.source].width_m / 2
+            from_track_m = np.maximum(shapely.distance(shapely.points(points), track) - half_m, 0)
+            return derailment_unit_risk(scenario, from_track_m)
         dx, dy = (points - self.site.places[scenario.source].coords[0]).T
         reached = scenario.reach.survival(np.hypot(dx, dy).round(6))
         if scenario.footprint != "plume":

@@ -79,8 +79,8 @@ class Block(Section):
         return self
 
 
-def _column(example: str, words: str, required: bool = False) -> Column:
-    return Column(example, rf"^({words})( \(?(m|st)\)?)?$", required)
+def _column(example: str, words: str, required: bool = False, adds_up: bool = False) -> Column:
+    return Column(example, rf"^({words})( \(?(m|st)\)?)?$", required, adds_up)
 
 
 _COLUMNS = {
@@ -92,10 +92,10 @@ _COLUMNS = {
     "along_m": _column("Läge", "läge|läge längs leden|along"),
     "length_m": _column("Längd", "längd|length", True),
     "depth_m": _column("Djup", "djup|depth", True),
-    "people": _column("Personer", "(antal )?personer|people"),
-    "people_day": _column("Personer dag", "(antal )?personer,? dag|people day"),
-    "people_night": _column("Personer natt", "(antal )?personer,? natt|people night"),
-    "dwellings": _column("Bostäder", "(antal )?(bostäder|lägenheter)|dwellings"),
+    "people": _column("Personer", "(antal )?personer|people", adds_up=True),
+    "people_day": _column("Personer dag", "(antal )?personer,? dag|people day", adds_up=True),
+    "people_night": _column("Personer natt", "(antal )?personer,? natt|people night", adds_up=True),
+    "dwellings": _column("Bostäder", "(antal )?(bostäder|lägenheter)|dwellings", adds_up=True),
     "small_houses": _column("Småhus", "småhus|small houses"),
     "outdoors_day": Column("Utomhus dag", r"(utomhus|outdoors).*(dag|day)", False),
     "outdoors_night": Column("Utomhus natt", r"(utomhus|outdoors).*(natt|night)", False),
