@@ -50,7 +50,47 @@ def _new_band_is_cut(study: Study) -> bool:
     )
 
 
+def _mended(code: str) -> Callable[[Study], object]:
+    return lambda study: study.site and code in study.site.reading.mended
+
+
+TABLES_CORRECTED = (
+    "Corrected since: A table's merged cells, uncalculated formulas, hidden rows, printed units, "
+    "subtotals and tonnes could be misread. A table is now read as it shows, or refused."
+)
+"""A resolved study holds its tables as they were read, so this shows in the input alone."""
+
 CORRECTIONS = (
+    Correction(
+        "0.1.0",
+        _mended("route_once"),
+        ("",),
+        "A route drawn once for each direction or carriageway doubled the traffic. It counts once.",
+    ),
+    Correction(
+        "0.1.0",
+        _mended("repeated_polygons"),
+        (*_SOCIETAL, "map.buildings"),
+        "A polygon that stood twice in a layer counted twice. It counts once.",
+    ),
+    Correction(
+        "0.1.0",
+        _mended("clipped_cells"),
+        (*_SOCIETAL, "map.buildings"),
+        "A clipped cell of SCB's grid kept the whole cell's people. It keeps its share.",
+    ),
+    Correction(
+        "0.1.0",
+        _mended("cut_attribute"),
+        (*_SOCIETAL, "map.buildings"),
+        "A Shapefile's täthet_natt, cut to täthet_na, was not read. It is now.",
+    ),
+    Correction(
+        "0.1.0",
+        lambda study: any(name.lower().endswith(".shp") for name in study.folder.attachments),
+        (".name",),
+        "Names in a Shapefile with no .cpg had å, ä and ö garbled. They are now read as written.",
+    ),
     Correction(
         "0.1.0",
         lambda study: _bands(study) or study.site,

@@ -10,7 +10,7 @@ from riskcore.archive.compare import (
     as_released,
     differences,
 )
-from riskcore.archive.corrections import corrections_behind, zone_changes
+from riskcore.archive.corrections import TABLES_CORRECTED, corrections_behind, zone_changes
 from riskcore.archive.manifest import MANIFEST, libraries, read_manifest
 from riskcore.archive.package import bag_problems, opened
 from riskcore.assessment import Assessment
@@ -91,7 +91,10 @@ def _check_input(run: Path, manifest: dict[str, Any], stored: dict[str, Any]) ->
         original = load_study(run / manifest["study_file"])
     except StudyError as error:
         cause = "input" if manifest["riskcore"] == __version__ else "version or input"
-        raise _Mismatch(cause, "The stored study is refused:", list(error.faults)) from None
+        in_table = any(Path(f.file).suffix.lower() not in (".yaml", ".yml") for f in error.faults)
+        in_table |= any(".goods." in fault.key for fault in error.faults)
+        known = f"{TABLES_CORRECTED}\n" * (in_table and manifest["riskcore"] == "0.1.0")
+        raise _Mismatch(cause, f"{known}The stored study is refused:", list(error.faults)) from None
     # Defaults are pinned in the resolved study alone, and the schema's own may since have changed.
     ignored = {"defaults": None} if manifest["riskcore"] != __version__ else {}
     changed = list(
@@ -109,6 +112,9 @@ def _check_input(run: Path, manifest: dict[str, Any], stored: dict[str, Any]) ->
             f"{manifest['study_file']} and {RESOLVED_NAME} are not the same study:",
             changed,
         )
+    reread = [d for d in changed if {"goods", "bands"} & set(d.location)]
+    if reread and original.folder.tables and manifest["riskcore"] == "0.1.0":
+        raise _Mismatch("version", f"{TABLES_CORRECTED}\nRead now -> stored:", reread)
     return study
 
 
