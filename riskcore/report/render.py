@@ -6,6 +6,7 @@ import json
 import os
 import re
 import subprocess
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -155,9 +156,9 @@ def check_characters(study: Study) -> None:
 
         source = f'#set text(font: "{FAMILY}")\n#"{" ".join(unusual)}"'
         try:
-            typst.compile(
-                source.encode(), pdf_standards=["a-2a"], timestamp=0, **typst_fonts(folder)
-            )
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                fonts = typst_fonts(Path(scratch))
+                typst.compile(source.encode(), pdf_standards=["a-2a"], timestamp=0, **fonts)
         except typst.TypstError as error:
             raise _typst_failure(error.message, study) from None
 
@@ -169,9 +170,10 @@ def _typst_failure(message: str, study: Study) -> Exception:
         return RunError(f"Typst could not set the report: {message}")
     character = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), found[1])[0]
     problem = f"no font of the report has {character!r} (U+{ord(character):04X}). Replace it."
-    for path in (study.path, *study.folder.attachments.values(), *study.folder.tables.values()):
+    saved = {study.folder.root / name: data for name, data in study.folder.contents.items()}
+    for path, data in {study.path: study.folder.study, **saved}.items():
         if path is study.path or path.suffix.lower() in (".md", ".txt", ".csv", ".geojson", ".j2"):
-            before, hit, _ = decode(path.read_bytes(), str(path)).partition(character)
+            before, hit, _ = decode(data, str(path)).partition(character)
             if hit:
                 return StudyError(Fault(str(path), problem, before.count("\n") + 1))
     return StudyError(Fault(str(study.path), problem))

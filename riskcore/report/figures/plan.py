@@ -45,6 +45,7 @@ def risk_map(variant: Variant, study: Study, close_up: bool = False) -> Figure:
         *_risk(axes, variant, 0.55 if image else 1),
         *_land(axes, variant, site),
         *_sources(axes, variant, site),
+        *_links(axes, site, corners),
     ]
     _numbers(axes, variant, site)
     axes.set(xlim=corners[:, 0], ylim=corners[:, 1], aspect="equal")
@@ -167,6 +168,23 @@ def _sources(axes: Axes, variant: Variant, site: "Site") -> Entries:
                     axes.plot(*xy, color="white", linewidth=1.2, linestyle=(0, (4, 4)))[0],
                 )
         entries.append((handle, source.name))
+    return entries
+
+
+def _links(axes: Axes, site: "Site", corners: Any) -> Entries:
+    """Those of a network file that a route was made of, and those that were left out."""
+    import shapely
+
+    entries: Entries = []
+    looks = {"used": ("#333333", 0.5, "-"), "left_out": ("#a3197a", 1.3, ":")}
+    for name, (colour, width, dash) in looks.items():
+        links = [getattr(course, name) for course in site.reading.courses.values()]
+        parts = shapely.get_parts(np.array(links, object))
+        drawn = [
+            axes.plot(*part.xy, color=colour, linewidth=width, linestyle=dash, zorder=2.5)[0]
+            for part in parts[shapely.intersects(parts, shapely.box(*corners.ravel()))]
+        ]
+        entries += [(handle, word(f"figure.links_{name}")) for handle in drawn[:1]]
     return entries
 
 
