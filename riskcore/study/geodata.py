@@ -135,7 +135,7 @@ def _read(
             raise ValueError(f"has no geometry in feature {empty[0] + 1}. Delete it in GIS.")
         shapes = shapely.transform(found.shapes, lambda xy: reproject(xy, crs, target, ""))
     except (RuntimeError, ProjError, UnicodeError, shapely.errors.ShapelyError) as error:
-        cause = str(error).split(";")[0][:200]
+        cause = re.sub(r"'[^']*[/\\]", "'", str(error).split(";")[0])[:200]  # A copy's folder
         message = f"{layer.file} cannot be read as geodata ({cause}). Export it again."
         raise ValueError(message) from None
     except ValueError as error:
@@ -186,13 +186,13 @@ def _picked(source: Source, layer: Layer, away_m: FloatArray | None, whole: bool
         parts.append(picker.pick(source.take(rows[start : start + _BATCH])))
         count += len(parts[-1].rows)
         corners += int(shapely.get_num_coordinates(parts[-1].shapes).sum())
-        if away_m is not None and count > limits.MAP_FEATURES:
-            break
         if not whole and (count > 5 * limits.MAP_FEATURES or corners > limits.MAP_CORNERS):
             raise ValueError(
                 "holds too much to be read. Give plan_area or a point, so that only what is near "
                 "the plan is read; or pick with where, or clip the file."
             )
+        if away_m is not None and count > limits.MAP_FEATURES:
+            break
     picker.require_found(every_value=away_m is None)
     found = together(parts)
     if not len(found.rows):

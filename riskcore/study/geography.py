@@ -229,7 +229,8 @@ def _course(
         )
         reading.remark("nearer_link", message, source=source.name, x=x, y=y)
     width_m = course.width_m(getattr(source, "width_m", 0.0))
-    told = [f"{len(found.rows)} links{_window(found)} make a route of {course.line.length:.0f} m"]
+    links = f" from {len(found.rows)} links" * (len(found.rows) > 1)
+    told = [f"a route of {course.line.length:.0f} m{links}{_window(found)}"]
     if course.apart_m:
         told.append(f"its outer lines are {course.apart_m:g} m apart, its width {width_m:g} m")
     if course.left_out.length:

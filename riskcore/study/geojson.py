@@ -120,12 +120,16 @@ class GeoJson:
     def take(self, rows: Rows) -> Features:
         shapes = np.full(len(rows), None, object)
         columns: dict[str, Any] = {}
+        corners = 0
         for place, row in enumerate(rows):
+            if corners > limits.MAP_CORNERS:
+                raise ValueError(f"is over the limit of {limits.MAP_CORNERS} corners. Clip it.")
             self._spool.seek(self._ends[row])
             item = json.loads(self._spool.read(self._ends[row + 1] - self._ends[row]))
             try:
                 if geometry := _geometry(item):
                     shapes[place] = shapely.geometry.shape(geometry)
+                    corners += int(shapely.get_num_coordinates(shapes[place]))
                 for name, value in (item.get("properties") or {}).items():
                     if (name := _text(name).lower()) not in columns:
                         columns[name] = np.full(len(rows), None, object)

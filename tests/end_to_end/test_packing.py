@@ -12,8 +12,11 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import shapely
 import typst
-from studies import cli, contents, derailment, save
+from reading import html_text
+from sites import STRAIGHT, placed, site_data, write_geojson, write_layer
+from studies import changed, cli, closed_form, contents, derailment, save
 
 import bootstrap
 from riskcore import RunError, StudyError
@@ -133,3 +136,29 @@ def test_sigterm_leaves_no_temporary_folders(tmp_path):
         assert "Traceback" not in run.stderr.read()
     assert run.returncode == 143
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["study.yaml", "tmp"]
+
+
+def test_a_package_of_a_network_and_a_large_layer_says_what_was_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "WHOLE_GEODATA_BYTES", 50_000)
+    ramp = shapely.LineString([(-200, 6), (60, 35)])
+    links = [STRAIGHT.offset_curve(6), STRAIGHT.offset_curve(-6), ramp]
+    write_geojson(tmp_path / "nät.geojson", [(placed(link), {}) for link in links])
+    houses = [placed(shapely.box(x, 50, x + 20, 60)) for x in (0, 0, 90_000)]
+    write_layer(tmp_path / "län.gpkg", houses)
+    flats = {"name": "*", "storeys": 5, "day_per_100_m2": 1, "night_per_100_m2": 2}
+    changes = {"population": None, "sources.0.line": "nät.geojson", "map.grid_m": 50}
+    changes["map.buildings"] = {"file": "län.gpkg", "purposes": [flats]}
+    study = save(
+        tmp_path, changed(site_data(tmp_path, closed_form({"report": {"kind": "memo"}})), changes)
+    )
+    result = cli("archive", study, "--out", tmp_path / "p.zip", "--to", "html")
+    assert result.exit_code == 0, result.stderr
+    with opened(tmp_path / "p.zip") as (run, _):
+        assert not (run / "inputs/län.gpkg").exists()
+        text = " ".join(html_text((run / "report.html").read_bytes()).split())
+        assert "Utelämnade länkar" in (run / "figures/map.svg").read_text(encoding="utf-8")
+    for words in (
+        *("12 m mellan de yttersta körbanornas mitt", "inom 13 km från planområdet", "10 / 20"),
+        *("En utelämnad länk av Provsträcka", "är en yta en dubblett"),
+    ):
+        assert words in text

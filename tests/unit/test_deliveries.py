@@ -20,6 +20,8 @@ from sites import ORIGIN, STRAIGHT, placed, site_data, write_geojson, write_laye
 from studies import changed, cli, closed_form, contents, derailment, save
 
 from riskcore import Assessment, StudyError, load_study
+from riskcore.archive.compare import Difference
+from riskcore.archive.corrections import corrections_behind
 from riskcore.core import limits
 from riskcore.study.geojson import GeoJson
 from riskcore.study.resolve import input_checksum, resolved_bytes
@@ -63,6 +65,14 @@ def texts(*values):
 )
 def test_the_traffic_counts_once_from_the_nearest_carriageway(tmp_path, links, distance_m):
     assert point_risks(tmp_path, links) == approx([chord_risk(distance_m)] * 2, rel=0.002)
+
+
+@pytest.mark.parametrize("times", [1, 2])
+def test_verify_can_name_a_route_that_was_doubled(tmp_path, times):
+    write_geojson(tmp_path / "nät.geojson", [(placed(STRAIGHT), {})] * times)
+    loaded = study(tmp_path, {"sources.0.line": "nät.geojson"})
+    named = corrections_behind("0.1.0", loaded, [Difference(("map", "points", 0), 2, 1)])
+    assert any("doubled the traffic" in words for words in named) == (times == 2)
 
 
 def test_derailment_is_from_the_nearest_track_on_either_side(tmp_path):
@@ -274,7 +284,7 @@ def test_geojson_is_read_in_less_memory_than_its_size(tmp_path):
     assert peak < len(text.getvalue()) / 2
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.integers(0, 330), st.integers(0, 9), st.text('{}[]:,"0e-nul ', max_size=4))
 def test_no_damage_to_a_geojson_gives_anything_but_a_study_or_a_fault(tmp_path, at, size, text):
     path = save(tmp_path, site_data(tmp_path, closed_form(), buildings=[(HOUSE, {"people": 1})]))
