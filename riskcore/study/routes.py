@@ -71,12 +71,14 @@ def _stations(line: shapely.LineString, step_m: float) -> tuple[FloatArray, Floa
 
 
 def _doubles_back(line: shapely.LineString) -> bool:
-    """Whether a line runs beside itself for longer than the legs of a hairpin bend do."""
+    """Whether a line runs back beside itself for longer than the legs of a hairpin bend do."""
     xy, along_m = _stations(line, 10)
     if line.length < 1.02 * np.hypot(*(xy[-1] - xy[0])):
         return False
     first, second = _tree(xy).query_pairs(APART_M, output_type="ndarray").T
-    twins = along_m[second] - along_m[first] > 4 * APART_M
+    heading = np.gradient(xy, axis=0)
+    opposed = np.sum(heading[first] * heading[second], axis=1) < 0  # A ring's two ends are not.
+    twins = opposed & (along_m[second] - along_m[first] > 4 * APART_M)
     return bool(len(np.unique(first[twins])) * along_m[1] > min(300, line.length / 8))
 
 

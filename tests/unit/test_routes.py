@@ -74,7 +74,8 @@ def test_of_two_ways_round_the_nearer_is_taken_and_a_nearer_ramp_is_pointed_out(
 
 def test_a_line_that_is_one_already_is_left_as_it_is():
     hairpin = line((-1500, 0), (100, 0), (100, 30), (-50, 30), (-50, 55), (1500, 55))
-    assert course([hairpin]).line.equals_exact(hairpin, 0)
+    for whole in (hairpin, shapely.LineString(shapely.Point(0, 0).buffer(80).exterior)):
+        assert course([whole]).line.equals_exact(whole, 0)
 
 
 @pytest.mark.parametrize(
