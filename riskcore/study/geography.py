@@ -29,7 +29,7 @@ from riskcore.study.layers import Kind
 from riskcore.study.routes import course_of
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.site import Layer, PeopleLayer
-from riskcore.study.schema.sources import AnySource
+from riskcore.study.schema.sources import AnySource, Place
 
 _Read = tuple[Location, PeopleLayer, Features]
 
@@ -58,6 +58,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
     stop_at_faults()
     reading, points, plan_area = Reading(), {}, None
     layers: list[_Read] = []
+    places: dict[str, shapely.Point] = {}
 
     def read(layer: Layer, kind: Kind, near: shapely.Geometry | None) -> Features:
         found = read_features(layer, kind, folder, crs, near)
@@ -88,9 +89,12 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
     layers.sort(key=lambda each: each[0])
     plan, plan_is_known = _plan(plan_area, layers, points, spec.presumes_new), not faults
     for index, source in enumerate(spec.sources):
-        with at("sources", index, "line"):
-            assert source.line
-            if plan_is_known or not is_large(source.line, folder):
+        with at("sources", index, "line" if source.line else "at"):
+            if isinstance(source, Place):
+                assert source.at
+                xy = np.array([[source.at.x, source.at.y]])
+                places[source.name] = shapely.Point(reproject(xy, given, crs, source.name)[0])
+            elif source.line and (plan_is_known or not is_large(source.line, folder)):
                 found = read(source.line, "lines", plan)
                 reading.courses[source.name] = _course(found, source, plan, reading, folder)
     lines = {name: course.line for name, course in reading.courses.items()}
@@ -105,27 +109,30 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         message = "nothing shows where the plan is. Add plan_area, buildings or a point."
         raise StudyError(fault(("map",), message))
     if not plan:
-        plan = shapely.geometrycollections([next(iter(lines.values())).interpolate(0.5, True)])
+        middles = [line.interpolate(0.5, normalized=True) for line in lines.values()]
+        plan = shapely.geometrycollections([*middles, *places.values()][:1])
+    sources = {**lines, **places}
     centre = plan.centroid
     for index, source in enumerate(spec.sources):
-        with at("sources", index, "line"):
-            _require_near(lines[source.name].distance(plan), "the route", "the site")
-            if layers and lines[source.name].length < STRETCH_M * (1 - 1e-3):
+        with at("sources", index, "line" if source.line else "at"):
+            what = "the route" if source.line else source.name
+            _require_near(sources[source.name].distance(plan), what, "the site")
+            if layers and source.line and lines[source.name].length < STRETCH_M * (1 - 1e-3):
                 raise ValueError(
                     f"the route is {lines[source.name].length:.0f} m long, and F/N needs "
                     f"{STRETCH_M:.0f} m. Draw it further on both sides of the plan."
                 )
     for index, (name, xy) in enumerate(points.items()):
         with at("map", "points", index):
-            nearest_m = min(line.distance(shapely.Point(xy)) for line in lines.values())
-            _require_near(nearest_m, name, "every route", limits.REACH_M)
+            nearest_m = min(shape.distance(shapely.Point(xy)) for shape in sources.values())
+            _require_near(nearest_m, name, "every source", limits.REACH_M)
     stop_at_faults()
 
     widths_m = {
         s.name: s.building_free_m + reading.width_m(s.name, getattr(s, "width_m", 0.0)) / 2
         for s in spec.sources
     }
-    strips = shapely.union_all([lines[name].buffer(width) for name, width in widths_m.items()])
+    strips = shapely.union_all([sources[name].buffer(width) for name, width in widths_m.items()])
     parts = []
     for location, people, found in layers:
         with at(*location):
@@ -159,6 +166,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         size_m=own.size_m,
         grid_m=own.grid_m,
         lines=lines,
+        places=places,
         points=points,
         plan_area=plan_area,
         areas=areas,

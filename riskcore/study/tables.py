@@ -266,8 +266,8 @@ def _differ(stated: float, added: float) -> bool:
 def _counts(written: str, folder: Folder, key: str) -> Table:
     def weighed(said: str) -> ValueError:
         return ValueError(
-            f"{written} says {said!r}, but {key} counts transports. Divide by the load of one "
-            "transport, and head the column Antal transporter."
+            f"{written} says {said!r}, but {key} counts transports. Use the key tonnes_per_year "
+            "with tonnes_per_load or, if these are counts, head the column Antal transporter."
         )
 
     # Spelt out whole, so that neither tonnes a year nor a column of years passes for a count.

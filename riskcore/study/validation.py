@@ -28,7 +28,7 @@ def validate(data: Any, folder: Folder, section: type[S]) -> tuple[S | None, lis
     except ValidationError as failure:
         errors = [(*_locate(data, error["loc"]), error) for error in failure.errors()]
     misspelt = {
-        (*location[:-1], closest(str(location[-1]), _keys_beside(location, parent)))
+        (*location[:-1], closest(str(location[-1]), _keys_beside(section, location, parent)))
         for location, parent, error in errors
         if error["type"] == "extra_forbidden"
     }
@@ -40,9 +40,9 @@ def validate(data: Any, folder: Folder, section: type[S]) -> tuple[S | None, lis
         elif isinstance(cause, ItemError):
             found.append(((*location, cause.item), str(cause)))
         elif error["type"].startswith("union_tag"):
-            found.append(((*location, "kind"), _message(error, location, parent)))
+            found.append(((*location, "kind"), _message(section, error, location, parent)))
         elif error["type"] != "missing" or location not in misspelt:
-            found.append((location, _message(error, location, parent)))
+            found.append((location, _message(section, error, location, parent)))
     return None, found
 
 
@@ -70,10 +70,10 @@ def _sections_in(annotation: Any) -> Iterator[type[Section]]:
         yield from _sections_in(argument)
 
 
-def _keys_beside(location: Location, mapping: Any) -> list[str]:
+def _keys_beside(root: type[Section], location: Location, mapping: Any) -> list[str]:
     """The unused keys of the section that the key at this location stands in."""
     written = mapping if isinstance(mapping, dict) else {}
-    sections: list[type[Section]] = [Spec]
+    sections = [root]
     for step in location[:-1]:
         # A list's index, or a name of the user's own, stays in the same sections.
         fields = [s.model_fields[str(step)] for s in sections if step in s.model_fields]
@@ -87,12 +87,12 @@ def _keys_beside(location: Location, mapping: Any) -> list[str]:
     return [name for name in max(sections, key=likeness).model_fields if name not in written]
 
 
-def _message(error: Any, location: Location, parent: Any) -> str:
+def _message(root: type[Section], error: Any, location: Location, parent: Any) -> str:
     kind, context = error["type"], error.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])
     if kind == "extra_forbidden":
-        return f"unknown key. {suggestion(str(location[-1]), _keys_beside(location, parent))}"
+        return f"unknown key. {suggestion(str(location[-1]), _keys_beside(root, location, parent))}"
     if kind == "missing":
         return _MISSING.get(str(location[-1]), f"is missing. Add the key {location[-1]}.")
     if kind == "union_tag_not_found":

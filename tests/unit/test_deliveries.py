@@ -75,6 +75,15 @@ def test_verify_can_name_a_route_that_was_doubled(tmp_path, times):
     assert any("doubled the traffic" in words for words in named) == (times == 2)
 
 
+def test_a_point_source_is_placed_on_the_map(tmp_path):
+    leak = {"id": "leak", "frequency_per_year": 2e-6, "reach_m": 50, "indoor_lethality": 1}
+    tank = {"name": "Tank", "kind": "point", "scenarios": [leak]}
+    data = closed_form()
+    data["sources"].append(tank | {"at": {"x": ORIGIN[0], "y": ORIGIN[1] + 100}})
+    risks = Assessment(study(tmp_path, {}, data, points=[(0, 60), (0, -60)])).base.point_risks
+    assert list(risks.values()) == approx([chord_risk(60) + 2e-6, chord_risk(60)], rel=0.002)
+
+
 def test_derailment_is_from_the_nearest_track_on_either_side(tmp_path):
     data = {key: derailment()[key] for key in ("format", "project", "sources")}
     data["population"] = {}
