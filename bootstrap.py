@@ -20,9 +20,10 @@ VERSION = ".".join(map(str, sys.version_info[:2]))
 
 def install(python: Path) -> bool:
     """The tested versions or, on a Python that they have no wheels for, the declared ranges."""
-    # Wheels only: building numpy or GDAL from source takes an hour to fail.
+    # Wheels only: building numpy or GDAL from source takes an hour to fail. bagit has no
+    # wheel, but is plain Python.
     pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    pip += ["--only-binary", ":all:"]
+    pip += ["--only-binary", ":all:", "--no-binary", "bagit"]
     if not subprocess.call([*pip, "-r", "requirements.txt"], cwd=ROOT):
         return True
     print(
