@@ -21,6 +21,9 @@ class Accident:
     plume_deg: float = 360.0
     held: object = None
     """From a probability and a place along the route to the reach on the side of positive y."""
+    behind_m: float = 0.0
+    at: tuple = ()
+    """The place of a point source, whose frequency is per year."""
 
 
 def points_of(x0, y0, x1, y1, day, night, outdoors=OUTDOORS, count=233):
@@ -55,10 +58,14 @@ def simulate(
     for seed, accident in enumerate(accidents):
         place, turn, level = stats.qmc.Sobol(3, seed=seed).random_base2(power).T
         along, p = start + place * (end - start), 1 - level**3
-        weight = accident.per_km_year * (end - start) / 1000 * 3 * level**2 / len(level)
+        length_km = 1 if accident.at else (end - start) / 1000
+        weight = accident.per_km_year * length_km * 3 * level**2 / len(level)
         reach = accident.reach(p)
         above = accident.held(p, along) if accident.held else reach
         x, y = route(along)
+        y = y - accident.behind_m
+        if accident.at:
+            x, y, along = (np.full(len(p), value) for value in (*accident.at, np.nan))
         around = (even_m2(reach, even[1]) + even_m2(above, even[1])) * even[0] / 1e6
         dead = np.outer(
             around * accident.plume_deg / 360, [o + (1 - o) * accident.indoors for o in OUTDOORS]
@@ -88,9 +95,9 @@ def simulate(
         chance = means[:, None] >= n
 
     def ratio(middle):
-        rate = np.outer(weight * (np.abs(along - middle) <= 500), [DAY, 1 - DAY])
+        rate = np.outer(weight * ~(np.abs(along - middle) > 500), [DAY, 1 - DAY])
         return (np.bincount(index.ravel(), rate.ravel()) @ chance * n).max() / 1e-6
 
     worst = max(middles, key=ratio)
-    expected = sum((w * (np.abs(a - worst) <= 500)) @ hits * k for a, w, _, hits, k in rows)
+    expected = sum((w * ~(np.abs(a - worst) > 500)) @ hits * k for a, w, _, hits, k in rows)
     return ratio(worst), expected
