@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateError
 from jinja2.ext import Extension
@@ -30,6 +31,7 @@ from riskcore.report.own_text import Writer, own_works
 from riskcore.report.quotes import quote_all
 from riskcore.report.workbook import write_workbook
 from riskcore.study.files import read_text
+from riskcore.study.load import RESOLVED_NAME
 
 
 class _TagLines(Extension):
@@ -54,13 +56,21 @@ class Shown:
 
 
 class Report:
-    """Writes figures and result files into `folder`, and hands the chapters to the notebook."""
+    """Writes figures and result files into `folder`, and hands the chapters to the notebook.
+
+    With no `folder`, that is a resolved study's own, or else `out/notebook` beside the study.
+    """
 
     def __init__(
-        self, assessment: Assessment, folder: str | Path, allow_templates: bool = False
+        self,
+        assessment: Assessment,
+        folder: str | Path | None = None,
+        allow_templates: bool = False,
     ) -> None:
         self.assessment = assessment
-        self.folder = Path(folder)
+        path = assessment.study.path
+        usual = path.parent / ("" if path.name == RESOLVED_NAME else "out/notebook")
+        self.folder = usual if folder is None else Path(folder)
         self._allow_templates = allow_templates
         self._own_images = 0
         self._writer = Writer(assessment.study, self._place, lambda path: self._quotes[path])
@@ -135,7 +145,9 @@ class Report:
         text = self._with_own_text(name, text, placed)
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
         alone = Numbering(own_works(study)).link(text, strict=False)
-        return Shown({CHAPTER_TYPE: text, "text/markdown": for_notebook(alone)})
+        figures = quote((self.folder / "figures").as_posix())
+        shown = for_notebook(alone).replace("![](figures/", f"![]({figures}/")
+        return Shown({CHAPTER_TYPE: text, "text/markdown": shown})
 
     def _with_own_text(self, name: str, chapter: str, placed: dict[str, Markup]) -> str:
         """Fills the slots that the template has `placed`, and those of the study's sections."""

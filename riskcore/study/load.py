@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 RESOLVED_NAME = "study.resolved.yaml"
 
 
-@dataclass
+@dataclass(repr=False)
 class Study:
     """A validated study with everything that it points to."""
 
@@ -45,6 +46,13 @@ class Study:
     """The map, or the plan's blocks."""
     texts: dict[str, OwnText] = field(default_factory=dict)
     cases: "dict[str, Study]" = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.spec.project.title!r}>"
+
+    def _repr_html_(self) -> str:
+        """Jupyter's hook. `lab` builds on this module, so it is looked up only now."""
+        return str(import_module("riskcore.lab.views").of_study(self)._repr_html_())
 
 
 def sha256_of(path: Path) -> str:

@@ -1,0 +1,31 @@
+"""A study's results as tables and figures, for a notebook. See docs/notebooks.md."""
+
+from riskcore.lab.by_hand import leading_scenario
+from riskcore.lab.table import Table
+from riskcore.lab.views import (
+    compare,
+    decision,
+    factors,
+    individual_risk,
+    measures,
+    plan,
+    reach,
+    scenarios,
+    societal_risk,
+    traffic,
+)
+
+__all__ = [
+    "Table",
+    "compare",
+    "decision",
+    "factors",
+    "individual_risk",
+    "leading_scenario",
+    "measures",
+    "plan",
+    "reach",
+    "scenarios",
+    "societal_risk",
+    "traffic",
+]
