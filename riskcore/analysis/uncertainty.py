@@ -61,6 +61,11 @@ class Bands:
         """A narrow band would only make the curve look certain, so figures leave it out."""
         return any(high > _WIDE * low for low, high in (self.at_buildings, self.expected))
 
+    def spreads(self, measure: str) -> bool:
+        """Where the draws all agree, a probability of 100 % would claim too much."""
+        low, high = self.at_buildings if measure.startswith("individual") else self.expected
+        return high > 1.05 * low
+
 
 def evaluate(
     study: Study, variant: Variant, measures: Sequence[AnyMeasure], vary: Vary, rows: int

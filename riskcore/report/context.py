@@ -19,6 +19,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "decimal": swedish.decimal,
     "times": lambda ratio: swedish.number(ratio, swedish.digits_to_tell(ratio, 1)),
     "number": swedish.number,
+    "frequency": lambda value: swedish.scientific(value, 2),
     "m": swedish.metres,
     "percent": swedish.percent,
     "rough_percent": swedish.rough_percent,

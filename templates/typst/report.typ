@@ -12,7 +12,7 @@
 
 // Source Sans has raised digits but no raised minus.
 #show "⁻": it => text(font: "Libertinus Serif", baseline: -0.06em, it)
-#show "F/N": box
+#show regex("F/N(-\\w+)?"): box
 
 #let margin-line(left, right) = context if values.memo or here().page() > 1 {
   set text(size: 8.5pt, fill: grey)

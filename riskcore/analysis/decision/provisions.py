@@ -56,7 +56,11 @@ class Terms:
         self, form: str, sources: Sequence[str], values: dict[str, Any], **words: str
     ) -> str:
         data, kinds = catalogue("provisions"), {s.spec.name: s.spec.kind for s in self.base.sources}
-        joined = data["phrase"]["and"].join
+
+        def joined(parts: Iterable[str]) -> str:
+            *others, last = parts
+            return data["phrase"]["and"].join(filter(None, (", ".join(others), last)))
+
         names = {name: _written(value) for name, value in values.items()} | words
         names["source"] = joined(sources)
         names["edge"] = joined(data["edge"][kinds[name]].format(source=name) for name in sources)
