@@ -10,6 +10,7 @@ import numpy as np
 from riskcore import Assessment, load_study
 from riskcore.analysis.uncertainty import latin_hypercube
 from riskcore.core.distributions import Distribution, FloatArray, Value
+from riskcore.core.words import word
 from riskcore.frequency.explosives import RATES, crash_tree, fire_tree
 from riskcore.study import edits
 from riskcore.variant.ledger import Entry, Ledger
@@ -59,9 +60,8 @@ def class_1_draws(draws: int = 20_000) -> tuple[dict[str, FloatArray], dict[str,
     ):
         for path in tree.paths():
             if path.outcome:
-                ways[f"{'impact' if 'Stöt' in path.labels else cause}, {path.labels[0]}"] = (
-                    path.probability
-                )
+                how = "impact" if word("branch.impact") in path.labels else cause
+                ways[f"{how}, {path.labels[0]}"] = path.probability
     ways["crash"] = sum(p for name, p in ways.items() if not name.startswith("other"))
     ways["other fire"] = ways["other fire, EX/II"] + ways["other fire, EX/III"]
     return samples, ways

@@ -7,6 +7,7 @@ import numpy as np
 
 from riskcore.analysis.uncertainty import drawable, evaluate
 from riskcore.core.distributions import Distribution, Value, mean_of
+from riskcore.core.words import word
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
 from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
@@ -223,8 +224,8 @@ def _structure(study: Study, variant: Variant) -> Iterator[Swing]:
             else other
         )
 
-    yield swing("reach", "Alla konsekvensavstånd", "share", reaching)
+    yield swing("reach", word("input.all_reaches"), "share", reaching)
     if any(source.kind in ("road", "rail") for source in study.spec.sources):
-        yield swing("speed_kmh", "Hastighet", "speed", rebuilt(faster))
+        yield swing("speed_kmh", word("input.speed"), "speed", rebuilt(faster))
     if not variant.site:
-        yield swing("building_free_m", "Bebyggelsefritt avstånd", "distance", moved)
+        yield swing("building_free_m", word("input.building_free"), "distance", moved)

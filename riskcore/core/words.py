@@ -12,12 +12,17 @@ def _words() -> dict[str, Any]:
     return tomllib.loads((TEMPLATES / "words.toml").read_text(encoding="utf-8"))
 
 
-def word(key: str, **values: Any) -> str:
+def words(table: str) -> dict[str, Any]:
+    found: dict[str, Any] = _words()
+    for step in table.split("."):
+        found = found[step]
+    return found
+
+
+def word(key: str, /, *in_order: Any, **values: Any) -> str:
     """
     >>> word("figure.distance_from", origin="E6")
     'Avstånd från E6 (m)'
     """
-    found: Any = _words()
-    for step in key.split("."):
-        found = found[step]
-    return str(found).format(**values)
+    table, _, name = key.rpartition(".")
+    return str(words(table)[name]).format(*in_order, **values)

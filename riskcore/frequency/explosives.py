@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from riskcore.core.scenario import Factor, product
+from riskcore.core.words import word
 from riskcore.frequency.event_tree import Branch, EventTree, fork
 from riskcore.frequency.goods import Frequencies, Occurrence
 
@@ -33,19 +34,21 @@ def crash_tree(rates: Rates) -> EventTree:
     """What follows a severe crash. Tabell 19."""
 
     def after_crash(vehicle: str) -> tuple[Branch, ...]:
-        burning = Branch("Brand", rates["crash_fire"], then=_fire(rates, "crash", vehicle))
+        burning = Branch(
+            word("branch.fire"), rates["crash_fire"], then=_fire(rates, "crash", vehicle)
+        )
         return fork(
-            Branch("Stöt", rates["impact"], "explosion_1"),
-            Branch("Ingen stöt", then=fork(burning, Branch("Ingen brand"))),
+            Branch(word("branch.impact"), rates["impact"], "explosion_1"),
+            Branch(word("branch.no_impact"), then=fork(burning, Branch(word("branch.no_fire")))),
         )
 
-    return EventTree("1-crash", "Svår trafikolycka", _by_vehicle(rates, after_crash))
+    return EventTree("1-crash", word("event.crash"), _by_vehicle(rates, after_crash))
 
 
 def fire_tree(rates: Rates) -> EventTree:
     """What follows a fire that no crash started. Tabell 18."""
     branches = _by_vehicle(rates, lambda vehicle: _fire(rates, "fire", vehicle))
-    return EventTree("1-fire", "Annan fordonsbrand", branches)
+    return EventTree("1-fire", word("event.other_fire"), branches)
 
 
 def _by_vehicle(rates: Rates, then: Callable[[str], tuple[Branch, ...]]) -> tuple[Branch, ...]:
@@ -56,11 +59,15 @@ def _by_vehicle(rates: Rates, then: Callable[[str], tuple[Branch, ...]]) -> tupl
 
 
 def _fire(rates: Rates, cause: str, vehicle: str) -> tuple[Branch, ...]:
-    ignites = Branch("Initiering", rates["fire_initiation"], "explosion_1")
+    ignites = Branch(word("branch.initiation"), rates["fire_initiation"], "explosion_1")
     spread = rates[f"{cause}_spread_{vehicle}"]
     return fork(
-        Branch("Når lasten", spread, then=fork(ignites, Branch("Brinner ut"))),
-        Branch("Når inte lasten"),
+        Branch(
+            word("branch.reaches_load"),
+            spread,
+            then=fork(ignites, Branch(word("branch.burns_out"))),
+        ),
+        Branch(word("branch.spares_load")),
     )
 
 
@@ -80,8 +87,12 @@ def add_class_1(
         per_event = sum(end.probability for end in ends)
         result.steps[f"explosions_{cause}"] = product(initial) * per_event
         for end in ends:
-            how = "stöt" if "Stöt" in end.labels else "brand efter olycka"
-            part = f"{end.labels[0]}, {how if cause == 'crash' else 'annan brand'}"
+            how = (
+                word("part.impact")
+                if word("branch.impact") in end.labels
+                else word("part.crash_fire")
+            )
+            part = f"{end.labels[0]}, {how if cause == 'crash' else word('part.other_fire')}"
             ways.append(((*initial, *end.factors), part, _LOADS[end.labels[0]]))
     result.steps["explosions_single_rate"] = single_rate.value
     if values.single_rate:
@@ -96,9 +107,11 @@ def add_class_1(
 
 def _divisions(shares: Mapping[str, Factor]) -> dict[str, tuple[Factor, ...]]:
     branches = [
-        Branch(f"Riskgrupp 1.{scenario[-1]}", share, scenario) for scenario, share in shares.items()
+        Branch(word("branch.division", number=scenario[-1]), share, scenario)
+        for scenario, share in shares.items()
     ]
     if not branches:
         return {"explosion_1": ()}
-    tree = EventTree("", "", fork(Branch("Riskgrupp 1.1", outcome="explosion_1"), *branches))
+    in_mass = Branch(word("branch.division", number=1), outcome="explosion_1")
+    tree = EventTree("", "", fork(in_mass, *branches))
     return {end.outcome: end.factors for end in tree.paths()}

@@ -7,6 +7,7 @@ import numpy as np
 
 from riskcore.core.distributions import Value
 from riskcore.core.scenario import Factor
+from riskcore.core.words import word
 from riskcore.frequency.event_tree import EventTree
 from riskcore.study.spelling import counts_as
 
@@ -55,7 +56,7 @@ class Frequencies:
 
 def thick_wall(divisor: Value) -> Factor:
     """A gas tank leaks less often than one for liquids."""
-    return Factor("thick_wall", "Tjockväggig tank", 1 / divisor)
+    return Factor("thick_wall", word("factor.thick_wall"), 1 / divisor)
 
 
 def by_class(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from riskcore.core.distributions import Value
 from riskcore.core.scenario import Factor, product
+from riskcore.core.words import word
 from riskcore.frequency.event_tree import Branch, EventTree, fork
 from riskcore.frequency.goods import (
     Frequencies,
@@ -13,15 +14,15 @@ from riskcore.frequency.goods import (
 )
 
 OUTCOMES = {
-    "1": {"explosion_1": "Stöt eller brand"},
+    "1": {"explosion_1": word("branch.impact_or_fire")},
     "2.1": {
-        "jet_fire": "Direkt antändning",
-        "vapour_cloud": "Fördröjd antändning",
-        "bleve": "Tanken brister",
+        "jet_fire": word("branch.ignition"),
+        "vapour_cloud": word("branch.late_ignition"),
+        "bleve": word("branch.tank_bursts"),
     },
     "2.3": {},
-    "3": {"pool_fire": "Direkt antändning", "flash_fire_3": "Fördröjd antändning"},
-    "5": {"explosion_5": "Explosion", "fire_5": "Brand"},
+    "3": {"pool_fire": word("branch.ignition"), "flash_fire_3": word("branch.late_ignition")},
+    "5": {"explosion_5": word("branch.explosion"), "fire_5": word("branch.fire")},
 }
 
 
@@ -44,7 +45,7 @@ def rail_frequencies(
 ) -> Frequencies:
     """`shares` has the probability of a `release`, and of each scenario by its id."""
     involved = goods_involved(share_of_wagons, wagons_derailed)
-    accident = (*derailments, Factor("involved", "Farligt gods i urspårningen", involved))
+    accident = (*derailments, Factor("involved", word("factor.involved"), involved))
     steps = {
         "derailments": product(derailments),
         "share_of_wagons": share_of_wagons,
@@ -53,7 +54,10 @@ def rail_frequencies(
     }
     result = Frequencies(goods=goods, steps=steps)
     for name, class_share in result.counted().items():
-        initial = (*accident, Factor("class_share", f"Andel i klass {name}", class_share))
+        initial = (
+            *accident,
+            Factor("class_share", word("factor.class_share", name=name), class_share),
+        )
         if name != "1":
             initial += (shares["release"],)
         if name.startswith("2"):
@@ -64,6 +68,10 @@ def rail_frequencies(
         branches = [
             Branch(label, shares[scenario], scenario) for scenario, label in OUTCOMES[name].items()
         ]
-        event = f"{'Urspårning' if name == '1' else 'Utsläpp'}, klass {name}"
-        result.follow(EventTree(name, event, fork(*branches, Branch("Ingen antändning"))), initial)
+        event = (
+            word("event.derailment", name=name) if name == "1" else word("event.release", name=name)
+        )
+        result.follow(
+            EventTree(name, event, fork(*branches, Branch(word("branch.no_ignition")))), initial
+        )
     return result

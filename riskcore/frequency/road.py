@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from riskcore.core.distributions import Distribution, Value
 from riskcore.core.scenario import Factor
+from riskcore.core.words import word
 from riskcore.frequency import explosives
 from riskcore.frequency.event_tree import Branch, EventTree, fork
 from riskcore.frequency.goods import (
@@ -107,13 +108,20 @@ def road_frequencies(
     steps["table_speed_kmh"], steps["ks"], steps["index"] = row
     steps["rate_with_ks"] = steps["rate_per_axle_pair"] * steps["ks"]
     accident = (
-        Factor("axle_pairs_per_truck", "Axelpar per lastbil", steps["axle_pairs_per_truck"]),
-        Factor("accident_rate", "Olyckskvot", steps["rate_per_axle_pair"] * 1e-6, "per axelparskm"),
-        Factor("ks", "Korrigering för olyckor med flera fordon", steps["ks"]),
-        Factor("index", "Index för farligt godsolycka", steps["index"]),
+        Factor("axle_pairs_per_truck", word("factor.axle_pairs"), steps["axle_pairs_per_truck"]),
+        Factor(
+            "accident_rate",
+            word("factor.accident_rate"),
+            steps["rate_per_axle_pair"] * 1e-6,
+            word("unit.per_axle_pair_km"),
+        ),
+        Factor("ks", word("factor.ks"), steps["ks"]),
+        Factor("index", word("factor.index"), steps["index"]),
     )
     for name, count in result.counted().items():
-        transports = Factor("transports", f"Transporter i klass {name}", count, "per år")
+        transports = Factor(
+            "transports", word("factor.transports", name=name), count, word("unit.per_year")
+        )
         if name == "1":
             assert class_1
             explosives.add_class_1(result, class_1, transports, accident)
@@ -125,7 +133,7 @@ def road_frequencies(
             scenario = "toxic_gas" if name == "2.3" else "corrosive"
             result.occurrences.append(Occurrence(scenario, release))
         else:
-            tree = EventTree(name, f"Utsläpp, klass {name}", _branches(name, shares))
+            tree = EventTree(name, word("event.release", name=name), _branches(name, shares))
             result.follow(tree, release)
     return result
 
@@ -133,28 +141,35 @@ def road_frequencies(
 def _branches(goods_class: str, shares: Mapping[str, Factor]) -> tuple[Branch, ...]:
     if goods_class == "2.1":
         return fork(
-            Branch("Direkt antändning", shares["jet_fire"], "jet_fire"),
-            Branch("Fördröjd antändning", shares["vapour_cloud"], "vapour_cloud"),
-            Branch("Tanken brister", shares["bleve"], "bleve"),
-            Branch("Ingen antändning"),
+            Branch(word("branch.ignition"), shares["jet_fire"], "jet_fire"),
+            Branch(word("branch.late_ignition"), shares["vapour_cloud"], "vapour_cloud"),
+            Branch(word("branch.tank_bursts"), shares["bleve"], "bleve"),
+            Branch(word("branch.no_ignition")),
         )
     if goods_class == "3":
         toxic = fork(
-            Branch("Giftig", shares["toxic_class_3"], "toxic_vapour_3"), Branch("Inte giftig")
+            Branch(word("branch.toxic"), shares["toxic_class_3"], "toxic_vapour_3"),
+            Branch(word("branch.not_toxic")),
         )
         return fork(
-            Branch("Direkt antändning", shares["pool_fire"], "pool_fire"),
-            Branch("Fördröjd antändning", shares["pool_fire_delayed"], "pool_fire_delayed"),
-            Branch("Ingen antändning", then=toxic),
+            Branch(word("branch.ignition"), shares["pool_fire"], "pool_fire"),
+            Branch(word("branch.late_ignition"), shares["pool_fire_delayed"], "pool_fire_delayed"),
+            Branch(word("branch.no_ignition"), then=toxic),
         )
     if goods_class == "5":
         blast = fork(
-            Branch("Explosion", shares["explosion_5"], "explosion_5"), Branch("Ingen explosion")
+            Branch(word("branch.explosion"), shares["explosion_5"], "explosion_5"),
+            Branch(word("branch.no_explosion")),
         )
         mixed = fork(
-            Branch("Drivmedelskontakt", shares["fuel_contact"], then=blast), Branch("Ingen kontakt")
+            Branch(word("branch.fuel_contact"), shares["fuel_contact"], then=blast),
+            Branch(word("branch.no_contact")),
         )
         return fork(
-            Branch("Explosionsbenäget", shares["explosive_class_5"], then=mixed), Branch("Stabilt")
+            Branch(word("branch.explosive"), shares["explosive_class_5"], then=mixed),
+            Branch(word("branch.stable")),
         )
-    return fork(Branch("Flytande", shares["liquid_class_6"], "toxic_liquid"), Branch("Fast ämne"))
+    return fork(
+        Branch(word("branch.liquid"), shares["liquid_class_6"], "toxic_liquid"),
+        Branch(word("branch.solid")),
+    )

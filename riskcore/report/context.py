@@ -8,6 +8,7 @@ from typing import Any
 from riskcore.assessment import Assessment
 from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.core.distributions import mean_of
+from riskcore.core.words import words
 from riskcore.report import facts, figures, markdown, reasons, swedish
 from riskcore.risk.criteria import Criteria
 from riskcore.study.schema.sources import Line
@@ -28,7 +29,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "lower_first": swedish.lower_first,
     "input_value": swedish.input_value,
     "with_unit": swedish.with_unit,
-    "status": swedish.STATUSES.get,
+    "status": words("status").get,
     "unbroken": swedish.unbroken,
     "ceil": math.ceil,
     "pool_diameter": pool_diameter_m,

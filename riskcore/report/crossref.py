@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from riskcore.core.resources import TEMPLATES
+from riskcore.core.words import word, words
 from riskcore.errors import RunError
 
 Works = dict[str, dict[str, str]]
@@ -25,9 +26,6 @@ _REFERENCE = re.compile(
 )
 _LOOSE_LINK = re.compile(r"(?<!\\)\]\(#\?([\w-]*)\)")
 _STANDS_FOR = re.compile(r"<!-- (section|report) stands for (.*) -->")
-_WORDS = {"fig": "figur", "tbl": "tabell", "eq": "ekvation"}
-_UNNUMBERED = {"fig": "figuren", "tbl": "tabellen"}
-"""In a chapter without a number, such as the summary, captions have none either."""
 _CONTENTS, _BIBLIOGRAPHY = "::: contents", "::: bibliography"
 
 
@@ -85,15 +83,16 @@ class Numbering:
         if not (found := DEFINITION.search(line)) or found[2] == "sec":
             return line
         label, kind = found.groups()
-        if not self._chapter and kind in _UNNUMBERED:
-            self._define(label, _UNNUMBERED[kind], "")
+        if not self._chapter and kind != "eq":
+            # In a chapter without a number, such as the summary, captions have none either.
+            self._define(label, word(f"unnumbered.{kind}"), "")
             return line
         self._counts[kind + self._chapter] += 1
         number = f"{self._chapter}.{self._counts[kind + self._chapter]}".lstrip(".")
-        self._define(label, _WORDS[kind], number)
+        self._define(label, word(f"numbered.{kind}"), number)
         if kind == "eq":
             return line.replace(" .equation", f' .equation number="{number}"', 1)
-        lead = f"[{_WORDS[kind].title()}\xa0{number}]{{.label}} "
+        lead = f"[{word(f'numbered.{kind}').title()}\xa0{number}]{{.label}} "
         return re.sub(r"!\[|^[ >]*: ", lambda start: start[0] + lead, line, count=1)
 
     def _heading(self, marks: str, title: str, label: str | None, kind: str | None) -> str:
@@ -109,19 +108,20 @@ class Numbering:
         counts["3"] *= level == 3
         steps = [self._chapter, str(counts["2"]), str(counts["3"])][:level]
         number = ".".join(steps) if self._chapter else ""
-        word = "avsnitt" if level > 1 else "bilaga" if kind == " .appendix" else "kapitel"
-        self._define(label, *((word, number) if number else ("avsnittet", title)))
+        part = "sec" if level > 1 else "appendix" if kind == " .appendix" else "chapter"
+        called = word(f"numbered.{part}")
+        self._define(label, *((called, number) if number else (word("unnumbered.sec"), title)))
         self.slugs.setdefault(slug(title), label)
-        shown = f"Bilaga {number}" if word == "bilaga" else number
+        shown = f"{called.title()} {number}" if part == "appendix" else number
         title = f"[{shown}]{{.number}} {title}" if number else title
         if level == 1 or (level == 2 and self._chapter.isdigit()):
             self.contents.append((level, title, label))
-        return f"{marks} {title} {{#{label}{' .appendix' if word == 'bilaga' else ''}}}"
+        return f"{marks} {title} {{#{label}{' .appendix' if part == 'appendix' else ''}}}"
 
-    def _define(self, label: str, word: str, number: str) -> None:
+    def _define(self, label: str, called: str, number: str) -> None:
         if label in self.labels:
             raise RunError(f"the report defines {label} twice. Rename one in the chapter template.")
-        self.labels[label] = word, number
+        self.labels[label] = called, number
 
     def find(self, name: str) -> str | None:
         """The label that own text means by a label or a heading."""
@@ -148,9 +148,9 @@ class Numbering:
             label = (self.find(name) if found[1] else None) or self._stand_in(name)
             if label is None and strict:
                 raise RunError(f"the report refers to @{name}, which it lacks. Mend the template.")
-            unknown = _WORDS.get(name.split("-")[0], "avsnitt"), "…"
+            unknown = words("numbered").get(name.split("-")[0], word("numbered.sec")), "…"
             text = "\xa0".join(filter(None, self.labels.get(label or name, unknown)))
-            text = "utredningen" if label == "" else text
+            text = word("unnumbered.report") if label == "" else text
             text = text[0].upper() + text[1:] if (found[1] or found[2])[0].isupper() else text
             return text if label == "" else f"[{text}](#{label or name})"
 
@@ -182,7 +182,7 @@ def _name(found: re.Match[str]) -> str:
 
 
 def _entry(name: str, work: dict[str, str], number: int) -> str:
-    via = f" Återgiven i @{{{work['via']}}}." if "via" in work else ""
+    via = " " + word("reference.via", work=f"@{{{work['via']}}}") if "via" in work else ""
     text = f"{work['author']} ({work['year']}). {work['text']}{via}"
     return f"\n\n::: {{#ref-{name} .work}}\n[\\[{number}\\]]{{.work-number}} {text}\n:::"
 

@@ -1,11 +1,9 @@
 """A result that own text quotes by its path in `results.json`, as the report writes it."""
 
 import re
-import tomllib
-from functools import cache
 from typing import Any
 
-from riskcore.core.resources import TEMPLATES
+from riskcore.core.words import words
 from riskcore.errors import StudyError
 from riskcore.report import swedish
 from riskcore.risk.criteria import Criteria
@@ -14,11 +12,6 @@ from riskcore.study.spelling import suggestion
 
 _STEP = re.compile(r"""\[?["'”“](.+?)["'”“]\]?|\[(.+?)\]|([^.\[\]]+)""")
 _NAMING_KEYS = ("name", "id", "zone", "kind", "source", "code", "key", "building_free_m")
-
-
-@cache
-def _words() -> dict[str, str]:
-    return tomllib.loads((TEMPLATES / "result-words.toml").read_text(encoding="utf-8"))
 
 
 def quote_all(study: Study, results: dict[str, Any], criteria: Criteria) -> dict[str, str]:
@@ -43,7 +36,7 @@ def quoted(written: str, results: dict[str, Any], criteria: Criteria) -> str:
         if path != written:
             raise ValueError(f"{path} is no number. Remove as percent.")
         word = str(value).lower() if isinstance(value, bool) else value
-        return word if key == "name" else _words().get(word, word)
+        return word if key == "name" else words("result").get(word, word)
     if path != written:
         return swedish.rough_percent(value)
     if key.endswith("_m") or ".reach_m." in path:

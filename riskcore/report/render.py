@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from riskcore.core.resources import TEMPLATES
+from riskcore.core.words import word
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.report.crossref import Numbering, for_notebook
 from riskcore.report.fonts import FAMILY, font_file, typst_fonts
@@ -62,13 +63,13 @@ def page_values(study: Study, checksum: str) -> dict[str, Any]:
     date = report.date(project).isoformat()
     marks = [
         date,
-        *["Utkast"] * report.draft,
-        *["Exempel"] * bool(project.example),
+        *[word("page.draft")] * report.draft,
+        *[word("page.example")] * bool(project.example),
     ]
     return {
         "title": project.title,
         "marks": " · ".join(marks),
-        "stamp": f"riskcore {__version__} · indata {checksum[:12]}",
+        "stamp": word("page.stamp", version=__version__, checksum=checksum[:12]),
         "firm": report.firm or "",
         "colour": report.colour,
         "memo": report.kind == "memo",

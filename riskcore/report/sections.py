@@ -2,6 +2,7 @@
 
 import re
 
+from riskcore.core.words import word
 from riskcore.report.crossref import DEFINITION, HEADING, slug, stands_for
 from riskcore.study.spelling import closest
 
@@ -61,7 +62,10 @@ def level_at(chapter: str, text: str) -> int:
 
 
 def _find(headings: dict[int, re.Match[str]], wanted: str) -> int:
-    names = slug(wanted), slug(re.sub(r"^(Bilaga [A-Z]|[A-Z]?[\d.]+) ", "", wanted))
+    names = (
+        slug(wanted),
+        slug(re.sub(rf"^({word('numbered.appendix').title()} [A-Z]|[A-Z]?[\d.]+) ", "", wanted)),
+    )
     found = [i for i, h in headings.items() if slug(h[2]) in names or h[3] == wanted.lstrip("#")]
     if len(found) > 1:
         # A chapter and one of its sections can share a name; the label tells them apart.

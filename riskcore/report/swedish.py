@@ -8,32 +8,10 @@ from typing import Any
 from babel.numbers import format_decimal
 
 from riskcore.core.distributions import TABLES, Distribution
+from riskcore.core.words import word
 
 NO_BREAK = "\xa0"
-STATUSES = {
-    "published": "publicerat",
-    "derived": "härlett",
-    "calibrated": "kalibrerat",
-    "assumed": "antaget",
-    "given": "angivet",
-    "overridden": "ändrat",
-    "pinned": "låst",
-}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_KINDS = {
-    "uniform": "likformig ({}; {})",
-    "triangular": "triangel ({}; {}; {})",
-    "pert": "PERT ({}; {}; {})",
-    "normal": "normal, medel {}, standardavvikelse {}",
-    "gamma": "gamma, medel {}, standardavvikelse {}",
-    "normal_p5_p95": "normal, 90\xa0% mellan {} och {}",
-    "lognormal": "lognormal, medel {}, standardavvikelse {}",
-    "lognormal_p5_p95": "lognormal, 90\xa0% mellan {} och {}",
-    "lognormal_p50_p95": "lognormal, median {}, 95\xa0% under {}",
-    "table": "sannolikhet för",
-    "cumulative": "andel upp till",
-    "exceedance": "andel över",
-}
 _LONGEST_TABLE = 25
 
 
@@ -124,20 +102,18 @@ def change(after: float, before: float) -> str:
     ('−20 %', '0 %', 'från noll')
     """
     if before == 0 and after != 0:
-        return "från noll"
+        return word("text.from_zero")
     relative = 100 * (after / before - 1) if before else 0.0
     return with_unit(("+" if round(relative) > 0 else "") + decimal(relative), "%")
 
 
-def listing(items: Iterable[Any], conjunction: str = "och") -> str:
+def listing(items: Iterable[Any], conjunction: str = "") -> str:
     """
     >>> listing(["a", "b", "c"])
     'a, b och c'
     """
-    words = list(map(str, items))
-    return (
-        f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
-    )
+    names, conjunction = list(map(str, items)), conjunction or word("text.and")
+    return f"{', '.join(names[:-1])} {conjunction} {names[-1]}" if names[1:] else "".join(names)
 
 
 def lower_first(name: str) -> str:
@@ -151,19 +127,23 @@ def lower_first(name: str) -> str:
 
 def unbroken(label: str) -> str:
     """Keep a class or a table with its number."""
-    return re.sub(r"\b(klass|tabell|bilaga|avsnitt|ekvation) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
+    kept = "|".join(word("text.kept_with_number").split())
+    return re.sub(rf"\b({kept}) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
 
 
 def input_value(value: Any, unit: str = "") -> str:
     """A number, a distribution or a table, as the study or the defaults give it."""
     if isinstance(value, tuple):
-        return "; ".join(f"{number(b, 6)}{NO_BREAK}vid{NO_BREAK}{number(a, 6)}" for a, b in value)
+        return "; ".join(
+            word("text.value_at", value=number(b, 6), at=number(a, 6)) for a, b in value
+        )
     if not isinstance(value, Distribution):
         return with_unit(number(value, 6 if float(f"{value:.6g}") == value else 3), unit)
     if value.kind not in TABLES:
-        return with_unit(_KINDS[value.kind].format(*map(input_value, value.values)), unit)
+        return with_unit(word(f"distribution.{value.kind}", *map(input_value, value.values)), unit)
     if len(value.values) > _LONGEST_TABLE:
-        return f"tabell med {len(value.values)} rader, medel {with_unit(number(value.mean), unit)}"
+        mean = with_unit(number(value.mean), unit)
+        return word("text.long_table", rows=len(value.values), mean=mean)
     rows = zip(value.values, value.probabilities, strict=True)
     pairs = (f"{input_value(at, unit)}{NO_BREAK}{percent(share)}" for at, share in rows)
-    return f"{_KINDS[value.kind]}: {'; '.join(pairs)}"
+    return f"{word(f'distribution.{value.kind}')}: {'; '.join(pairs)}"

@@ -17,11 +17,15 @@ from openpyxl.writer.excel import ExcelWriter
 
 from riskcore.assessment import Assessment
 from riskcore.core.distributions import mean_of
+from riskcore.core.words import word
 from riskcore.report.crossref import bibliography
 from riskcore.report.packing import write_zip
-from riskcore.report.swedish import STATUSES, input_value
+from riskcore.report.swedish import input_value
 from riskcore.variant.ledger import Entry
 from riskcore.version import __version__
+
+Columns = list[tuple[str, int]]
+"""Headings with their widths."""
 
 _RISK_FORMAT = "0.00E+00"
 
@@ -42,11 +46,11 @@ def write_workbook(assessment: Assessment, path: Path) -> None:
     date = assessment.study.spec.report.date(project)
     book.remove(book.active)
     about = [
-        ("Titel", project.title),
+        (word("workbook.title"), project.title),
         ("riskcore", __version__),
-        ("SHA-256 för indata", assessment.checksum),
+        (word("workbook.checksum"), assessment.checksum),
     ]
-    _sheet(book, "Om", {"Uppgift": 22, "Värde": 70}, about)
+    _sheet(book, word("workbook.about"), _headings(item=22, value=70), about)
     _inputs(book, assessment.inputs_used)
     formulas = _frequencies(book, assessment)
     _curves(book, assessment)
@@ -80,10 +84,12 @@ def _with_values(part: bytes, formulas: list[Formula]) -> bytes:
     )
 
 
-def _sheet(book: Workbook, title: str, columns: Any, rows: Iterable[Sequence[Any]]) -> None:
-    """`columns` are headings with their widths."""
+def _headings(**widths: int) -> Columns:
+    return [(word(f"workbook.{key}"), width) for key, width in widths.items()]
+
+
+def _sheet(book: Workbook, title: str, columns: Columns, rows: Iterable[Sequence[Any]]) -> None:
     sheet = book.create_sheet(title)
-    columns = list(columns.items() if isinstance(columns, dict) else columns)
     for number, row in enumerate([[heading for heading, _ in columns], *rows], start=1):
         for column, value in enumerate(row, start=1):
             cell = sheet.cell(number, column, str(value) if isinstance(value, str) else value)
@@ -108,18 +114,19 @@ def _inputs(book: Workbook, entries: list[Entry]) -> None:
             None if isinstance(entry.value, tuple) else float(mean_of(entry.value)),
             entry.unit,
             None if isinstance(entry.value, int | float) else input_value(entry.value),
-            *(STATUSES[entry.status], ", ".join(filter(None, source))),
+            *(word(f"status.{entry.status}"), ", ".join(filter(None, source))),
             None if entry.replaces is None else input_value(entry.replaces),
         ]
 
-    columns = {"Nyckel": 44, "Storhet": 52, "Gäller": 20, "Värde eller medelvärde": 14, "Enhet": 18}
-    columns |= {
-        "Fördelning eller tabell": 36,
-        "Status": 12,
-        "Källa eller motivering": 44,
-        "Standardvärde": 20,
-    }
-    _sheet(book, "Indata", columns, map(row, entries))
+    columns = _headings(key=44, quantity=52, owner=20, mean=14, unit=18)
+    columns += _headings(distribution=36, status=12, reason=44, default=20)
+    _sheet(book, word("workbook.inputs"), columns, map(row, entries))
+
+
+def _frequency_unit(at_point: set[bool]) -> str:
+    if len(at_point) > 1:
+        return word("workbook.mixed_unit")
+    return word("unit.per_year") if True in at_point else word("unit.per_km_year")
 
 
 def _frequencies(book: Workbook, assessment: Assessment) -> list[Formula]:
@@ -133,7 +140,7 @@ def _frequencies(book: Workbook, assessment: Assessment) -> list[Formula]:
                 [part.source, part.id, part.part, f.label, float(f.value), f.unit]
                 for f in part.factors
             ]
-            products.append(f"PRODUCT(Faktorer!E{start}:E{len(factors) + 1})")
+            products.append(f"PRODUCT({word('workbook.factors')}!E{start}:E{len(factors) + 1})")
         value = sum(math.prod(float(f.value) for f in part.factors) for part in summary.parts)
         scenarios.append(
             [
@@ -148,24 +155,25 @@ def _frequencies(book: Workbook, assessment: Assessment) -> list[Formula]:
                 *(*summary.reach.quantile([0.5, 0.95]).tolist(), summary.mean_fatalities),
             ]
         )
-    columns = {"Riskkälla": 22, "Id": 20, "Scenario": 26, "Frekvens per km och år, formel": 18}
-    columns |= {
-        "Frekvens per km och år, rapport": 18,
-        "Riktningsfaktor": 15,
-        "Avstånd, medel (m)": 14,
-    }
-    columns |= {"Avstånd, 50 % (m)": 14, "Avstånd, 95 % (m)": 14, "Omkomna, medel": 14}
-    _sheet(book, "Scenarier", columns, scenarios)
-    columns = {"Riskkälla": 22, "Id": 20, "Förlopp": 26, "Faktor": 52, "Värde": 14, "Enhet": 18}
-    _sheet(book, "Faktorer", columns, factors)
+    unit = _frequency_unit({summary.first.at_point for summary in assessment.scenarios})
+    columns = _headings(source=22, id=20, scenario=26)
+    columns += [
+        (word("workbook.formula", unit=unit), 18),
+        (word("workbook.reported", unit=unit), 18),
+    ]
+    columns += _headings(direction=15, mean_reach=14, median_reach=14, long_reach=14)
+    columns += _headings(mean_fatalities=14)
+    _sheet(book, word("workbook.scenarios"), columns, scenarios)
+    columns = _headings(source=22, id=20, part=26, factor=52, value=14, unit=18)
+    _sheet(book, word("workbook.factors"), columns, factors)
     return [cell for row in scenarios for cell in row if isinstance(cell, Formula)]
 
 
 def _curves(book: Workbook, assessment: Assessment) -> None:
     base, rows = assessment.base, assessment.scenarios
-    others = [("Med åtgärder", assessment.final)] * (assessment.final is not base)
+    others = [(word("figure.with_measures"), assessment.final)] * (assessment.final is not base)
     variants = [
-        ("Totalt", base),
+        (word("workbook.total"), base),
         *others,
         *((n, case.base) for n, case in assessment.cases.items()),
     ]
@@ -176,9 +184,19 @@ def _curves(book: Workbook, assessment: Assessment) -> None:
         _sheet(book, title, headings, ([x, *row] for x, row in enumerate(columns, first)))
 
     totals = [(name, variant.individual.total) for name, variant in variants]
-    curves("Individrisk", "Avstånd (m)", 0, totals + [(row.name, row.individual) for row in rows])
+    curves(
+        word("workbook.individual"),
+        word("workbook.distance"),
+        0,
+        totals + [(row.name, row.individual) for row in rows],
+    )
     if base.societal:
         totals = [
             (name, variant.societal.frequency) for name, variant in variants if variant.societal
         ]
-        curves("Samhällsrisk", "Omkomna, N", 1, totals + [(row.name, row.societal) for row in rows])
+        curves(
+            word("workbook.societal"),
+            word("workbook.fatalities"),
+            1,
+            totals + [(row.name, row.societal) for row in rows],
+        )

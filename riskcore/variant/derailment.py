@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Factor, Scenario
+from riskcore.core.words import word
 from riskcore.frequency.derailment import slide_m, uic_lateral_reach
 from riskcore.study.schema.sources import Rail
 from riskcore.variant.goods import growth
 from riskcore.variant.ledger import Ledger
 
-TRAINS = {"freight": "godståg", "passenger": "persontåg"}
+TRAINS = {"freight": word("part.freight"), "passenger": word("part.passenger")}
 
 
 def derailments(rail: Rail, kind: str, path: str, ledger: Ledger) -> tuple[Factor, ...]:
@@ -45,7 +46,7 @@ def derailment_scenarios(rail: Rail, path: str, ledger: Ledger, top_kmh: float) 
         if not (trains := getattr(rail, kind)):
             continue
         entry = ledger.given(trains, "speed_kmh", f"{path}.{kind}", rail.name)
-        speed = min(ledger.take(replace(entry, label=f"Hastighet, {name}")), top_kmh)
+        speed = min(ledger.take(replace(entry, label=f"{entry.label}, {name}")), top_kmh)
         if trains.lateral_m is None:
             reach = uic_lateral_reach(speed, ledger.take("derailment.lateral_exponent"))
         else:
@@ -54,7 +55,7 @@ def derailment_scenarios(rail: Rail, path: str, ledger: Ledger, top_kmh: float) 
         scenario = Scenario(
             source=rail.name,
             id="derailment",
-            name="Urspårning",
+            name=word("scenario.derailment"),
             factors=derailments(rail, kind, path, ledger),
             reach=reach,
             harm="impact",

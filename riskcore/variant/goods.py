@@ -5,6 +5,7 @@ from typing import NamedTuple
 from riskcore.core.distributions import Uncertain, Value, mean_of
 from riskcore.core.reach import Reach, reach_of
 from riskcore.core.scenario import Footprint, Harm, Scenario
+from riskcore.core.words import word
 from riskcore.frequency.goods import Frequencies, Occurrence
 from riskcore.study.data import names_under
 from riskcore.study.schema.goods import Dated, InTonnes
@@ -20,21 +21,21 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "explosion_1": Kind("Explosion, klass 1", "blast"),
-    "fragments_1_2": Kind("Splitter, riskgrupp 1.2", "blast"),
-    "fire_1_3": Kind("Brand, riskgrupp 1.3", "fire"),
-    "bleve": Kind("BLEVE", "fire"),
-    "jet_fire": Kind("Jetflamma", "fire", "directed"),
-    "vapour_cloud": Kind("Gasmolnsexplosion", "fire", "plume"),
-    "toxic_gas": Kind("Giftigt gasmoln", "toxic", "plume"),
-    "pool_fire": Kind("Pölbrand", "pool_fire"),
-    "pool_fire_delayed": Kind("Fördröjd pölbrand", "pool_fire"),
-    "flash_fire_3": Kind("Gasmolnsbrand, klass 3", "fire", "plume"),
-    "toxic_vapour_3": Kind("Giftig ånga, klass 3", "toxic", "plume"),
-    "explosion_5": Kind("Explosion, klass 5", "blast"),
-    "fire_5": Kind("Brand, klass 5", "fire"),
-    "toxic_liquid": Kind("Giftig vätska, klass 6", "toxic", "plume"),
-    "corrosive": Kind("Frätande stänk", "corrosive", "directed"),
+    "explosion_1": Kind(word("scenario.explosion_1"), "blast"),
+    "fragments_1_2": Kind(word("scenario.fragments_1_2"), "blast"),
+    "fire_1_3": Kind(word("scenario.fire_1_3"), "fire"),
+    "bleve": Kind(word("scenario.bleve"), "fire"),
+    "jet_fire": Kind(word("scenario.jet_fire"), "fire", "directed"),
+    "vapour_cloud": Kind(word("scenario.vapour_cloud"), "fire", "plume"),
+    "toxic_gas": Kind(word("scenario.toxic_gas"), "toxic", "plume"),
+    "pool_fire": Kind(word("scenario.pool_fire"), "pool_fire"),
+    "pool_fire_delayed": Kind(word("scenario.pool_fire_delayed"), "pool_fire"),
+    "flash_fire_3": Kind(word("scenario.flash_fire_3"), "fire", "plume"),
+    "toxic_vapour_3": Kind(word("scenario.toxic_vapour_3"), "toxic", "plume"),
+    "explosion_5": Kind(word("scenario.explosion_5"), "blast"),
+    "fire_5": Kind(word("scenario.fire_5"), "fire"),
+    "toxic_liquid": Kind(word("scenario.toxic_liquid"), "toxic", "plume"),
+    "corrosive": Kind(word("scenario.corrosive"), "corrosive", "directed"),
 }
 
 
@@ -44,7 +45,9 @@ def class_entries(
     return {
         name: Entry(
             f"{path}.{name}",
-            f"{label}, {'övriga klasser' if name == 'other' else 'klass ' + name}",
+            word("input.of_other_classes", label=label)
+            if name == "other"
+            else word("input.of_class", label=label, name=name),
             amount,
             "given",
             unit,
@@ -70,7 +73,11 @@ def growth(section: Traffic | Dated, name: str, path: str, owner: str, ledger: L
 
 def loads_per_year(goods: InTonnes, path: str, owner: str, ledger: Ledger) -> dict[str, Value]:
     entries = class_entries(
-        goods.tonnes_per_year or {}, f"{path}.tonnes_per_year", owner, "Godsmängd", "ton per år"
+        goods.tonnes_per_year or {},
+        f"{path}.tonnes_per_year",
+        owner,
+        word("input.tonnes"),
+        word("unit.tonnes_per_year"),
     )
     load = ledger.value(ledger.given(goods, "tonnes_per_load", path, owner))
     return {name: tonnes / load for name, tonnes in carried(entries, ledger).items()}
@@ -107,6 +114,7 @@ def scenario_of(
 def own_reach(source: GoodsRoute, path: str, ledger: Ledger, scenario: str) -> Reach | None:
     if scenario not in source.scenario_reach_m:
         return None
-    key, label = f"{path}.scenario_reach_m.{scenario}", f"Konsekvensavstånd: {KINDS[scenario].name}"
+    key = f"{path}.scenario_reach_m.{scenario}"
+    label = word("input.reach", scenario=KINDS[scenario].name)
     entry = Entry(key, label, source.scenario_reach_m[scenario], "given", "m", owner=source.name)
     return reach_of(ledger.take(entry))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from riskcore.core.scenario import Barrier, Factor, Route, Scenario
+from riskcore.core.words import word
 from riskcore.study.schema.sources import AnySource, Line, Rail
 from riskcore.variant.ledger import Ledger
 from riskcore.variant.measures import along_the_plan, behind_barriers, is_spill, with_reach_scaled
@@ -37,13 +38,13 @@ def laid_out(
         scenarios = _at_height(source, path, route, scenarios, ledger)
     if len(source.lanes) < 2:
         return scenarios
-    key, word = ("tracks", "spår") if isinstance(source, Rail) else ("carriageways", "körbana")
+    key = "tracks" if isinstance(source, Rail) else "carriageways"
     total, parts = sum(track.share for track in source.lanes), []
     for index, track in enumerate(source.lanes):
-        name, at = f"{word} {index + 1}", f"{path}.{key}[{index}]"
+        name, at = word(f"part.{key}", number=index + 1), f"{path}.{key}[{index}]"
         for each in ("offset_m", "share"):
             ledger.take(ledger.given(track, each, at, f"{source.name}, {name}"))
-        share = Factor(f"{at}.share", f"Andel av trafiken, {name}", track.share / total)
+        share = Factor(f"{at}.share", word("factor.traffic_share", name=name), track.share / total)
         parts += [
             replace(
                 s,

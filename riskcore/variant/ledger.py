@@ -6,6 +6,7 @@ from typing import Any
 
 from riskcore.core.distributions import Value, mean_of
 from riskcore.core.scenario import Factor
+from riskcore.core.words import words
 from riskcore.study.data import defaults
 from riskcore.study.overrides import bounds_of_default
 from riskcore.study.schema.fields import Section, bounds_of
@@ -74,9 +75,7 @@ class Ledger:
         entry = replace(entry, bounds=bounds_of_default(built_in))
         if {"road", "rail"} <= {source.kind for source in self.spec.sources}:
             # Road and rail have defaults of the same name.
-            entry = replace(
-                entry, owner={"road": "väg", "rail": "järnväg"}.get(key.split(".")[0], "")
-            )
+            entry = replace(entry, owner=words("owner").get(key.split(".")[0], ""))
         if override := self.spec.overrides.get(key):
             reason = override.reason or ""
             return replace(entry, status="overridden", reason=reason, replaces=built_in.value)

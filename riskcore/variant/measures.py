@@ -10,6 +10,7 @@ import numpy as np
 
 from riskcore.core.reach import Reach, reach_of
 from riskcore.core.scenario import SIDES, Barrier, Factor, Route, Scenario, Shelter
+from riskcore.core.words import word
 from riskcore.study.schema.measures import (
     AnyMeasure,
     BuildingFree,
@@ -131,7 +132,7 @@ def _changed(measure: AnyMeasure, scenario: Scenario, route: Route, ledger: Ledg
         return behind_barriers(scenario, barriers_of(measure, route, ledger), ledger)
     for name, value in factors_of(measure).items():
         if name == "frequency_factor":
-            factor = Factor(measure.kind, measure.name or "Åtgärd", value)
+            factor = Factor(measure.kind, measure.name or word("factor.measure"), value)
             scenario = replace(scenario, factors=(*scenario.factors, factor))
         elif name == "reach_factor":
             scenario = with_reach_scaled(scenario, value)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from riskcore.core.distributions import Value, mean_of
+from riskcore.core.words import word
 from riskcore.risk.societal import People
 from riskcore.risk.strips import Strip, Strips
 from riskcore.study.schema.people import Band, Population
@@ -46,7 +47,7 @@ def _strips(ledger: Ledger, site: "Site | None") -> Strips | None:
         even = _strip(ledger, population, "population", "")
     bands = []
     for index, band in enumerate(population.bands):
-        name = band.name or f"Delområde {index + 1}"
+        name = band.name or word("input.band", number=index + 1)
         strip = _strip(ledger, band, f"population.bands[{index}]", name)
         strip = replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side)
         bands.append(replace(strip, new=bool(band.new), unmarked=band.new is None))

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from riskcore.core.distributions import mean_of
+from riskcore.core.words import word
 from riskcore.errors import OutOfRangeError
 from riskcore.study.data import defaults
 from riskcore.study.schema.fields import Section
@@ -44,7 +45,9 @@ def physics_entries(ledger: Ledger) -> dict[str, Entry]:
                 section, name, path, otherwise=f"{path}.{name}"
             )
         if section.wind_m_s is not None:
-            label = entries[f"{path}.mean_wind_m_s"].label.replace("Medelvind", "Vindhastighet")
+            label = entries[f"{path}.mean_wind_m_s"].label.replace(
+                word("input.mean_wind"), word("input.wind")
+            )
             entries[f"{path}.wind_m_s"] = replace(
                 ledger.given(section, "wind_m_s", path), label=label
             )
@@ -73,8 +76,13 @@ def substance_entries(ledger: Ledger, role: str, key: str) -> dict[str, Entry]:
         entries["lethal_concentration_mg_m3"] = _as_level(level, {"mg/m3": 1.0, "ppm": ppm_mg_m3})
         p, name = level.value.probit, substance_name(spec, key)
         for part, label, value, unit in (
-            ("dose_exponent", "dosens exponent n", p.n, ""),
-            ("exposure_min", "exponeringstid", p.exposure_min or (p.exposure_s or 0) / 60, "min"),
+            ("dose_exponent", word("input.dose_exponent"), p.n, ""),
+            (
+                "exposure_min",
+                word("input.exposure"),
+                p.exposure_min or (p.exposure_s or 0) / 60,
+                "min",
+            ),
         ):
             entries[part] = Entry(f"{level.key}.{part}", f"{name}, {label}", value, "given", unit)
     return {f"{role}.{name}": entry for name, entry in entries.items()}

@@ -8,6 +8,7 @@ import numpy as np
 from riskcore.core.distributions import Value, mean_of
 from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Scenario
+from riskcore.core.words import word
 from riskcore.frequency.goods import Frequencies, Occurrence, by_class
 from riskcore.frequency.rail import OUTCOMES, rail_frequencies
 from riskcore.study.schema.goods import RailGoods
@@ -74,7 +75,7 @@ def _goods(
     if not goods.shares:
         return share, carried(default_mix("rail.class_share", ledger), ledger)
     return share, carried(
-        class_entries(goods.shares, f"{at}.shares", rail.name, "Andel av farligt gods"), ledger
+        class_entries(goods.shares, f"{at}.shares", rail.name, word("input.goods_share")), ledger
     )
 
 

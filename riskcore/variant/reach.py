@@ -9,6 +9,7 @@ from riskcore.consequence.physical import MODELS, ModelError, computed_reach
 from riskcore.core.distributions import mean_of
 from riskcore.core.reach import Reach, reach_of
 from riskcore.core.scenario import Factor, Scenario
+from riskcore.core.words import word
 from riskcore.errors import OutOfRangeError
 from riskcore.frequency.explosives import DIVISIONS
 from riskcore.frequency.goods import Occurrence
@@ -180,6 +181,7 @@ def by_substance(
         return
     for key, share in shares_of(choice).items():
         name = substance_name(ledger.spec, key)
-        at, label = f"{path}.substances.{ROLES[of.id]}.{key}", f"{name}, andel av klassen"
+        at = f"{path}.substances.{ROLES[of.id]}.{key}"
+        label = word("input.substance_share", name=name)
         ledger.take(Entry(at, label, choice[key], "given", owner=route.name))
         yield key, replace(of, factors=(*of.factors, Factor(at, label, share)), part=name.lower())

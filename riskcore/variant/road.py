@@ -6,6 +6,7 @@ from dataclasses import replace
 from riskcore.core.distributions import Value, mean_of
 from riskcore.core.reach import reach_of
 from riskcore.core.scenario import Scenario
+from riskcore.core.words import word
 from riskcore.frequency import road as formulas
 from riskcore.frequency.explosives import DIVISIONS, RATES, Class1
 from riskcore.frequency.goods import Frequencies, GoodsClass, Occurrence, by_class
@@ -31,8 +32,6 @@ from riskcore.variant.reach import (
     published_reach,
     warn_of_idle_choices,
 )
-
-_PERIOD_UNITS = {"per_day": "per dygn", "per_week": "per vecka", "per_year": "per år"}
 
 
 def road_scenarios(
@@ -96,8 +95,16 @@ def _rate(road: Road, path: str, ledger: Ledger) -> Entry:
     rate = formulas.rate_from_count(
         count, mean_of(road.traffic.aadt) * 365 * years * length_km / 1e6
     )
-    key, unit = f"{path}.accidents_per_million_vehicle_km", "per miljon fordonskm"
-    return Entry(key, "Olyckskvot", rate, "derived", unit, at="ur antalet olyckor", owner=road.name)
+    key, unit = f"{path}.accidents_per_million_vehicle_km", word("unit.per_million_vehicle_km")
+    return Entry(
+        key,
+        word("factor.accident_rate"),
+        rate,
+        "derived",
+        unit,
+        at=word("input.from_accidents"),
+        owner=road.name,
+    )
 
 
 def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list[GoodsClass]:
@@ -115,12 +122,18 @@ def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list
         return by_class(loads_per_year(goods, path, road.name, ledger), formulas.SHARES, grown)
     if goods.shares:
         share = ledger.value(ledger.given(goods, "share_of_heavy", path, road.name))
-        entries = class_entries(goods.shares, f"{path}.shares", road.name, "Andel av farligt gods")
+        entries = class_entries(
+            goods.shares, f"{path}.shares", road.name, word("input.goods_share")
+        )
         per_year = 365 * trucks_per_day * share
         return by_class(carried(entries, ledger), formulas.SHARES, per_year, shares=True)
     period = next(name for name in PERIODS_PER_YEAR if getattr(goods, name))
     entries = class_entries(
-        getattr(goods, period), f"{path}.{period}", road.name, "Transporter", _PERIOD_UNITS[period]
+        getattr(goods, period),
+        f"{path}.{period}",
+        road.name,
+        word("input.transports"),
+        word(f"unit.{period}"),
     )
     return by_class(carried(entries, ledger), formulas.SHARES, PERIODS_PER_YEAR[period] * grown)
 
@@ -130,7 +143,7 @@ def _class_1(road: Road, path: str, ledger: Ledger) -> Class1:
     for scenario, name in DIVISIONS.items():
         if division := getattr(road.explosives, name):
             entry = ledger.given(division, "share", f"{path}.explosives.{name}", road.name)
-            label = f"Andel av klass 1, riskgrupp 1.{name[-1]}"
+            label = word("input.division_share", number=name[-1])
             divisions[scenario] = ledger.factor(replace(entry, label=label))
     return Class1(rates, road.explosives.model == "single_rate", divisions)
 

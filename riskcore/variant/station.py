@@ -1,13 +1,17 @@
 """The values of a fuel station, and the pool fires that its unloading gives."""
 
 from riskcore.core.scenario import Factor, Scenario
+from riskcore.core.words import word
 from riskcore.frequency.road import unloading_hours_per_year
 from riskcore.study.schema.sources import FuelStation
 from riskcore.variant.goods import KINDS
 from riskcore.variant.ledger import Entry, Ledger
 from riskcore.variant.reach import PhysicalReach
 
-_HOSES = {"rupture": ("slangbrott", "large"), "leak": ("slangläckage", "small")}
+_HOSES = {
+    "rupture": (word("part.hose_rupture"), "large"),
+    "leak": (word("part.hose_leak"), "small"),
+}
 _POOLS = {"pool_fire": "pool_m2", "pool_fire_delayed": "spread_pool_m2"}
 
 
@@ -20,10 +24,15 @@ def station_scenarios(
         for name in ("deliveries_per_week", "unloading_minutes")
     )
     hours = Factor(
-        "hours", "Lossningstid", unloading_hours_per_year(deliveries, minutes), "h per år"
+        "hours",
+        word("factor.unloading"),
+        unloading_hours_per_year(deliveries, minutes),
+        word("unit.hours_per_year"),
     )
     physical, scenarios = PhysicalReach(station.name, ledger), []
-    cap = Entry("measures.spill_zone.area_m2", "Spillzonens area", largest_pool_m2, "given", "m²")
+    cap = Entry(
+        "measures.spill_zone.area_m2", word("input.spill_area"), largest_pool_m2, "given", "m²"
+    )
     for scenario, pool in _POOLS.items():
         kind = KINDS[scenario]
         for failure, (part, hole) in _HOSES.items():

@@ -9,6 +9,7 @@ import numpy as np
 
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Factor, Route, Scenario
+from riskcore.core.words import word
 from riskcore.risk.criteria import Criteria, Zone, worst
 from riskcore.risk.individual import CURVE_M, IndividualRisk, individual_risk, weights
 from riskcore.risk.societal import Census, People, SocietalRisk, societal_risk
@@ -178,7 +179,10 @@ class Variant:
         self, factor: float, only: Sequence[bool] | None = None, same_place: bool = False
     ) -> Self:
         """All scenarios, or those that `only` marks. With `same_place`, the worst place is kept."""
-        more, marks = Factor("traffic", "Trafik", factor), only or [True] * len(self.scenarios)
+        more, marks = (
+            Factor("traffic", word("factor.traffic"), factor),
+            only or [True] * len(self.scenarios),
+        )
         scenarios = tuple(
             replace(s, factors=(*s.factors, more)) if marked else s
             for s, marked in zip(self.scenarios, marks, strict=True)

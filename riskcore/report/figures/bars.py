@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Correlation
+from riskcore.core.words import word
 from riskcore.report.figures import style
 from riskcore.variant.scenario_rows import ScenarioRow
 
@@ -48,8 +49,8 @@ def _grouped_bars(
 def contributions(rows: list[ScenarioRow]) -> Figure:
     shares = {}
     for label, measure in (
-        ("Individrisk vid bebyggelsen", "at_buildings"),
-        ("Förväntat antal omkomna", "expected"),
+        (word("figure.at_buildings"), "at_buildings"),
+        (word("figure.expected"), "expected"),
     ):
         amounts = np.array([getattr(row, measure) for row in rows])
         if amounts.sum():
@@ -57,7 +58,7 @@ def contributions(rows: list[ScenarioRow]) -> Figure:
     largest = np.max(list(shares.values()), axis=0)
     order = [i for i in np.argsort(-largest, kind="stable")[:12] if largest[i] >= 0.5]
     series = {label: values[order].tolist() for label, values in shares.items()}
-    return _grouped_bars([rows[i].name for i in order], series, "Andel (%)")[0]
+    return _grouped_bars([rows[i].name for i in order], series, word("figure.share"))[0]
 
 
 def tornado(correlations: list[Correlation], societal: bool, owners: bool) -> Figure:
@@ -66,11 +67,11 @@ def tornado(correlations: list[Correlation], societal: bool, owners: bool) -> Fi
         c.entry.label + (f" ({c.entry.owner})" if owners and c.entry.owner else "") for c in shown
     ]
     series: dict[str, Sequence[float]] = {
-        "Individrisk vid bebyggelsen": [c.individual for c in shown]
+        word("figure.at_buildings"): [c.individual for c in shown]
     }
     if societal:
-        series["Förväntat antal omkomna"] = [c.societal for c in shown]
-    figure, axes = _grouped_bars(names, series, "Rangkorrelation")
+        series[word("figure.expected")] = [c.societal for c in shown]
+    figure, axes = _grouped_bars(names, series, word("figure.correlation"))
     axes.axvline(0, color=style.GREY, linewidth=0.8)
     axes.set(xlim=(-1.02, 1.02), xticks=[-1, -0.5, 0, 0.5, 1])
     return figure
@@ -86,12 +87,14 @@ def reaches(rows: list[ScenarioRow]) -> Figure:
     (median,) = axes.plot(
         spans[2], y, "D", color="white", markeredgecolor="black", markersize=5, clip_on=False
     )
-    axes.set(xscale="log", xlabel="Konsekvensavstånd (m)")
+    axes.set(xscale="log", xlabel=word("figure.reach"))
     low, high = max(spans.min() / 1.6, 1), spans.max() * 1.6
     axes.set_xticks(
         [t for t in np.outer(10.0 ** np.arange(5), [1, 2, 5]).ravel() if low <= t <= high]
     )
     axes.set_xlim(low, high)
     style.swedish_ticks(axes.xaxis)
-    style.legend_below(figure, [(median, "Median"), (thick, "5–95\xa0%"), (thin, "0,1–99,9\xa0%")])
+    style.legend_below(
+        figure, [(median, word("figure.median")), (thick, "5–95\xa0%"), (thin, "0,1–99,9\xa0%")]
+    )
     return figure

@@ -21,7 +21,7 @@ Entries = list[tuple[Any, str]]
 
 _FLOOR = 1e-30
 _BAND: dict[str, Any] = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
-_BAND_LABEL = "Osäkerhet, 5–95\xa0%"
+_BAND_LABEL = word("figure.uncertainty")
 
 
 def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, below: int) -> None:
@@ -41,10 +41,14 @@ def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, 
         "fontstyle": "italic",
         "textcoords": "offset points",
     }
-    axes.annotate("Oacceptabel", (1, 1), (-4, -4), "axes fraction", ha="right", va="top", **words)
+    axes.annotate(
+        word("figure.intolerable"), (1, 1), (-4, -4), "axes fraction", ha="right", va="top", **words
+    )
     middle = (x[1], math.sqrt(lower[1] * upper[1]))
     axes.annotate("ALARP", middle, (-4, 3), ha="right", va="center", **words)
-    axes.annotate("Acceptabel", (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **words)
+    axes.annotate(
+        word("figure.low"), (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **words
+    )
     axes.grid(True)
 
 
@@ -59,7 +63,7 @@ def _individual_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
     origin = style.origin(variant) if variant.one_axis else word("figure.each_source")
     axes.set(
         xlabel=style.short(word("figure.distance_from", origin=origin), 50),
-        ylabel="Individrisk per år",
+        ylabel=word("figure.individual_per_year"),
     )
     style.swedish_ticks(axes.xaxis)
     return [
@@ -74,7 +78,7 @@ def _societal_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
     longest = max(int(np.count_nonzero(frequency > visible)) for _, frequency in curves)
     x = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
     slope = x**criteria.societal_slope
-    axes.set(xscale="log", xlabel="Antal omkomna, N", ylabel="Frekvens av minst N omkomna, per år")
+    axes.set(xscale="log", xlabel=word("figure.fatalities"), ylabel=word("figure.frequency_of_n"))
     lines = criteria.societal_lower_per_year * slope, criteria.societal_upper_per_year * slope
     _zones(axes, x.tolist(), *lines, max(frequency[0] for _, frequency in curves), below=1)
     style.swedish_ticks(axes.xaxis)
@@ -92,7 +96,7 @@ def _societal_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
 
 def _mark_buildings(axes: Axes, variant: Variant) -> Entries:
     line = axes.axvline(variant.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
-    return [(line, f"Bebyggelse från {swedish.metres(variant.front_m)}")]
+    return [(line, word("figure.buildings_from", distance=swedish.metres(variant.front_m)))]
 
 
 def individual(variant: Variant, bands: Bands) -> Figure:
@@ -102,14 +106,14 @@ def individual(variant: Variant, bands: Bands) -> Figure:
         alone = [(name, variant.alone(name).individual.total) for name in variant.routes]
         style.legend_below(figure, _individual_axes(axes, variant, alone))
         return figure
-    curves = [("Total individrisk", risk.total)]
+    curves = [(word("figure.total_individual"), risk.total)]
     derailment, goods = facts.derailment_part(variant), facts.goods_part(variant)
     if len(variant.sources) > 1:
         curves += risk.by_source.items()
     if derailment.any() and goods.any():
         curves += [
-            ("Urspårning", derailment),
-            *[("Farligt gods", goods)] * (len(variant.sources) == 1),
+            (word("scenario.derailment"), derailment),
+            *[(word("figure.goods"), goods)] * (len(variant.sources) == 1),
         ]
     entries = _individual_axes(axes, variant, curves)
     if bands.shown:
@@ -125,7 +129,10 @@ def individual_by_scenario(variant: Variant, rows: list[ScenarioRow]) -> Figure:
     ranked = sorted(rows, key=lambda row: -(row.individual / np.maximum(total, _FLOOR))[:151].sum())
     named = [row for row, _ in reasons.leading(rows, "at_buildings")]
     ranked = named + [row for row in ranked if all(row is not other for other in named)]
-    curves = [("Total individrisk", total), *((row.name, row.individual) for row in ranked[:6])]
+    curves = [
+        (word("figure.total_individual"), total),
+        *((row.name, row.individual) for row in ranked[:6]),
+    ]
     style.legend_below(figure, _individual_axes(figure.subplots(), variant, curves))
     return figure
 
@@ -139,8 +146,10 @@ def societal(variant: Variant, bands: Bands, before: Variant | None) -> Figure:
     assert variant.societal
     figure = style.canvas(7.6)
     axes = figure.subplots()
-    curves = [("Med planen" if before else "Total samhällsrisk", _frequency(variant))]
-    curves += [("Före planen", _frequency(before))] if before else []
+    curves = [
+        (word("figure.with_plan") if before else word("figure.total_societal"), _frequency(variant))
+    ]
+    curves += [(word("figure.before_plan"), _frequency(before))] if before else []
     curves += variant.societal.by_source.items() if len(variant.sources) > 1 else []
     entries = _societal_axes(axes, variant, curves)
     if bands.shown:

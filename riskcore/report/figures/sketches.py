@@ -65,7 +65,7 @@ def event_tree(tree: EventTree) -> Figure:
         look: dict[str, Any] = (
             {"color": "C0", "fontweight": "semibold"} if path.outcome else {"color": style.GREY}
         )
-        name = KINDS[path.outcome].name if path.outcome else "Ingen dödlig verkan"
+        name = KINDS[path.outcome].name if path.outcome else word("figure.harmless")
         axes.text(end + 0.01, y, name, va="center", fontsize=8, **look)
         axes.text(
             0.995,
@@ -132,7 +132,7 @@ def section(variant: Variant) -> Figure:
         Rectangle((start_m, 0), max(front_m - start_m, 0), 0.07, color="#a9c79a", zorder=0)
     )
     if front_m - start_m > 2.5 * unit_m:
-        axes.text((start_m + front_m) / 2, 0.14, "Bebyggelsefri zon", **label)
+        axes.text((start_m + front_m) / 2, 0.14, word("figure.building_free"), **label)
     for start in (0, 2.1, 4.2):
         x, w = front_m + start * unit_m, 1.5 * unit_m
         outline = [(x, 0), (x, 0.8), (x + w / 2, 1.15), (x + w, 0.8), (x + w, 0)]

@@ -43,7 +43,8 @@ def zones(decision: Decision, base: Variant) -> Figure:
                 axes.text(
                     near_m + 0.008 * end_m, y, word(f"zones.short.{zone}"), va="center", fontsize=8
                 )
-        state = word("figure.with_measures" if after else "figure.without_measures") * changed
+        state = word("figure.with_measures") if after else word("figure.without_measures")
+        state *= changed
         labels.append(
             ", ".join(filter(None, (style.short(source, 22, 1) * (len(sources) > 1), state)))
         )

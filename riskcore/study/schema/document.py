@@ -61,35 +61,35 @@ Markdown = Annotated[Prose, AfterValidator(_text_or_file)]
 class Project(Section):
     """The plan."""
 
-    title: Name = key("Titel", "On the cover and in the header.")
-    date: Date = key("Datum", "Of the report, until it has a revision.")
-    municipality: Name | None = key("Kommun", "On the cover.", None)
-    property: Name | None = key("Fastighet", "On the cover.", None)
-    client: Name | None = key("Uppdragsgivare", "On the cover.", None)
-    number: Name | None = key("Uppdragsnummer", "On the cover.", None)
-    horizon_year: Year | None = key("Prognosår", "The year that the inputs describe.", None)
+    title: Name = key("On the cover and in the header.")
+    date: Date = key("Of the report, until it has a revision.")
+    municipality: Name | None = key("On the cover.", None)
+    property: Name | None = key("On the cover.", None)
+    client: Name | None = key("On the cover.", None)
+    number: Name | None = key("On the cover.", None)
+    horizon_year: Year | None = key("The year that the inputs describe.", None)
     example: Literal["published", "made_up"] | None = key(
-        "Exempel", "Marks the report as recomputed from published inputs, or as made up.", None
+        "Marks the report as recomputed from published inputs, or as made up.", None
     )
 
 
 class Revision(Section):
     """A row of the revision table. The report is a draft until the last one has a reviewer."""
 
-    version: Name = key("Version", "Any label.")
-    date: Date = key("Datum", "Of this revision.")
-    description: Text | None = key("Ändring", "What changed.", None)
-    author: Name | None = key("Handläggare", "Who wrote it.", None)
-    reviewer: Name | None = key("Granskare", "Who reviewed it.", None)
+    version: Name = key("Any label.")
+    date: Date = key("Of this revision.")
+    description: Text | None = key("What changed.", None)
+    author: Name | None = key("Who wrote it.", None)
+    reviewer: Name | None = key("Who reviewed it.", None)
 
 
 class OwnSection(Section):
     """Own text in one section of a chapter. Give one of `replace` and `add_to`."""
 
-    chapter: Chapter = key("Kapitel", "The chapter that has the section.")
-    replace: Name | None = key("Ersätt", "The section's heading or label.", None)
-    add_to: Name | None = key("Lägg till i", "The section's heading or label.", None)
-    text: Markdown = key("Text", "Markdown, or a .md file.")
+    chapter: Chapter = key("The chapter that has the section.")
+    replace: Name | None = key("The section's heading or label.", None)
+    add_to: Name | None = key("The section's heading or label.", None)
+    text: Markdown = key("Markdown, or a .md file.")
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -100,32 +100,30 @@ class OwnSection(Section):
 class Work(Section):
     """A work in the list of references. Own text cites it by its name."""
 
-    author: Name = key("Författare", "A person or an organisation.")
-    year: Name = key("År", "Of publication, or u.å.")
-    title: Text = key("Titel", "Set in italics.")
-    details: Text | None = key("Uppgifter", "Publisher, report number or address.", None)
-    via: Name | None = key("Återgiven i", "The name of the work that it was read in.", None)
+    author: Name = key("A person or an organisation.")
+    year: Name = key("Of publication, or u.å.")
+    title: Text = key("Set in italics.")
+    details: Text | None = key("Publisher, report number or address.", None)
+    via: Name | None = key("The name of the work that it was read in.", None)
 
 
 class Report(Section):
     """The form of the report."""
 
-    kind: Literal["report", "memo"] = key("Form", "A full report, or a short PM.", "report")
-    firm: Name | None = key("Företag", "On the cover and in the footer.", None)
-    logo: Attachment | None = key("Logotyp", "PNG, JPEG or SVG.", None)
-    colour: Annotated[str, BeforeValidator(_colour)] = key("Färg", "Of headings.", "#1f4e79")
-    revisions: list[Revision] = key("Revideringar", "Oldest first.", list)
-    text: dict[Chapter, Markdown] = key("Egen text", "By chapter: Markdown, or a .md file.", dict)
-    conclusion: Markdown | None = key("Egen slutsats", "Replaces the proposed one.", None)
+    kind: Literal["report", "memo"] = key("A full report, or a short PM.", "report")
+    firm: Name | None = key("On the cover and in the footer.", None)
+    logo: Attachment | None = key("PNG, JPEG or SVG.", None)
+    colour: Annotated[str, BeforeValidator(_colour)] = key("Of headings.", "#1f4e79")
+    revisions: list[Revision] = key("Oldest first.", list)
+    text: dict[Chapter, Markdown] = key("By chapter: Markdown, or a .md file.", dict)
+    conclusion: Markdown | None = key("Replaces the proposed one.", None)
     # Left out when empty, so that a study without them keeps its checksum.
-    sections: list[OwnSection] = key("Egna avsnitt", "Own text by section.", list, exclude_if=not_)
-    literature: dict[Name, Work] = key(
-        "Egna referenser", "By a name of your choice.", dict, exclude_if=not_
-    )
+    sections: list[OwnSection] = key("Own text by section.", list, exclude_if=not_)
+    literature: dict[Name, Work] = key("By a name of your choice.", dict, exclude_if=not_)
     templates: dict[Chapter, Attachment] = key(
-        "Egna kapitelmallar", "By chapter: a Jinja file. Needs `--allow-templates`.", dict
+        "By chapter: a Jinja file. Needs `--allow-templates`.", dict
     )
-    word_template: Attachment | None = key("Wordmall", "The firm's .docx or .dotx.", None)
+    word_template: Attachment | None = key("The firm's .docx or .dotx.", None)
 
     @property
     def draft(self) -> bool:
@@ -139,15 +137,15 @@ class Report(Section):
 class Neighbour(Section):
     """A source of risk near the plan. One with the name of a source counts as calculated."""
 
-    name: Name = key("Namn", "Shown in the report.")
-    kind: Literal["road", "rail", "fuel_station", "industry", "other"] = key("Typ", "What it is.")
-    distance_m: Distance = key("Avstånd", "To the plan area.", unit="m")
-    comment: Text | None = key("Kommentar", "Printed beside it.", None)
+    name: Name = key("Shown in the report.")
+    kind: Literal["road", "rail", "fuel_station", "industry", "other"] = key("What it is.")
+    distance_m: Distance = key("To the plan area.", unit="m")
+    comment: Text | None = key("Printed beside it.", None)
     judgement: Annotated[
         Literal["acceptable", "conditional", "unacceptable"] | None,
         in_swedish(acceptabel="acceptable", villkorad="conditional", oacceptabel="unacceptable"),
-    ] = key("Bedömning", "The consultant's, of one that is not calculated. Needs `ground`.", None)
-    ground: Text | None = key("Grund", "For the judgement, with any conditions.", None)
+    ] = key("The consultant's, of one that is not calculated. Needs `ground`.", None)
+    ground: Text | None = key("For the judgement, with any conditions.", None)
 
     @model_validator(mode="after")
     def _is_grounded(self) -> Self:

@@ -20,6 +20,7 @@ from pydantic_core import core_schema
 
 from riskcore.core import limits
 from riskcore.core.distributions import PARAMETERS, TABLES, Distribution, Uncertain
+from riskcore.core.words import words
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder, control_character
 from riskcore.study.spelling import Bounds, suggestion, yes_or_no
@@ -216,15 +217,24 @@ def in_swedish(**words: str) -> BeforeValidator:
     return BeforeValidator(lambda word: words.get(plain := str(word).strip().lower(), plain))
 
 
-def key(term: str, description: str, default: Any = ..., unit: str = "", **more: Any) -> Any:
-    """A key with its Swedish term. A callable default makes an empty list or section."""
+def key(description: str, default: Any = ..., unit: str = "", **more: Any) -> Any:
+    """Its Swedish term is in words.toml. A callable default makes an empty list or section."""
     more["default_factory" if callable(default) else "default"] = default
     extra: dict[str, Any] | None = {"unit": unit} if unit else None
-    return Field(title=term, description=description, json_schema_extra=extra, **more)
+    return Field(description=description, json_schema_extra=extra, **more)
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **more: Any) -> None:
+        """Title each key with its term, from the table of the class that declares it."""
+        for name, field in cls.model_fields.items():
+            for declaring in cls.__mro__:
+                if term := words("term").get(declaring.__name__, {}).get(name):
+                    field.title = term
+                    break
 
     @model_validator(mode="before")
     @classmethod

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ValidationInfo, model_validator
 
 from riskcore.core.distributions import SHARE_TOLERANCE, Uncertain, mean_of
+from riskcore.core.words import word
 from riskcore.study.schema.fields import (
     ReachValue,
     Section,
@@ -92,15 +93,15 @@ Yearly = Annotated[Uncertain, Within(-0.2, 0.2)]
 class Dated(Section):
     """Figures that can be of an earlier year than the horizon year."""
 
-    year: Year | None = key("Mätår", "Of the figures. Left out: the horizon year.", None)
-    growth_per_year: Yearly | None = key("Årlig ökning", "From `year` on, such as `1,5 %`.", None)
+    year: Year | None = key("Of the figures. Left out: the horizon year.", None)
+    growth_per_year: Yearly | None = key("From `year` on, such as `1,5 %`.", None)
 
 
 class InTonnes(Section):
     tonnes_per_year: Tonnes | None = key(
-        "Ton per år", "By class, or a table file.", None, unit="ton per år"
+        "By class, or a table file.", None, unit=word("unit.tonnes_per_year")
     )
-    tonnes_per_load: Load | None = key("Last", "Of a vehicle or a wagon.", None, unit="ton")
+    tonnes_per_load: Load | None = key("Of a vehicle or a wagon.", None, unit="ton")
 
     @model_validator(mode="after")
     def _has_load(self) -> Self:
@@ -116,13 +117,11 @@ class InTonnes(Section):
 class RoadGoods(Dated, InTonnes):
     """Dangerous goods on a road, both directions together."""
 
-    per_day: Counts | None = key("Transporter per dygn", "By class, or a table file.", None)
-    per_week: Counts | None = key("Transporter per vecka", "By class, or a table file.", None)
-    per_year: Counts | None = key("Transporter per år", "By class, or a table file.", None)
-    share_of_heavy: Share | None = key(
-        "Andel farligt gods av tung trafik", "In place of counts; needs `shares`.", None
-    )
-    shares: Shares | None = key("Andel av farligt gods", "By class, adding up to 1.", None)
+    per_day: Counts | None = key("By class, or a table file.", None)
+    per_week: Counts | None = key("By class, or a table file.", None)
+    per_year: Counts | None = key("By class, or a table file.", None)
+    share_of_heavy: Share | None = key("In place of counts; needs `shares`.", None)
+    shares: Shares | None = key("By class, adding up to 1.", None)
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
@@ -137,16 +136,12 @@ class RoadGoods(Dated, InTonnes):
 class RailGoods(InTonnes):
     """Dangerous goods on a railway. They grow with the freight trains."""
 
-    share_of_wagons: Share | None = key(
-        "Andel vagnar med farligt gods", "Of all freight wagons.", None
-    )
+    share_of_wagons: Share | None = key("Of all freight wagons.", None)
     wagons_per_train: Annotated[float, Within(1, 200)] | None = key(
-        "Vagnar per godståg", "Turns tonnes into a share of the wagons.", None
+        "Turns tonnes into a share of the wagons.", None
     )
     shares: Shares | None = key(
-        "Andel av farligt gods",
-        "By class, adding up to 1. Left out: a mix worked back from Sweco (2023).",
-        None,
+        "By class, adding up to 1. Left out: a mix worked back from Sweco (2023).", None
     )
 
     @model_validator(mode="after")
@@ -162,21 +157,19 @@ class RailGoods(InTonnes):
 class Division(Section):
     """Explosives that do not explode in mass."""
 
-    share: Share = key("Andel av klass 1", "Of the class 1 transports.")
-    reach_m: ReachValue = key("Konsekvensavstånd", "Lethal reach.", unit="m")
-    indoor_lethality: Share | None = key(
-        "Andel omkomna inomhus", "Left out: as for blast (1.2) or fire (1.3).", None
-    )
+    share: Share = key("Of the class 1 transports.")
+    reach_m: ReachValue = key("Lethal reach.", unit="m")
+    indoor_lethality: Share | None = key("Left out: as for blast (1.2) or fire (1.3).", None)
 
 
 class Explosives(Section):
     """How class 1 is calculated on a road. What is in no other division counts as 1.1."""
 
     model: Literal["event_trees", "single_rate"] = key(
-        "Modell", "Rådne's two event trees, or Briab's one rate and loads.", "event_trees"
+        "Rådne's two event trees, or Briab's one rate and loads.", "event_trees"
     )
-    division_1_2: Division | None = key("Riskgrupp 1.2", "Fragments.", None)
-    division_1_3: Division | None = key("Riskgrupp 1.3", "Fire.", None)
+    division_1_2: Division | None = key("Fragments.", None)
+    division_1_3: Division | None = key("Fire.", None)
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:

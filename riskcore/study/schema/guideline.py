@@ -33,33 +33,28 @@ class Rule(Section):
     """One row of a guideline. It holds for all that it does not single out."""
 
     use: Annotated[str, BeforeValidator(use_letters)] | None = key(
-        "Användning", "Letters or names, such as `B, S`.", None
+        "Letters or names, such as `B, S`.", None
     )
-    zone: Literal["A", "B", "C"] | None = key("Zon", "All uses of that zone.", None)
+    zone: Literal["A", "B", "C"] | None = key("All uses of that zone.", None)
     kind: Literal["road", "rail", "custom", "point", "fuel_station"] | None = key(
-        "Slag av riskkälla", "A source's `kind`.", None
+        "A source's `kind`.", None
     )
-    road_class: RoadClass = key("Vägklass", "A road with no class meets the rules of all.", None)
-    distance_m: Distance = key("Skyddsavstånd", "The least distance.", 0.0, unit="m")
-    measures: list[MeasureKind] = key("Åtgärder", "Those that the use needs.", list)
+    road_class: RoadClass = key("A road with no class meets the rules of all.", None)
+    distance_m: Distance = key("The least distance.", 0.0, unit="m")
+    measures: list[MeasureKind] = key("Those that the use needs.", list)
     within_m: Distance | None = key(
-        "Gäller inom",
-        "The measures are needed nearer than this. Left out: everywhere.",
-        None,
-        unit="m",
+        "The measures are needed nearer than this. Left out: everywhere.", None, unit="m"
     )
 
 
 class Guideline(Section):
     """Set beside the result. It does not change the outcome."""
 
-    name: Name = key("Namn", "Shown in the report.")
-    reference: Text | None = key("Källa", "Publisher, title and year.", None)
-    rules: list[Rule] = key("Regler", "Distances and measures by use.", list, max_length=200)
-    criteria: Criteria = key("Kriterier", "Its own lines, where it has any.", Criteria)
-    replaces_zones: Flag = key(
-        "Ersätter zonerna", "Its distances say where each zone begins.", False
-    )
+    name: Name = key("Shown in the report.")
+    reference: Text | None = key("Publisher, title and year.", None)
+    rules: list[Rule] = key("Distances and measures by use.", list, max_length=200)
+    criteria: Criteria = key("Its own lines, where it has any.", Criteria)
+    replaces_zones: Flag = key("Its distances say where each zone begins.", False)
 
 
 def _from_file(name: str, info: ValidationInfo) -> Guideline:

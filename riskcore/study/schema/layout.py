@@ -13,9 +13,9 @@ class Track(Section):
     """One track of a railway, or one carriageway of a road."""
 
     offset_m: Annotated[float, Within(high=200)] = key(
-        "Läge", "How far behind the nearest one this lies: 0 for that one.", unit="m"
+        "How far behind the nearest one this lies: 0 for that one.", unit="m"
     )
-    share: Annotated[float, Within(high=1)] = key("Andel av trafiken", "Of all kinds of traffic.")
+    share: Annotated[float, Within(high=1)] = key("Of all kinds of traffic.")
 
 
 def _make_one_route(tracks: list[Track]) -> list[Track]:
@@ -48,14 +48,14 @@ class Height(Section):
         Literal["cutting", "bank", "bridge", "slope"],
         in_swedish(skärning="cutting", bro="bridge", slänt="slope"),
         BeforeValidator(_open_to_the_sky),
-    ] = key("Utformning", "Also skärning, bro, slänt. A tunnel or a deck is refused.")
+    ] = key("Also skärning, bro, slänt. A tunnel or a deck is refused.")
     above_plan_m: Annotated[float, Within(-100, 100)] = key(
-        "Höjd över planområdet", "Negative where the route lies below it.", unit="m"
+        "Negative where the route lies below it.", unit="m"
     )
     reach_factor: Annotated[float, Within(0.1, 10)] | None = key(
-        "Faktor på konsekvensavstånd", "For spills and derailment. Needs `reason`.", None
+        "For spills and derailment. Needs `reason`.", None
     )
-    reason: Text | None = key("Motivering", "Printed in the report.", None)
+    reason: Text | None = key("Printed in the report.", None)
 
     @model_validator(mode="after")
     def _agrees(self) -> Self:
@@ -78,11 +78,11 @@ class At(Section):
     """A point source's place: as for a block, or with `x` and `y` on a map."""
 
     distance_m: Along | None = key(
-        "Avstånd", "From the first source, towards the plan; negative beyond it.", None, unit="m"
+        "From the first source, towards the plan; negative beyond it.", None, unit="m"
     )
-    along_m: Along | None = key("Läge längs leden", "Left out: 0.", None, unit="m")
-    x: Coordinate | None = key("Östlig koordinat", "Easting, in the map's `crs`.", None)
-    y: Coordinate | None = key("Nordlig koordinat", "Northing, in the map's `crs`.", None)
+    along_m: Along | None = key("Left out: 0.", None, unit="m")
+    x: Coordinate | None = key("Easting, in the map's `crs`.", None)
+    y: Coordinate | None = key("Northing, in the map's `crs`.", None)
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, ValidationInfo, model_validator
 
 from riskcore.core import limits
 from riskcore.core.distributions import Uncertain
+from riskcore.core.words import word
 from riskcore.study.schema.fields import (
     Distance,
     Flag,
@@ -27,7 +28,7 @@ Level = Annotated[float, Within(high=1, positive=True)]
 
 NEW_MEANS = "The plan brings these people; if false, they are there already. Left out: by format."
 
-_PER_KM2 = "personer per km²"
+_PER_KM2 = word("unit.people_per_km2")
 Side = Annotated[
     Literal["plan", "opposite", "both"],
     in_swedish(båda="both", planområdet="plan", plansidan="plan", motsatt="opposite"),
@@ -35,22 +36,20 @@ Side = Annotated[
 
 
 class Occupants(Section):
-    night_density_per_km2: Density | None = key(
-        "Persontäthet natt", "Left out: as by day.", None, unit=_PER_KM2
-    )
-    outdoors_day: Share | None = key("Andel utomhus, dag", "Left out: 7 %.", None)
-    outdoors_night: Share | None = key("Andel utomhus, natt", "Left out: 1 %.", None)
+    night_density_per_km2: Density | None = key("Left out: as by day.", None, unit=_PER_KM2)
+    outdoors_day: Share | None = key("Left out: 7 %.", None)
+    outdoors_night: Share | None = key("Left out: 1 %.", None)
 
 
 class Band(Occupants):
     """People in a strip along the route. Bands add to each other and to the even density."""
 
-    name: Name | None = key("Namn", "Shown in the report.", None)
-    side: Side = key("Sida", "Also planområdet, motsatt, båda.", "both")
-    from_m: Distance = key("Från", "From the nearest source on that side.", unit="m")
-    to_m: Distance = key("Till", "From the nearest source on that side.", unit="m")
-    density_per_km2: Density = key("Persontäthet", "By day.", unit=_PER_KM2)
-    new: Flag | None = key("Tillkommande", NEW_MEANS, None)
+    name: Name | None = key("Shown in the report.", None)
+    side: Side = key("Also planområdet, motsatt, båda.", "both")
+    from_m: Distance = key("From the nearest source on that side.", unit="m")
+    to_m: Distance = key("From the nearest source on that side.", unit="m")
+    density_per_km2: Density = key("By day.", unit=_PER_KM2)
+    new: Flag | None = key(NEW_MEANS, None)
 
     @model_validator(mode="after")
     def _has_width(self) -> Self:
@@ -69,14 +68,14 @@ class Population(Occupants):
     """People beside the route. Blocks and a map's polygons add to them."""
 
     density_per_km2: Density | None = key(
-        "Persontäthet", "On both sides, from `building_free_m` to `depth_m`.", None, unit=_PER_KM2
+        "On both sides, from `building_free_m` to `depth_m`.", None, unit=_PER_KM2
     )
     verge_density_per_km2: Density | None = key(
-        "Persontäthet i bebyggelsefri zon", "All outdoors. Left out: nobody.", None, unit=_PER_KM2
+        "All outdoors. Left out: nobody.", None, unit=_PER_KM2
     )
     bands: Annotated[
         list[Band], BeforeValidator(_bands, json_schema_input_type=list[Band] | str)
-    ] = key("Delområden", "A list, or a table file.", list, max_length=limits.BANDS)
+    ] = key("A list, or a table file.", list, max_length=limits.BANDS)
 
     @model_validator(mode="after")
     def _has_people(self) -> Self:
@@ -91,15 +90,13 @@ class SocietalRisk(Section):
     """How societal risk is counted."""
 
     depth_m: Annotated[float, Within(high=limits.REACH_M, positive=True)] = key(
-        "Beräkningsdjup", "The surroundings are counted this far from each source.", 500.0, unit="m"
+        "The surroundings are counted this far from each source.", 500.0, unit="m"
     )
     counting: Counting = key(
-        "Räknesätt",
         "Deaths rounded up, kept as a mean, or Poisson distributed. Format 1: `round_up`.",
         "poisson",
     )
     compare_building_free_m: list[Distance] = key(
-        "Avstånd att jämföra",
         "Building-free distances to draw F/N for. Left out: three longer ones.",
         list,
         unit="m",
@@ -111,17 +108,11 @@ class Criteria(Section):
     """The study's own lines. What is left out follows DNV's proposal."""
 
     individual_upper_per_year: Level | None = key(
-        "Individrisk, övre gräns", "Left out: 1e-5.", None, unit="per år"
+        "Left out: 1e-5.", None, unit=word("unit.per_year")
     )
     individual_lower_per_year: Level | None = key(
-        "Individrisk, undre gräns", "Left out: 1e-7.", None, unit="per år"
+        "Left out: 1e-7.", None, unit=word("unit.per_year")
     )
-    societal_upper_per_year: Level | None = key(
-        "Samhällsrisk, övre gräns vid N = 1", "Left out: 1e-4.", None, unit="per år"
-    )
-    societal_lower_per_year: Level | None = key(
-        "Samhällsrisk, undre gräns vid N = 1", "Left out: 1e-6.", None, unit="per år"
-    )
-    societal_slope: Annotated[float, Within(-3, 0)] | None = key(
-        "Samhällsrisk, gränslinjernas lutning", "Left out: −1.", None
-    )
+    societal_upper_per_year: Level | None = key("Left out: 1e-4.", None, unit=word("unit.per_year"))
+    societal_lower_per_year: Level | None = key("Left out: 1e-6.", None, unit=word("unit.per_year"))
+    societal_slope: Annotated[float, Within(-3, 0)] | None = key("Left out: −1.", None)

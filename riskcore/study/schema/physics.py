@@ -25,14 +25,12 @@ Duration = Annotated[float, Within(high=1e5, positive=True)]
 class ProbitConstants(Section):
     """Pr = a + b·ln(levelⁿ·t). Give level and time in the units that the constants assume."""
 
-    a: Annotated[float, Within(-200, 200)] = key("a", "Intercept.")
-    b: Annotated[float, Within(0.05, 50)] = key("b", "Slope.")
-    n: Annotated[float, Within(0.1, 10)] = key("n", "Exponent of the level.")
-    unit: Literal["mg/m3", "ppm", "W/m2", "kW/m2"] = key("Enhet", "Of the level.")
-    exposure_min: Duration | None = key(
-        "Exponeringstid", "Where t is in minutes.", None, unit="min"
-    )
-    exposure_s: Duration | None = key("Exponeringstid", "Where t is in seconds.", None, unit="s")
+    a: Annotated[float, Within(-200, 200)] = key("Intercept.")
+    b: Annotated[float, Within(0.05, 50)] = key("Slope.")
+    n: Annotated[float, Within(0.1, 10)] = key("Exponent of the level.")
+    unit: Literal["mg/m3", "ppm", "W/m2", "kW/m2"] = key("Of the level.")
+    exposure_min: Duration | None = key("Where t is in minutes.", None, unit="min")
+    exposure_s: Duration | None = key("Where t is in seconds.", None, unit="s")
 
     @model_validator(mode="after")
     def _one_time(self) -> Self:
@@ -43,7 +41,7 @@ class ProbitConstants(Section):
 class Probit(Section):
     """A threshold as the level at which a probit function gives 50 % deaths."""
 
-    probit: ProbitConstants = key("Probitfunktion", "Constants and exposure time.")
+    probit: ProbitConstants = key("Constants and exposure time.")
 
 
 def _form(value: Any) -> str:
@@ -61,46 +59,44 @@ HeatFlux = Annotated[
 class Substance(Section):
     """A new substance, or changes to a built-in one. Give what its scenarios need."""
 
-    name: Name | None = key("Namn", "Shown in the report.", None)
-    reason: Text | None = key("Underlag", "Where the values come from.", None)
+    name: Name | None = key("Shown in the report.", None)
+    reason: Text | None = key("Where the values come from.", None)
     molar_mass_g_mol: Annotated[float, Within(1, 900)] | None = key(
-        "Molmassa", "For clouds.", None, unit="g/mol"
+        "For clouds.", None, unit="g/mol"
     )
     liquid_density_kg_m3: Annotated[Uncertain, Within(50, 20_000)] | None = key(
-        "Vätskedensitet", "For gases.", None, unit="kg/m³"
+        "For gases.", None, unit="kg/m³"
     )
     tank_pressure_kpa: Annotated[Uncertain, Within(50, 50_000)] | None = key(
-        "Absolut tanktryck", "For gases.", None, unit="kPa"
+        "For gases.", None, unit="kPa"
     )
     vapour_pressure_kpa: Annotated[Uncertain, Within(high=120, positive=True)] | None = key(
-        "Ångtryck", "For toxic liquids.", None, unit="kPa"
+        "For toxic liquids.", None, unit="kPa"
     )
     heat_of_combustion_kj_kg: Annotated[Uncertain, Within(1000, 150_000)] | None = key(
-        "Förbränningsvärme", "For fires.", None, unit="kJ/kg"
+        "For fires.", None, unit="kJ/kg"
     )
     radiated_share: Annotated[Uncertain, Within(high=1, positive=True)] | None = key(
-        "Strålningsandel", "For fires.", None
+        "For fires.", None
     )
     burning_rate_kg_m2_s: Annotated[Uncertain, Within(high=2, positive=True)] | None = key(
-        "Förbränningshastighet", "For pool fires.", None, unit="kg/(m²·s)"
+        "For pool fires.", None, unit="kg/(m²·s)"
     )
-    ignition_concentration_mg_m3: Positive | None = key(
-        "Koncentration vid molnets gräns", "For flammable clouds.", None, unit="mg/m³"
-    )
+    ignition_concentration_mg_m3: Positive | None = key("For flammable clouds.", None, unit="mg/m³")
     lethal_concentration_mg_m3: Concentration | None = key(
-        "Dödlig koncentration", "LC50, or a probit function.", None, unit="mg/m³"
+        "LC50, or a probit function.", None, unit="mg/m³"
     )
     dose_exponent: Annotated[Uncertain, Within(0.1, 10)] | None = key(
-        "Dosens exponent n", "n in Cⁿ·t, beside an LC50 for 30 minutes. Left out: 3.", None
+        "n in Cⁿ·t, beside an LC50 for 30 minutes. Left out: 3.", None
     )
     boiling_point_k: Annotated[Uncertain, Within(100, 330)] | None = key(
-        "Kokpunkt", "For dense clouds, with the next two. Left out: 20 % flashes.", None, unit="K"
+        "For dense clouds, with the next two. Left out: 20 % flashes.", None, unit="K"
     )
     heat_of_vaporisation_kj_kg: Annotated[Uncertain, Within(50, 3000)] | None = key(
-        "Ångbildningsvärme", "At the boiling point.", None, unit="kJ/kg"
+        "At the boiling point.", None, unit="kJ/kg"
     )
     liquid_heat_capacity_kj_kg_k: Annotated[Uncertain, Within(0.2, 10)] | None = key(
-        "Vätskans värmekapacitet", "Below the tank's temperature.", None, unit="kJ/(kg·K)"
+        "Below the tank's temperature.", None, unit="kJ/(kg·K)"
     )
 
 
@@ -108,14 +104,12 @@ class Release(Section):
     """A liquefied gas that leaves a tank or a plant, and what comes of it."""
 
     outcome: Literal["toxic_cloud", "flammable_cloud", "jet_fire", "bleve"] = key(
-        "Händelse", "Chooses the model, and the harm and direction where those are left out."
+        "Chooses the model, and the harm and direction where those are left out."
     )
-    substance: Name = key("Ämne", "Built in, or under `substances`.")
-    amount_kg: Annotated[Uncertain, Within(1, 1e7)] = key(
-        "Mängd som kan släppas ut", "All that can leak out.", unit="kg"
-    )
+    substance: Name = key("Built in, or under `substances`.")
+    amount_kg: Annotated[Uncertain, Within(1, 1e7)] = key("All that can leak out.", unit="kg")
     hole_mm: Annotated[Uncertain, Within(0.5, 1000)] | None = key(
-        "Håldiameter", "Below the liquid's surface. A BLEVE has none.", None, unit="mm"
+        "Below the liquid's surface. A BLEVE has none.", None, unit="mm"
     )
 
     @property
@@ -152,25 +146,21 @@ class Thresholds(Section):
     """The levels that kill half of those exposed."""
 
     blast_kpa: Annotated[Uncertain, Within(1, 5000)] | None = key(
-        "Dödligt reflekterat tryck", "Left out: 260.", None, unit="kPa"
+        "Left out: 260.", None, unit="kPa"
     )
-    bleve_kw_m2: HeatFlux | None = key(
-        "Dödlig strålning, BLEVE", "Left out: 31.", None, unit="kW/m²"
-    )
-    pool_fire_kw_m2: HeatFlux | None = key(
-        "Dödlig strålning, pölbrand", "Left out: 14.", None, unit="kW/m²"
-    )
+    bleve_kw_m2: HeatFlux | None = key("Left out: 31.", None, unit="kW/m²")
+    pool_fire_kw_m2: HeatFlux | None = key("Left out: 14.", None, unit="kW/m²")
 
 
 class Stability(Section):
     """One stability class. The three classes' shares add up to 1."""
 
-    share: Fraction | None = key("Andel av tiden", "Of all hours.", None)
+    share: Fraction | None = key("Of all hours.", None)
     mean_wind_m_s: Annotated[float, Within(high=40, positive=True)] | None = key(
-        "Medelvind", "Mean of a Weibull distribution.", None, unit="m/s"
+        "Mean of a Weibull distribution.", None, unit="m/s"
     )
     wind_m_s: Annotated[Uncertain, Within(high=60)] | None = key(
-        "Vindhastighet", "A distribution in place of the Weibull.", None, unit="m/s"
+        "A distribution in place of the Weibull.", None, unit="m/s"
     )
 
     @model_validator(mode="after")
@@ -195,9 +185,9 @@ def _wind_rose(written: Any) -> dict[str, float]:
 class Weather(Section):
     """Local weather statistics."""
 
-    unstable: Stability = key("Instabil skiktning", "Left out: 10 %, 1.7 m/s.", Stability)
-    neutral: Stability = key("Neutral skiktning", "Left out: 50 %, 4.4 m/s.", Stability)
-    stable: Stability = key("Stabil skiktning", "Left out: 40 %, 2.4 m/s.", Stability)
+    unstable: Stability = key("Left out: 10 %, 1.7 m/s.", Stability)
+    neutral: Stability = key("Left out: 50 %, 4.4 m/s.", Stability)
+    stable: Stability = key("Left out: 40 %, 2.4 m/s.", Stability)
     wind_rose: (
         Annotated[dict[str, float], BeforeValidator(_wind_rose, json_schema_input_type=dict)] | None
-    ) = key("Vindros", "Share of time that the wind blows from N, NO, O and so on. Map only.", None)
+    ) = key("Share of time that the wind blows from N, NO, O and so on. Map only.", None)

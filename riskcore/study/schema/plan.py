@@ -37,27 +37,27 @@ class _ClearOfRoute(Within):
 class Block(Section):
     """A building or a yard of the plan. Its people add to those of `population`."""
 
-    name: Name = key("Namn", "Shown in the report; different for each block.")
+    name: Name = key("Shown in the report; different for each block.")
     use: Annotated[str, BeforeValidator(use_letters)] = key(
-        "Användning", "Boverket's letter or its Swedish name; several for mixed use."
+        "Boverket's letter or its Swedish name; several for mixed use."
     )
     zone: Literal["A", "B", "C"] | None = key(
-        "Zon", "Where the use spans two zones. Left out: the more sensitive.", None
+        "Where the use spans two zones. Left out: the more sensitive.", None
     )
-    outdoor: Flag = key("Utomhus", "Ground with no building: everybody is outdoors.", False)
+    outdoor: Flag = key("Ground with no building: everybody is outdoors.", False)
     distance_m: Annotated[float, _ClearOfRoute(high=5000)] = key(
-        "Avstånd", "From the first source to the near edge.", unit="m"
+        "From the first source to the near edge.", unit="m"
     )
-    along_m: Along = key("Läge längs leden", "Of the block's middle.", 0.0, unit="m")
-    length_m: Side = key("Längd", "Along the route.", unit="m")
-    depth_m: Side = key("Djup", "Away from the route.", unit="m")
-    people: Heads | None = key("Personer", "The same by day and by night.", None)
-    people_day: Heads | None = key("Personer, dag", "Goes with `people_night`.", None)
-    people_night: Heads | None = key("Personer, natt", "Goes with `people_day`.", None)
-    dwellings: Heads | None = key("Bostäder", "Their residents add to the head counts.", None)
-    small_houses: Flag = key("Småhus", "The dwellings are houses, not flats.", False)
-    outdoors_day: Fraction | None = key("Andel utomhus, dag", "Left out: 7 %.", None)
-    outdoors_night: Fraction | None = key("Andel utomhus, natt", "Left out: 1 %.", None)
+    along_m: Along = key("Of the block's middle.", 0.0, unit="m")
+    length_m: Side = key("Along the route.", unit="m")
+    depth_m: Side = key("Away from the route.", unit="m")
+    people: Heads | None = key("The same by day and by night.", None)
+    people_day: Heads | None = key("Goes with `people_night`.", None)
+    people_night: Heads | None = key("Goes with `people_day`.", None)
+    dwellings: Heads | None = key("Their residents add to the head counts.", None)
+    small_houses: Flag = key("The dwellings are houses, not flats.", False)
+    outdoors_day: Fraction | None = key("Left out: 7 %.", None)
+    outdoors_night: Fraction | None = key("Left out: 1 %.", None)
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

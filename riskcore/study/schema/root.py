@@ -29,8 +29,8 @@ def _format(written: Any) -> int:
 class Override(Section):
     """Another value for one of the method's defaults. The value alone will do."""
 
-    value: Any = key("Värde", "In the default's form and unit.")
-    reason: Text | None = key("Motivering", "Printed in the report.", None)
+    value: Any = key("In the default's form and unit.")
+    reason: Text | None = key("Printed in the report.", None)
 
 
 def _override(written: Any) -> Any:
@@ -41,61 +41,55 @@ def _override(written: Any) -> Any:
 class Case(Section):
     """An alternative to the study."""
 
-    name: Name = key("Namn", "Shown in the report.")
+    name: Name = key("Shown in the report.")
     set: dict[str, Any] = key(
-        "Ändringar", "Paths such as `sources[0].speed_kmh`, with new values; `null` removes a key."
+        "Paths such as `sources[0].speed_kmh`, with new values; `null` removes a key."
     )
 
 
 class Uncertainty(Section):
     """The draws behind the bands."""
 
-    draws: Annotated[int, Within(100, limits.DRAWS)] = key("Dragningar", "How many.", 2000)
-    seed: Annotated[int, Within(high=2**32)] = key("Slumpfrö", "Same seed, same bands.", 1)
+    draws: Annotated[int, Within(100, limits.DRAWS)] = key("How many.", 2000)
+    seed: Annotated[int, Within(high=2**32)] = key("Same seed, same bands.", 1)
 
 
 class Spec(Section):
     """A riskcore study."""
 
     format: Annotated[int, BeforeValidator(_format), WithJsonSchema({"enum": _FORMATS})] = key(
-        "Format", "Chooses defaults, and nothing else."
+        "Chooses defaults, and nothing else."
     )
-    project: Project = key("Projekt", "The plan.")
-    report: Report = key("Rapport", "Form, own text and revisions.", Report)
-    sources: list[AnySource] = key(
-        "Riskkällor", "The nearest first.", min_length=1, max_length=limits.SOURCES
-    )
-    inventory: list[Neighbour] = key("Riskinventering", "What else is near.", list, max_length=200)
-    plan: Blocks = key(
-        "Planen", "Its blocks: a list, or a table file.", list, max_length=limits.BLOCKS
-    )
-    population: Population | None = key("Befolkning", "The surroundings, for societal risk.", None)
-    societal_risk: SocietalRisk = key("Samhällsrisk", "Depth and counting.", SocietalRisk)
-    criteria: Criteria = key("Kriterier", "The lines of the ALARP zone.", Criteria)
-    land_use: list[LandUse] = key("Markanvändning", "Uses to judge.", list, max_length=100)
-    measures: Measures = key(
-        "Åtgärder", "Chosen measures, or `proposed` for riskcore's choice.", list
-    )
+    project: Project = key("The plan.")
+    report: Report = key("Form, own text and revisions.", Report)
+    sources: list[AnySource] = key("The nearest first.", min_length=1, max_length=limits.SOURCES)
+    inventory: list[Neighbour] = key("What else is near.", list, max_length=200)
+    plan: Blocks = key("Its blocks: a list, or a table file.", list, max_length=limits.BLOCKS)
+    population: Population | None = key("The surroundings, for societal risk.", None)
+    societal_risk: SocietalRisk = key("Depth and counting.", SocietalRisk)
+    criteria: Criteria = key("The lines of the ALARP zone.", Criteria)
+    land_use: list[LandUse] = key("Uses to judge.", list, max_length=100)
+    measures: Measures = key("Chosen measures, or `proposed` for riskcore's choice.", list)
     rejected_measures: list[AnyMeasure] = key(
-        "Bortvalda åtgärder", "Each with its `reason`.", list, max_length=5 * limits.SOURCES
+        "Each with its `reason`.", list, max_length=5 * limits.SOURCES
     )
-    guideline: GuidelineOrFile = key("Riktlinje", "Its keys, or a YAML file with them.", None)
-    cost_benefit: CostBenefit | None = key("Kostnad och nytta", "For the ALARP table.", None)
-    cases: list[Case] = key("Alternativ", "Named alternatives.", list, max_length=limits.CASES)
-    uncertainty: Uncertainty = key("Osäkerhet", "Draws and seed.", Uncertainty)
-    substances: dict[str, Substance] = key("Ämnen", "New or changed substances, by name.", dict)
-    thresholds: Thresholds = key("Skadekriterier", "For computed reach.", Thresholds)
+    guideline: GuidelineOrFile = key("Its keys, or a YAML file with them.", None)
+    cost_benefit: CostBenefit | None = key("For the ALARP table.", None)
+    cases: list[Case] = key("Named alternatives.", list, max_length=limits.CASES)
+    uncertainty: Uncertainty = key("Draws and seed.", Uncertainty)
+    substances: dict[str, Substance] = key("New or changed substances, by name.", dict)
+    thresholds: Thresholds = key("For computed reach.", Thresholds)
     terrain: Literal["built_up", "open"] = key(
-        "Terräng", "Chooses the model for clouds of liquefied gas.", "built_up"
+        "Chooses the model for clouds of liquefied gas.", "built_up"
     )
-    weather: Weather = key("Väder", "For computed reach and the map.", Weather)
-    map: Map | None = key("Karta", "Geodata.", None)
+    weather: Weather = key("For computed reach and the map.", Weather)
+    map: Map | None = key("Geodata.", None)
     overrides: dict[
         str, Annotated[Override, BeforeValidator(_override, json_schema_input_type=Override | Any)]
-    ] = key("Ändrade standardvärden", "By the default's key.", dict)
-    reasons: dict[str, Text] = key("Källor", "Written by `run`: each `reason` by its input.", dict)
-    defaults: dict[str, Any] = key("Låsta standardvärden", "Written by `run`: all defaults.", dict)
-    files: dict[str, str] = key("Kontrollsummor", "Written by `run`: SHA-256 by file.", dict)
+    ] = key("By the default's key.", dict)
+    reasons: dict[str, Text] = key("Written by `run`: each `reason` by its input.", dict)
+    defaults: dict[str, Any] = key("Written by `run`: all defaults.", dict)
+    files: dict[str, str] = key("Written by `run`: SHA-256 by file.", dict)
 
     @model_validator(mode="before")
     @classmethod

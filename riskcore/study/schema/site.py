@@ -25,9 +25,9 @@ PerFloor = Annotated[float, Within(high=400)]
 class Point(Section):
     """A place whose individual risk is reported."""
 
-    name: Name = key("Namn", "Shown in the report.")
-    x: Coordinate = key("Östlig koordinat", "Easting, in `crs`.")
-    y: Coordinate = key("Nordlig koordinat", "Northing, in `crs`.")
+    name: Name = key("Shown in the report.")
+    x: Coordinate = key("Easting, in `crs`.")
+    y: Coordinate = key("Northing, in `crs`.")
 
 
 def _where(written: Any) -> Any:
@@ -46,25 +46,23 @@ class Layer(Section):
     """A geodata file: GeoJSON, GeoPackage, Shapefile, a zip of those two, or DXF."""
 
     file: Annotated[Text, AfterValidator(portable_name)] = key(
-        "Fil", "The path alone will do in place of these keys."
+        "The path alone will do in place of these keys."
     )
-    layer: Name | None = key("Lager", "Where the file has several.", None)
+    layer: Name | None = key("Where the file has several.", None)
     where: Where | None = key(
-        "Urval", "Attributes, each with a value or a list of them; `*` is any text.", None
+        "Attributes, each with a value or a list of them; `*` is any text.", None
     )
-    crs: Name | None = key("Koordinatsystem", "For a DXF, or another file that has none.", None)
+    crs: Name | None = key("For a DXF, or another file that has none.", None)
 
 
 class Purpose(Section):
     """People by floor area, for buildings with no head count."""
 
-    name: Name = key("Ändamål", "The whole text, or its part before `;`. `*` is any text.")
-    storeys: Annotated[float, Within(high=100, positive=True)] = key(
-        "Våningar", "Floor area over footprint."
-    )
-    day_per_100_m2: PerFloor = key("Personer, dag", "Of floor area.", unit="per 100 m²")
-    night_per_100_m2: PerFloor = key("Personer, natt", "Of floor area.", unit="per 100 m²")
-    reason: Text | None = key("Underlag", "Printed in the report. Left out: assumed.", None)
+    name: Name = key("The whole text, or its part before `;`. `*` is any text.")
+    storeys: Annotated[float, Within(high=100, positive=True)] = key("Floor area over footprint.")
+    day_per_100_m2: PerFloor = key("Of floor area.", unit="per 100 m²")
+    night_per_100_m2: PerFloor = key("Of floor area.", unit="per 100 m²")
+    reason: Text | None = key("Printed in the report. Left out: assumed.", None)
 
 
 def _each_once(purposes: list[Purpose]) -> list[Purpose]:
@@ -76,11 +74,11 @@ def _each_once(purposes: list[Purpose]) -> list[Purpose]:
 class PeopleLayer(Layer):
     """Polygons with people. A polygon's own attributes go before the keys here."""
 
-    new: Flag | None = key("Tillkommande", NEW_MEANS, None)
-    outdoors_day: Fraction | None = key("Andel utomhus, dag", "Left out: 7 %.", None)
-    outdoors_night: Fraction | None = key("Andel utomhus, natt", "Left out: 1 %.", None)
+    new: Flag | None = key(NEW_MEANS, None)
+    outdoors_day: Fraction | None = key("Left out: 7 %.", None)
+    outdoors_night: Fraction | None = key("Left out: 1 %.", None)
     purposes: Annotated[list[Purpose], Field(max_length=100), AfterValidator(_each_once)] | None = (
-        key("Ändamål", "For the polygons that say nothing of their people.", None)
+        key("For the polygons that say nothing of their people.", None)
     )
 
 
@@ -102,28 +100,24 @@ PeopleLayers = Annotated[
 class Background(Section):
     """An image under the map, north up."""
 
-    image: Attachment = key("Bild", "PNG or JPEG.")
-    west: Coordinate = key("Västlig kant", "In `crs`.")
-    south: Coordinate = key("Sydlig kant", "In `crs`.")
-    east: Coordinate = key("Östlig kant", "In `crs`.")
-    north: Coordinate = key("Nordlig kant", "In `crs`.")
-    credit: Name | None = key("Källa", "Printed in the caption.", None)
+    image: Attachment = key("PNG or JPEG.")
+    west: Coordinate = key("In `crs`.")
+    south: Coordinate = key("In `crs`.")
+    east: Coordinate = key("In `crs`.")
+    north: Coordinate = key("In `crs`.")
+    credit: Name | None = key("Printed in the caption.", None)
 
 
 class Map(Section):
     """Risk on the real map. Every source then needs a `line`."""
 
-    crs: Name = key("Koordinatsystem", "SWEREF 99 TM, a local zone, or WGS 84.", "EPSG:3006")
-    points: list[Point] = key("Punkter", "Named places.", list, max_length=limits.MAP_POINTS)
-    plan_area: LayerOrFile | None = key("Planområde", "Polygons.", None)
-    buildings: PeopleLayers = key("Byggnader", "People who are where they are drawn.", list)
+    crs: Name = key("SWEREF 99 TM, a local zone, or WGS 84.", "EPSG:3006")
+    points: list[Point] = key("Named places.", list, max_length=limits.MAP_POINTS)
+    plan_area: LayerOrFile | None = key("Polygons.", None)
+    buildings: PeopleLayers = key("People who are where they are drawn.", list)
     population: PeopleLayers = key(
-        "Befolkning",
-        "Areas, such as SCB's grid. Their people keep off the building-free strips.",
-        list,
+        "Areas, such as SCB's grid. Their people keep off the building-free strips.", list
     )
-    background: Background | None = key("Bakgrundsbild", "The user's own.", None)
-    size_m: Annotated[float, Within(50, 5000)] = key(
-        "Kartans sida", "A square around the plan.", 1000.0, unit="m"
-    )
-    grid_m: Annotated[float, Within(0.5, 100)] = key("Rutstorlek", "Of the grid.", 5.0, unit="m")
+    background: Background | None = key("The user's own.", None)
+    size_m: Annotated[float, Within(50, 5000)] = key("A square around the plan.", 1000.0, unit="m")
+    grid_m: Annotated[float, Within(0.5, 100)] = key("Of the grid.", 5.0, unit="m")

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 from riskcore.core import limits
 from riskcore.core.distributions import Distribution, Uncertain
 from riskcore.core.scenario import Harm
+from riskcore.core.words import word
 from riskcore.study.schema.fields import (
     Distance,
     Flag,
@@ -51,15 +52,11 @@ _WORD_OR_KEYS = Discriminator(lambda value: "<word>" if isinstance(value, str) e
 
 
 class Source(Section):
-    name: Name = key("Namn", "Shown in the report; different for each source.")
-    building_free_m: Distance = key(
-        "Bebyggelsefritt avstånd", "From the road's edge or the nearest track's centre.", unit="m"
-    )
-    people_free_m: Distance = key(
-        "Personfritt avstånd", "The verge runs from here to `building_free_m`.", 0.0, unit="m"
-    )
+    name: Name = key("Shown in the report; different for each source.")
+    building_free_m: Distance = key("From the road's edge or the nearest track's centre.", unit="m")
+    people_free_m: Distance = key("The verge runs from here to `building_free_m`.", 0.0, unit="m")
     day_share: Fraction | None = key(
-        "Andel dagtid", "Of the traffic or the accidents. Left out: even over the hours.", None
+        "Of the traffic or the accidents. Left out: even over the hours.", None
     )
 
     @model_validator(mode="after")
@@ -70,11 +67,9 @@ class Source(Section):
 
 
 class Line(Source):
-    offset_m: Distance = key(
-        "Läge bakom första riskkällan", "How far behind the first source this lies.", 0.0, unit="m"
-    )
-    line: LayerOrFile | None = key("Sträckning", "Geodata file with the centre line.", None)
-    height: Height | None = key("Höjdläge", "Above or below the plan.", None)
+    offset_m: Distance = key("How far behind the first source this lies.", 0.0, unit="m")
+    line: LayerOrFile | None = key("Geodata file with the centre line.", None)
+    height: Height | None = key("Above or below the plan.", None)
 
     @property
     def lanes(self) -> list[Track]:
@@ -84,35 +79,25 @@ class Line(Source):
 
 class GoodsRoute(Line):
     scenario_reach_m: dict[str, ReachValue] = key(
-        "Egna konsekvensavstånd", "Replaces the reach of a scenario, by its id.", dict, unit="m"
+        "Replaces the reach of a scenario, by its id.", dict, unit="m"
     )
 
 
 class Traffic(Section):
     """Road traffic, both directions together."""
 
-    year: Year | None = key("Mätår", "Year of the count.", None)
+    year: Year | None = key("Year of the count.", None)
     aadt: Annotated[Uncertain, Within(high=500_000, positive=True)] = key(
-        "Årsdygnstrafik", "Vehicles per day.", unit="fordon per dygn"
+        "Vehicles per day.", unit=word("unit.vehicles_per_day")
     )
-    heavy_share: Annotated[Uncertain, Within(high=1, positive=True)] = key(
-        "Andel tung trafik", "Share of trucks."
-    )
+    heavy_share: Annotated[Uncertain, Within(high=1, positive=True)] = key("Share of trucks.")
     axle_pairs_per_vehicle: Annotated[Uncertain, Within(1, 6)] | None = key(
-        "Axelpar per fordon", "Mean over all vehicles. Left out: 1.43 per truck.", None
+        "Mean over all vehicles. Left out: 1.43 per truck.", None
     )
-    growth_heavy: Growth | None = key(
-        "Uppräkningstal, lastbilar", "Total factor to the horizon year. Left out: 1.", None
-    )
-    growth_light: Growth | None = key(
-        "Uppräkningstal, personbilar", "Total factor to the horizon year. Left out: 1.", None
-    )
-    growth_heavy_per_year: Yearly | None = key(
-        "Årlig ökning, lastbilar", "In place of the total, such as `1,5 %`.", None
-    )
-    growth_light_per_year: Yearly | None = key(
-        "Årlig ökning, personbilar", "In place of the total.", None
-    )
+    growth_heavy: Growth | None = key("Total factor to the horizon year. Left out: 1.", None)
+    growth_light: Growth | None = key("Total factor to the horizon year. Left out: 1.", None)
+    growth_heavy_per_year: Yearly | None = key("In place of the total, such as `1,5 %`.", None)
+    growth_light_per_year: Yearly | None = key("In place of the total.", None)
 
     @model_validator(mode="after")
     def _grows_once(self) -> Self:
@@ -125,50 +110,46 @@ class Traffic(Section):
 class Accidents(Section):
     """Accidents counted on a stretch, in the traffic of `traffic.aadt`."""
 
-    count: Annotated[int, Within(high=100_000)] = key("Antal olyckor", "0 will do.")
-    years: Annotated[float, Within(0.5, 100)] = key("Period", "Of the count.", unit="år")
-    length_km: Annotated[float, Within(0.05, 500)] = key("Sträcka", "Of the count.", unit="km")
+    count: Annotated[int, Within(high=100_000)] = key("0 will do.")
+    years: Annotated[float, Within(0.5, 100)] = key("Of the count.", unit=word("unit.years"))
+    length_km: Annotated[float, Within(0.05, 500)] = key("Of the count.", unit="km")
 
 
 class SubstanceChoice(Section):
     """Which substance stands for each kind of goods, when reach is computed."""
 
-    flammable_gas: Name = key("Brandfarlig gas", "Class 2.1.", "lpg")
-    toxic_gas: NameOrMix = key(
-        "Giftig gas", "Class 2.3: a name, or shares by name.", "sulphur_dioxide"
-    )
-    flammable_liquid: Name = key("Brandfarlig vätska", "Class 3.", "petrol")
-    volatile_toxic_liquid: Name = key("Lättflyktig giftig vätska", "Class 3.", "propylene_oxide")
-    toxic_liquid: Name = key("Giftig vätska", "Class 6.", "dimethyl_sulphate")
+    flammable_gas: Name = key("Class 2.1.", "lpg")
+    toxic_gas: NameOrMix = key("Class 2.3: a name, or shares by name.", "sulphur_dioxide")
+    flammable_liquid: Name = key("Class 3.", "petrol")
+    volatile_toxic_liquid: Name = key("Class 3.", "propylene_oxide")
+    toxic_liquid: Name = key("Class 6.", "dimethyl_sulphate")
 
 
 class Road(GoodsRoute):
     """A road with dangerous goods."""
 
-    kind: Literal["road"] = key("Typ", "A road.")
-    speed_kmh: Annotated[float, Within(5, 120)] = key("Hastighet", "Speed limit.", unit="km/h")
+    kind: Literal["road"] = key("A road.")
+    speed_kmh: Annotated[float, Within(5, 120)] = key("Speed limit.", unit="km/h")
     width_m: Annotated[float, Within(high=200)] = key(
-        "Vägbredd", "Edge to edge. Left out: every accident lies at the near edge.", 0.0, unit="m"
+        "Edge to edge. Left out: every accident lies at the near edge.", 0.0, unit="m"
     )
     accidents_per_million_vehicle_km: Annotated[Uncertain, Within(high=100)] | None = key(
-        "Olyckskvot", "Accident rate. Give this or `accidents`.", None, unit="per miljon fordonskm"
+        "Accident rate. Give this or `accidents`.", None, unit=word("unit.per_million_vehicle_km")
     )
-    accidents: Accidents | None = key("Inträffade olyckor", "Gives the rate.", None)
-    road_class: RoadClass = key(
-        "Vägklass", "As a route for dangerous goods. Also primär, sekundär.", None
-    )
-    carriageways: Tracks = key("Körbanor", "`width_m` is then that of each.", list)
-    traffic: Traffic = key("Trafik", "Count and forecast.")
+    accidents: Accidents | None = key("Gives the rate.", None)
+    road_class: RoadClass = key("As a route for dangerous goods. Also primär, sekundär.", None)
+    carriageways: Tracks = key("`width_m` is then that of each.", list)
+    traffic: Traffic = key("Count and forecast.")
     goods: Annotated[
         Annotated[RoadGoods, Tag("<keys>")] | Annotated[Literal["unknown"], Tag("<word>")],
         _WORD_OR_KEYS,
         _keys_or("unknown", "okänt"),
-    ] = key("Farligt gods", "`unknown` assumes a share and a mix, for an early study.")
+    ] = key("`unknown` assumes a share and a mix, for an early study.")
     reach: Literal["physical", "published"] = key(
-        "Konsekvensavstånd", "Computed from physics, or as printed by Briab (2024).", "physical"
+        "Computed from physics, or as printed by Briab (2024).", "physical"
     )
-    explosives: Explosives = key("Explosiva ämnen", "Class 1.", Explosives)
-    substances: SubstanceChoice = key("Dimensionerande ämnen", "By name.", SubstanceChoice)
+    explosives: Explosives = key("Class 1.", Explosives)
+    substances: SubstanceChoice = key("By name.", SubstanceChoice)
 
     @model_validator(mode="after")
     def _one_rate(self) -> Self:
@@ -180,14 +161,13 @@ class Trains(Dated):
     """One type of train, both directions together."""
 
     trains_per_day: Annotated[Uncertain, Within(high=5000)] = key(
-        "Antal tåg", "In `year`, or the horizon year.", unit="per dygn"
+        "In `year`, or the horizon year.", unit=word("unit.per_day")
     )
-    speed_kmh: Annotated[float, Within(5, 400)] = key("Hastighet", "Top speed.", unit="km/h")
+    speed_kmh: Annotated[float, Within(5, 400)] = key("Top speed.", unit="km/h")
     derailments_per_train_km: Annotated[Uncertain, Within(high=1e-3)] | None = key(
-        "Urspårningsfrekvens", "Left out: by `switches`.", None, unit="per tågkm"
+        "Left out: by `switches`.", None, unit=word("unit.per_train_km")
     )
     lateral_m: Annotated[Uncertain, Within(high=200)] | None = key(
-        "Sidoavstånd vid urspårning",
         "How far from the track a derailed train ends up, whichever side. Left out: by UIC.",
         None,
         unit="m",
@@ -205,34 +185,32 @@ class Trains(Dated):
 class RailSubstances(Section):
     """Which substance stands for each class of gas, when reach is computed."""
 
-    flammable_gas: Name = key("Brandfarlig gas", "Class 2.1.", "propane")
-    toxic_gas: NameOrMix = key("Giftig gas", "Class 2.3: a name, or shares by name.", "chlorine")
+    flammable_gas: Name = key("Class 2.1.", "propane")
+    toxic_gas: NameOrMix = key("Class 2.3: a name, or shares by name.", "chlorine")
 
 
 class Rail(GoodsRoute):
     """A railway."""
 
-    kind: Literal["rail"] = key("Typ", "A railway.")
+    kind: Literal["rail"] = key("A railway.")
     switches: Flag | None = key(
-        "Växlar",
-        "Switches make derailment ten times as likely. Left out: none, with a warning.",
-        None,
+        "Switches make derailment ten times as likely. Left out: none, with a warning.", None
     )
     days_per_year: Annotated[Uncertain, Within(high=366)] | None = key(
-        "Trafikdygn per år", "Left out: 365.", None, unit="dygn"
+        "Left out: 365.", None, unit=word("unit.days")
     )
-    tracks: Tracks = key("Spår", "Left out: all traffic runs on the nearest.", list)
-    freight: Trains | None = key("Godståg", "Freight trains.", None)
-    passenger: Trains | None = key("Persontåg", "Passenger trains.", None)
+    tracks: Tracks = key("Left out: all traffic runs on the nearest.", list)
+    freight: Trains | None = key("Freight trains.", None)
+    passenger: Trains | None = key("Passenger trains.", None)
     goods: Annotated[
         Annotated[RailGoods, Tag("<keys>")] | Annotated[Literal["none"], Tag("<word>")],
         _WORD_OR_KEYS,
         _keys_or("none", "inget"),
-    ] = key("Farligt gods", "`none` for a study of derailment alone.")
+    ] = key("`none` for a study of derailment alone.")
     reach: Literal["physical", "published"] = key(
-        "Konsekvensavstånd", "Computed for gases, or all as printed by Sweco (2023).", "published"
+        "Computed for gases, or all as printed by Sweco (2023).", "published"
     )
-    substances: RailSubstances = key("Dimensionerande ämnen", "By name.", RailSubstances)
+    substances: RailSubstances = key("By name.", RailSubstances)
 
     @model_validator(mode="after")
     def _has_trains(self) -> Self:
@@ -242,19 +220,19 @@ class Rail(GoodsRoute):
 
 
 class OwnScenario(Section):
-    id: Name = key("Id", "Names the scenario in results and measures.")
-    name: Name | None = key("Namn", "Shown in the report. Left out: the id.", None)
+    id: Name = key("Names the scenario in results and measures.")
+    name: Name | None = key("Shown in the report. Left out: the id.", None)
     reach_m: ReachValue | None = key(
-        "Konsekvensavstånd", "Lethal reach outdoors. Give this or `release`.", None, unit="m"
+        "Lethal reach outdoors. Give this or `release`.", None, unit="m"
     )
-    release: Release | None = key("Utsläpp", "Computes the reach.", None)
-    indoor_lethality: Share = key("Andel omkomna inomhus", "Within the reach.")
+    release: Release | None = key("Computes the reach.", None)
+    indoor_lethality: Share = key("Within the reach.")
     plume_deg: Annotated[Uncertain, Within(high=360, positive=True)] | None = key(
-        "Spridningsvinkel", "Makes it a plume.", None, unit="°"
+        "Makes it a plume.", None, unit="°"
     )
-    direction_factor: Share | None = key("Riktningsfaktor", "Makes it a directed release.", None)
-    harm: Harm = key("Skadeverkan", "Decides which measures apply to it.", "other")
-    reason: Text | None = key("Underlag", "Where the values come from.", None)
+    direction_factor: Share | None = key("Makes it a directed release.", None)
+    harm: Harm = key("Decides which measures apply to it.", "other")
+    reason: Text | None = key("Where the values come from.", None)
 
     @model_validator(mode="after")
     def _one_reach(self) -> Self:
@@ -274,7 +252,7 @@ class CustomScenario(OwnScenario):
     """A route's scenario of the user's own."""
 
     frequency_per_km_year: Annotated[Uncertain, Within(high=1)] = key(
-        "Frekvens", "Before any direction factor.", unit="per km och år"
+        "Before any direction factor.", unit=word("unit.per_km_year")
     )
 
 
@@ -282,53 +260,44 @@ class PointScenario(OwnScenario):
     """A point source's scenario."""
 
     frequency_per_year: Annotated[Uncertain, Within(high=1)] = key(
-        "Frekvens", "Before any direction factor.", unit="per år"
+        "Before any direction factor.", unit=word("unit.per_year")
     )
 
 
 class Custom(Line):
     """A route with the user's own scenarios."""
 
-    kind: Literal["custom"] = key("Typ", "The user's own scenarios.")
-    scenarios: list[CustomScenario] = key(
-        "Scenarier", "One or more.", min_length=1, max_length=limits.SCENARIOS
-    )
+    kind: Literal["custom"] = key("The user's own scenarios.")
+    scenarios: list[CustomScenario] = key("One or more.", min_length=1, max_length=limits.SCENARIOS)
 
 
 class Place(Source):
     offset_m: ClassVar[float] = 0.0
     line: ClassVar[None] = None
 
-    building_free_m: Distance = key(
-        "Bebyggelsefritt avstånd", "Where the surroundings begin, all round.", 0.0, unit="m"
-    )
-    at: At | None = key("Läge", "The first source needs none without a map.", None)
+    building_free_m: Distance = key("Where the surroundings begin, all round.", 0.0, unit="m")
+    at: At | None = key("The first source needs none without a map.", None)
 
 
 class PointSource(Place):
     """A plant or a tank, with the user's own scenarios."""
 
-    kind: Literal["point"] = key("Typ", "A point source.")
-    scenarios: list[PointScenario] = key(
-        "Scenarier", "One or more.", min_length=1, max_length=limits.SCENARIOS
-    )
+    kind: Literal["point"] = key("A point source.")
+    scenarios: list[PointScenario] = key("One or more.", min_length=1, max_length=limits.SCENARIOS)
 
 
 class FuelStation(Place):
     """The unloading place of a fuel station."""
 
-    kind: Literal["fuel_station"] = key("Typ", "A fuel station.")
+    kind: Literal["fuel_station"] = key("A fuel station.")
     building_free_m: Distance = key(
-        "Bebyggelsefritt avstånd",
-        "Where the surroundings begin. The default is assumed.",
-        25.0,
-        unit="m",
+        "Where the surroundings begin. The default is assumed.", 25.0, unit="m"
     )
     deliveries_per_week: Annotated[Uncertain, Within(high=200)] | None = key(
-        "Leveranser", "Left out: 4.", None, unit="per vecka"
+        "Left out: 4.", None, unit=word("unit.per_week")
     )
     unloading_minutes: Annotated[Uncertain, Within(high=1440)] | None = key(
-        "Lossningstid per leverans", "Left out: 30.", None, unit="min"
+        "Left out: 30.", None, unit="min"
     )
 
 
