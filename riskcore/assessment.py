@@ -164,6 +164,7 @@ class Assessment:
     def inputs_used(self) -> list[Entry]:
         used = {**self.base.inputs.used, **self.final.inputs.used, **self.guidance.inputs.used}
         kinds = {measure.kind for measure in self.measures} | {note.code for note in self.caveats}
+        kinds |= {provision.kind for provision in self.decision.provisions if self.measures}
         used |= behind_the_decision(self.study, kinds).used
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 

@@ -74,6 +74,8 @@ def behind_the_decision(study: Study, kinds: Container[str]) -> Inputs:
     ledger = Ledger(study.spec, study.method)
     for key in ("facade.behind_barrier_m", "barrier.height_m") if "liquid_barrier" in kinds else ():
         ledger.take(key)
+    if "no_outdoor_stay" in kinds:
+        ledger.take("outdoor_stay.furthest_m")
     if "no_people" in kinds or "no_surroundings" in kinds:
         ledger.take("people.unknown_density_per_km2")
     return ledger.record

@@ -18,5 +18,7 @@ measures: proposed                  # åtgärder: riskcore's proposal, or a list
 #   firm: "Företagets namn"         # företag
 #   text:                           # egen text per kapitel: Markdown, or a .md file
 #     conditions: "Beskriv planområdet här."
+#   sections:                       # räddningstjänstens insatsmöjligheter, or any other section
+#     - {chapter: measures, replace: sec-rescue, text: "Beskriv angreppsvägar och brandvatten."}
 #   revisions:                      # revideringar; a draft until the last has a reviewer
 #     - {version: "0.1", date: TODAY, author: "", reviewer: ""}

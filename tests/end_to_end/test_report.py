@@ -21,7 +21,7 @@ from sites import ORIGIN, site_data
 from studies import BLAST, changed, cli, closed_form, contents, derailment, rail, road, save
 
 from riskcore.study.schema.document import Chapter
-from tools.examples import REPORTS
+from tools.examples import REPORTS, example_data
 
 HOSTILE = (
     '<script>alert(1)</script> #read("x") {{7*7}} $a$ @b *c* \\d | [e](f) // `g` ~h~ -- @fig-x {#i}'
@@ -60,7 +60,7 @@ def test_the_road_example(example):
         for words in (
             "Utkast",
             "omräknat från publicerade indata",
-            "Vätskebarriär",
+            "Avrinningsskydd",
             "Bilaga E",
             checksum,
         ):
@@ -98,10 +98,9 @@ def test_the_road_example(example):
 def test_the_rail_example(example):
     text = html_text((example("kniven") / "report.html").read_bytes())
     summary = text.partition("Innehåll")[0]
-    assert (
-        "avrundat uppåt eller befolkningen räknad ut till 500 m hamnar samhällsrisken i ALARP"
-        in summary
-    )
+    trials = "antalet omkomna avrundat uppåt eller befolkningen räknad ut till 500 m"
+    assert f"Bedömningen blir sämre med {trials}" in summary
+    assert f"Med {trials} hamnar samhällsrisken i ALARP" in text
     assert not re.search(r"(?i)\bväg(en|ar|kant)?\b|lastbil|fordon|\bADR\b|axelpar", text)
 
 
@@ -109,8 +108,8 @@ def test_the_memo_example(example):
     pdf = (example("frihamnen") / "report.pdf").read_bytes()
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) <= 5
     text = html_text((example("frihamnen") / "report.html").read_bytes())
-    assert "redovisar därför bara individrisk" in text
-    assert "8 m 1,3·10⁻⁵ Oacceptabel 9 m 2,5·10⁻⁶ ALARP 10 m 4,2·10⁻⁸ Låg" in text
+    assert "samhällsrisken är inte bedömd" in text
+    assert "8 m 1,3·10⁻⁵ Oacceptabel 9 m 2,5·10⁻⁶ ALARP 10 m 4,2·10⁻⁸ Acceptabel" in text
 
 
 def test_the_example_with_road_and_rail(example, tmp_path):
@@ -118,13 +117,13 @@ def test_the_example_with_road_and_rail(example, tmp_path):
     text = html_text((out / "report.html").read_bytes())
     for words in (
         "Påhittat exempel",
-        "framräknad baklänges",
+        "härledd ur nationella siffror",
         "Före och efter planen",
         "Kostnad och nytta",
         "Klass 9",
     ):
         assert words in text
-    assert "ingår inte i beräkningen" in text.partition("Innehåll")[0]
+    assert "som inte ingår i beräkningen" in text.partition("Innehåll")[0]
     stored = [
         s["frequency_per_km_year"]
         for s in json.loads((out / "results.json").read_bytes())["scenarios"]
@@ -145,6 +144,22 @@ def test_the_example_with_road_and_rail(example, tmp_path):
         assert [cell.value for cell in sheet["D"][1:]] == approx(stored, rel=1e-12, abs=0)
 
 
+def test_the_station_example_says_nothing_of_routes(tmp_path):
+    text = text_of(tmp_path, example_data("made-up-station"))
+    assert "Spillzon vid lossningsplatsen" in text
+    body = text.partition("Referenser [")[0]
+    assert not re.findall(
+        r"(?i)\b(?:väg(?:en|ar|kant)?|led(?:en|er|erna)?|järnväg\w*|kilometer\w*)\b", body
+    )
+
+
+def test_the_example_with_road_tracks_and_station(example):
+    pages = pypdf.PdfReader(example("made-up-junction") / "report.pdf").pages
+    summary, after = (" ".join(page.extract_text().split()) for page in pages[1:3])
+    assert "Planen är lämplig på villkor" in summary
+    assert re.search("Exempel Innehåll", after), "the summary is one page"
+
+
 def test_the_map_example(example):
     out = example("made-up-crossing")
     assert pyogrio.list_layers(out / "contours.gpkg")[:, 0].tolist() == [
@@ -160,9 +175,9 @@ def test_the_map_example(example):
 def test_numbers_figures_and_wording_follow_the_input_through_all_three_zones(tmp_path):
     traffic = {"share_of_heavy": 0.01, "shares": {"2.3": 0.2, "3": 0.8}}
     wording = {
-        "low": (2000, 40, 500, "Risken är låg vid bebyggelsen"),
-        "alarp": (21_000, 70, 2000, "kan tolereras först när rimliga åtgärder har vidtagits"),
-        "intolerable": (90_000, 110, 12_000, "Planen bör inte genomföras i denna form"),
+        "low": (2000, 40, 500, "Risken är acceptabel redan utan riskreducerande åtgärder"),
+        "alarp": (21_000, 70, 2000, "Utan riskreducerande åtgärder ligger risken i ALARP-området"),
+        "intolerable": (90_000, 110, 12_000, "Planen är olämplig i denna form"),
     }
     figures = set()
     for zone, (aadt, speed, density, _) in wording.items():
@@ -185,7 +200,7 @@ def test_a_ratio_just_over_the_line_is_not_rounded_onto_it(tmp_path):
     # 98 deaths at 1.05e-8 a year are 1.029 times the lower line, and 97 are 1.0185 times.
     text = text_of(tmp_path, closed_form({f"{BLAST}.frequency_per_km_year": 1.05e-8}))
     assert "som mest med en faktor 1,03." in text
-    assert re.search(r"Antalet omkomna som medelvärde \S+ Låg 1,02 ALARP", text)
+    assert re.search(r"Antalet omkomna som medelvärde \S+ Acceptabel 1,02 ALARP", text)
 
 
 def test_a_users_text_stays_text_in_every_output(tmp_path):
@@ -238,7 +253,8 @@ def test_the_consultants_own_parts(tmp_path):
             own in text for own in (*texts.values(), "Min slutsats.", "Granskad av Granskaren")
         )
         assert "Utkast" not in text
-        assert "Planen bör inte" not in text
+        summary, _, rest = text.partition("Egen text om introduction")
+        assert ("Planen är olämplig" in summary, "Planen är olämplig" in rest) == (True, False)
 
 
 def test_an_own_template_runs_only_when_asked_for(tmp_path):

@@ -173,6 +173,15 @@ def test_zones_begin_where_the_risk_passes_each_level_rounded_up():
     assert (decision["outcome"], decision["uses"][0]["move_m"]) == ("unsuitable", 25)
 
 
+@pytest.mark.parametrize(("per_km_year", "from_m"), [(1e-6, 50), (1e-5, 195)])
+def test_outdoor_stay_is_barred_far_out_only_where_homes_are(per_km_year, from_m):
+    """A reach of 200 m gives 4e-7 or 4e-6 at the route, and the latter 1e-6 at 193.6 m."""
+    changes = {f"{BLAST}.reach_m": 200, f"{BLAST}.frequency_per_km_year": per_km_year}
+    chosen = assess(closed_form(changes | {"measures": [{"kind": "escape_routes"}]})).decision
+    assert chosen.outdoor_stay_from_m == {"Provsträcka": from_m}
+    assert assess(closed_form(changes)).decision.outdoor_stay_from_m["Provsträcka"] >= 195
+
+
 def test_a_zone_begins_further_out_inside_a_bend(tmp_path):
     data = closed_form(
         {

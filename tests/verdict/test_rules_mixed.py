@@ -34,7 +34,10 @@ def _site(seed):
         "kind": "rail",
         "building_free_m": 15,
         "switches": True,
-        "tracks": [{"offset_m": 0, "share": share}, {"offset_m": between(4, 30), "share": 1 - share}],
+        "tracks": [
+            {"offset_m": 0, "share": share},
+            {"offset_m": between(4, 30), "share": 1 - share},
+        ],
         "height": height,
         "freight": {"trains_per_day": between(5, 60), "speed_kmh": 100},
         "goods": {"share_of_wagons": 0.05, "shares": {"3": 1}},

@@ -106,7 +106,7 @@ def zone_starts(base: Variant, final: Variant, measured: bool, free_m: BySource)
     with_them = without
     if measured:
         with_them = dict.fromkeys("AB", under_from_m(final, upper))
-        with_them["C"] = under_from_m(final, math.sqrt(upper * lower))
+        with_them["C"] = under_from_m(final, _middle(final))
     return [
         ZoneStart(zone, name, max(from_m, least_m), max(with_them[zone][name], least_m))
         for zone in "ABC"
@@ -115,14 +115,24 @@ def zone_starts(base: Variant, final: Variant, measured: bool, free_m: BySource)
     ]
 
 
-def outdoor_stay_m(final: Variant, free_m: BySource) -> BySource:
+def outdoor_stay_m(final: Variant, free_m: BySource, furthest_m: float) -> BySource:
     """Where people may stay outdoors: where individual risk is low.
 
+    Far out the risk hardly falls, so past `furthest_m` the level of zone C with measures is enough.
     Inside the building-free distance that distance serves, unless the plan has a yard there.
     """
     yards = [use for use in planned_uses(final) if use.outdoor and use.peopled and use.zone != "A"]
+    low_m = under_from_m(final, final.criteria.individual_lower_per_year)
+    if max(low_m.values()) > furthest_m:
+        middle_m = under_from_m(final, _middle(final))
+        low_m = {name: max(min(m, furthest_m), middle_m[name]) for name, m in low_m.items()}
     return {
-        name: max(low_m, min([free_m[name], *(yard.distances_m[name] for yard in yards)]))
-        for name, low_m in under_from_m(final, final.criteria.individual_lower_per_year).items()
-        if low_m
+        name: max(m, min([free_m[name], *(yard.distances_m[name] for yard in yards)]))
+        for name, m in low_m.items()
+        if m
     }
+
+
+def _middle(variant: Variant) -> float:
+    lines = variant.criteria
+    return math.sqrt(lines.individual_upper_per_year * lines.individual_lower_per_year)

@@ -121,7 +121,10 @@ def decide(
         rejected = [measure.source for measure in spec.rejected_measures if measure.kind == kind]
         return {n: m for n, m in by_source.items() if not {None, n} & set(rejected)}
 
-    outdoor_m = unless_rejected("no_outdoor_stay", distances.outdoor_stay_m(final, free_m))
+    furthest_m = study.method["outdoor_stay.furthest_m"] if taken else math.inf
+    outdoor_m = unless_rejected(
+        "no_outdoor_stay", distances.outdoor_stay_m(final, free_m, furthest_m)
+    )
     radiated_m = candidates.radiated(final, guidance)
     rated = any(measure.kind == "fire_rated_facade" for measure in taken)
     behind = [n for n in radiated_m if not rated and _behind_barrier(final, n, study.method)]
