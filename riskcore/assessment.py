@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, wraps
+from importlib import import_module
 from typing import Any, TypeVar
 
 from riskcore.analysis import advice, appraisal, export, notes, screening, sensitivity, uncertainty
@@ -52,6 +53,11 @@ class Assessment:
 
     def __init__(self, study: Study) -> None:
         self.study = study
+
+    def _repr_html_(self) -> str:
+        """Jupyter's hook. `lab` builds on this module, so it is looked up only now."""
+        tables = import_module("riskcore.lab.views").of_assessment(self)
+        return "".join(table._repr_html_() for table in tables)
 
     @_result
     def checksum(self) -> str:

@@ -29,6 +29,9 @@ Formats = Annotated[str, typer.Option("--to", help="Report formats, separated by
 AllowTemplates = Annotated[
     bool, typer.Option("--allow-templates", help="Run the study's own chapter templates.")
 ]
+AllowCells = Annotated[
+    bool, typer.Option("--allow-cells", help="Run the study's own notebook cells.")
+]
 Jobs = Annotated[int | None, typer.Option(min=1, help="How many at once. Default: one per core.")]
 
 FORMATS = ("pdf", "html", "docx")
@@ -118,6 +121,14 @@ def new(
 
 
 @app.command()
+def explore(study: OneStudy) -> None:
+    """Write a notebook for trying things, beside a study."""
+    from riskcore.study.starter import write_explorer
+
+    _finish(lambda: f"Wrote {write_explorer(study)}. Open it with jupyter lab.")
+
+
+@app.command()
 def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
     """List all of a study's faults, or how each of its files was understood."""
     from riskcore.study.load import load_study
@@ -173,6 +184,7 @@ def run(
     out: Annotated[Path | None, typer.Option(help="Default: out/ beside the study.")] = None,
     to: Formats = ALL_FORMATS,
     allow_templates: AllowTemplates = False,
+    allow_cells: AllowCells = False,
     jobs: Jobs = None,
 ) -> None:
     """Write the report, the notebook, the results and the manifest."""
@@ -183,7 +195,12 @@ def run(
     def work(index: int) -> str:
         prefix = f"{studies[index]}: " if len(studies) > 1 else ""
         run_study(
-            studies[index], folders[index], formats, allow_templates, lambda m: _tell(prefix + m)
+            studies[index],
+            folders[index],
+            formats,
+            allow_templates,
+            lambda m: _tell(prefix + m),
+            allow_cells,
         )
         return f"Wrote {folders[index]}"
 
@@ -196,6 +213,7 @@ def archive(
     out: Annotated[Path, typer.Option(metavar="FILE.zip", help="The package to write.")],
     to: Formats = ALL_FORMATS,
     allow_templates: AllowTemplates = False,
+    allow_cells: AllowCells = False,
     with_libraries: Annotated[
         bool, typer.Option("--with-libraries", help="Pack the libraries too, to rerun offline.")
     ] = False,
@@ -208,7 +226,7 @@ def archive(
     def work(_: int) -> str:
         if out.suffix.lower() != ".zip":
             raise StudyError(Fault(str(out), "is no name for a package. End it with .zip."))
-        archive_study(study, out, formats, allow_templates, _tell, with_libraries)
+        archive_study(study, out, formats, allow_templates, _tell, with_libraries, allow_cells)
         return f"Wrote {out}"
 
     _each([study], work, 1)

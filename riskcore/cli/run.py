@@ -18,7 +18,7 @@ from riskcore.archive.verify import verify_run
 from riskcore.assessment import Assessment
 from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
-from riskcore.report import notebook, own_text, render, word
+from riskcore.report import notebook, own_cells, own_text, render, word
 from riskcore.report.quotes import quote_all
 from riskcore.study.files import INPUTS_FOLDER
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
@@ -48,12 +48,17 @@ def output_folders(studies: Sequence[Path], out: Path | None) -> list[Path]:
 
 
 def run_study(
-    path: Path, out: Path, formats: Sequence[str], allow_templates: bool, tell: Tell
+    path: Path,
+    out: Path,
+    formats: Sequence[str],
+    allow_templates: bool,
+    tell: Tell,
+    allow_cells: bool = False,
 ) -> None:
     study = load_study(path)
     if out.exists() and not out.is_dir():
         raise StudyError(Fault(str(out), "is a file. Give --out a folder."))
-    with _built(study, formats, allow_templates, tell) as build:
+    with _built(study, formats, allow_templates, tell, allow_cells) as build:
         own = {file.resolve() for file in _source_files(study).values()}
         if clash := [name for name in files_in(build) if (out / name).resolve() in own]:
             message = (
@@ -70,6 +75,7 @@ def archive_study(
     allow_templates: bool,
     tell: Tell,
     with_libraries: bool = False,
+    allow_cells: bool = False,
 ) -> None:
     study = load_study(path)
     if target.resolve() in {file.resolve() for file in _source_files(study).values()}:
@@ -79,7 +85,7 @@ def archive_study(
         tell("verifying the package")
         verify_run(package)
 
-    with _built(study, formats, allow_templates, tell) as build:
+    with _built(study, formats, allow_templates, tell, allow_cells) as build:
         date = study.spec.project.date
         add_software(build, date, with_libraries, tell)
         write_package(build, target, sha256_of(build / RESOLVED_NAME), date, verify)
@@ -90,11 +96,12 @@ def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
     render.check_characters(study)
     if not own_text.needs_the_report(study):
         _check_text(study, tell)
-    elif study.spec.report.templates and not allow_templates:
+    elif study.spec.report.cells or (study.spec.report.templates and not allow_templates):
         _check_text(study, tell)
         assessment = Assessment(study)
         quote_all(study, assessment.results(), assessment.base.criteria)
-        tell("warning: sections and references of own text are checked with --allow-templates.")
+        how = "by run --allow-cells" if study.spec.report.cells else "with --allow-templates"
+        tell(f"warning: sections and references of own text are checked {how}.")
     else:
         with _built(study, (), allow_templates, lambda s: tell(s) if "warning:" in s else None):
             pass
@@ -139,7 +146,11 @@ def _workspace() -> Iterator[Path]:
 
 @contextmanager
 def _built(
-    study: Study, formats: Sequence[str], allow_templates: bool, tell: Tell
+    study: Study,
+    formats: Sequence[str],
+    allow_templates: bool,
+    tell: Tell,
+    allow_cells: bool = False,
 ) -> Iterator[Path]:
     if study.spec.report.templates and not allow_templates:
         message = "a template is code. Read it, then run with --allow-templates."
@@ -154,6 +165,7 @@ def _built(
             (build / INPUTS_FOLDER / name).write_bytes(data)
         (build / RESOLVED_NAME).write_bytes(resolved_bytes(study))
         checksum = sha256_of(build / RESOLVED_NAME)
+        study = own_cells.run(study, build, allow_cells, tell)
         try:
             executed = notebook.execute(
                 build, allow_templates, lambda step: tell(f"notebook: {step}")

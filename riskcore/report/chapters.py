@@ -22,7 +22,7 @@ from riskcore.assessment import Assessment
 from riskcore.core import limits
 from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, StudyError
-from riskcore.report import context, copied, markdown, sections
+from riskcore.report import context, copied, markdown, own_cells, sections
 from riskcore.report.crossref import DEFINITION, Numbering, for_notebook
 from riskcore.report.figures import style
 from riskcore.report.images import copy_image
@@ -73,7 +73,8 @@ class Report:
         self.folder = usual if folder is None else Path(folder)
         self._allow_templates = allow_templates
         self._own_images = 0
-        self._writer = Writer(assessment.study, self._place, lambda path: self._quotes[path])
+        self._study = own_cells.with_output(assessment.study, self.folder)
+        self._writer = Writer(self._study, self._place, lambda path: self._quotes[path])
         self._labels: dict[str, set[str]] = {}
         """What each chapter has defined."""
         self._drawn: dict[str, list[str]] = {}
@@ -109,14 +110,14 @@ class Report:
     def _place(self, name: str, box_cm: tuple[float, float] = (16, 19)) -> tuple[str, str, str]:
         self._own_images += 1
         label = f"own-{self._own_images}"
-        source = self.assessment.study.folder.attachments[name]
+        source = self._study.folder.attachments[name]
         file, width = copy_image(source, self.folder / "figures" / label, box_cm)
         return label, f"figures/{file}", width
 
     @cached_property
     def _quotes(self) -> dict[str, str]:
         assessment = self.assessment
-        return quote_all(assessment.study, assessment.results(), assessment.base.criteria)
+        return quote_all(self._study, assessment.results(), assessment.base.criteria)
 
     def chapter(self, name: str, **results: Any) -> Shown:
         study = self.assessment.study
@@ -127,8 +128,11 @@ class Report:
             {"own_conclusion": "conclusion"} if name == "conclusions" else {}
         )
         placed = {text: self._writer.markdown(text) for text in own.values()}
+        after = list(own_cells.texts_after(self._study, name))
         for variable, text in own.items():
-            results[variable] = Markup(sections.slot(text) if placed[text] else "")
+            # A memo keeps a chapter that has own text, and so one that has own cells.
+            wanted = placed[text] or (after and text == name)
+            results[variable] = Markup(sections.slot(text) if wanted else "")
         if name == "cover":
             results["logo"] = report.logo and [
                 Markup(p) for p in self._place(report.logo, (6, 2.2))
@@ -143,6 +147,8 @@ class Report:
             text = copied.fitted(name, text, set().union(*taken))
             self._labels[name] = {label for label, _ in DEFINITION.findall(text)}
         text = self._with_own_text(name, text, placed)
+        if after:
+            text = sections.at_end(text, "\n\n".join(self._writer.markdown(*t) for t in after))
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
         alone = Numbering(own_works(study)).link(text, strict=False)
         figures = quote((self.folder / "figures").as_posix())

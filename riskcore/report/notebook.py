@@ -96,6 +96,38 @@ def execute(folder: Path, allow_templates: bool, progress: Callable[[str], None]
     raise AssertionError("unreachable")
 
 
+def execute_apart(
+    sources: list[str], folder: Path, seconds: int
+) -> tuple[list[list[Any]], int | None]:
+    """Run cells in a new kernel. Gives their outputs, and the cell that stopped it, if one did."""
+    import nbformat
+    import papermill
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    started: list[Any] = []
+    for _attempt in range(_STARTS):
+        cells = list(map(nbformat.v4.new_code_cell, sources))
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
+            try:
+                cells = papermill.execute_notebook(
+                    nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
+                    None,
+                    progress_bar=False,
+                    request_save_on_cell_execute=False,
+                    kernel_manager_class=_kernel_manager(folder, Path(private)),
+                    on_cell_start=lambda cell, **_: started.append(cell),
+                    execution_timeout=seconds,
+                    shutdown_kernel="immediate",
+                ).cells
+                return [cell.outputs for cell in cells], None
+            except (papermill.PapermillExecutionError, RuntimeError, TimeoutError):
+                if started:
+                    break
+    rest: list[list[Any]] = [[] for _ in sources[len(started) :]]
+    return [cell.outputs for cell in started] + rest, max(len(started) - 1, 0)
+
+
 def _cause(name: str, message: str, step: list[str]) -> Exception:
     if name == StudyError.__name__:
         return StudyError(*(Fault("", line) for line in message.split("\n")))

@@ -55,6 +55,13 @@ def put(chapter: str, wanted: str, text: str, replace: bool) -> str:
     return "\n".join([*lines[: start + 1], *body, *lines[stop:]])
 
 
+def at_end(chapter: str, text: str) -> str:
+    """After the last section, but before what follows the summary."""
+    lines = chapter.split("\n")
+    stop = lines.index(_END) if _END in lines else len(lines)
+    return "\n".join([*lines[:stop], "", text, "", *lines[stop:]])
+
+
 def level_at(chapter: str, text: str) -> int:
     """Of the section that `text` stands in."""
     above = filter(None, map(HEADING.fullmatch, chapter.partition(text)[0].split("\n")))

@@ -1,14 +1,59 @@
-"""Setting a key by its path, as a case does."""
+"""Setting a key by its path, as a case and `Study.changed` do."""
 
+import os
 import re
+from collections.abc import Mapping
 from typing import Any
 
-from riskcore.errors import Location
-from riskcore.study.sourced import BY_CLASS
-from riskcore.study.spelling import goods_class, suggestion
+from riskcore.errors import Location, dotted
+from riskcore.study.sourced import BY_CLASS, is_within
+from riskcore.study.spelling import closest, goods_class, suggestion
 
 _STEP = re.compile(r"""\[["']?(.*?)["']?\]\.?|"(.*?)"\.?|([^.\[]+)\.?""")
 _FIXED = ("format", "cases", "defaults", "files", "report")
+
+
+class EditError(ValueError):
+    def __init__(self, path: str, message: str) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def apply(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Location]:
+    """Make the changes, and drop the reasons for the old values. Returns where each path led."""
+    places: dict[str, Location] = {}
+    for path, value in changes.items():
+        try:
+            place = locate(data, path)
+            if any(overlap(place, other) for other in places.values()):
+                raise ValueError("overlaps another path of this case. Set it in one of them.")
+            put(data, place, _plain(value))
+        except ValueError as error:
+            raise EditError(path, str(error)) from None
+        places[path] = place
+        reasons = data["reasons"].items() if isinstance(data.get("reasons"), dict) else ()
+        data["reasons"] = {k: v for k, v in reasons if not is_within(k, dotted(place))}
+    return places
+
+
+def reworded(data: dict[str, Any], location: Location, message: str) -> str:
+    """The schema suggests only unused keys, but a change most often means one that is set."""
+    if not message.startswith("unknown key"):
+        return message
+    others = [key for key in get(data, location[:-1], ()) if key != location[-1]]
+    near = closest(str(location[-1]), others)
+    return f"unknown key. Did you mean {near}?" if near else message
+
+
+def _plain(value: Any) -> Any:
+    """A copy as YAML would give it, of what may hold numpy's numbers, tuples and paths."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def locate(data: dict[str, Any], path: str) -> Location:

@@ -1,9 +1,8 @@
 """From a path to a study that is known to be whole and consistent."""
 
-import copy
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
@@ -14,6 +13,7 @@ from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.study import edits
 from riskcore.study.attachments import check_image, open_word_template
+from riskcore.study.cells import code_cells
 from riskcore.study.checks import problems_between_keys
 from riskcore.study.files import INPUTS_FOLDER, Folder, decode, read_bytes
 from riskcore.study.overrides import method_values
@@ -21,14 +21,16 @@ from riskcore.study.prose import OwnText, read_texts
 from riskcore.study.released import restore_marks
 from riskcore.study.schema.root import Case, Spec
 from riskcore.study.schema.sources import Place
-from riskcore.study.sourced import is_within, without_reasons
+from riskcore.study.sourced import without_reasons
 from riskcore.study.validation import Problem, validate
-from riskcore.study.yaml_reader import Document, read_yaml
+from riskcore.study.yaml_reader import read_yaml
 
 if TYPE_CHECKING:
     from riskcore.core.site import Site
 
 RESOLVED_NAME = "study.resolved.yaml"
+
+Blame = Callable[[Location, str], Fault]
 
 
 @dataclass(repr=False)
@@ -40,12 +42,41 @@ class Study:
     method: dict[str, Any]
     """The value of every default for this study."""
     folder: Folder
-    fault: Callable[[Location, str], Fault]
+    fault: Blame
     """Ties a problem to this study's file and line."""
     site: "Site | None" = None
     """The map, or the plan's blocks."""
     texts: dict[str, OwnText] = field(default_factory=dict)
     cases: "dict[str, Study]" = field(default_factory=dict)
+
+    def changed(self, changes: Mapping[str, Any]) -> "Study":
+        """A new study with these paths set, as by a case's `set`. Raises StudyError.
+
+        Files that this study has read are taken as they were then.
+        """
+        data, here = self.spec.written(), "study.changed"
+        if not isinstance(changes, Mapping) or not all(isinstance(path, str) for path in changes):
+            message = 'takes paths with values. Write it like {"plan[0].distance_m": 60}.'
+            raise StudyError(Fault(here, message))
+        if changes.get("cases", True) is None:
+            data["cases"], changes = [], {k: v for k, v in changes.items() if k != "cases"}
+        try:
+            places = edits.apply(data, changes).values()
+        except edits.EditError as error:
+            raise StudyError(Fault(here, str(error), key=error.path)) from None
+
+        def fault(location: Location, message: str) -> Fault:
+            if any(edits.overlap(place, location) for place in places):
+                return Fault(here, edits.reworded(data, location, message), key=dotted(location))
+            if location[:1] == ("cases",):
+                message += ' To leave the cases out, add "cases": None to the changes.'
+            return self.fault(location, message)
+
+        # An excerpt of a large file is cut anew, since the plan may have moved.
+        old = self.folder
+        read = {name: old.contents[name] for name in old.contents if (old.root / name).exists()}
+        folder = Folder(old.root, contents=read, pinned=old.pinned, study=old.study)
+        return _whole(self.path, data, folder, fault, [])
 
     def __repr__(self) -> str:
         return f"<Study {self.spec.project.title!r}>"
@@ -91,10 +122,16 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     files = document.data.get("files")
     pinned = frozenset(files if isinstance(files, dict) else ())
     folder = Folder(kept if files and kept.is_dir() else file.parent, pinned=pinned, study=saved)
-    faults = list(document.faults)
-    study = _build(file, document.data, folder, document.fault, faults)
+    return _whole(file, document.data, folder, document.fault, list(document.faults))
+
+
+def _whole(
+    file: Path, data: dict[str, Any], folder: Folder, fault: Blame, faults: list[Fault]
+) -> Study:
+    """With its texts and cases."""
+    study = _build(file, data, folder, fault, faults)
     if study:
-        _read_attachments(study, document, faults)
+        _read_attachments(study, faults)
         for index, case in enumerate(study.spec.cases):
             if variant := _build_case(study, index, case, faults):
                 study.cases[case.name] = variant
@@ -108,7 +145,7 @@ def _build(
     file: Path,
     data: dict[str, Any],
     folder: Folder,
-    fault: Callable[[Location, str], Fault],
+    fault: Blame,
     faults: list[Fault],
     case_of: Study | None = None,
 ) -> Study | None:
@@ -148,25 +185,18 @@ def _geography(spec: Spec) -> object:
 
 def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> Study | None:
     data = {**study.spec.written(), "cases": []}
-    places: dict[str, Location] = {}
-    for path, value in case.set.items():
-        try:
-            place = edits.locate(data, path)
-            if any(edits.overlap(place, other) for other in places.values()):
-                raise ValueError("overlaps another path of this case. Set it in one of them.")
-            places[path] = place
-            edits.put(data, place, copy.deepcopy(value))
-            data["reasons"] = {
-                k: v for k, v in data["reasons"].items() if not is_within(k, dotted(place))
-            }
-        except ValueError as error:
-            faults.append(study.fault(("cases", index, "set", path), str(error)))
-            return None
+    try:
+        places = edits.apply(data, case.set)
+    except edits.EditError as error:
+        faults.append(study.fault(("cases", index, "set", error.path), str(error)))
+        return None
 
     def fault(location: Location, message: str) -> Fault:
         near = [path for path, at in places.items() if edits.overlap(at, location)]
         where = "" if near and places[near[0]] == location else f"{dotted(location)}: "
-        return study.fault(("cases", index, "set", *near[:1]), where + message)
+        return study.fault(
+            ("cases", index, "set", *near[:1]), where + edits.reworded(data, location, message)
+        )
 
     variant = _build(study.path, data, study.folder, fault, faults, case_of=study)
     if variant:
@@ -180,14 +210,18 @@ def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> St
     return variant
 
 
-def _read_attachments(study: Study, document: Document, faults: list[Fault]) -> None:
+def _read_attachments(study: Study, faults: list[Fault]) -> None:
     report, site = study.spec.report, study.spec.map
-    study.texts = read_texts(report, study.folder, document.fault, faults)
+    study.texts = read_texts(report, study.folder, study.fault, faults)
     background = site.background.image if site and site.background else None
-    checks: list[tuple[Location, str | None, Callable[[Path], None]]] = [
+    checks: list[tuple[Location, str | None, Callable[[Path], object]]] = [
         (("report", "logo"), report.logo, check_image),
         (("report", "word_template"), report.word_template, open_word_template),
         (("map", "background", "image"), background, partial(check_image, svg=False)),
+        *(
+            (("report", "cells", index, "notebook"), own.notebook, code_cells)
+            for index, own in enumerate(report.cells)
+        ),
     ]
     for location, name, check in checks:
         try:
@@ -195,6 +229,8 @@ def _read_attachments(study: Study, document: Document, faults: list[Fault]) -> 
                 check(study.folder.attachments[name])
         except ValueError as error:
             faults.append(study.fault(location, str(error)))
+        except StudyError as error:
+            faults += error.faults
 
 
 def _changed_files(study: Study) -> list[Fault]:

@@ -3,9 +3,8 @@
 import difflib
 import posixpath
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
@@ -53,19 +52,24 @@ def read_texts(
     }
     for index, section in enumerate(report.sections):
         written[str(index)] = ("report", "sections", index, "text"), section.text
-    texts, labels = {}, set()
+    texts = {}
     for name, (location, source) in written.items():
         try:
             if source:
                 texts[name] = _read(source, folder, location, fault, faults)
         except StudyError as error:
             faults += error.faults
-    for text in texts.values():
+    faults += repeated_labels(texts.values())
+    return texts
+
+
+def repeated_labels(texts: Iterable[OwnText]) -> Iterator[Fault]:
+    labels = set()
+    for text in texts:
         for node in text.labelled:
             if (label := node.meta["label"]) in labels:
-                faults.append(text.fault(node, f"the label {label} is used twice. Rename one."))
+                yield text.fault(node, f"the label {label} is used twice. Rename one.")
             labels.add(label)
-    return texts
 
 
 def _read(
@@ -75,22 +79,38 @@ def _read(
     study_fault: Callable[[Location, str], Fault],
     faults: list[Fault],
 ) -> OwnText:
-    path, beside = None, PurePosixPath()
+    path, beside = None, ""
     if names_a_file(source):
-        path, beside = folder.attachments[source], PurePosixPath(source).parent
+        path, beside = folder.attachments[source], posixpath.dirname(source)
         source = read_text(path, limits.STUDY_BYTES)
+
+    def fault(line: int, message: str) -> Fault:
+        if path:
+            return Fault(str(path), message, line or 1)
+        return study_fault(location, f"line {line} of the text: " * bool(line) + message)
+
+    text = read_markdown(source, folder, fault, faults, beside)
+    if not text.tree.children:
+        empty = study_fault(location, "holds no text. Write some, or remove the key.")
+        (faults if "sections" in location else text.warnings).append(empty)
+    return text
+
+
+def read_markdown(
+    source: str,
+    folder: Folder,
+    fault_at: Callable[[int, str], Fault],
+    faults: list[Fault],
+    beside: str = "",
+) -> OwnText:
+    """`fault_at` takes a line, or 0 in a text of one line. Adds to `faults`."""
     source, origins = as_markdown(source)
 
     def fault(node: "SyntaxTreeNode", message: str) -> Fault:
         line = origins[min(_line(node), len(origins) - 1)]
-        if path:
-            return Fault(str(path), message, line)
-        return study_fault(location, f"line {line} of the text: " * (len(origins) > 1) + message)
+        return fault_at(line if origins != [1] else 0, message)
 
     text = OwnText(_parse(source), fault)
-    if not text.tree.children:
-        empty = study_fault(location, "holds no text. Write some, or remove the key.")
-        (faults if "sections" in location else text.warnings).append(empty)
     for node in text.nodes("image"):
         try:
             if not node.content.strip():
@@ -215,10 +235,12 @@ def _misplaced(text: OwnText) -> "Iterator[tuple[SyntaxTreeNode, str]]":
             yield node, f"{name} can hold no {what.get(node.type, node.type)}. Move it to the text."
 
 
-def _find_image(written: str, beside: PurePosixPath, folder: Folder) -> str:
+def _find_image(written: str, beside: str, folder: Folder) -> str:
     """Look beside the Markdown file, as its editor's preview does, then beside the study."""
     try:
-        name, path = folder.find(posixpath.normpath(beside / written.replace("\\", "/")))
+        name, path = folder.find(
+            posixpath.normpath(posixpath.join(beside, written.replace("\\", "/")))
+        )
     except ValueError:
         name, path = folder.find(written)
     check_image(path)

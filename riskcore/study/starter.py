@@ -5,8 +5,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from riskcore.core.resources import TEMPLATES
+from riskcore.core.resources import NOTEBOOKS, TEMPLATES
 from riskcore.errors import Fault, StudyError
+from riskcore.study.load import study_file
 from riskcore.study.schema.root import Spec
 
 _SOURCED = {"type": "object", "required": ["value", "reason"], "maxProperties": 2}
@@ -41,3 +42,17 @@ def write_starter(folder: Path, kind: str) -> Path:
         schema.write_text(json_schema_text() + "\n", encoding="utf-8")
     study.write_text(text.replace("TODAY", datetime.date.today().isoformat()), encoding="utf-8")
     return study
+
+
+def write_explorer(study: Path) -> Path:
+    """The notebook for trying things, pointed at the study."""
+    file = study_file(study)
+    target = file.with_name("explore.ipynb")
+    if target.exists():
+        raise StudyError(Fault(str(target), "exists already. Open it, or move it away."))
+    notebook = json.loads((NOTEBOOKS / target.name).read_bytes())
+    for cell in notebook["cells"]:
+        if "parameters" in cell["metadata"].get("tags", ()):
+            cell["source"] = [f"study_file = {file.name!r}"]
+    target.write_bytes(json.dumps(notebook, indent=1, ensure_ascii=False).encode())
+    return target

@@ -97,6 +97,15 @@ class OwnSection(Section):
         return self
 
 
+class OwnCells(Section):
+    """A notebook of the study's own. What it hands over becomes a section of the report."""
+
+    after: Chapter = key("The chapter that the section ends.")
+    title: Name = key("Of the section.")
+    notebook: Attachment = key("An .ipynb file. Needs `--allow-cells`.")
+    files: list[Attachment] = key("Other files that it reads.", list, max_length=100)
+
+
 class Work(Section):
     """A work in the list of references. Own text cites it by its name."""
 
@@ -123,6 +132,7 @@ class Report(Section):
     templates: dict[Chapter, Attachment] = key(
         "By chapter: a Jinja file. Needs `--allow-templates`.", dict
     )
+    cells: list[OwnCells] = key("Own notebooks.", list, max_length=20, exclude_if=not_)
     word_template: Attachment | None = key("The firm's .docx or .dotx.", None)
 
     @property
