@@ -27,6 +27,11 @@ _REACH_CAUSES = {
     "toxic_liquid": "As for class 3; the pool's diameter decides",
     "corrosive": "The same fixed value: no validation",
 }
+_STATION = """\
+The model has not been tested against accidents. The guide distances (Boverket 1995 for housing) are
+known second-hand, and nothing is tuned towards them. riskcore's are for four deliveries a week, and
+both lines fall where the largest pool's radiation ends. They lie between the guide distance for any
+building and that for accidents, and the model covers only pool fires at unloading."""
 
 
 def briab() -> Iterator[Row]:
@@ -172,6 +177,30 @@ def radne() -> Iterator[Row]:
         yield f"Rank correlation after a crash, no. {place + 1}", f"`{name}`", ours, ""
 
 
+def station() -> str:
+    """The guide distances are no results of a calculation, so there is no difference to give."""
+    plain = assess(example_data("made-up-station"))
+    drained = assess(example_data("made-up-station", {"measures": [{"kind": "spill_zone"}]})).final
+    rows = [
+        *(
+            (f"Guide: {name}", f"{plain.study.method[f'station.guide_{key}_m']:g}", "")
+            for key, name in (
+                ("housing", "to housing, for all nuisances"),
+                ("accidents", "to housing, for accidents"),
+                ("building", "to any building"),
+            )
+        ),
+        *(
+            (
+                f"riskcore: individual risk is under {line} from",
+                *(str(getattr(v.individual, key)) for v in (plain.base, drained)),
+            )
+            for line, key in (("1e-5", "tolerable_beyond_m"), ("1e-7", "low_beyond_m"))
+        ),
+    ]
+    return pages.table(("Distance from the unloading place", "m", "With a spill zone, m"), rows)
+
+
 def _shown(value: float | str, digits: int = 3) -> str:
     if isinstance(value, str):
         return value
@@ -179,7 +208,7 @@ def _shown(value: float | str, digits: int = 3) -> str:
 
 
 def generated() -> str:
-    text = clouds.generated()
+    text = clouds.generated() + f"\n## Fuel station\n\n{_STATION}\n\n{station()}"
     for title, rows in (
         ("Briab (2024)", briab),
         ("Sweco (2023)", sweco),

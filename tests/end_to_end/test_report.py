@@ -190,6 +190,7 @@ def test_numbers_figures_and_wording_follow_the_input_through_all_three_zones(tm
         results, text = json.loads(files["results.json"]), html_text(files["report.html"])
         assert results["zone"] == zone
         assert [other for other, (*_, words) in wording.items() if words in text] == [zone]
+        assert ("att samhällsrisken sänks" in text) == (zone == "intolerable")
         mantissa = f"{results['individual_risk']['at_buildings']:.1e}"[:3].replace(".", ",")
         assert f"är individrisken {mantissa}·10" in text
         figures |= {files["figures/individual.svg"], files["figures/societal.svg"]}

@@ -45,7 +45,7 @@ class Weighed:
     measure: AnyMeasure
     status: Status
     why: str
-    """`own`, `customary`, `radiation`, `spills`, `bound`, `not_needed` or `open`."""
+    """`own`, `customary`, `radiation`, `spills`, `bound`, `not_needed`, `redraw` or `open`."""
     acts_on_per_year: float | None
     """Expected deaths, without measures, in the accidents that it can do anything about."""
     bound_sek: float | None
@@ -216,12 +216,11 @@ def weigh(
             continue
         if final.verdict.overall == "low":
             rows.append(row(measure, "set_aside", "not_needed"))
-        else:
-            rows.append(
-                row(measure, "open", "open")
-                if rules is None
-                else row(measure, "set_aside", "bound")
-            )
+        elif rules is None:
+            rows.append(row(measure, "open", "open"))
+        else:  # Over the upper line, cost is no reason to set a measure aside.
+            over = final.verdict.overall == "intolerable"
+            rows.append(row(measure, "set_aside", "redraw" if over else "bound"))
     return rows
 
 

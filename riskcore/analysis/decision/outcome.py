@@ -82,6 +82,8 @@ class Decision:
     uses: list[JudgedUse]
     zones: list[distances.ZoneStart]
     building_free_m: distances.BySource
+    societal_over: bool
+    """The zones follow individual risk, so they are then not enough."""
     tolerable_from_m: float | None
     """Where buildings must start for an F/N curve that is over the upper line to pass under it."""
     outdoor_stay_from_m: distances.BySource
@@ -152,8 +154,9 @@ def decide(
         uses=uses,
         zones=zones,
         building_free_m=free_m,
+        societal_over=(over := "societal_over" in found),
         tolerable_from_m=distances.rounded_up(tolerable_from_m)
-        if tolerable_from_m and final.verdict.societal == "intolerable"
+        if tolerable_from_m and over
         else None,
         outdoor_stay_from_m=outdoor_m,
         measures=weighed,
