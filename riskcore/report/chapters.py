@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError
+from jinja2 import FileSystemLoader, MemcachedBytecodeCache, StrictUndefined, TemplateError
 from jinja2.ext import Extension
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -43,6 +43,15 @@ class _TagLines(Extension):
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
         source = re.sub(r"(?<=\d) %(?!\})", "\xa0%", source).replace("N = ", "N\xa0=\xa0")
         return re.sub(r"(?m)^ *(\{%(?!-)(?:(?!%\}).)*)(?<!-)%\}\n", r"\1\n%}", source)
+
+
+class _Compiled(dict[str, bytes]):
+    """The templates, for the next report in this process. Jinja notices if one is edited."""
+
+    set = dict.__setitem__
+
+
+_COMPILED = MemcachedBytecodeCache(_Compiled())  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -83,6 +92,7 @@ class Report:
         self._jinja = SandboxedEnvironment(
             loader=FileSystemLoader(TEMPLATES / "chapters"),
             extensions=[_TagLines],
+            bytecode_cache=_COMPILED,
             undefined=StrictUndefined,
             # Autoescape makes macros and blocks Markup; finalize then escapes all else for pandoc.
             autoescape=True,

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from jinja2 import pass_context
+
 from riskcore.assessment import Assessment
 from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.core.distributions import mean_of
@@ -43,10 +45,11 @@ _FILTERS: dict[str, Callable[..., Any]] = {
 
 
 def filters(assessment: Assessment) -> dict[str, Callable[..., Any]]:
-    return {**_FILTERS, "risk": partial(_risk, assessment.base.criteria)}
+    # With `pass_context`, Jinja never works a study's own filter into a compiled template.
+    return {**_FILTERS, "risk": pass_context(partial(_risk, assessment.base.criteria))}
 
 
-def _risk(criteria: Criteria, value: float, digits: int = 2) -> str:
+def _risk(criteria: Criteria, _: object, value: float, digits: int = 2) -> str:
     lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
     return swedish.scientific(value, max(digits, swedish.digits_to_tell(value, *lines)))
 
