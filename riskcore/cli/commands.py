@@ -1,20 +1,27 @@
 """The commands. Each imports what it needs, so that `--help` and `check` start quickly."""
 
+import atexit
 import errno
+import gc
 import io
+import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from riskcore.cli.workers import in_threads, stop_if_asked
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
+
+if TYPE_CHECKING:
+    from riskcore.study.load import Study
 
 app = typer.Typer(
     help="Risk assessments for planning beside routes with dangerous goods.",
@@ -182,29 +189,65 @@ def run(
         list[Path], typer.Argument(metavar="STUDY...", help="Folders or YAML files.")
     ],
     out: Annotated[Path | None, typer.Option(help="Default: out/ beside the study.")] = None,
-    to: Formats = ALL_FORMATS,
+    to: Annotated[
+        str | None,
+        typer.Option(help=f"Report formats. Default: {ALL_FORMATS}, or html with --watch."),
+    ] = None,
     allow_templates: AllowTemplates = False,
     allow_cells: AllowCells = False,
     jobs: Jobs = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Run again on each save, until Ctrl-C.")
+    ] = False,
 ) -> None:
     """Write the report, the notebook, the results and the manifest."""
-    from riskcore.cli.run import output_folders, run_study
+    from riskcore.cli.workspace import output_folders, workspace
 
-    formats, folders = _formats(to), output_folders(studies, out)
+    usual = "html" if watch else ALL_FORMATS
+    formats, folders = _formats(usual if to is None else to), output_folders(studies, out)
+    if watch and (len(studies) > 1 or not os.path.exists(studies[0])):  # noqa: PTH110
+        raise typer.BadParameter("give it one study, which exists.", param_hint="--watch")
+
+    def keep_working(_: int) -> str:
+        with workspace(lasting=True) as space:
+            from riskcore.cli.run import run_study, warnings_to
+            from riskcore.cli.watch import watch as on_each_save
+
+            def once(study: "Study") -> str:
+                run_study(
+                    study,
+                    folders[0],
+                    formats,
+                    allow_templates,
+                    warnings_to(_tell),
+                    space,
+                    allow_cells,
+                )
+                return f"Wrote {folders[0]} at {time.strftime('%H:%M:%S')}"
+
+            _tell(f"Watching {studies[0]}. Stop with Ctrl-C.")
+            on_each_save(studies[0], once, _attempt, _tell)
+        return ""
 
     def work(index: int) -> str:
         prefix = f"{studies[index]}: " if len(studies) > 1 else ""
-        run_study(
-            studies[index],
-            folders[index],
-            formats,
-            allow_templates,
-            lambda m: _tell(prefix + m),
-            allow_cells,
-        )
+        with workspace() as space:
+            from riskcore.cli.run import run_study
+            from riskcore.study.load import load_study
+
+            study, folder = load_study(studies[index]), folders[index]
+            run_study(
+                study,
+                folder,
+                formats,
+                allow_templates,
+                lambda m: _tell(prefix + m),
+                space,
+                allow_cells,
+            )
         return f"Wrote {folders[index]}"
 
-    _each(studies, work, jobs)
+    _each(studies, keep_working if watch else work, jobs)
 
 
 @app.command()
@@ -267,5 +310,7 @@ def main() -> None:
         # A Windows console or pipe may lack a character that a study holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(50_000)  # A tenth of the time would go to looking for garbage among imports.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    atexit.register(gc.freeze)  # Nor is it worth looking for on the way out.
     app(prog_name="riskcore")

@@ -1,25 +1,26 @@
 """A whole run: build everything aside, and only then touch the output folder."""
 
-import errno
-import os
 import re
 import shutil
-import tempfile
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-from riskcore.archive.manifest import files_in, write_manifest
+from nbformat import NotebookNode
+
+from riskcore.archive.manifest import files_in, library_hashes, write_manifest
 from riskcore.archive.package import write_package
 from riskcore.archive.publish import publish
 from riskcore.archive.software import add_software
 from riskcore.archive.verify import verify_run
 from riskcore.assessment import Assessment
-from riskcore.core import limits
+from riskcore.cli.workers import stop_if_asked
+from riskcore.cli.workspace import Workspace, workspace
 from riskcore.errors import Fault, StudyError
 from riskcore.report import notebook, own_cells, own_text, render, word
 from riskcore.report.quotes import quote_all
+from riskcore.report.raster import png_copies
 from riskcore.study.files import INPUTS_FOLDER
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_bytes
@@ -29,37 +30,19 @@ Tell = Callable[[str], None]
 _WRITERS = {"pdf": render.to_pdf, "html": render.to_html, "docx": word.to_docx}
 
 
-def output_folders(studies: Sequence[Path], out: Path | None) -> list[Path]:
-    """Studies that would share a folder each get one of their own name inside it."""
-    homes = [out or (path if path.is_dir() else path.parent) / "out" for path in studies]
-    sharing = Counter(home.resolve() for home in homes)
-    folders: list[Path] = []
-    for path, home in zip(studies, homes, strict=True):
-        full = path.resolve()
-        name = (
-            full.name if path.is_dir() else full.parent.name if full.stem == "study" else full.stem
-        )
-        folder, number = home / name if sharing[home.resolve()] > 1 else home, 1
-        while str(folder.resolve()).casefold() in (str(f.resolve()).casefold() for f in folders):
-            number += 1
-            folder = home / f"{name}-{number}"
-        folders.append(folder)
-    return folders
-
-
 def run_study(
-    path: Path,
+    study: Study,
     out: Path,
     formats: Sequence[str],
     allow_templates: bool,
     tell: Tell,
+    space: Workspace,
     allow_cells: bool = False,
 ) -> None:
-    study = load_study(path)
     if out.exists() and not out.is_dir():
         raise StudyError(Fault(str(out), "is a file. Give --out a folder."))
-    with _built(study, formats, allow_templates, tell, allow_cells) as build:
-        own = {file.resolve() for file in _source_files(study).values()}
+    with _built(study, formats, allow_templates, tell, space, allow_cells) as build:
+        own = {file.resolve() for file in source_files(study).values()}
         if clash := [name for name in files_in(build) if (out / name).resolve() in own]:
             message = (
                 "is an input of the study, and the run would replace it. Choose another --out."
@@ -78,14 +61,17 @@ def archive_study(
     allow_cells: bool = False,
 ) -> None:
     study = load_study(path)
-    if target.resolve() in {file.resolve() for file in _source_files(study).values()}:
+    if target.resolve() in {file.resolve() for file in source_files(study).values()}:
         raise StudyError(Fault(str(target), "is an input of the study. Choose another --out."))
 
     def verify(package: Path) -> None:
         tell("verifying the package")
         verify_run(package)
 
-    with _built(study, formats, allow_templates, tell, allow_cells) as build:
+    with (
+        workspace() as space,
+        _built(study, formats, allow_templates, tell, space, allow_cells) as build,
+    ):
         date = study.spec.project.date
         add_software(build, date, with_libraries, tell)
         write_package(build, target, sha256_of(build / RESOLVED_NAME), date, verify)
@@ -103,8 +89,13 @@ def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
         how = "by run --allow-cells" if study.spec.report.cells else "with --allow-templates"
         tell(f"warning: sections and references of own text are checked {how}.")
     else:
-        with _built(study, (), allow_templates, lambda s: tell(s) if "warning:" in s else None):
+        with workspace() as space, _built(study, (), allow_templates, warnings_to(tell), space):
             pass
+
+
+def warnings_to(tell: Tell) -> Tell:
+    """Leaves out the progress."""
+    return lambda line: tell(line) if "warning:" in line else stop_if_asked()
 
 
 def _check_text(study: Study, tell: Tell) -> None:
@@ -126,22 +117,9 @@ def _in_the_original(study: Study, fault: Fault) -> Fault:
     return fault
 
 
-def _source_files(study: Study) -> dict[str, Path]:
+def source_files(study: Study) -> dict[str, Path]:
     folder = study.folder
     return {**folder.attachments, **folder.tables, **folder.excerpted, study.path.name: study.path}
-
-
-@contextmanager
-def _workspace() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
-        try:
-            yield Path(temporary)
-        except Exception as error:
-            # The kernel, pandoc, Typst and GDAL each have words of their own for a full disk.
-            said = not isinstance(error, OSError) and os.strerror(errno.ENOSPC) in str(error)
-            if said or shutil.disk_usage(temporary).free < limits.MIB:
-                raise OSError(errno.ENOSPC, "", tempfile.gettempdir()) from None
-            raise
 
 
 @contextmanager
@@ -150,6 +128,7 @@ def _built(
     formats: Sequence[str],
     allow_templates: bool,
     tell: Tell,
+    space: Workspace,
     allow_cells: bool = False,
 ) -> Iterator[Path]:
     if study.spec.report.templates and not allow_templates:
@@ -158,30 +137,53 @@ def _built(
     _check_text(study, tell)
     if "pdf" in formats:
         render.check_characters(study)
-    with _workspace() as temporary:
-        build, scratch = temporary / "run", temporary / "typesetting"
+    build = space.build
+    with space.emptied():
         for name, data in {**study.folder.contents, study.path.name: study.folder.study}.items():
             (build / INPUTS_FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
             (build / INPUTS_FOLDER / name).write_bytes(data)
         (build / RESOLVED_NAME).write_bytes(resolved_bytes(study))
         checksum = sha256_of(build / RESOLVED_NAME)
         study = own_cells.run(study, build, allow_cells, tell)
-        try:
-            executed = notebook.execute(
-                build, allow_templates, lambda step: tell(f"notebook: {step}")
-            )
-        except StudyError as error:
-            # The kernel read the resolved copy. Look for the fault in the user's own file.
-            Assessment(study).results()
-            raise StudyError(*(_in_the_original(study, f) for f in error.faults)) from None
+        with png_copies(build / "figures") as copy_new:
+
+            def progress(step: str) -> None:
+                tell(f"notebook: {step}")
+                copy_new()
+
+            executed = _executed(study, allow_templates, progress, space)
         for warning in notebook.summary_of(executed)["warnings"]:
             tell(f"warning: {warning}")
         document = render.assemble(executed, study, lambda fault: tell(f"warning: {fault}"))
-        notebook.write_notebook(executed, build / "notebook.ipynb")
-        shutil.copytree(build / "figures", scratch / "figures")
         page = render.page_values(study, checksum)
-        for name in formats:
-            tell(f"typesetting: report.{name}")
+
+        def typeset(name: str) -> None:
+            scratch = space.scratch / name
+            shutil.copytree(build / "figures", scratch / "figures")
             (build / f"report.{name}").write_bytes(_WRITERS[name](scratch, document, page, study))
+
+        with ThreadPoolExecutor(len(_WRITERS)) as pool:
+            for name in formats:
+                tell(f"typesetting: report.{name}")
+            setting = pool.map(typeset, formats)
+            notebook.write_notebook(executed, build / "notebook.ipynb")
+            list(setting)
         write_manifest(build, checksum, f"{INPUTS_FOLDER}/{study.path.name}")
         yield build
+
+
+def _executed(
+    study: Study, allow_templates: bool, progress: Tell, space: Workspace
+) -> NotebookNode:
+    library_hashes()  # For the manifest, while the kernel is still importing.
+    clean = False
+    try:
+        executed = notebook.execute(space.kernel, allow_templates, progress)
+        clean = not study.spec.report.templates
+    except StudyError as error:
+        # The kernel read the resolved copy. Look for the fault in the user's own file.
+        Assessment(study).results()
+        raise StudyError(*(_in_the_original(study, f) for f in error.faults)) from None
+    finally:
+        space.release_kernel(clean)
+    return executed

@@ -23,9 +23,7 @@ def in_threads(pieces: Sequence[Callable[[], T]], jobs: int | None) -> list[T]:
 
     Threads do, since the work is done by kernels and pandoc.
     """
-    from joblib import cpu_count
-
-    pool = ThreadPoolExecutor(jobs or cpu_count())
+    pool = ThreadPoolExecutor(1 if len(pieces) == 1 else jobs or _cores())
     try:
         futures = [pool.submit(piece) for piece in pieces]
         while wait(futures, timeout=0.2).not_done:  # Windows cannot interrupt an endless wait.
@@ -38,6 +36,12 @@ def in_threads(pieces: Sequence[Callable[[], T]], jobs: int | None) -> list[T]:
     finally:
         pool.shutdown(cancel_futures=True)
         _stopping.clear()
+
+
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 def _kill_own_children() -> None:

@@ -1,10 +1,7 @@
-"""Runs the master notebook with papermill, in a kernel that nothing of the user's can enter."""
+"""Runs the master notebook with papermill."""
 
 import json
 import logging
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from riskcore.core.resources import NOTEBOOKS
 from riskcore.errors import Fault, RunError, StudyError
+from riskcore.report.kernel import Kernel
 from riskcore.study.load import RESOLVED_NAME
 
 if TYPE_CHECKING:
@@ -21,44 +19,12 @@ CHAPTER_TYPE = "text/x-riskcore-chapter"
 DONE_TYPE = "text/x-riskcore-done"
 
 _STARTS = 3
-_FOREIGN = ("JUPYTER_", "IPYTHON", "PYTHONSTARTUP", "MPL", "MATPLOTLIB")
 
 
-def _kernel_manager(folder: Path, private: Path) -> type:
-    from jupyter_client import AsyncKernelManager
-    from jupyter_client.kernelspec import KernelSpec
-
-    env = {k: v for k, v in os.environ.items() if k == "MPLCONFIGDIR" or not k.startswith(_FOREIGN)}
-    env |= {"IPYTHONDIR": str(private), "JUPYTER_CONFIG_DIR": str(private), "PYTHONUTF8": "1"}
-    env["TMPDIR"] = str(private)  # What a killed kernel leaves is then removed with the rest.
-    if "PYTHONPATH" in env:
-        entries = env["PYTHONPATH"].split(os.pathsep)
-        env["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in entries)
-    launch = ["-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    spec = KernelSpec(
-        argv=[sys.executable, *launch, "--HistoryManager.enabled=False"],
-        language="python",
-        metadata={"supported_encryption": ["curve"]},
-    )
-
-    class OwnKernelManager(AsyncKernelManager):
-        """This interpreter, whatever kernels are registered. The kernel exits when we do."""
-
-        @property
-        def kernel_spec(self) -> KernelSpec:
-            return spec
-
-        async def start_kernel(self, **_: Any) -> None:  # type: ignore[override]
-            self.transport_encryption = "required"
-            self.connection_file = str(private / "kernel.json")
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            await super().start_kernel(cwd=str(folder), env=env, **quiet)
-
-    return OwnKernelManager
-
-
-def execute(folder: Path, allow_templates: bool, progress: Callable[[str], None]) -> "NotebookNode":
-    """Run the notebook on the resolved study in `folder`, and return it with its outputs."""
+def execute(
+    kernel: Kernel, allow_templates: bool, progress: Callable[[str], None]
+) -> "NotebookNode":
+    """Run the notebook on the resolved study in the kernel's folder. Returns it with outputs."""
     import nbformat
     import papermill
 
@@ -66,6 +32,7 @@ def execute(folder: Path, allow_templates: bool, progress: Callable[[str], None]
     # Bare names only: papermill retypes its parameters, and formats {} in the paths it is given.
     parameters = {"study_file": RESOLVED_NAME, "allow_templates": allow_templates}
     started: list[str] = []
+    failed: list[dict[str, str]] = []
 
     def on_cell(cell: Any, **_: Any) -> None:
         if step := cell.metadata.get("step"):
@@ -74,25 +41,27 @@ def execute(folder: Path, allow_templates: bool, progress: Callable[[str], None]
 
     for attempt in range(1, _STARTS + 1):
         master = nbformat.read(NOTEBOOKS / "master.ipynb", as_version=4)
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
-            try:
-                return papermill.execute_notebook(
-                    master,
-                    None,
-                    parameters,
-                    progress_bar=False,
-                    request_save_on_cell_execute=False,
-                    kernel_manager_class=_kernel_manager(folder, Path(private)),
-                    on_cell_execute=on_cell,
-                    record_timing=False,
-                    shutdown_kernel="immediate",
-                )
-            except papermill.PapermillExecutionError as error:
-                raise _cause(error.ename, error.evalue, started[-1:]) from None
-            except (RuntimeError, TimeoutError) as error:
-                # Another process can take a port between its being chosen and being opened.
-                if started or attempt == _STARTS:
-                    raise RunError(f"the notebook's kernel stopped ({error}). Run again.") from None
+        try:
+            return papermill.execute_notebook(
+                master,
+                None,
+                parameters,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                km=kernel.start(),
+                on_cell_execute=on_cell,
+                on_cell_error=lambda execute_reply, **_: failed.append(execute_reply["content"]),
+                record_timing=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            # The reply names the error even where the kernel could show no traceback for it.
+            said = failed[0] if failed else vars(error)
+            raise _cause(said["ename"], said["evalue"], started[-1:]) from None
+        except (RuntimeError, TimeoutError) as error:
+            kernel.stop()
+            # Another process can take a port between its being chosen and being opened.
+            if started or attempt == _STARTS:
+                raise RunError(f"the notebook's kernel stopped ({error}). Run again.") from None
     raise AssertionError("unreachable")
 
 
@@ -109,21 +78,23 @@ def execute_apart(
     for _attempt in range(_STARTS):
         cells = list(map(nbformat.v4.new_code_cell, sources))
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
+            own = Kernel(folder, Path(private))
             try:
                 cells = papermill.execute_notebook(
                     nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
                     None,
                     progress_bar=False,
                     request_save_on_cell_execute=False,
-                    kernel_manager_class=_kernel_manager(folder, Path(private)),
+                    km=own.start(),
                     on_cell_start=lambda cell, **_: started.append(cell),
                     execution_timeout=seconds,
-                    shutdown_kernel="immediate",
                 ).cells
                 return [cell.outputs for cell in cells], None
             except (papermill.PapermillExecutionError, RuntimeError, TimeoutError):
                 if started:
                     break
+            finally:
+                own.stop()
     rest: list[list[Any]] = [[] for _ in sources[len(started) :]]
     return [cell.outputs for cell in started] + rest, max(len(started) - 1, 0)
 

@@ -2,6 +2,7 @@
 
 import base64
 import datetime
+import html
 import json
 import os
 import re
@@ -10,6 +11,9 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
+
+from nbconvert import TemplateExporter
 
 from riskcore.core.resources import TEMPLATES
 from riskcore.core.words import word
@@ -38,12 +42,11 @@ _READER = (
     )
     + "-raw_html"
 )
+_IMAGE_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg"}
 
 
 def assemble(notebook: "NotebookNode", study: Study, warn: Callable[[Fault], None]) -> str:
     """The whole report. The notebook's own chapters are given the same numbers."""
-    from nbconvert import TemplateExporter
-
     template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
     exporter = TemplateExporter(raw_template=template, default_preprocessors=[])
     whole, _ = exporter.from_notebook_node(notebook, {"chapter_type": CHAPTER_TYPE})
@@ -184,12 +187,19 @@ def to_html(folder: Path, document: str, page: dict[str, Any], study: Study) -> 
     from jinja2 import Environment
     from markupsafe import Markup
 
-    body = pandoc(folder, document, page, "--to=html5", "--mathml", "--embed-resources")
+    body = pandoc(folder, document, page, "--to=html5", "--mathml").decode()
+
+    def embedded(source: re.Match[str]) -> str:
+        """As pandoc's --embed-resources does, which takes as long as all the rest."""
+        path = folder / unquote(html.unescape(source[0]))
+        return f"data:{_IMAGE_TYPES[path.suffix]};base64,{_base64(path)}"
+
+    body = re.sub(r'(?<=<img src=")[^"]+', embedded, body)
     faces = [
         {
             "weight": weight,
             "style": style,
-            "data": base64.b64encode(font_file(name, ".otf").read_bytes()).decode(),
+            "data": _base64(font_file(name, ".otf")),
         }
         for name, weight, style in (
             ("Regular", 400, "normal"),
@@ -199,4 +209,8 @@ def to_html(folder: Path, document: str, page: dict[str, Any], study: Study) -> 
     ]
     source = (TEMPLATES / "html" / "report.html.j2").read_text(encoding="utf-8")
     template = Environment(autoescape=True).from_string(source)
-    return template.render(page, body=Markup(body.decode()), family=FAMILY, faces=faces).encode()
+    return template.render(page, body=Markup(body), family=FAMILY, faces=faces).encode()
+
+
+def _base64(path: Path) -> str:
+    return base64.b64encode(path.read_bytes()).decode()

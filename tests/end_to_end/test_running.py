@@ -90,6 +90,20 @@ def test_a_notebook_that_exits_early_is_a_failure(tmp_path, monkeypatch):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_fault_in_a_built_in_chapter_is_named(tmp_path, monkeypatch):
+    master = nbformat.read(notebook.NOTEBOOKS / "master.ipynb", as_version=4)
+    broken = (
+        "import jinja2\n"
+        "jinja2.Template('{{ finns_inte }}', undefined=jinja2.StrictUndefined).render()"
+    )
+    master.cells.insert(2, nbformat.v4.new_code_cell(broken))
+    nbformat.write(master, tmp_path / "master.ipynb")
+    monkeypatch.setattr(notebook, "NOTEBOOKS", tmp_path)
+    result = cli("run", save(tmp_path, derailment(MEMO)))
+    assert result.exit_code == 1
+    assert "UndefinedError: 'finns_inte' is undefined" in result.stderr
+
+
 def finished_run(folder, checksum, *names):
     for name in names:
         save((folder / name).parent, f"{name} of {checksum}", Path(name).name)

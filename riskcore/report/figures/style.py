@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib import font_manager, ticker
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from riskcore.core.words import word
@@ -114,9 +115,14 @@ def decade_ticks(axis: Axis, low: int, high: int) -> None:
 
 
 def save(figure: Figure, stem: Path) -> None:
-    """As SVG, and as PNG for Word, which has no fallback for SVG."""
-    figure.savefig(
-        f"{stem}.png", dpi=200, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-    )
-    figure.set_layout_engine(None)
-    figure.savefig(f"{stem}.svg", dpi=200, metadata={"Date": None, "Creator": None, "Type": None})
+    """As SVG. `savefig` would lay the figure out twice and draw it twice, so that is done here."""
+    FigureCanvasSVG(figure)
+    figure.set_dpi(72)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    # Renamed once it is whole, since a run makes a PNG of each SVG as soon as it sees it.
+    part = Path(f"{stem}.part")
+    unstamped = {"Date": None, "Creator": None, "Type": None}
+    figure.savefig(part, format="svg", dpi=200, metadata=unstamped)
+    part.replace(f"{stem}.svg")
