@@ -1,11 +1,14 @@
 """Point sources, fuel stations, tracks, heights, hours, and data with gaps."""
 
 import json
+import re
 
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import optimize, stats
+from shapely import box
+from sites import ORIGIN, on_map, site_data
 from studies import (
     BLAST,
     base,
@@ -345,3 +348,32 @@ def test_a_fault_names_file_line_and_remedy(tmp_path, source, words):
         True,
         True,
     ), result.stderr
+
+
+def test_a_point_source_on_a_map_needs_its_place(tmp_path):
+    data = site_data(tmp_path, closed_form())
+    data["sources"].append(plant())
+    result = cli("check", save(tmp_path, data))
+    assert result.exit_code == 2
+    assert re.search(r"study.yaml:\d+: sources\[1\].*at: \{x", result.stderr), result.stderr
+
+
+@pytest.mark.parametrize("scenario", [{}, {"plume_deg": 30}])
+def test_a_point_source_alone_gives_the_same_with_blocks_as_on_a_map(tmp_path, scenario):
+    data = alone(plant(scenario | {"reach_m": {"uniform": [20, 150]}}), plan=[HOUSE], format=2)
+    house = box(-30, 40, 30, 60), {"people": 100, "new": True}
+    changes = {"plan": None, "population": data["population"]}
+    changes["sources.0.at"] = dict(zip("xy", ORIGIN, strict=True))
+    drawn = on_map(tmp_path, data, changes, lines=(), turn=77, buildings=[house]).base
+    assert (drawn.risk_at_buildings, drawn.societal.level) == approx(
+        (base(data).risk_at_buildings, base(data).societal.level), rel=0.005
+    )
+
+
+def test_a_wind_rose_steers_a_point_sources_plume(tmp_path):
+    """All wind is from the south, in a sector of 45°, so a plume of 30° passes north for 2/3."""
+    rose = dict.fromkeys(("N", "NO", "O", "SO", "SV", "V", "NV"), 0) | {"S": 1}
+    changes = {"sources.0.at": dict(zip("xy", ORIGIN, strict=True)), "weather.wind_rose": rose}
+    data = alone(plant({"plume_deg": 30}))
+    risks = on_map(tmp_path, data, changes, lines=(), points=[(0, 60), (0, -60)]).base.point_risks
+    assert list(risks.values()) == approx([2e-6 * 30 / 45, 0], rel=0.01, abs=1e-12)

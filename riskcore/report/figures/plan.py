@@ -120,7 +120,7 @@ def _land(axes: Axes, variant: Variant, site: "Site") -> Entries:
         (
             shapes[areas.building & areas.new & ~areas.outdoor],
             "planned",
-            {"facecolor": "C0", "linewidth": 0},
+            {"facecolor": "C0", "edgecolor": "white", "linewidth": 0.7},
         ),
         (
             site.plan_area,

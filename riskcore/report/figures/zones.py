@@ -15,8 +15,8 @@ _MOST_SOURCES, _MOST_USES = 3, 6
 
 def zones(decision: Decision, base: Variant) -> Figure:
     sources = list(dict.fromkeys(start.source for start in decision.zones))[:_MOST_SOURCES]
-    changed = any(start.from_m != start.from_m_with_measures for start in decision.zones)
-    rows = [(source, after) for source in sources for after in (False, True)[: 1 + changed]]
+    changed = {s.source for s in decision.zones if s.from_m != s.from_m_with_measures}
+    rows = [(name, after) for name in sources for after in (False, True)[: 1 + (name in changed)]]
     uses = sorted(
         (use for use in planned_uses(base) if use.peopled), key=lambda u: u.distances_m[sources[0]]
     )
@@ -24,12 +24,13 @@ def zones(decision: Decision, base: Variant) -> Figure:
     furthest_m = max(start.from_m for start in decision.zones if start.source in sources)
     end_m = 1.2 * max(furthest_m, 20, *(use.distances_m[sources[0]] for use in uses))
     figure = style.canvas(1.3 + 0.55 * len(rows) + 0.8 * (len(sources) == 1))
-    axes, labels = figure.subplots(), []
+    axes, labels, shown = figure.subplots(), [], set()
     for y, (source, after) in enumerate(rows):
         own = [start for start in decision.zones if start.source == source]
         edges_m = [0, *(s.from_m_with_measures if after else s.from_m for s in own), end_m]
         for zone, near_m, far_m in zip(_FILLS, edges_m, edges_m[1:], strict=False):
             if far_m > near_m:
+                shown.add(zone)
                 axes.barh(
                     y,
                     far_m - near_m,
@@ -44,10 +45,10 @@ def zones(decision: Decision, base: Variant) -> Figure:
                     near_m + 0.008 * end_m, y, word(f"zones.short.{zone}"), va="center", fontsize=8
                 )
         state = word("figure.with_measures") if after else word("figure.without_measures")
-        state *= changed
-        labels.append(
-            ", ".join(filter(None, (style.short(source, 22, 1) * (len(sources) > 1), state)))
-        )
+        state *= source in changed
+        if len(sources) > 1:
+            state = ", ".join(filter(None, (style.short(source, 22, 1), state.lower())))
+        labels.append(state)
     if len(sources) == 1:
         # Names take turns on two lines, so that near neighbours do not collide.
         by_distance: dict[float, list[str]] = {}
@@ -74,11 +75,6 @@ def zones(decision: Decision, base: Variant) -> Figure:
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right", "left"]].set_visible(False)
     style.swedish_ticks(axes.xaxis)
-    shown = [
-        zone
-        for zone in _FILLS
-        if zone != "none" or any(start.zone == "A" and start.from_m for start in decision.zones)
-    ]
     style.legend_below(
         figure,
         [
@@ -86,7 +82,8 @@ def zones(decision: Decision, base: Variant) -> Figure:
                 Patch(facecolor=_FILLS[z], edgecolor="#444444", linewidth=0.5),
                 word(f"zones.legend.{z}"),
             )
-            for z in shown
+            for z in _FILLS
+            if z in shown
         ],
         columns=4,
     )
