@@ -24,6 +24,8 @@ from riskcore.study.load import Study
 
 def house_style(study: Study) -> AbstractContextManager[None]:
     """The report's typeface and colours, for figures that are drawn inside `with`."""
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(pyplot.figure())  # Its first figure sets Jupyter up, which `with` would undo.
     return style.house_style(study.spec.report.colour)
 
 
@@ -58,7 +60,7 @@ def report_figure(figure: Figure, caption: str, alt: str, label: str | None = No
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)  # Or the cell would show it once more.
     markdown = f'![{literal(caption)}]({IMAGE} "{literal(alt)}"){_label(label, "fig")}'
-    _show(markdown, {"image/png": png}, {"image/png": {"width": 680}})
+    _show(markdown, {"image/png": png}, {"image/png": {"width": 600}})
 
 
 def _show(markdown: str, forms: dict[str, str], metadata: Any = None) -> None:

@@ -83,16 +83,18 @@ class Table(list[Record]):
             )
             return f"<tr>{''.join(each)}</tr>"
 
-        parts = [f"<p><strong>{_escaped(self.title)}</strong></p>"] * bool(self.title)
+        title = f"<p><strong>{_escaped(self.title)}</strong></p>" * bool(self.title)
+        table = picture = ""
         if rows:
             head = line("th", {name: name for name in sides})
             body = "".join(line("td", row) for row in rows)
-            parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
-        parts += [f"<p>{_escaped(note)}</p>" for note in notes]
+            table = f"<div><table><thead>{head}</thead><tbody>{body}</tbody></table></div>"
         if figure := self.figure():
             source = f"data:image/png;base64,{base64.b64encode(png_of(figure, 160)).decode()}"
-            parts.append(f'<img src="{source}" alt="{html.escape(self.title)}" width="680">')
-        return f'<div class="mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>'
+            picture = f'<div><img src="{source}" alt="{html.escape(self.title)}" width="600"></div>'
+        under = f'<p style="font-size:90%">{"<br>".join(map(_escaped, notes))}</p>' * bool(notes)
+        beside = f'<div style="display:flex;flex-wrap:wrap;gap:0 1em">{table}{picture}</div>'
+        return f'<div class="mathjax_ignore tex2jax_ignore">{title}{beside}{under}</div>'
 
 
 def records_of(columns: Mapping[str, NDArray[Any] | Sequence[Any]]) -> list[Record]:
@@ -116,11 +118,24 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def in_brief(value: Any) -> str:
+    """Inputs on one line, about as a study writes them.
+
+    >>> in_brief({"kind": "lower_speed", "speed_kmh": 60.0})
+    '{kind: lower_speed, speed_kmh: 60}'
+    """
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {in_brief(own)}' for key, own in value.items())}}}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(in_brief, value[:8]))}{', …' * (len(value) > 8)}]"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
-        return "" if value is None else str(value)
+        return "" if value is None else in_brief(value)
     if value and abs(value) < 1e-3:
         return f"{value:.2e}"
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"

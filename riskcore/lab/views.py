@@ -9,7 +9,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from riskcore.analysis import export
 from riskcore.analysis.blocks import plan_of
@@ -40,7 +42,10 @@ def _drawn(study: Study, draw: Callable[[], Figure], wanted: Any) -> Callable[[]
     def in_style() -> Figure:
         with house_style(study.spec.report.colour):
             figure = draw()
-            figure.draw_without_rendering()  # Ticks take their look when they are first laid out.
+            # Ticks take their look when first laid out, and a line its colour when it is drawn.
+            figure.draw_without_rendering()
+            for line in figure.findobj(Line2D):
+                line.set_color(to_rgba(line.get_color()))
         return figure
 
     return in_style if wanted else None
@@ -60,6 +65,10 @@ def traffic(assessment: Assessment) -> Table:
         for goods in source.frequencies.goods:
             left_out = "" if goods.counted_as else " (not calculated)"
             found[f"{amount}, class {goods.name}{left_out}"] = goods.amount
+        if "rate_with_ks" in steps:
+            transports = sum(goods.amount for goods in source.frequencies.goods)
+            per_km = steps["axle_pairs_per_truck"] * steps["rate_with_ks"] / 1e6
+            found["accidents with those transports per km and year"] = transports * per_km
         rows += [{"source": name, "quantity": q, "value": float(v)} for q, v in found.items()]
         if not found:
             notes.append(f"{name} has no goods by class. Its factors give its frequencies.")
@@ -198,6 +207,7 @@ def plan(assessment: Assessment, figure: bool = True, with_measures: bool = Fals
     study, variant = assessment.study, assessment.final if with_measures else assessment.base
     rows = [
         {
+            "number": None if variant.on_map else number,
             "name": block.name,
             "use": block.use,
             "distance_m": block.distance_m,
@@ -207,7 +217,7 @@ def plan(assessment: Assessment, figure: bool = True, with_measures: bool = Fals
             "zone": block.zone,
             "fatalities_per_year": block.expected_fatalities_per_year,
         }
-        for block in plan_of(variant)
+        for number, block in enumerate(plan_of(variant), 1)
     ]
     notes = [] if rows else ["The study draws no blocks and no new buildings."]
     draw = _drawn(study, lambda: figures.risk_map(variant, study, True), figure and variant.site)
@@ -274,19 +284,6 @@ def compare(studies: Mapping[Any, Study | Assessment], figure: bool = True) -> T
     return Table(rows, "Compared, each with its measures", [note], draw)
 
 
-def _in_brief(data: Record) -> str:
-    """What a study has written, on one line."""
-
-    def brief(value: Any) -> str:
-        if isinstance(value, dict):
-            return f"{{{_in_brief(value)}}}"
-        if isinstance(value, list):
-            return f"[{', '.join(map(brief, value[:8]))}{', …' * (len(value) > 8)}]"
-        return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-    return ", ".join(f"{key}: {brief(value)}" for key, value in data.items())
-
-
 def of_study(study: Study) -> Table:
     """What a study shows of itself: its inputs, by the paths that `changed` takes."""
     data = study.spec.model_dump(mode="json", exclude_none=True, exclude_defaults=True)
@@ -296,10 +293,7 @@ def of_study(study: Study) -> Table:
     for key, value in data.items():
         listed = isinstance(value, list)
         parts |= {f"{key}[{i}]": item for i, item in enumerate(value)} if listed else {key: value}
-    rows = [
-        {"path": path, "inputs": _in_brief(value) if isinstance(value, dict) else value}
-        for path, value in parts.items()
-    ]
+    rows = [{"path": path, "inputs": value} for path, value in parts.items()]
     return Table(rows, study.spec.project.title)
 
 

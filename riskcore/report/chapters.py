@@ -1,10 +1,12 @@
 """What the notebook calls: one chapter at a time, through its Jinja template."""
 
+import copy
 import json
 import operator
 import re
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -21,7 +23,7 @@ from riskcore.analysis.export import to_json
 from riskcore.assessment import Assessment
 from riskcore.core import limits
 from riskcore.core.resources import TEMPLATES
-from riskcore.errors import Fault, StudyError
+from riskcore.errors import Fault, RunError, StudyError
 from riskcore.report import context, copied, markdown, own_cells, sections
 from riskcore.report.crossref import DEFINITION, Numbering, for_notebook
 from riskcore.report.figures import style
@@ -86,6 +88,9 @@ class Report:
         self._writer = Writer(self._study, self._place, lambda path: self._quotes[path])
         self._labels: dict[str, set[str]] = {}
         """What each chapter has defined."""
+        self._latest = Numbering(own_works(assessment.study))
+        self._before: dict[str, Numbering] = {}
+        """The numbering that each chapter starts from, also when its cell is run again."""
         self._drawn: dict[str, list[str]] = {}
         """The figure files of each chapter, with the one being written last."""
         (self.folder / "figures").mkdir(parents=True, exist_ok=True)
@@ -160,10 +165,17 @@ class Report:
         if after:
             text = sections.at_end(text, "\n\n".join(self._writer.markdown(*t) for t in after))
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
-        alone = Numbering(own_works(study)).link(text, strict=False)
         figures = quote((self.folder / "figures").as_posix())
-        shown = for_notebook(alone).replace("![](figures/", f"![]({figures}/")
+        shown = for_notebook(self._numbered(name, text)).replace("![](figures/", f"![]({figures}/")
         return Shown({CHAPTER_TYPE: text, "text/markdown": shown})
+
+    def _numbered(self, name: str, chapter: str) -> str:
+        """As far as the chapters before it allow. A run numbers the whole again at its end."""
+        before = self._before.setdefault(name, self._latest)
+        self._latest = numbering = copy.deepcopy(before)
+        with suppress(RunError):  # A label that is defined twice is told of then.
+            chapter = numbering.number(chapter)
+        return numbering.link(chapter, strict=False)
 
     def _with_own_text(self, name: str, chapter: str, placed: dict[str, Markup]) -> str:
         """Fills the slots that the template has `placed`, and those of the study's sections."""

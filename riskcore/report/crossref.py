@@ -200,4 +200,6 @@ def for_notebook(markdown: str) -> str:
         )
     markdown = re.sub(r" ?(?<!\\)\{(#|alt=|width=).*\}$", "", markdown, flags=re.MULTILINE)
     markdown = re.sub(r"^!\[(.*)\](\(figures/.*\))$", r"![]\2\n\n\1", markdown, flags=re.MULTILINE)
+    # Jupyter opens a formula at an escaped dollar too.
+    markdown = re.sub(r"\\.", lambda c: "<span>&#36;</span>" if c[0][1] == "$" else c[0], markdown)
     return re.sub(r"^: ", "", markdown, flags=re.MULTILINE)

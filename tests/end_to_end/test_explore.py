@@ -23,6 +23,6 @@ def test_it_runs_beside_a_study(tmp_path):
     page = html.fromstring("".join(data.get("text/html", "") for data in shown))
     assert len(page.xpath("//img")) == 7
     assert sum("image/png" in data for data in shown) == 1
-    moved = page.xpath("//tr[td[1]='Kontor' and td[2]='K']/td[3]/text()")
-    assert moved == ["30", "50"]
+    moved = page.xpath("//tr[td[2]='Kontor' and td[3]='K']/td[4]/text()")
+    assert moved == ["30", "40"]
     assert page.xpath("//td[.='liquid_barrier']")

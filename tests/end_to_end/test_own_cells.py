@@ -30,15 +30,17 @@ columns = {{"Lager": [{HOSTILE!r}, "B"], "Ton": np.array([tonnes, egen.DOUBLE * 
 lab.report_table(columns | {{"Risk": [2.5e-7, None]}}, "Mängder " + {HOSTILE!r}, "tbl-lager")
 """,
     f"""
-figure, axes = plt.subplots()
+with lab.house_style(assessment.study):
+    figure, axes = plt.subplots()
 axes.plot([0, 0.5], [1, 0])
 lab.report_figure(figure, "Strålning " + {HOSTILE!r}, 'En "fallande" linje.', "fig-brand")
 """,
     """
+plt.plot([1, 2])
 # Accidents that must stay in this kernel.
 assessment.base.scenarios[0].reach.distance_m[:] = 1
-report = assessment = np.sqrt = None
-plt.rcParams["font.size"] = 40
+report = assessment = Assessment.results = None
+plt.rcParams["font.size"] = 20
 for name in ("results.json", "study.yaml", "data/lager.csv"):
     pathlib.Path(name).write_text("x")
 """,
@@ -61,7 +63,7 @@ def study(tmp_path_factory):
     path = write(folder, CELLS, text={"introduction": "Mängderna står i {{see: tbl-lager}}."})
     result = cli("run", path, "--allow-cells")
     assert result.exit_code == 0, result.stderr
-    assert "a figure is shown" not in result.stderr
+    assert re.findall(r"cell (\d): a figure is shown, but is not in", result.stderr) == ["5"]
     return path
 
 

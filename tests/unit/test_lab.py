@@ -127,6 +127,12 @@ def test_the_tables_hold_the_closed_form():
         curve["risk"]
 
 
+def test_the_roads_accidents_follow_from_the_published_rate():
+    """Briab (2024): 2190 transports a year, and 1.224 per million axle-pair km."""
+    last = lab.traffic(example("nabbensberg"))[-1]
+    assert last["value"] == approx(2190 * 1.43 * 1.224e-6, rel=0.01)
+
+
 def test_users_text_stays_text():
     name = '<img src=x onerror="a()"> $x$ &amp;'
     block = {"name": name, "use": "B", "distance_m": 40, "length_m": 9, "depth_m": 9, "people": 5}
