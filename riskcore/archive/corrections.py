@@ -81,6 +81,12 @@ CORRECTIONS = (
     ),
     Correction(
         "0.1.0",
+        _mended("zero_as_empty"),
+        (*_SOCIETAL, *_INDIVIDUAL, "map.buildings"),
+        "A 0 in one attribute of a polygon hid the people in another. They now count.",
+    ),
+    Correction(
+        "0.1.0",
         _mended("cut_attribute"),
         (*_SOCIETAL, "map.buildings"),
         "A Shapefile's täthet_natt, cut to täthet_na, was not read. It is now.",

@@ -148,13 +148,31 @@ def _per_m2(found: Features, layer: PeopleLayer, area_m2: FloatArray, reading: R
         return _numbers(found, meaning, layer.file)
 
     heads = numbers("always") * _share_of_cell(found, layer.file, reading)
-    always = np.where(np.isnan(heads), numbers("density") / 1e6, heads / area_m2)
-    always = np.nan_to_num(always) if "beftotalt" in found.columns else always
+    density, night_density = numbers("density") / 1e6, numbers("night_density") / 1e6
     own = np.array([numbers("day"), numbers("night")]) / area_m2
-    own[1] = np.where(np.isnan(own[1]), numbers("night_density") / 1e6, own[1])
+    # A Shapefile from ArcGIS has 0 where the table was left empty.
+    unfilled = [(heads == 0) & (density > 0), (own[1] == 0) & (night_density > 0)]
+    always = np.where(np.isnan(heads) | unfilled[0], density, heads / area_m2)
+    always = np.nan_to_num(always) if "beftotalt" in found.columns else always
+    unfilled.append((own == 0).all(axis=0) & (always > 0))
+    own[:, unfilled[2]] = np.nan
+    own[1] = np.where(np.isnan(own[1]) | unfilled[1], night_density, own[1])
+    if (zeros := found.rows[np.any(unfilled, axis=0)]).size:
+        message = (
+            f"{layer.file}: {zeros.size} of the polygons, first feature {zeros[0] + 1}, have 0 "
+            "people in one attribute and more in another, which is the one that counts. If nobody "
+            "is there, write 0 in both."
+        )
+        reading.remark("zero_as_empty", message, file=layer.file, count=zeros.size)
+        reading.mended.add("zero_as_empty")
     per_m2 = np.where(np.isnan(own), always, own)
     if layer.purposes:
         silent = np.isnan(per_m2).all(axis=0)
+        if not silent.any() and not per_m2.any(axis=0).all():
+            raise ValueError(
+                f"{layer.file} gives every polygon its own people, some of them 0, so purposes "
+                "apply to none. Where 0 means not filled in, empty it; else remove purposes."
+            )
         rest = found.only(silent)
         storeys = _numbers(rest, "storeys", layer.file, 100)
         storeys[storeys == 0] = np.nan  # Registers write 0 for what they do not know.

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from riskcore.core.site import Shapes
 from riskcore.study.spelling import listed
 
+Kind = Literal["lines", "polygons"]
 Rows = NDArray[np.intp]
 Where = dict[str, list[str]]
 
@@ -55,6 +57,33 @@ def as_text(value: Any) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return "" if blank(value) else " ".join(str(value).split())
+
+
+def mended(value: Any) -> Any:
+    """Without a .cpg, GDAL takes UTF-8 for Latin-1. Real Latin-1 is never valid as UTF-8.
+
+    >>> [mended(text) for text in ("FÃ¶rskola", "Förskola")]
+    ['Förskola', 'Förskola']
+    """
+    if not isinstance(value, str):
+        return value if value is None or isinstance(value, int | float) else str(value)
+    for encoding in ("latin-1", "cp1252") if "Ã" in value or "Â" in value else ():
+        with suppress(UnicodeError):
+            return value.encode(encoding).removesuffix(b"\xc3").decode()
+    return value
+
+
+def chosen(layer: str | None, names: list[str], fitting: list[str], kind: str) -> str:
+    if not layer and len(names) == 1:
+        return names[0]
+    same = [name for name in names if name.casefold() == (layer or "").casefold()]
+    if layer in names or len(same) == 1:
+        return layer if layer in names else same[0]
+    if not fitting:
+        raise ValueError(f"has no layer of {kind}. Check that it is the right file.")
+    problem = f"has no layer {layer}" if layer else f"has {len(names)} layers"
+    known = listed(layer or "", fitting)
+    raise ValueError(f"{problem}. Write layer: and one of those with {kind}: {known}.")
 
 
 def matcher(patterns: list[str]) -> Callable[[str], bool]:
@@ -108,16 +137,16 @@ class Picker:
             missed = missed or (attribute.upper() if (has & ~hit).any() else "")
         return replace(found.only(kept), missed=missed)
 
-    def require_found(self, every_value: bool) -> None:
+    def require_found(self, whole_file: bool) -> None:
         """A misspelt value among several would drop its features in silence."""
         for name, values in self.where.items():
             if not any(map(matcher([name]), self.attributes)):
                 known = listed(name, sorted(self.attributes))
                 raise ValueError(f"has no attribute {name}. Use one of: {known}.")
             absent = [value for value in values if not any(map(matcher([value]), self.seen[name]))]
-            if absent and (every_value or absent == values):
+            if absent:
                 known = listed(absent[0], sorted(filter(None, self.seen[name])))
-                near = "" if every_value else " near the plan"
+                near = "" if whole_file else " near the plan"
                 raise ValueError(
                     f"has no feature{near} whose {name} is {absent[0]}. Use one of: {known}."
                 )

@@ -163,5 +163,10 @@ class Folder:
         (self.tables if table else self.attachments)[name] = path
         return name, path
 
+    def text(self, name: str, limit: int) -> str:
+        """Of a file that is in the snapshot."""
+        require_within(self.root / name, len(self.contents[name]), limit)
+        return decode(self.contents[name], str(self.root / name))
+
     def checksum(self, name: str) -> str:
         return hashlib.sha256(self.contents[name]).hexdigest()

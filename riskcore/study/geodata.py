@@ -14,10 +14,10 @@ from pyproj.exceptions import ProjError
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
-from riskcore.study.features import Features, Picker, together
+from riskcore.study.features import Features, Kind, Picker, together
 from riskcore.study.files import Folder
 from riskcore.study.geojson import GeoJson, as_geojson
-from riskcore.study.layers import Kind, Source, opened, parts_of, size_of
+from riskcore.study.layers import Source, opened, parts_of, size_of
 from riskcore.study.schema.site import Layer
 
 SWEREF_99_TM, WGS_84 = 3006, 4326
@@ -193,7 +193,7 @@ def _picked(source: Source, layer: Layer, away_m: FloatArray | None, whole: bool
             )
         if away_m is not None and count > limits.MAP_FEATURES:
             break
-    picker.require_found(every_value=away_m is None)
+    picker.require_found(whole_file=away_m is None)
     found = together(parts)
     if not len(found.rows):
         raise ValueError("has no feature that meets all of where. Remove a condition.")

@@ -15,7 +15,7 @@ from riskcore.core.scenario import STRETCH_M
 from riskcore.core.site import Areas, Site, polygons_only
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.study.attributes import joined, marks, outlines, read_areas
-from riskcore.study.features import Features
+from riskcore.study.features import Features, Kind
 from riskcore.study.files import Folder
 from riskcore.study.geodata import (
     SWEREF_99_TM,
@@ -25,7 +25,6 @@ from riskcore.study.geodata import (
     read_features,
     reproject,
 )
-from riskcore.study.layers import Kind
 from riskcore.study.routes import course_of
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.site import Layer, PeopleLayer

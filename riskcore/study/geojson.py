@@ -12,7 +12,7 @@ import shapely
 
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
-from riskcore.study.features import Features, Rows
+from riskcore.study.features import Features, Rows, blank
 
 _SPACE = re.compile(r"\s*")
 
@@ -106,12 +106,10 @@ class GeoJson:
             raise ValueError(f"is over the limit of {limits.FILE_FEATURES} features. Clip it.")
         self._ends.append(self._ends[-1] + self._spool.write(text.encode()))
         try:
-            points = [_geometry(item)["coordinates"]]
-            while isinstance(points[0][0], list):
-                points = [inner for outer in points for inner in outer]
+            points = _points(_geometry(item))
             x, y = [point[0] for point in points], [point[1] for point in points]
             self._bounds.extend(array("d", (min(x), min(y), max(x), max(y))))
-        except (TypeError, LookupError, OverflowError):
+        except (TypeError, LookupError, OverflowError, ValueError):
             self._bounds.extend([np.nan] * 4)
 
     def bounds(self) -> FloatArray:
@@ -130,8 +128,8 @@ class GeoJson:
                 if geometry := _geometry(item):
                     shapes[place] = shapely.geometry.shape(geometry)
                     corners += int(shapely.get_num_coordinates(shapes[place]))
-                for name, value in (item.get("properties") or {}).items():
-                    if (name := _text(name).lower()) not in columns:
+                for name, value in _properties(item).items():
+                    if name not in columns:
                         columns[name] = np.full(len(rows), None, object)
                     plain = value is None or isinstance(value, int | float)
                     columns[name][place] = value if plain else _text(value)
@@ -146,6 +144,27 @@ class GeoJson:
 
 def _geometry(item: dict[str, Any]) -> Any:
     return item.get("geometry") if item.get("type") == "Feature" else item
+
+
+def _points(geometry: dict[str, Any]) -> list[Any]:
+    if "geometries" in geometry:
+        return [point for part in geometry["geometries"] for point in _points(part)]
+    points = [geometry["coordinates"]]
+    while isinstance(points[0][0], list):
+        points = [inner for outer in points for inner in outer]
+    return points
+
+
+def _properties(item: dict[str, Any]) -> dict[str, Any]:
+    """By name in lower case. Merged layers can have both Personer and personer."""
+    found: dict[str, Any] = {}
+    for written, value in (item.get("properties") or {}).items():
+        if not blank(found.get(name := _text(written).lower())):
+            if blank(value) or value == found[name]:
+                continue
+            found[f"{name}_"] = found[name]  # Gets a warning, if it is nearly a name that is read.
+        found[name] = value
+    return found
 
 
 def _text(value: Any) -> str:

@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pyogrio
@@ -22,12 +22,10 @@ import shapely
 from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
 from riskcore.errors import StudyError
-from riskcore.study.features import Features, Rows
+from riskcore.study.drawing import Drawing
+from riskcore.study.features import Features, Kind, Rows, chosen, mended
 from riskcore.study.files import Folder, decode, encodings_of
 from riskcore.study.geojson import GeoJson
-from riskcore.study.spelling import listed
-
-Kind = Literal["lines", "polygons"]
 
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _TEXT = (".geojson", ".json", ".dxf")
@@ -93,7 +91,7 @@ def opened(
             with path.open("rb") as file:
                 if not re.match(_STARTS[path.suffix.lower()], file.read(1024)):
                     raise ValueError("is not what its ending says. Export it again.")
-            yield _Drawing(path, layer, kind) if ending == ".dxf" else _Table(path, layer, kind)
+            yield Drawing(path, layer, kind) if ending == ".dxf" else _Table(path, layer, kind)
     if _state(parts) != before:
         raise ValueError("changed while it was read. Run again.")
 
@@ -124,19 +122,6 @@ def _geojson(name: str, path: Path, spool: Any) -> GeoJson:
     raise ValueError("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
-def _chosen(layer: str | None, names: list[str], fitting: list[str], kind: str) -> str:
-    if not layer and len(names) == 1:
-        return names[0]
-    same = [name for name in names if name.casefold() == (layer or "").casefold()]
-    if layer in names or len(same) == 1:
-        return layer if layer in names else same[0]
-    if not fitting:
-        raise ValueError(f"has no layer of {kind}. Check that it is the right file.")
-    problem = f"has no layer {layer}" if layer else f"has {len(names)} layers"
-    known = listed(layer or "", fitting)
-    raise ValueError(f"{problem}. Write layer: and one of those with {kind}: {known}.")
-
-
 def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None]:
     """The GeoPackage or the named Shapefile, under a name of ours."""
     to.mkdir()
@@ -153,10 +138,15 @@ def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None
                 stems = [p.stem for p in shapefiles]
                 if len(set(stems)) < len(stems):
                     stems = [p.with_suffix("").as_posix() for p in shapefiles]
-                main = shapefiles[stems.index(_chosen(layer, stems, stems, "shapes"))]
+                main = shapefiles[stems.index(chosen(layer, stems, stems, "shapes"))]
                 layer = None
             for name, inner in names.items():
                 ending = inner.suffix.lower()
+                if inner.name == f"{main.name}-wal" and archive.getinfo(name).file_size:
+                    raise ValueError(
+                        f"was zipped with changes that are only in {inner.name}. Close the file "
+                        "in QGIS, and zip it again."
+                    )
                 wanted = ending in (main.suffix.lower(), *_SIDECARS)
                 if wanted and inner.with_suffix("") == main.with_suffix(""):
                     with archive.open(name) as packed, (to / f"layer{ending}").open("wb") as file:
@@ -169,14 +159,27 @@ def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None
     return to / f"layer{main.suffix.lower()}", layer
 
 
+def _require_a_row_for_each_shape(path: Path) -> None:
+    """GDAL reads as many as both have."""
+    parts = {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem == path.stem}
+    with parts[".dbf"].open("rb") as file:
+        rows = int.from_bytes(file.read(8)[4:], "little")
+    if rows != (shapes := (parts[".shx"].stat().st_size - 100) // 8):
+        raise ValueError(
+            f"has {shapes} shapes in its .shx and {rows} rows in its .dbf. Export it again."
+        )
+
+
 class _Table:
     """A GeoPackage's layer, or a Shapefile."""
 
     def __init__(self, path: Path, layer: str | None, kind: Kind) -> None:
+        if path.suffix.lower() == ".shp":
+            _require_a_row_for_each_shape(path)
         layers = {str(name): of for name, of in pyogrio.list_layers(path) if of}
         word = "LineString|Curve" if kind == "lines" else "Polygon|Surface"
         fitting = [name for name, of in layers.items() if re.search(f"{word}|Unknown", of)]
-        self.path, self.layer = path, _chosen(layer, list(layers), fitting, kind)
+        self.path, self.layer = path, chosen(layer, list(layers), fitting, kind)
         self.options: dict[str, Any] = {"layer": self.layer, "return_fids": True}
         meta, self.ids, _, _ = self._read(columns=[], read_geometry=False)
         self.count, self.crs = len(self.ids), meta["crs"]
@@ -198,75 +201,7 @@ class _Table:
             fids=self.ids[rows], force_2d=True, datetime_as_string=True
         )
         columns = {
-            _mended(name).lower(): np.array(list(map(_mended, v)), object)
-            if v.dtype == object
-            else v
+            mended(name).lower(): np.array(list(map(mended, v)), object) if v.dtype == object else v
             for name, v in zip(meta["fields"], values, strict=True)
         }
         return Features(shapely.from_wkb(wkb, on_invalid="fix"), columns, rows)
-
-
-def _mended(value: Any) -> Any:
-    """Without a .cpg, GDAL takes UTF-8 for Latin-1. Real Latin-1 is never valid as UTF-8.
-
-    >>> [_mended(text) for text in ("FÃ¶rskola", "Förskola")]
-    ['Förskola', 'Förskola']
-    """
-    if not isinstance(value, str):
-        return value if value is None or isinstance(value, int | float) else str(value)
-    for encoding in ("latin-1", "cp1252") if "Ã" in value or "Â" in value else ():
-        with suppress(UnicodeError):
-            return value.encode(encoding).removesuffix(b"\xc3").decode()
-    return value
-
-
-class _Drawing:
-    """One layer of a DXF. Texts and points are passed over, and outlines become polygons."""
-
-    crs: str | None = None
-
-    def __init__(self, path: Path, layer: str | None, kind: Kind) -> None:
-        columns = ["Layer", "PaperSpace"]
-        _, _, wkb, (names, paper) = pyogrio.raw.read(path, columns=columns, force_2d=True)
-        names, shapes = np.array(list(map(_mended, names))), shapely.from_wkb(wkb, on_invalid="fix")
-        drawn = (shapely.get_dimensions(shapes) > 0) & (paper != 1)
-        known = sorted(map(str, set(names[drawn])))
-        shapes = shapes[drawn & (names == _chosen(layer, known, known, kind))]
-        while (shapely.get_type_id(shapes) > 3).any():
-            shapes = shapely.get_parts(shapes)
-        if np.abs(shapely.total_bounds(shapes)).max() > 1e9:  # No northing in metres is that large.
-            shapes = shapely.transform(shapes, lambda millimetres: millimetres / 1000)
-        lines = shapes[shapely.get_dimensions(shapes) == 1]
-        self.shapes = lines if kind == "lines" else _outlined(shapes, lines)
-        self.count = len(self.shapes)
-
-    def bounds(self) -> FloatArray:
-        return np.asarray(shapely.bounds(self.shapes))
-
-    def take(self, rows: Rows) -> Features:
-        return Features(self.shapes[rows], {}, rows)
-
-
-def _outlined(shapes: Any, lines: Any) -> Any:
-    """A hatch, a courtyard or a tower inside an outline adds nothing to it."""
-    closed = shapely.is_closed(lines) & (shapely.get_num_points(lines) > 3)
-    loose = shapely.union_all(lines[~closed], grid_size=0.01)
-    filled = [
-        *(shapely.Polygon(line.coords) for line in lines[closed]),
-        *shapes[shapely.get_dimensions(shapes) == 2],
-        *shapely.get_parts(shapely.polygonize([loose])),
-    ]
-    polygons = shapely.make_valid(
-        np.array(filled, object), method="structure", keep_collapsed=False
-    )
-    grown = shapely.buffer(polygons, 0.05)
-    if not (stray := loose.difference(shapely.union_all(grown))).is_empty:
-        x, y = shapely.get_coordinates(stray)[0]
-        raise ValueError(
-            f"has an outline that is not closed, at ({x:.0f}, {y:.0f}). Close it, or move the line "
-            "to another layer."
-        )
-    outer, inner = shapely.STRtree(polygons).query(grown, "contains")
-    rank = np.argsort(np.argsort(-shapely.area(polygons), kind="stable"))
-    polygons = np.delete(polygons, inner[rank[outer] < rank[inner]])
-    return polygons[shapely.area(polygons) >= 0.01]

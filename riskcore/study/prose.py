@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from riskcore.core import limits
 from riskcore.errors import Fault, Location, StudyError
 from riskcore.study.attachments import check_image
-from riskcore.study.files import Folder, read_text
+from riskcore.study.files import Folder
 from riskcore.study.pasted import as_markdown
 from riskcore.study.schema.document import Report, names_a_file
 from riskcore.study.spelling import suggestion
@@ -82,7 +82,7 @@ def _read(
     path, beside = None, ""
     if names_a_file(source):
         path, beside = folder.attachments[source], posixpath.dirname(source)
-        source = read_text(path, limits.STUDY_BYTES)
+        source = folder.text(source, limits.STUDY_BYTES)
 
     def fault(line: int, message: str) -> Fault:
         if path:

@@ -90,6 +90,19 @@ class Bounds:
         return number
 
 
+def interval(written: Any) -> list[str] | None:
+    """The ends of an interval, as MSB's maps of flows give them.
+
+    >>> interval("100–16 500"), interval("1e-7"), interval("-5")
+    (['100', '16 500'], None, None)
+    """
+    found = re.fullmatch(r"(\d[\d\s.,]*?%?)\s*[-–—]\s*(\d[\d\s.,]*%?)", str(written).strip())
+    if not found or not isinstance(written, str):
+        return None
+    low, high = found.groups()
+    return [low + "%" * (high.endswith("%") and not low.endswith("%")), high]
+
+
 def _refuse_date(written: Any) -> None:
     if isinstance(written, datetime.date | datetime.time) or _DATE.fullmatch(str(written)):
         raise ValueError(

@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder
 from riskcore.study.sheets import MOST_ROWS, Percentage, Sheet, readings
-from riskcore.study.spelling import Bounds, goods_class
+from riskcore.study.spelling import Bounds, goods_class, interval
 
 _SUM = re.compile(r"(summa|sum|totalt?|s:a|grand total)\b", re.IGNORECASE)
 _REMARK = re.compile(
@@ -18,6 +19,7 @@ _REMARK = re.compile(
 )
 _PLAIN_UNIT = re.compile(r",? ?(\((m|meter|metres|st|pers\.?|personer|antal|ja/nej|-)\)| i meter)$")
 _OTHER_LENGTH = r"(km(?! ?\^? ?2)|kilomet(er|res?)|[cdm]m|mil|ft|fot|feet)\b"
+_OTHER_AREA = "ha|hektar|hectares?|m[2²]|kvm|kvadratmeter"
 _THOUSANDS = r"\b(tusental|tusen|1 ?000-tal|1 ?000 ton|thousands?|kton|miljoner)\b"
 # Not "30 ton", which is a remark on a load.
 _WEIGHT = r"(?<!\d)(?<!\d )\b((netto)?ton|tonnes?|tons|kg|m[3³]|kubikmeter|liter)\b"
@@ -27,6 +29,22 @@ _PERIODS = {
     "per_year": "år|year",
     "per_month": "månad|month",
 }
+_SPANS = {
+    "per_day": r"(?<=per )h|(?<=/)h|timm(e|ar)|maxtimme|hours?",
+    "per_week": r"(års|vardags)?(medel)?dygn\w*|ådt|dagar|daglig\w*|vardag\w*|days|daily",
+    "per_year": (
+        r"veck(a|or|ovis)|week(s|ly)?|månad\w*|month\w*|kvartal\w*|quarter\w*|halvår\w*|"
+        r"januar[iy]|februar[iy]|mar(s|ch)|april|maj|jun[ie]|jul[iy]|augusti?|sept?|september|"
+        r"o[ck]tober|november|december"
+    ),
+}
+"""Words for a time that is shorter than this period, and than those after it."""
+_ONE_WAY = (
+    r"\b((per|en|ena|enkel|one) ?(kör)?(riktning(en)?|direction)|(norr|söder|syd|öst(er)?|"
+    r"väst(er)?)(gående|ut)|(north|south|east|west)bound)\b"
+)
+_BOTH_WAYS = r"båda|bägge|both|dubbelrikt|- och (söder|syd|norr|väst|öst)"
+_SWALLOWED_ROW = re.compile(r"\n([^\n]*[;\t|] ?|[\d.]+,)\d")
 _COUNT = r"(antal|antal transporter|transporter|count|number|(number of )?transports)"
 
 
@@ -68,6 +86,15 @@ class Table:
             return bounds.read(
                 row[column], bool(percent) and not isinstance(row[column], Percentage)
             )
+
+    def ends(self, line: int, row: dict[str, Any], column: str, bounds: Bounds) -> list[float]:
+        """A number, or the two ends of an interval."""
+        cells = interval(row[column]) or [row[column]]
+        ends = [self.number(line, {column: cell}, column, bounds) for cell in cells]
+        with self.cell(line, column):
+            if len(ends) == 2 and ends[0] >= ends[1]:
+                raise ValueError(f"{row[column]} does not rise. Write the lower end first.")
+        return ends
 
 
 def read_table(
@@ -159,6 +186,11 @@ def _body(
     sums: list[tuple[int, dict[str, Any]]] = []
     for line, cells in body:
         filled = [cell for cell in cells if cell != ""]
+        if not sheet.title and any(map(_SWALLOWED_ROW.search, filled)):
+            message = (
+                "a quotation mark makes one cell of several rows up to here. Close or delete it."
+            )
+            raise StudyError(Fault(file, message, line))
         if not filled or cells == head or _is_remark(filled):
             around += filled if cells != head else []
             continue
@@ -212,8 +244,11 @@ _TONNES = Column(
 )
 
 
-def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[str, float]:
-    """Counts, tonnes or shares by class. `key` is the study's, which the table must not gainsay."""
+def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[str, Any]:
+    """Counts, tonnes or shares by class, each as it would be written in the study.
+
+    `key` is the study's, which the table must not gainsay.
+    """
     if key == "shares":
         amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%", adds_up=True)
         table = read_table(written, folder, {"amount": amount, "class": _GOODS})
@@ -222,14 +257,17 @@ def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[
             _tonnes(written, folder) if key == "tonnes_per_year" else _counts(written, folder, key)
         )
         _require_period(table, written, key)
+        _require_both_ways(table, written)
     amounts: dict[str, float] = {}
+    ends: dict[str, list[float]] = {}
     lines: dict[str, int] = {}
     for line, row in table.rows:
         with table.cell(line, "class"):
             name = goods_class(row["class"], whole_class_2=True)
             if name in amounts:
                 raise ValueError(f"class {name} stands twice. Keep one row.")
-        amounts[name], lines[name] = table.number(line, row, "amount", bounds), line
+        ends[name], lines[name] = table.ends(line, row, "amount", bounds), line
+        amounts[name] = fmean(ends[name])
     for name, line in lines.items():
         with table.cell(line, "class"):
             if _is_subtotal(name, amounts):
@@ -238,15 +276,17 @@ def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[
                 goods_class(name)
     for line, row in table.sums:
         if row["amount"] != "":
-            stated, added = table.number(line, row, "amount", bounds), sum(amounts.values())
+            stated, added = fmean(table.ends(line, row, "amount", bounds)), sum(amounts.values())
             with table.cell(line, "amount"):
                 if _differ(stated, added):
                     raise ValueError(
                         f"the rows add up to {added:g}, not {stated:g}. Mend the table."
                     )
     total = f"{len(amounts)} classes, in all {sum(amounts.values()):g} ({key})"
+    if intervals := {name: {"uniform": ends[name]} for name in amounts if len(ends[name]) == 2}:
+        total += f", with {len(intervals)} intervals at their middle"
     folder.understood[written] += f"; {total}"
-    return amounts
+    return {**amounts, **intervals}
 
 
 def _is_subtotal(name: str, amounts: dict[str, float]) -> bool:
@@ -300,17 +340,41 @@ def _tonnes(written: str, folder: Folder) -> Table:
     if not said or not re.fullmatch(r"(netto)?ton(nes?|s)?", said[0]):
         problem = f"says {said[0]!r}" if said else "does not say that it holds tonnes"
         raise ValueError(f"{written} {problem}. Give whole tonnes, headed Ton per år.")
+    heading = table.headings["amount"]
+    if re.search(
+        r"\b(min|minst|lägst|låg|från|undre|low(er)?|from)\b(?! *[-–/] *\w)", _plain(heading)
+    ):
+        raise ValueError(
+            f"{written} has a lower end alone under {heading!r}. Write both in one cell: 100–900."
+        )
     return table
 
 
 def _require_period(table: Table, written: str, key: str) -> None:
-    period = key.removeprefix("tonnes_")
-    if not re.search(_PERIODS[period], _plain(table.headings["amount"])):
-        for other, words in _PERIODS.items():
-            if other != period and (said := re.search(rf"(per |/ ?)({words})\b", table.text)):
-                raise ValueError(
-                    f"{written} says {said[0]!r}, but the key is {key}. Make them agree."
-                )
+    """MSB's flows are those of one month, which only a title may say."""
+    period, heading = key.removeprefix("tonnes_"), _plain(table.headings["amount"])
+    if re.search(rf"\b({_PERIODS[period]})\b(?! ?\d)", heading):
+        return
+    text = f"{table.text} | {table.caption}"
+    others = "|".join(words for other, words in _PERIODS.items() if other != period)
+    said = re.search(rf"(per |/ ?)({others})\b", text)
+    if not said and not re.search(rf"(per |/ ?)({_PERIODS[period]})\b", text):
+        shorter = "|".join(list(_SPANS.values())[: list(_SPANS).index(period) + 1])
+        said = re.search(rf"\b({shorter})\b", f"{heading} | {table.caption}")
+    if said:
+        raise ValueError(
+            f"{written} says {said[0]!r}, but the key is {key}. Make them agree, and end the "
+            f"column's heading with {period.replace('_', ' ')}."
+        )
+
+
+def _require_both_ways(table: Table, written: str) -> None:
+    text = f"{_plain(table.headings['amount'])} | {table.caption}"
+    if (said := re.search(_ONE_WAY, text)) and not re.search(_BOTH_WAYS, text):
+        raise ValueError(
+            f"{written} says {said[0]!r}, but goods are those of both directions. Add them up in "
+            "one column, and write båda riktningar in a title."
+        )
 
 
 def distribution_table(
@@ -368,9 +432,17 @@ def sections_table(
     """A list of the study, with a row for each item and a column for each key."""
     table = read_table(written, folder, {**columns, "comment": _COMMENT}, strict=True)
     for heading in table.headings.values():
-        if re.search(r"\b(ha|hektar|hectare|m[2²]|kvm)\b", _plain(heading)):
+        if re.search(rf"(\b|(?<=\d))({_OTHER_AREA})\b", _plain(heading)):
             raise ValueError(f"the heading {heading!r} in {written} is not per km². Convert it.")
-    said = re.search(r"(per |/ ?)(ha|hektar|hectare|m[2²]|kvm)\b", table.caption)
+    density = " | ".join(_plain(h) for name, h in table.headings.items() if "density" in name)
+    said = re.search(
+        rf"{_THOUSANDS}|\b1 ?000\b|\b(lgh|(lägenheter|bostäder|hushåll)(?= ?(/|per )))", density
+    )
+    if said := said or re.search(
+        r"\bi (tusental|1 ?000-tal)|\bin thousands|\(tusental\)", table.caption
+    ):
+        raise ValueError(f"{written} says {said[0]!r}. Give people, with the numbers in full.")
+    said = re.search(rf"(per |/ ?)(\d[\d ]*)?({_OTHER_AREA})\b", table.caption)
     if said and "km" not in table.headings.get("density_per_km2", "km").lower():
         raise ValueError(f"{written} says {said[0]!r}. Convert it, and put km² in the heading.")
     sections = []

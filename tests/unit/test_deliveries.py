@@ -230,13 +230,124 @@ def test_people_by_purpose(tmp_path):
     assert "a route of 8000 m; the plan is 40.0 m from it" in shown
 
 
-def drawing(path, scale, *outlines):
-    codes = [0, "SECTION", 2, "ENTITIES", 0, "TEXT", 8, "A-HUS", 10, 0, 20, 0, 1, "Hus A"]
-    for layer, closed, shape in outlines:
-        xy = shapely.get_coordinates(placed(shape))[: -1 if closed else None] * scale
-        codes += [0, "LWPOLYLINE", 8, layer, 90, len(xy), 70, int(closed)]
-        codes += [code for x, y in xy for code in (10, x, 20, y)]
-    path.write_bytes("".join(f"{c}\r\n" for c in [*codes, 0, "ENDSEC", 0, "EOF"]).encode("cp1252"))
+def outline(layer, closed, shape, scale=1):
+    xy = shapely.get_coordinates(placed(shape))[: -1 if closed else None] * scale
+    corners = [code for x, y in xy for code in (10, x, 20, y)]
+    return [0, "LWPOLYLINE", 8, layer, 90, len(xy), 70, int(closed), *corners]
+
+
+def drawing(path, scale, *outlines, block=(), more=(), end=(0, "ENDSEC", 0, "EOF")):
+    codes = [0, "SECTION", 2, "HEADER", 0, "ENDSEC", 0, "SECTION", 2, "BLOCKS"]
+    codes += [0, "BLOCK", 8, "0", 2, "B", 10, 0, 20, 0, *block, 0, "ENDBLK", 0, "ENDSEC"]
+    codes += [0, "SECTION", 2, "ENTITIES", 0, "TEXT", 8, "A-HUS", 10, 0, 20, 0, 1, "Hus A"]
+    codes += [code for each in outlines for code in outline(*each, scale)]
+    path.write_bytes("".join(f"{c}\r\n" for c in [*codes, *more, *end]).encode("cp1252"))
+
+
+def insert(layer):
+    return [0, "INSERT", 8, layer, 2, "B", 10, 0, 20, 0]
+
+
+DRAWN = {"file": "a.dxf", "crs": "EPSG:3006", "layer": "A-HUS", "purposes": [FLATS]}
+NEXT_DOOR = shapely.box(50, 40, 80, 50)
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        {"more": outline("a-hus", True, NEXT_DOOR)},
+        {"block": outline("A-HUS", True, NEXT_DOOR), "more": insert("0")},
+        {"block": outline("0", True, NEXT_DOOR), "more": insert("A-HUS")},
+        {"block": outline("Annat", True, NEXT_DOOR), "more": insert("A-HUS")},
+        {"more": [*outline("A-HUS", True, NEXT_DOOR), 0, "3DSOLID", 8, "Träd"]},
+    ],
+)
+def test_every_house_that_shows_on_the_drawings_layer_counts_once(tmp_path, second):
+    drawing(tmp_path / "a.dxf", 1, ("A-HUS", True, HOUSE), **second)
+    people = study(tmp_path, {"map.buildings": DRAWN}).site.areas.people
+    assert sorted(people[0]) == approx([10, 15])
+
+
+@pytest.mark.parametrize(
+    ("second", "words"),
+    [
+        ({"more": [0, "REGION", 8, "A-HUS"]}, "type REGION on layer A-HUS"),
+        ({"block": [70, 4, 1, "hus.dwg"], "more": insert("A-HUS")}, "to another drawing"),
+        ({"end": [0, "LINE"]}, "is cut short"),
+    ],
+)
+def test_a_drawing_with_a_house_that_would_be_lost_is_refused(tmp_path, second, words):
+    drawing(tmp_path / "a.dxf", 1, ("A-HUS", True, HOUSE), **second)
+    assert words in refusal(tmp_path, {"map.buildings": DRAWN})
+
+
+@pytest.mark.parametrize(
+    ("columns", "people"),
+    [
+        ({"personer": [200], "personer_d": [0], "personer_n": [0]}, [200, 200]),
+        ({"personer": [0], "tathet": [50_000]}, [10, 10]),
+        ({"personer": [5], "personer_n": [0], "tathet_nat": [50_000]}, [5, 10]),
+        ({"personer": [200], "personer_n": [0]}, [200, 0]),
+    ],
+)
+def test_a_zero_for_an_empty_cell_does_not_hide_people(tmp_path, columns, people):
+    write_layer(tmp_path / "hus.shp", [placed(HOUSE)], columns)
+    site = study(tmp_path, {"map.buildings": "hus.shp"}).site
+    assert site.areas.people.ravel() == approx(people)
+    assert [remark.code for remark in site.reading.remarks] == ["zero_as_empty"] * all(people)
+
+
+def by_purpose(folder, name, attribute="ANDAMAL_1T", **more):
+    columns = {attribute: texts("Bostad; Flerfamiljshus", "Samhällsfunktion; Skola"), **more}
+    write_layer(folder / "by.shp", [placed(HOUSE), placed(NEXT_DOOR)], columns)
+    empty = [FLATS | {"name": each, "day_per_100_m2": 0} for each in ("*", "Samhällsfunktion")]
+    unused = [FLATS | {"name": each} for each in ("Industri", "Bostad; Småhus*")]
+    return {"file": "by.shp", "purposes": [*empty, *unused, FLATS | {"name": name}]}
+
+
+def test_a_detailed_purpose_goes_before_a_longer_general_one(tmp_path):
+    site = study(tmp_path, {"map.buildings": by_purpose(tmp_path, "*Skola")}).site
+    assert site.areas.people[0] == approx([0, 15])
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "words"),
+    [
+        ("Bostäder", {}, "Bostäder fits no building of by.shp, which has Bostad; Flerfamiljshus"),
+        ("Skola", {}, "which has Samhällsfunktion; Skola"),
+        ("Bostad", {"attribute": "typ"}, "no attribute with the purpose"),
+        ("Bostad", {"personer": [0, 300]}, "purposes apply to none"),
+    ],
+)
+def test_a_purpose_that_would_lose_its_people_is_refused(tmp_path, name, more, words):
+    assert words in refusal(tmp_path, {"map.buildings": by_purpose(tmp_path, name, **more)})
+
+
+def test_a_large_file_loses_nothing_near_the_plan_in_silence(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "WHOLE_GEODATA_BYTES", 200)
+    bundle = shapely.GeometryCollection([placed(NEXT_DOOR)])
+    kinds = zip((placed(HOUSE), bundle), ("Bostad", "Skola"), strict=True)
+    write_geojson(tmp_path / "län.geojson", [(s, {"typ": t, "people": 9}) for s, t in kinds])
+    assert "other shapes than polygons" in refusal(tmp_path, {"map.buildings": "län.geojson"})
+    misspelt = {"file": "län.geojson", "where": {"typ": ["Bostad", "Skloa"]}}
+    assert "whose typ is Skloa" in refusal(tmp_path, {"map.buildings": misspelt})
+
+
+def test_parts_of_a_delivery_that_do_not_belong_together_are_refused(tmp_path):
+    write_layer(tmp_path / "old.shp", [placed(HOUSE)], {"personer": [1]})
+    write_layer(tmp_path / "hus.shp", [placed(HOUSE), placed(NEXT_DOOR)], {"personer": [1, 2]})
+    shutil.copy(tmp_path / "old.dbf", tmp_path / "hus.dbf")
+    assert "2 shapes in its .shx and 1 rows" in refusal(tmp_path, {"map.buildings": "hus.shp"})
+    write_layer(tmp_path / "hus.gpkg", [placed(HOUSE)], {"personer": [1]})
+    with zipfile.ZipFile(tmp_path / "hus.zip", "w") as archive:
+        archive.write(tmp_path / "hus.gpkg", "hus.gpkg")
+        archive.writestr("hus.gpkg-wal", "changes")
+    assert "only in hus.gpkg-wal" in refusal(tmp_path, {"map.buildings": "hus.zip"})
+
+
+def test_an_empty_attribute_does_not_hide_its_namesake(tmp_path):
+    write_geojson(tmp_path / "h.geojson", [(placed(HOUSE), {"Personer": 9, "personer": None})])
+    assert study(tmp_path, {"map.buildings": "h.geojson"}).site.areas.people[0] == approx([9])
 
 
 @pytest.mark.parametrize("scale", [1, 1000])

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl.styles import Font
-from studies import ROAD_YAML, cli, closed_form, road, save
+from studies import ROAD_YAML, cli, closed_form, rail, road, save
 
 from riskcore import StudyError, load_study
 from riskcore.core import limits
 from riskcore.study.files import Folder
+from riskcore.study.resolve import input_checksum
 from riskcore.study.spelling import GOODS_CLASSES, Bounds, goods_class
 from riskcore.study.tables import distribution_table, goods_table
 
@@ -97,6 +98,10 @@ def test_a_workbook_is_read_as_it_shows(tmp_path, changes):
         ({"D1": "Från [km]"}, "b.xlsx:1: Från [km]: the heading says km"),
         ({"edit": shown_as("F2", '0" pers/ha"')}, "b.xlsx:2: Täthet: '6000 ha' is not a number"),
         ({"edit": lambda s: setattr(s, "title", "Boende per hektar")}, "says 'per hektar'"),
+        ({"F1": "Täthet (1000/km²)"}, "says '1000'"),
+        ({"F1": "Täthet (pers/1000m2)"}, "is not per km²"),
+        ({"F1": "Täthet (lgh/km²)"}, "says 'lgh'"),
+        ({"A5": "* I tusental"}, "says 'i tusental'"),
         ({"D2": datetime.datetime(2026, 5, 30)}, "Från: 2026-05-30 is a date"),
     ],
 )
@@ -112,6 +117,9 @@ def test_a_cell_in_doubt_is_named(tmp_path, changes, words):
         "Klass;Antal\n2.1 Brandfarliga gaser;10\n5.1 - Oxiderande;2\nPeroxider (5.2);1\n",
         "Klass;Antal [st]\n2.1;10\n5.1;2\n5.2;1\n;\nKälla: egen räkning;\n* Avrundat;\n",
         "Klass;Antal\n2;10\n2.1;10\n5;3\n5.1;2\n5.2;1\nSumma;13\n",
+        "Prognos år 2040, norr- och södergående\nKlass;Antal\n2.1;10\n5.1;2\n5.2;1\n",
+        "Räknat under tre dygn\nKlass;Antal per vecka\n2.1;10\n5.1;2\n5.2;1\n",
+        'Klass;Antal;Kommentar\n2.1;10;"två\nrader"\n5.1;2\n5.2;1\n',
         "Klass;Ton;Antal\n2.1;300;10\n5.1;60;2\n5.2;30;1\n",
         "Klass;Antal;Kommentar\n2.1;10;bilar om 30 ton\n5.1;2\n5.2;1\n",
     ],
@@ -130,6 +138,11 @@ def test_goods_as_agencies_list_them(tmp_path, table):
         ("Klass;Antal\nObs: klass 3;4\n8;1\n", "no class of goods"),
         ("Farligt gods, ton per vecka;\nKlass;Per vecka\n3;1800\n", "says 'ton'"),
         ("Klass;Antal;Enhet\n3;1800;ton\n", "says 'ton'"),
+        ("Årsmedeldygn\nKlass;Antal\n3;2\n", "says 'årsmedeldygn'"),
+        ("Transporter per riktning\nKlass;Antal\n3;2\n", "says 'per riktning'"),
+        ('Klass;Antal;Kommentar\n3;60;"tank\n2.3;1;\n', "g.csv:3: a quotation mark"),
+        ("Klass;Antal\n3;60-20\n", "g.csv:2: Antal: 60-20 does not rise"),
+        ("Klass;Antal\n3;20–60\n8;1\nSumma;20\n", "add up to 41, not 20"),
         ("I tusental\nKlass;Antal transporter\n3;2\n", "says 'tusental'"),
     ],
 )
@@ -154,6 +167,55 @@ def test_tonnes_are_read_only_where_the_table_says_tonnes_a_year(tmp_path):
     for heading in ("Per år", "Ton per vecka", "1000 ton", "Mängd (kg)"):
         with pytest.raises(ValueError, match=r"g\.csv (says|does not say)"):
             goods(tmp_path, f"Klass;{heading}\n3;900\n", "tonnes_per_year")
+
+
+@pytest.mark.parametrize(
+    ("head", "words"),
+    [
+        ("Klass;Ton (september 2006)", "says 'september'"),
+        ("Flöden under en månad\nKlass;Ton", "says 'månad'"),
+        ("Klass;Ton min;Max", "a lower end alone"),
+        ("Klass;Ton norrgående;Södergående", "says 'norrgående'"),
+    ],
+)
+def test_tonnes_that_are_a_part_of_the_year_or_the_flow_are_refused(tmp_path, head, words):
+    with pytest.raises(ValueError, match=words):
+        goods(tmp_path, f"{head}\n3;900\n", "tonnes_per_year")
+
+
+def test_a_period_in_the_sheets_name_must_be_the_keys(tmp_path):
+    rows = [["Klass", "Antal"], [3, 60]]
+    workbook(tmp_path / "g.xlsx", rows, lambda sheet: setattr(sheet, "title", "Per dygn"))
+    with pytest.raises(ValueError, match="says 'per dygn'"):
+        goods_table("g.xlsx", Folder(tmp_path), "per_week", Bounds())
+
+
+@pytest.mark.parametrize("name", ["g.csv", "g.xlsx"])
+@pytest.mark.parametrize(
+    ("study", "key", "heading", "amounts", "more"),
+    [
+        (road, "per_year", "Antal per år", ["100–16 500", 30], {}),
+        (road, "shares", "Andel", ["10-30 %", "80 %"], {"share_of_heavy": 0.04}),
+        (road, "tonnes_per_year", "Ton per år", ["100–16 500", 900], {"tonnes_per_load": 30}),
+        (
+            *(rail, "tonnes_per_year", "Ton", ["0 - 5200", 900]),
+            {"tonnes_per_load": 50, "wagons_per_train": 30},
+        ),
+    ],
+)
+def test_intervals_and_tonnes_in_a_table_are_as_in_the_study(
+    tmp_path, name, study, key, heading, amounts, more
+):
+    inline = dict(zip(("2.1", "3"), amounts, strict=True))
+    rows = [("Klass", heading), *inline.items()]
+    save(tmp_path, "".join(f"{a};{b}\n" for a, b in rows), "g.csv")
+    workbook(tmp_path / "g.xlsx", rows)
+    written, tabled = (
+        load_study(save(tmp_path, study({"sources.0.goods": {key: given, **more}})))
+        for given in (inline, name)
+    )
+    assert getattr(tabled.spec.sources[0].goods, key)["2.1"].kind == "uniform"
+    assert input_checksum(tabled) == input_checksum(written)
 
 
 @given(st.sampled_from(GOODS_CLASSES[:-1]), st.sampled_from([" ", " - ", ": ", ". "]))

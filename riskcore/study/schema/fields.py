@@ -23,7 +23,7 @@ from riskcore.core.distributions import PARAMETERS, TABLES, Distribution, Uncert
 from riskcore.core.words import words
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder, control_character
-from riskcore.study.spelling import Bounds, suggestion, yes_or_no
+from riskcore.study.spelling import Bounds, interval, suggestion, yes_or_no
 from riskcore.study.tables import distribution_table
 from riskcore.study.yaml_reader import CutScalar
 
@@ -41,19 +41,6 @@ def from_table(read: Callable[..., Any], *arguments: Any) -> Any:
         return read(*arguments)
     except StudyError as error:
         raise TableError(error.faults) from None
-
-
-def interval(written: Any) -> list[str] | None:
-    """The ends of an interval, as MSB's maps of flows give them.
-
-    >>> interval("100–16 500"), interval("1e-7"), interval("-5")
-    (['100', '16 500'], None, None)
-    """
-    found = re.fullmatch(r"(\d[\d\s.,]*?%?)\s*[-–—]\s*(\d[\d\s.,]*%?)", str(written).strip())
-    if not found or not isinstance(written, str):
-        return None
-    low, high = found.groups()
-    return [low + "%" * (high.endswith("%") and not low.endswith("%")), high]
 
 
 def read_uncertain(written: Any, bounds: Bounds, folder: Folder) -> Uncertain:

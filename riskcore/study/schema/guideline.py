@@ -6,7 +6,6 @@ from pydantic import BeforeValidator, ValidationInfo
 
 from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
-from riskcore.study.files import read_text
 from riskcore.study.schema.fields import (
     Distance,
     Flag,
@@ -58,9 +57,10 @@ class Guideline(Section):
 
 
 def _from_file(name: str, info: ValidationInfo) -> Guideline:
-    path = folder_of(info).find(name, table=True)[1]
-    document = read_yaml(read_text(path, limits.STUDY_BYTES), str(folder_of(info).root / name))
-    guideline, problems = validate(document.data, folder_of(info), Guideline)
+    folder = folder_of(info)
+    name = folder.find(name, table=True)[0]
+    document = read_yaml(folder.text(name, limits.STUDY_BYTES), str(folder.root / name))
+    guideline, problems = validate(document.data, folder, Guideline)
     faults = [
         *document.faults,
         *(p if isinstance(p, Fault) else document.fault(*p) for p in problems),
