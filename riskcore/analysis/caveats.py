@@ -11,6 +11,7 @@ from riskcore.variant.variant import Variant
 _DESCRIBED_M2 = 100_000
 """People who span less than a tenth of the criteria's km² describe no surroundings."""
 _MISSED_SHARE = 0.01
+_ABOUT_SOURCES = ("goods_unknown", "nothing_counted", "slopes_towards_plan")
 
 
 def caveats_of(base: Variant) -> Iterator[Note]:
@@ -26,7 +27,7 @@ def caveats_of(base: Variant) -> Iterator[Note]:
             "the surroundings as population: {density_per_km2: ...}; write 0 if nobody is there."
         )
         yield Note("no_surroundings", message)
-    yield from (note for note in base.inputs.notes if note.code == "goods_unknown")
+    yield from (note for note in base.inputs.notes if note.code in _ABOUT_SOURCES)
     for source in base.site.lines if base.site and base.on_map else ():
         if (end_m := _short_end_m(base, source)) is not None:
             message = (

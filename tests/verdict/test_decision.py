@@ -182,6 +182,24 @@ def test_outdoor_stay_is_barred_far_out_only_where_homes_are(per_km_year, from_m
     assert assess(closed_form(changes)).decision.outdoor_stay_from_m["Provsträcka"] >= 195
 
 
+def test_land_is_kept_free_no_further_than_a_point_source_reaches():
+    leak = {"id": "leak", "frequency_per_year": 1e-4, "reach_m": 42, "indoor_lethality": 1}
+    tank = {"name": "Tank", "kind": "point", "scenarios": [leak]}
+    data = closed_form({"sources": [tank], "plan": [HOUSE | {"distance_m": 130}]})
+    assert assess(data).decision.building_free_m == {"Tank": 45}
+
+
+def test_a_use_inside_a_chosen_distance_must_move():
+    setback = {"kind": "building_free", "distance_m": 110}
+    data = closed_form({"plan": [HOUSE | {"distance_m": 40}], "measures": [setback]})
+    assert [(use.move_m, use.must_move) for use in assess(data).decision.uses] == [(70, True)]
+
+
+def test_goods_of_no_calculated_class_stand_beside_the_verdict():
+    results = assess(road({"sources.0.goods": {"per_week": {"other": 40}}})).results()
+    assert (results["zone"], results["caveats"][0]["code"]) == ("low", "nothing_counted")
+
+
 def test_a_zone_begins_further_out_inside_a_bend(tmp_path):
     data = closed_form(
         {

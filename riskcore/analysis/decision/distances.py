@@ -68,7 +68,8 @@ def under_from_m(variant: Variant, level: float) -> BySource:
 def building_free_m(final: Variant, screening_m: float) -> BySource:
     """The distance that the buildings are calculated at.
 
-    One that is measured off a drawing is rounded down, where individual risk allows it.
+    One that is measured off a drawing is rounded down, where individual risk allows it, and
+    goes no further than the source's accidents reach.
     """
     first, *others = final.routes.values()
     if final.exposure.parallel:
@@ -79,8 +80,11 @@ def building_free_m(final: Variant, screening_m: float) -> BySource:
     result = {}
     for name, route in final.routes.items():
         drawn_m, alone = final.to_buildings_m(route), final.alone(name)
+        reach_m = max(
+            (r.max_m for s in alone.scenarios for r in (s.reach, s.reach_inside)), default=0.0
+        )
         options = (
-            min(screening_m, drawn_m // STEP_M * STEP_M),
+            min(screening_m, drawn_m // STEP_M * STEP_M, max(rounded_up(reach_m), route.front_m)),
             drawn_m // STEP_M * STEP_M,
             drawn_m // 1,
         )

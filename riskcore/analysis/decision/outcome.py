@@ -60,6 +60,8 @@ class JudgedUse:
     """From that source, as drawn."""
     move_m: float
     """How much further off its zone begins."""
+    must_move: bool
+    """As drawn it is over the upper line or against the provisions. Otherwise it is advice."""
 
 
 @dataclass(frozen=True)
@@ -256,6 +258,8 @@ def _judge(
         source=source,
         distance_m=drawn.distances_m[source],
         move_m=float(math.ceil(round(lacking_m[source], 6))),
+        must_move=lacking_m[source] > 0
+        and (own == "intolerable" or use.outdoor or room_m[source] < terms.free_m.get(source, 0)),
     )
 
 
@@ -276,4 +280,6 @@ def _advised(final: Variant, guidance: Guidance, method: dict[str, float]) -> li
             nearest_m = min((use.distances_m[source.name] for use in uses), default=advised_m)
             if nearest_m < advised_m:
                 found.append(Advised(kind, source.name, nearest_m, advised_m))
+                if uses is homes:  # The shorter guide distance says it all.
+                    break
     return found
