@@ -90,10 +90,10 @@ def test_a_notebook_that_exits_early_is_a_failure(tmp_path, monkeypatch):
     assert not (tmp_path / "out").exists()
 
 
-def test_a_fault_in_a_built_in_chapter_is_named(tmp_path, monkeypatch):
+def test_a_fault_is_named_even_if_the_kernel_shows_no_traceback(tmp_path, monkeypatch):
     master = nbformat.read(notebook.NOTEBOOKS / "master.ipynb", as_version=4)
     broken = (
-        "import jinja2\n"
+        "import jinja2; get_ipython().showtraceback = lambda *_, **__: None\n"
         "jinja2.Template('{{ finns_inte }}', undefined=jinja2.StrictUndefined).render()"
     )
     master.cells.insert(2, nbformat.v4.new_code_cell(broken))
