@@ -1,10 +1,9 @@
 """Individual risk at points of the map: each survival function, summed along its line."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +13,9 @@ from riskcore.core.distributions import FloatArray
 from riskcore.core.reach import Reach
 from riskcore.core.scenario import Barrier, Route, Scenario, held_at
 from riskcore.core.site import Site
-from riskcore.risk.individual import derailment_unit_risk
-from riskcore.risk.map.memory import remembered
+from riskcore.risk.individual import derailment_unit_risk, weights
+from riskcore.risk.map.memory import geometry, remembered
+from riskcore.risk.map.polar import Index
 from riskcore.risk.map.wind import TURN, downwind_share
 
 _BIN_M = 0.05
@@ -67,10 +67,17 @@ class _Line:
         return self.at(middle_m[near]), direction, np.diff(cuts_m)[near], middle_m[near]
 
 
+class _Track(NamedTuple):
+    site: Site
+    source: str
+    behind_m: float
+    width_m: float
+    lanes: tuple[tuple[float, float], ...]
+
+
 class _Term(NamedTuple):
     """What scenarios that can be summed along a line together have in common."""
 
-    row: int
     wedge: float
     """A plume's angle, where the wind matters."""
     barriers: tuple[Barrier, ...]
@@ -78,9 +85,14 @@ class _Term(NamedTuple):
     """It is for the accidents beside the barriers, or for all others."""
 
 
-@remembered
+def _bins(reach: Reach) -> int:
+    """The last lies beyond the reach."""
+    return math.ceil(reach.max_m / _BIN_M) + 1
+
+
+@geometry
 def _survival(reach: Reach) -> FloatArray:
-    return reach.survival((np.arange(math.ceil(reach.max_m / _BIN_M) + 1) + 0.5) * _BIN_M)
+    return reach.survival((np.arange(_bins(reach)) + 0.5) * _BIN_M)
 
 
 @lru_cache(maxsize=64)
@@ -95,30 +107,31 @@ class Field:
         self, site: Site, scenarios: Sequence[Scenario], routes: Mapping[str, Route]
     ) -> None:
         self.site, self.scenarios, self.routes = site, scenarios, routes
-        self._kernels: dict[tuple[str, float, bool], dict[_Term, FloatArray]] = {}
 
     def risk(self, clusters: Sequence[FloatArray]) -> FloatArray:
         """Within about 1 %, for points that come in groups of near neighbours."""
-        return self._rows(clusters, COARSE, summed=True)[0]
+        points = np.vstack(clusters)
+        risk = np.zeros(len(points))
+        for s in filter(_is_direct, self.scenarios):
+            risk += s.frequency * s.direction_factor * self._direct(s, points)
+        for track, kernels in self._kernels.items():
+            risk += np.hstack([_summed(track, kernels, each) for each in clusters])
+        return risk
 
     def unit_risk(self, points: FloatArray) -> FloatArray:
         """Risk per unit of frequency and direction factor: scenarios by points."""
+        rows = np.zeros((len(self.scenarios), len(points)))
         if not len(points):
-            return np.zeros((len(self.scenarios), 0))
-        return self._rows(list(points[:, None]), FINE, summed=False)
-
-    def _rows(self, clusters: Sequence[FloatArray], steps: Steps, summed: bool) -> FloatArray:
-        points = np.vstack(clusters)
-        rows = np.zeros((1 if summed else len(self.scenarios), len(points)))
+            return rows
         for index, s in enumerate(self.scenarios):
-            if s.footprint == "derailment" or s.at_point:
-                scale = s.frequency * s.direction_factor if summed else 1
-                rows[0 if summed else index] += scale * self._direct(s, points)
-        for source, behind_m in dict.fromkeys((s.source, s.behind_m) for s in self.scenarios):
-            if kernels := self._kernels_of(source, behind_m, summed):
-                route = self.routes[source]
-                found = [self._along(route, behind_m, kernels, each, steps) for each in clusters]
-                np.add.at(rows, [term.row for term in kernels], np.hstack(found))
+            if _is_direct(s):
+                rows[index] = self._direct(s, points)
+        for track, terms in self._terms.items():
+            for column, point in enumerate(points.tolist()):
+                for term, reaches in terms.items():
+                    known = _unit_risks(track, term, tuple(point), tuple(reaches))
+                    for risk, own in zip(known, reaches.values(), strict=True):
+                        rows[own, column] += risk
         return rows
 
     def _direct(self, scenario: Scenario, points: FloatArray) -> FloatArray:
@@ -137,64 +150,112 @@ class Field:
             reached * downwind_share(self.site.wind_rose, np.arctan2(dy, dx), wedge) * TURN / wedge
         )
 
-    def _kernels_of(self, source: str, behind_m: float, summed: bool) -> dict[_Term, FloatArray]:
-        """By distance, the chance of reaching that far or, if `summed`, its frequency."""
-        if (source, behind_m, summed) not in self._kernels:
-            own = [
-                (index, s)
-                for index, s in enumerate(self.scenarios)
-                if (s.source, s.behind_m) == (source, behind_m)
-                and s.footprint != "derailment"
-                and not s.at_point
-            ]
-            size = max((len(_survival(s.reach)) for _, s in own), default=0)
-            kernels: dict[_Term, FloatArray] = defaultdict(lambda: np.zeros(size))
-            for index, s in own:
-                blown = s.footprint == "plume" and self.site.wind_rose
-                wedge = TURN * float(s.direction_factor) if blown else 0.0
-                for held in (False, True)[: 1 + bool(s.barriers)]:
-                    survival = _survival(s.reaches(held)[0])
-                    scale = s.frequency * s.direction_factor if summed else 1
-                    term = _Term(0 if summed else index, wedge, s.barriers, held)
-                    kernels[term][: len(survival)] += scale * survival
-            self._kernels[source, behind_m, summed] = kernels
-        return self._kernels[source, behind_m, summed]
+    @cached_property
+    def _terms(self) -> dict[_Track, dict[_Term, dict[Reach, list[int]]]]:
+        """The rows of the scenarios that are summed along a line, by what they have in common."""
+        found: dict[_Track, dict[_Term, dict[Reach, list[int]]]] = {}
+        for index, s in enumerate(self.scenarios):
+            route = self.routes[s.source]
+            blown = s.footprint == "plume" and self.site.wind_rose
+            track = _Track(self.site, s.source, s.behind_m, route.width_m, route.lanes)
+            for held in () if _is_direct(s) else (False, True)[: 1 + bool(s.barriers)]:
+                term = _Term(TURN * float(s.direction_factor) if blown else 0.0, s.barriers, held)
+                reaches = found.setdefault(track, {}).setdefault(term, {})
+                reaches.setdefault(s.reaches(held)[0], []).append(index)
+        return found
 
-    def _along(
-        self,
-        route: Route,
-        track_m: float,
-        kernels: dict[_Term, FloatArray],
-        points: FloatArray,
-        steps: Steps,
-    ) -> FloatArray:
-        site, last = self.site, len(next(iter(kernels.values()))) - 1
-        middle, direction, length_m, on_line_m = _line(site, route.name).pieces(
-            points, last * _BIN_M + route.width_m + track_m, steps
+    @cached_property
+    def _kernels(self) -> dict[_Track, dict[_Term, FloatArray]]:
+        """By distance, how often an accident reaches that far."""
+        scale = weights(self.scenarios)
+
+        def kernel(reaches: dict[Reach, list[int]]) -> FloatArray:
+            summed = np.zeros(max(map(_bins, reaches)))
+            for reach, rows in reaches.items():
+                summed[: _bins(reach)] += scale[rows].sum() * _survival(reach)
+            return summed
+
+        return {
+            track: {term: kernel(reaches) for term, reaches in terms.items()}
+            for track, terms in self._terms.items()
+        }
+
+
+def _is_direct(scenario: Scenario) -> bool:
+    return scenario.footprint == "derailment" or scenario.at_point
+
+
+class _View:
+    """The steps of a track, as seen from some points: a row for each point."""
+
+    def __init__(self, track: _Track, points: FloatArray, reach_m: float, steps: Steps) -> None:
+        middle, direction, length_m, on_line_m = _line(track.site, track.source).pieces(
+            points, reach_m + track.width_m + track.behind_m, steps
         )
-        zero_m, facing = site.frame(route.name)
-        middle = middle + track_m * facing * direction[:, ::-1] * (1, -1)
-        dx, dy = points[:, :1] - middle[:, 0], points[:, 1:] - middle[:, 1]
-        along2 = (dx * direction[:, 0] + dy * direction[:, 1]) ** 2
-        to_the_right_m = dx * direction[:, 1] - dy * direction[:, 0]
-        shares: list[Any] = []
-        if any(term.wedge for term in kernels):
-            bearing = ((np.arctan2(dy, dx) + np.pi) * (_BEARINGS / TURN)).astype(
-                np.intp
-            ) % _BEARINGS
-        for term in kernels:
-            share = _cover(site, term.wedge)[bearing] if term.wedge else 1.0
-            if term.barriers:
-                held = held_at(term.barriers, (on_line_m - zero_m) * facing, run_out=True)
-                share = share * (np.where(to_the_right_m * facing <= 0, *held) == term.held)
-            shares.append(share)
-        block = np.zeros((len(kernels), len(points)))
-        for behind_m, lane in route.lanes:
-            beside = np.maximum(np.abs(to_the_right_m) - (route.width_m / 2 - behind_m), 0)
-            bins = np.minimum((np.sqrt(along2 + beside**2) / _BIN_M).astype(np.intp), last)
-            for row, (kernel, share) in enumerate(zip(kernels.values(), shares, strict=True)):
-                block[row] += lane / 1000 * ((kernel[bins] * share) @ length_m)
-        return block
+        zero_m, self._facing = track.site.frame(track.source)
+        middle = middle + track.behind_m * self._facing * direction[:, ::-1] * (1, -1)
+        self._dx, self._dy = points[:, :1] - middle[:, 0], points[:, 1:] - middle[:, 1]
+        along2 = (self._dx * direction[:, 0] + self._dy * direction[:, 1]) ** 2
+        self._right_m = self._dx * direction[:, 1] - self._dy * direction[:, 0]
+        self._site, self._along_m = track.site, (on_line_m - zero_m) * self._facing
+        self.lanes: list[tuple[Index, FloatArray]] = []
+        """The bin of each step's distance, and its kilometres times the lane's share."""
+        for behind_m, share in track.lanes:
+            beside = np.maximum(np.abs(self._right_m) - (track.width_m / 2 - behind_m), 0)
+            bins = (np.sqrt(along2 + beside**2) / _BIN_M).astype(np.intp)
+            self.lanes.append((bins, share / 1000 * length_m))
+
+    @cached_property
+    def _bearing(self) -> Index:
+        turned = (np.arctan2(self._dy, self._dx) + np.pi) * (_BEARINGS / TURN)
+        return turned.astype(np.intp) % _BEARINGS
+
+    def share(self, term: _Term) -> Any:
+        """How much each step counts for the term."""
+        share = _cover(self._site, term.wedge)[self._bearing] if term.wedge else 1.0
+        if term.barriers:
+            held = held_at(term.barriers, self._along_m, run_out=True)
+            return share * (np.where(self._right_m * self._facing <= 0, *held) == term.held)
+        return share
+
+
+def _summed(track: _Track, kernels: dict[_Term, FloatArray], points: FloatArray) -> FloatArray:
+    view = _View(track, points, max(map(len, kernels.values())) * _BIN_M, COARSE)
+    risk = np.zeros(len(points))
+    for term, kernel in kernels.items():
+        share = view.share(term)
+        for bins, length_km in view.lanes:
+            risk += (kernel.take(bins, mode="clip") * share) @ length_km
+    return risk
+
+
+@lru_cache(maxsize=4)
+def _close_view(track: _Track, point: tuple[float, ...]) -> _View:
+    return _View(track, np.array([point]), math.inf, FINE)
+
+
+@geometry
+def _by_distance(
+    track: _Track, term: _Term, point: tuple[float, ...]
+) -> tuple[FloatArray, FloatArray]:
+    """Rising distances from the point, and the kilometres of track that count at each."""
+    view = _close_view(track, point)
+    bins = np.concatenate([bins[0] for bins, _ in view.lanes])
+    share = view.share(term)
+    length_km = np.concatenate([(share * length_km).ravel() for _, length_km in view.lanes])
+    order = np.argsort(bins, kind="stable")
+    order = order[length_km[order] > 0]
+    return (bins[order] + 0.5) * _BIN_M, length_km[order]
+
+
+@remembered
+def _unit_risks(
+    track: _Track, term: _Term, point: tuple[float, ...], reaches: tuple[Reach, ...]
+) -> FloatArray:
+    distance_m, length_km = _by_distance(track, term, point)
+    ends = np.searchsorted(distance_m, [reach.max_m for reach in reaches])
+    each = zip(reaches, ends, strict=True)
+    return np.array([reach.survival(distance_m[:end]) @ length_km[:end] for reach, end in each])
 
 
 @lru_cache(maxsize=64)
