@@ -1,19 +1,24 @@
 """How many of a crowd each accident of the lattice kills."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Scenario, held_at
+from riskcore.risk.map import lumps, polar
 from riskcore.risk.map.crowd import Crowd
 from riskcore.risk.map.lattice import Situations, Strata
+from riskcore.risk.map.lumps import Lumps, Points
 from riskcore.risk.map.memory import geometry, remembered
-from riskcore.risk.map.polar import Index, Triangles, mean_area_m2, sum_by_row, triangles
+from riskcore.risk.map.polar import Edges, Index, Triangles
 from riskcore.risk.map.stretch import Stretch
 
 _EDGES_AT_ONCE = 20_000
+_HORIZONS_M = (75.0, 150.0, 300.0, 600.0, np.inf)
+"""Scenarios of about the same reach share a view of the crowd."""
 
 
 class Killed(NamedTuple):
@@ -23,31 +28,64 @@ class Killed(NamedTuple):
     """By day and by night, by stratum of reach, by those situations."""
 
 
+Seen = Triangles | Points
+
+
 @geometry
+def _near(crowd: Crowd, within_m: float) -> tuple[Edges | Lumps, ...]:
+    return tuple(each.where(crowd.distance_m[each.part] < within_m) for each in crowd.outlines)
+
+
 def _seen(
-    crowd: Crowd, stretch: Stretch, situations: Situations, start: int, end: int
-) -> Triangles:
-    seen = triangles(
-        crowd.edges, stretch.xy[start:end], situations.axes[start:end], situations.wedge
+    crowd: Crowd, stretch: Stretch, situations: Situations, within_m: float, behind_m: float
+) -> Iterator[Seen]:
+    """In portions that fit a processor's cache."""
+    for kind, near in enumerate(_near(crowd, within_m + behind_m)):
+        step = max(_EDGES_AT_ONCE // max(len(near.part), 1), 1)
+        for start in range(0, len(stretch.xy) if len(near.part) else 0, step):
+            yield _portion(crowd, stretch, situations, within_m, behind_m, kind, start, step)
+
+
+@geometry
+def _portion(
+    crowd: Crowd,
+    stretch: Stretch,
+    situations: Situations,
+    within_m: float,
+    behind_m: float,
+    kind: int,
+    start: int,
+    step: int,
+) -> Seen:
+    near = _near(crowd, within_m + behind_m)[kind]
+    view = stretch.xy[start : start + step], situations.axes[start : start + step], situations.wedge
+    seen = (
+        lumps.points(near, *view, within_m)
+        if isinstance(near, Lumps)
+        else polar.triangles(near, *view, within_m)
     )
     return seen._replace(situation=seen.situation + start * situations.axes.shape[1])
 
 
+def _sums(seen: Seen) -> Any:
+    return lumps if isinstance(seen, Points) else polar
+
+
 def _terms(
     scenario: Scenario, crowd: Crowd, stretch: Stretch, situations: Situations, strata: Strata
-) -> Iterator[tuple[Triangles, FloatArray, FloatArray]]:
-    """Triangles that add up to the crowd's deaths, with their radii and the deaths per m²."""
-    if crowd.distance_m.min(initial=np.inf) - scenario.behind_m >= max(
-        r.max_m for r in scenario.reaches(held=False)
-    ):
+) -> Iterator[tuple[Seen, FloatArray, FloatArray]]:
+    """What adds up to the crowd's deaths, with its radii and the deaths per m²."""
+    furthest_m = max(reach.max_m for reach in scenario.reaches(held=False))
+    if crowd.distance_m.min(initial=np.inf) - scenario.behind_m >= furthest_m:
         return
     killed, held = (
         crowd.killed_per_m2(scenario),
         held_at(scenario.barriers, stretch.along_m, run_out=False),
     )
-    step = max(_EDGES_AT_ONCE // len(crowd.edges.part), 1)
-    for start in range(0, len(stretch.xy), step):
-        seen = _seen(crowd, stretch, situations, start, start + step)
+    radii_of = cache(strata.radii_m)
+    furthest_m = max(radii_of(r)[-1, -1] for h in (False, True) for r in scenario.reaches(h))
+    within_m = next(m for m in _HORIZONS_M if m >= furthest_m)
+    for seen in _seen(crowd, stretch, situations, within_m, scenario.behind_m):
         shielded = (
             held[1 - crowd.on_plan_side[seen.part], seen.situation // situations.axes.shape[1]]
             if held.any()
@@ -57,7 +95,7 @@ def _terms(
             outdoors, indoors = scenario.reaches(is_held)
             kinds = [(outdoors, killed[0]), (indoors, killed[1])]
             for reach, per_m2 in [(outdoors, killed.sum(axis=0))] if indoors is outdoors else kinds:
-                radii_m = strata.radii_m(reach)
+                radii_m = radii_of(reach)
                 own = seen.where((seen.part_from_m < radii_m[-1, -1]) & (shielded == is_held))
                 if len(own.part):
                     yield own, radii_m, per_m2
@@ -77,22 +115,26 @@ def killed_in(
     series, result = strata.series(situations.shift.ravel()), []
     for seen, radii_m, per_m2 in _terms(scenario, crowd, stretch, situations, strata):
         found, row = distinct(seen.situation, len(series))
-        result.append(Killed(found, sum_by_row(seen, radii_m, row, series[found], per_m2)))
+        result.append(
+            Killed(found, _sums(seen).sum_by_row(seen, radii_m, row, series[found], per_m2))
+        )
     return result
 
 
+@remembered
 def killed_by_part(
     scenario: Scenario,
     crowd: Crowd,
     stretch: Stretch,
     situations: Situations,
     strata: Strata,
-    weight: FloatArray,
+    counted: bytes,
 ) -> FloatArray:
-    """The mean by day and by night, with a weight for each situation."""
+    """The mean by day and by night. `counted` has a flag for each place of the stretch."""
+    weight = (situations.weight * np.frombuffer(counted, bool)[:, None]).ravel()
     series, result = strata.series(situations.shift.ravel()), np.zeros((2, len(crowd.rows)))
     for seen, radii_m, per_m2 in _terms(scenario, crowd, stretch, situations, strata):
-        area_m2 = mean_area_m2(seen, radii_m, series[seen.situation], strata.mass)
+        area_m2 = _sums(seen).mean_area_m2(seen, radii_m, series[seen.situation], strata.mass)
         struck_m2 = np.bincount(seen.part, area_m2 * weight[seen.situation], len(crowd.rows))
         result += per_m2 * np.where(struck_m2 > 1e-9, struck_m2, 0)
     return result

@@ -12,6 +12,7 @@ from riskcore.core.distributions import FloatArray
 from riskcore.core.scenario import Scenario
 from riskcore.core.setback import Clearances, set_back
 from riskcore.core.site import Mask, Shapes, Site, inside, on_the_left, outside
+from riskcore.risk.map.lumps import Lumps, lumps_of
 from riskcore.risk.map.polar import Edges, edges_of
 
 _SEAM_M = 1e-3
@@ -41,13 +42,14 @@ class Crowd:
         return np.stack([self.per_m2[0], self.per_m2[1] * indoors[border]])
 
     @cached_property
-    def edges(self) -> Edges:
+    def outlines(self) -> tuple[Edges, Lumps]:
         """Among many houses, one that has few of the people and looks small is a point."""
         corners = shapely.bounds(self.shapes)
         size = np.hypot(*(corners[:, 2:] - corners[:, :2]).T) / np.maximum(self.distance_m, 1e-9)
         people = self.per_m2.sum(axis=0).max(axis=0) * shapely.area(self.shapes)
         lumps = (size < 0.5) & (people * size < _LUMP_ERROR * people[size < 0.5].sum())
-        return edges_of(self.shapes, lumps & (lumps.sum() >= _LUMPS_FROM))
+        lumps &= lumps.sum() >= _LUMPS_FROM
+        return edges_of(self.shapes, ~lumps), lumps_of(self.shapes, lumps)
 
 
 @lru_cache(maxsize=64)

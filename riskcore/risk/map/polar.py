@@ -4,6 +4,7 @@ A polygon is the signed sum of the triangles from the place to each of its edges
 a triangle within a radius is known exactly, so nothing is smeared over sectors or rings.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from riskcore.risk.map.wind import TURN
 
 Index = NDArray[np.intp]
 
+_CELLS = 4096
+
 
 class Edges(NamedTuple):
     """In the order of their polygons."""
@@ -24,8 +27,9 @@ class Edges(NamedTuple):
     start: FloatArray
     end: FloatArray
     part: Index
-    lump_m2: FloatArray
-    """The area of a polygon that is taken as a point, with one edge of no length."""
+
+    def where(self, kept: Mask) -> "Edges":
+        return Edges._make(each[kept] for each in self)
 
 
 class Triangles(NamedTuple):
@@ -51,50 +55,57 @@ class Triangles(NamedTuple):
         return self if len(rows) == len(kept) else Triangles._make(each[rows] for each in self)
 
 
-def edges_of(shapes: Shapes, lumps: Mask) -> Edges:
+def edges_of(shapes: Shapes, kept: Mask) -> Edges:
     """Anticlockwise round each polygon, clockwise round its holes."""
-    rings, part = shapely.get_rings(shapely.orient_polygons(shapes[~lumps]), return_index=True)
+    rings, part = shapely.get_rings(shapely.orient_polygons(shapes[kept]), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     joined = (ring[1:] == ring[:-1]) & (xy[1:] != xy[:-1]).any(axis=1)
-    points = shapely.get_coordinates(shapely.centroid(shapes[lumps]))
-    return Edges(
-        np.vstack([xy[:-1][joined], points]),
-        np.vstack([xy[1:][joined], points]),
-        np.r_[np.flatnonzero(~lumps)[part[ring[1:][joined]]], np.flatnonzero(lumps)],
-        np.r_[np.zeros(joined.sum()), shapely.area(shapes[lumps])],
-    )
+    return Edges(xy[:-1][joined], xy[1:][joined], np.flatnonzero(kept)[part[ring[1:][joined]]])
 
 
-def triangles(edges: Edges, places: FloatArray, axes: FloatArray, wedge: float) -> Triangles:
+def directions_over(
+    low: FloatArray, high: FloatArray, wedge: float, count: int
+) -> tuple[Index, Index]:
+    """Of `count` wedges evenly round the circle, those that touch each span of angles.
+
+    Gives the span and the wedge's number, which is not kept within a turn.
+    """
+    first = np.ceil((low - wedge / 2) * (count / TURN)).astype(np.intp)
+    last = np.floor((high + wedge / 2) * (count / TURN)).astype(np.intp)
+    of, step = runs(last - first + 1)
+    return of, first[of] + step
+
+
+def triangles(
+    edges: Edges, places: FloatArray, axes: FloatArray, wedge: float, within_m: float = np.inf
+) -> Triangles:
     """`axes` has a row for each place, of directions evenly round the circle.
 
     A situation is a place and a direction. A `wedge` of a whole turn has one direction.
+    A polygon that lies further off than `within_m` is left out.
     """
     edge: Any
     x, y = (edges.start[:, i] - places[:, i, None] for i in (0, 1))
-    length_m, is_lump = np.hypot(*(edges.end - edges.start).T), edges.lump_m2 > 0
-    dx, dy = (edges.end - edges.start).T / np.where(is_lump, 1, length_m)
-    across_m = np.where(is_lump, np.sqrt(x * x + y * y), x * dy - y * dx)
+    length_m = np.hypot(*(edges.end - edges.start).T)
+    dx, dy = (edges.end - edges.start).T / length_m
+    across_m = x * dy - y * dx
     sign, height_m = np.where(across_m < 0, -1.0, 1.0), np.abs(across_m)
     low_m = np.where(sign > 0, x * dx + y * dy, -(x * dx + y * dy) - length_m)
     high_m = low_m + length_m
     nearest_m = np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
     firsts = np.r_[True, edges.part[1:] != edges.part[:-1]]
     part_from_m = np.minimum.reduceat(nearest_m, np.flatnonzero(firsts), axis=1)
-    situation, edge = np.nonzero(height_m > 1e-7)
-    part_from_m = part_from_m[situation, (np.cumsum(firsts) - 1)[edge]]
-    x, y, sign, height_m, low_m, high_m = (
-        each[situation, edge] for each in (x, y, sign, height_m, low_m, high_m)
+    part_from_m = part_from_m[:, np.cumsum(firsts) - 1]
+    kept = np.flatnonzero((height_m > 1e-7) & (part_from_m < within_m))
+    situation, edge = np.divmod(kept, len(length_m))
+    part_from_m, sign, height_m, low_m, high_m = (
+        each.take(kept) for each in (part_from_m, sign, height_m, low_m, high_m)
     )
     low, high = np.arctan2(low_m, height_m), np.arctan2(high_m, height_m)
     if wedge < TURN:
         count = axes.shape[1]
-        normal = np.arctan2(*np.where(is_lump[edge], (y, x), (-sign * dx[edge], sign * dy[edge])))
-        normal -= axes[situation, 0]
-        first = np.ceil((normal + low - wedge / 2) * (count / TURN)).astype(np.intp)
-        last = np.floor((normal + high + wedge / 2) * (count / TURN)).astype(np.intp)
-        of, step = runs(last - first + 1)
-        number = first[of] + step
+        normal = np.arctan2(-sign * dx[edge], sign * dy[edge]) - axes[situation, 0]
+        of, number = directions_over(normal + low, normal + high, wedge, count)
         axis = number * (TURN / count) - normal[of]
         situation = situation[of] * count + number % count
         edge, part_from_m, sign, height_m = (a[of] for a in (edge, part_from_m, sign, height_m))
@@ -115,7 +126,7 @@ def triangles(edges: Edges, places: FloatArray, axes: FloatArray, wedge: float) 
         (low, low_m), (high, high_m) = ends
     near_m = np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
     far_m = np.sqrt(height_m**2 + np.maximum(-low_m, high_m) ** 2)
-    area_m2 = height_m * (high_m - low_m) / 2 + edges.lump_m2[edge]
+    area_m2 = height_m * (high_m - low_m) / 2
     shape = sign, height_m, low, high, low_m, high_m, near_m, far_m, area_m2
     return Triangles._make((situation, edges.part[edge], part_from_m, *shape))
 
@@ -131,16 +142,31 @@ class Cut(NamedTuple):
     """With the two above, each triangle's area within each radius between."""
 
 
+def radii_below(radii_m: FloatArray, series: Index, *lengths_m: FloatArray) -> Iterator[Index]:
+    """For each length, how many radii of its column are shorter. A table beats a binary search.
+
+    >>> radii_m = np.array([[1.0, 2.0], [3.0, 4.0]])
+    >>> next(radii_below(radii_m, np.array([0, 1, 0, 1]), np.array([1.5, 1.5, 3, 9]))).tolist()
+    [1, 0, 1, 2]
+    """
+    columns, per_m = radii_m.shape[1], _CELLS / max(radii_m[-1, -1], 1e-9)
+    at_least = np.searchsorted((radii_m[:, -1] * per_m).astype(np.intp), np.arange(_CELLS + 2))
+    flat_m = np.append(radii_m, np.full(columns, np.inf))
+    for length_m in lengths_m:
+        count = at_least.take((length_m * per_m).astype(np.intp), mode="clip")
+        count += flat_m.take(count * columns + series) < length_m
+        more = np.flatnonzero(flat_m.take(count * columns + series) < length_m)
+        passed = np.searchsorted(flat_m, length_m[more])
+        count[more] = (passed - series[more] + columns - 1) // columns
+        yield count
+
+
 def cut(seen: Triangles, radii_m: FloatArray, series: Index) -> Cut:
     """`radii_m` rises when read row by row. Each triangle is cut by one column, its `series`."""
-    columns = radii_m.shape[1]
-    first, whole = (
-        (np.searchsorted(radii_m.ravel(), m) - series + columns - 1) // columns
-        for m in (seen.near_m, seen.far_m)
-    )
+    first, whole = radii_below(radii_m, series, seen.near_m, seen.far_m)
     of, step = runs(whole - first)
     radius = first[of] + step
-    r, h = radii_m[radius, series[of]], seen.height_m[of]
+    r, h = radii_m.take(radius * radii_m.shape[1] + series[of]), seen.height_m[of]
     half_chord_m = np.sqrt(np.maximum(r * r - h * h, 0))
     half = np.arctan2(half_chord_m, h)
     within_m = np.minimum(seen.high_m[of], half_chord_m) - np.maximum(seen.low_m[of], -half_chord_m)
@@ -182,5 +208,5 @@ def mean_area_m2(
     )
     beyond = np.r_[np.cumsum(mass[::-1])[::-1], 0]
     between = np.bincount(pieces.triangle, mass[pieces.radius] * pieces.area_m2, len(series))
-    sector = (seen.high - seen.low) * swept[pieces.first, series]
+    sector = (seen.high - seen.low) * swept.take(pieces.first * radii_m.shape[1] + series)
     return seen.sign * (sector + between + seen.area_m2 * beyond[pieces.whole])

@@ -161,7 +161,12 @@ class DrawnPeople:
             if scenario.footprint != "derailment":
                 for crowd in crowds:
                     killed = killed_by_part(
-                        scenario, crowd, stretch, situations, strata_of(scenario), weight
+                        _as_met_by(crowd, scenario),
+                        crowd,
+                        stretch,
+                        situations,
+                        strata_of(scenario),
+                        counted.tobytes(),
                     )
                     np.add.at(own, crowd.rows, rate @ killed)
             elif hit := struck(scenario, crowds, stretch, site):
@@ -178,7 +183,7 @@ class DrawnPeople:
             return [
                 k
                 for crowd in crowds
-                for k in killed_in(scenario, crowd, stretch, situations, strata)
+                for k in killed_in(_as_met_by(crowd, scenario), crowd, stretch, situations, strata)
             ]
         if not (hit := struck(scenario, crowds, stretch, self.site)):
             return []
@@ -214,6 +219,12 @@ class DrawnPeople:
                 )
                 expected = [np.interp(levels, d.probability, d.expected[0]) for d in found]
                 yield alike.ravel(), np.array(expected or np.zeros((2, *levels.shape)))
+
+
+def _as_met_by(crowd: Crowd, scenario: Scenario) -> Scenario:
+    """Without what makes no difference to the crowd, so that more variants share its deaths."""
+    shelters = scenario.shelters if crowd.planned else ()
+    return replace(consequence_of(scenario), shelters=shelters, day_share=None)
 
 
 def _rounded(values: FloatArray) -> FloatArray:

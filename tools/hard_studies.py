@@ -1,0 +1,131 @@
+"""Studies that are as hard as the limits allow, for the benchmark."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from tools.examples import REPORTS, changed, example_data
+
+Data = dict[str, Any]
+
+_MIDDLE = np.array([450_150, 6_450_130])
+_PROJECT = {"title": "Prov", "date": "2026-12-20", "horizon_year": 2045}
+
+
+def study(sources: list[Data], **keys: Any) -> Data:
+    people = {"density_per_km2": 2500}
+    return {"format": 2, "project": _PROJECT, "sources": sources, "population": people, **keys}
+
+
+def own_sources(
+    count: int, scenarios: int, reach_m: float = 300, kind: str = "custom"
+) -> list[Data]:
+    """No two scenarios are alike, every frequency is uncertain, and every other one is a plume."""
+    rate = "frequency_per_km_year" if kind == "custom" else "frequency_per_year"
+
+    def scenario(number: int) -> Data:
+        most_m = reach_m * (1 - 0.5 * number / (count * scenarios))
+        return {
+            "id": f"s{number}",
+            rate: {"pert": [1e-9, 1e-8, 1e-7]},
+            "reach_m": {"pert": [0.05 * most_m, 0.3 * most_m, most_m]},
+            "indoor_lethality": {"uniform": [0.5, 1]},
+            "harm": ("pool_fire", "toxic")[number % 2],
+        } | ({"plume_deg": 15 + number % 60} if number % 2 else {})
+
+    return [
+        {
+            "name": f"Källa {i}",
+            "kind": kind,
+            "building_free_m": 20 + 3 * i,
+            "scenarios": [scenario(i * scenarios + j) for j in range(scenarios)],
+        }
+        | ({"offset_m": 3 * i} if kind == "custom" else {"at": {"distance_m": 5, "along_m": 9 * i}})
+        for i in range(count)
+    ]
+
+
+def routes(count: int, tracks: int = 1) -> list[Data]:
+    """Roads and railways by turns, with all classes of goods and each with its own speed."""
+    road, rail = example_data("made-up-crossing")["sources"]
+    lanes = [{"offset_m": 4.5 * i, "share": 1 / tracks} for i in range(tracks)]
+    rail |= {"tracks": lanes} if tracks > 1 else {}
+    found = []
+    for i in range(count):
+        speed = {"freight.speed_kmh": 100 - i} if i % 2 else {"speed_kmh": 70 + i}
+        place = {
+            "name": f"Led {i}",
+            "line": None,
+            "offset_m": 20 * i,
+            "building_free_m": 25 + 20 * i,
+        }
+        found.append(changed((road, rail)[i % 2], speed | place))
+    return found
+
+
+def blocks(count: int) -> list[Data]:
+    return [
+        {
+            "name": f"Kvarter {i}",
+            "use": "B",
+            "distance_m": 26 + 22 * (i // 20) + 0.1 * (i % 20),
+            "along_m": 45 * (i % 20),
+            "length_m": 35,
+            "depth_m": 14,
+            "dwellings": 30,
+        }
+        for i in range(count)
+    ]
+
+
+def bands(count: int) -> Data:
+    edges_m = np.linspace(20, 500, count + 1).tolist()
+    each = [
+        {"from_m": edges_m[i], "to_m": edges_m[i + 1], "new": i % 3 == 0}
+        | {"density_per_km2": {"uniform": [1000, 4000 + i]}}
+        for i in range(count)
+    ]
+    return {"bands": each}
+
+
+def measures(count: int) -> list[Data]:
+    """Each changes every reach or moves the buildings, so none shares another's work."""
+    return [
+        {"kind": "building_free", "distance_m": 30 + i}
+        if i % 2
+        else {"kind": "custom", "reach_factor": 0.99 - i / 1000, "reason": "Prov."}
+        for i in range(count)
+    ]
+
+
+def cases(count: int) -> list[Data]:
+    return [{"name": f"Fall {i}", "set": {"societal_risk.depth_m": 300 + i}} for i in range(count)]
+
+
+def town(folder: Path, buildings: int, new_share: float = 0.1, corners: int = 4) -> Data:
+    """The map example's routes, with houses spread over its square kilometre."""
+    example = REPORTS / "made-up-crossing"
+    for file in example.glob("*.geojson"):
+        (folder / file.name).write_bytes(file.read_bytes())
+    layer = json.loads((example / "buildings.geojson").read_text(encoding="utf-8"))
+    lines = [
+        shapely.from_geojson((example / f"{n}.geojson").read_bytes()) for n in ("road", "rail")
+    ]
+    random = np.random.default_rng(1)
+    middles = shapely.points(random.uniform(-500, 500, (2 * buildings, 2)) + _MIDDLE)
+    houses = shapely.buffer(middles, min(7, 250 / buildings**0.5), quad_segs=corners // 4)
+    people = {"people_day": 2500 / buildings, "people_night": 5000 / buildings}
+    layer["features"] = [
+        {
+            "type": "Feature",
+            "properties": {**people, "new": bool(random.random() < new_share)},
+            "geometry": house.__geo_interface__,
+        }
+        for house in houses[shapely.distance(houses, shapely.union_all(lines)) > 32][:buildings]
+    ]
+    name = f"houses-{buildings}-{new_share}-{corners}.geojson"
+    (folder / name).write_text(json.dumps(layer), encoding="utf-8")
+    return example_data("made-up-crossing", {"map.buildings": name, "map.population": []})
