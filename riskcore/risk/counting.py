@@ -105,21 +105,49 @@ def _poisson_at_least(mean: FloatArray, weight: FloatArray, size: int) -> FloatA
     """P(N ≥ n) up to `size`, for each row of weights on the rising, positive means."""
     exactly = np.zeros((len(weight), size + 1))
     for first in range(0, len(mean), 64):
-        means = tuple(mean[first : first + 64].tolist())
-        start, chance = (_poisson_band if means[0] < 5000 else _poisson_band.__wrapped__)(means)
+        means, weights = mean[first : first + 64], weight[:, first : first + 64]
+        if len(weight) == 1 and means[0] > 100 and math.sqrt(means[-1]) - math.sqrt(means[0]) < 6:
+            start, chance = _poisson_mixture(means, weights[0])
+        else:
+            band = _poisson_band if means[0] < 5000 else _poisson_band.__wrapped__
+            start, chance = band(tuple(means.tolist()))
+            chance = weights @ chance
         chance = chance[:, : max(size + 1 - start, 0)]
-        exactly[:, start : start + chance.shape[1]] += weight[:, first : first + 64] @ chance
+        exactly[:, start : start + chance.shape[1]] += chance
     return np.cumsum(exactly[:, ::-1], axis=1)[:, ::-1][:, 1:]
 
 
 @lru_cache(maxsize=64)
 def _poisson_band(means: tuple[float, ...]) -> tuple[int, FloatArray]:
     """The first n that matters, and P(N = n) from there on for each mean."""
-    least, most, mean = means[0], means[-1], np.array(means)[:, None]
+    n, log_factorial = _likely_counts(means[0], means[-1])
+    mean = np.array(means)[:, None]
+    return int(n[0]), np.exp(n * np.log(mean) - mean - log_factorial)
+
+
+def _likely_counts(least: float, most: float) -> tuple[NDArray[np.intp], FloatArray]:
+    """With the logarithms of their factorials."""
     start = max(int(least - 9 * math.sqrt(least)), 0)
     n = np.arange(start, int(most + 9 * math.sqrt(most)) + 21)
-    log_factorial = math.lgamma(start + 1) + np.r_[0, np.cumsum(np.log(n[1:]))]
-    return start, np.exp(n * np.log(mean) - mean - log_factorial)
+    return n, math.lgamma(start + 1) + np.r_[0, np.cumsum(np.log(n[1:]))]
+
+
+def _poisson_mixture(mean: FloatArray, weight: FloatArray) -> tuple[int, FloatArray]:
+    """The weighted sum of a band whose means lie close, with far fewer exponentials.
+
+    P(n | m) is P(n | c) times exp(c − m) (m/c)^n, and with n = a + b the power is a product.
+
+    >>> means = np.array([400.0, 410.0, 450.0])
+    >>> whole = np.ones(3) @ _poisson_band(tuple(means))[1]
+    >>> bool(np.allclose(_poisson_mixture(means, np.ones(3))[1], whole, rtol=1e-9, atol=0))
+    True
+    """
+    n, log_factorial = _likely_counts(mean[0], mean[-1])
+    centre, step = (mean[0] + mean[-1]) / 2, math.isqrt(len(n))
+    log_ratio = np.log(mean / centre)
+    coarse = weight * np.exp(np.outer(n[::step], log_ratio) + (centre - mean))
+    mixed = (coarse @ np.exp(np.outer(log_ratio, np.arange(step)))).ravel()[: len(n)]
+    return int(n[0]), (mixed * np.exp(n * math.log(centre) - centre - log_factorial))[None]
 
 
 def tally(

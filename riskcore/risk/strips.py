@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +14,7 @@ from riskcore.core.scenario import SIDES, STRETCH_M, Route, Scenario, covered, m
 from riskcore.risk.counting import Deaths, at_least
 from riskcore.risk.criteria import Criteria
 from riskcore.risk.individual import struck_length_m
+from riskcore.risk.memory import remembered
 from riskcore.risk.societal import (
     Census,
     GivenAccident,
@@ -89,7 +89,7 @@ class Strips:
             )
             for s in self._even(route)
         ]
-        for side in SIDES:
+        for side in SIDES if self.bands else ():
             shift_m = behind_m(route, routes, side) + (
                 own_m if side == "plan" else route.span_m - own_m
             )
@@ -120,6 +120,8 @@ class Strips:
 
         Bands that touch move as one.
         """
+        if not self.bands:
+            return []
         free_m = max(r.building_free_m - behind_m(r, routes, side) for r in _lines(routes))
         clear_m = next(iter(routes.values())).clear_m
 
@@ -231,7 +233,7 @@ def _shares_held(scenario: Scenario, route: Route) -> dict[tuple[str, ...], floa
     return min(found, key=lambda shares: sum(len(held) * share for held, share in shares.items()))
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def _given(
     people: Strips, scenario: Scenario, routes: tuple[Route, ...], census: Census
 ) -> tuple[float, FloatArray]:

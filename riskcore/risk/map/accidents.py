@@ -12,9 +12,9 @@ from riskcore.risk.map import lumps, polar
 from riskcore.risk.map.crowd import Crowd
 from riskcore.risk.map.lattice import Situations, Strata
 from riskcore.risk.map.lumps import Lumps, Points
-from riskcore.risk.map.memory import geometry, remembered
 from riskcore.risk.map.polar import Edges, Index, Triangles
 from riskcore.risk.map.stretch import Stretch
+from riskcore.risk.memory import geometry, remembered
 
 _EDGES_AT_ONCE = 20_000
 _HORIZONS_M = (75.0, 150.0, 300.0, 600.0, np.inf)

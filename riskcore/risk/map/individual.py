@@ -14,9 +14,9 @@ from riskcore.core.reach import Reach
 from riskcore.core.scenario import Barrier, Route, Scenario, held_at
 from riskcore.core.site import Site
 from riskcore.risk.individual import derailment_unit_risk, weights
-from riskcore.risk.map.memory import geometry, remembered
 from riskcore.risk.map.polar import Index
 from riskcore.risk.map.wind import TURN, downwind_share
+from riskcore.risk.memory import geometry, remembered
 
 _BIN_M = 0.05
 _BEARINGS = 720

@@ -16,9 +16,9 @@ from riskcore.risk.map.accidents import Killed, distinct, killed_by_part, killed
 from riskcore.risk.map.crowd import Crowd, crowd_of
 from riskcore.risk.map.derailment import struck
 from riskcore.risk.map.lattice import situations_of, strata_of
-from riskcore.risk.map.memory import remembered
 from riskcore.risk.map.polar import Index
 from riskcore.risk.map.stretch import Stretch, stretch_of
+from riskcore.risk.memory import remembered
 from riskcore.risk.societal import (
     Census,
     GivenAccident,
