@@ -106,6 +106,7 @@ def test_reach_has_converged_to_one_percent(model):
     entries = physics_entries(ledger)
     for role, substance in study.spec.sources[0].substances:
         entries |= substance_entries(ledger, role, substance)
+    entries["pool_m2"] = ledger.default("hole.large.pool_m2")
     values = tuple((name, entry.value) for name, entry in entries.items())
     usual, fine = computed_reach(model, values).reach, computed_reach(model, values, 32_768).reach
     levels = [0.05, 0.5, 0.95, 0.99]

@@ -78,7 +78,7 @@ def test_a_long_front_where_the_line_ends(tmp_path):
 
 def test_a_line_that_ends_within_reach_beyond_the_kilometre(tmp_path):
     data = closed_form({"sources.0.scenarios.0.reach_m": 900, "population": None})
-    for end_m, codes in ((600, ["short_line"]), (1000, [])):
+    for end_m, codes in ((600, ["no_people", "short_line"]), (1000, ["no_people"])):
         assessment = on_map(tmp_path, data, lines=[LineString([(-4000, 0), (end_m, 0)])])
         assert [note.code for note in assessment.caveats] == codes
 

@@ -201,7 +201,12 @@ ReachValue = Annotated[Uncertain, Within(high=limits.REACH_M)]
 
 def in_swedish(**words: str) -> BeforeValidator:
     """Lets a choice be written with these words too, in any case."""
-    return BeforeValidator(lambda word: words.get(plain := str(word).strip().lower(), plain))
+
+    class Choice(BeforeValidator):
+        def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+            return {"anyOf": [handler(schema), {"enum": list(words)}]}
+
+    return Choice(lambda word: words.get(plain := str(word).strip().lower(), plain))
 
 
 def key(description: str, default: Any = ..., unit: str = "", **more: Any) -> Any:
