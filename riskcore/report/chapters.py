@@ -125,7 +125,8 @@ class Report:
     def _place(self, name: str, box_cm: tuple[float, float] = (16, 19)) -> tuple[str, str, str]:
         self._own_images += 1
         label = f"own-{self._own_images}"
-        source = self._study.folder.attachments[name]
+        # A picture from own cells is no input, and goes by its path.
+        source = self._study.folder.attachments.get(name, Path(name))
         file, width = copy_image(source, self.folder / "figures" / label, box_cm)
         return label, f"figures/{file}", width
 

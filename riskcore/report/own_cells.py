@@ -156,8 +156,7 @@ def with_output(study: Study, build: Path) -> Study:
                 image.attrs["src"] = str(pictures.root / str(image.attrs["src"]))
     if faults := faults + list(repeated_labels(texts.values())):
         raise StudyError(*faults)
-    files = study.folder.attachments | {str(path): path for path in pictures.attachments.values()}
-    return replace(study, texts=texts, folder=replace(study.folder, attachments=files))
+    return replace(study, texts=texts)
 
 
 def texts_after(study: Study, chapter: str) -> Iterator[tuple[str, int]]:

@@ -13,6 +13,7 @@ from studies import cli, closed_form, contents, save
 from riskcore import StudyError, load_study
 from riskcore.core import limits
 from riskcore.report import own_cells
+from riskcore.study.resolve import input_checksum
 
 HOSTILE = "<b>a|b</b> $x$ @fig-x {{see: y}} *c* \\"
 CELLS = [
@@ -92,6 +93,13 @@ def test_the_cells_change_neither_results_nor_inputs(study):
     assert files["inputs/data/lager.csv"] == b"12.5"
     assert files["inputs/lager å.ipynb"] == (study.parent / "lager å.ipynb").read_bytes()
     assert not (study.parent / "results.json").exists()
+
+
+def test_what_they_hand_over_is_no_input(study):
+    loaded = load_study(study)
+    whole = own_cells.with_output(loaded, study.parent / "out")
+    assert len(whole.texts) == len(loaded.texts) + 4
+    assert input_checksum(whole) == input_checksum(loaded)
 
 
 def test_only_the_flag_runs_them(tmp_path):

@@ -17,6 +17,6 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
         "from riskcore.core.resources import TEMPLATES; print(TEMPLATES)",
     ]
     assert "bundled" in subprocess.check_output(where, **options)
-    for arguments in (["new", "ny", "--kind", "rail"], ["run", "ny"]):
+    for arguments in (["new", "ny", "--kind", "rail"], ["explore", "ny"], ["run", "ny"]):
         subprocess.run([sys.executable, "-m", "riskcore", *arguments], check=True, **options)
     assert (tmp_path / "ny/out/report.pdf").read_bytes().startswith(b"%PDF")
