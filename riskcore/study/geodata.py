@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import re
+import sys
 import warnings
 from dataclasses import replace
 
@@ -26,6 +27,8 @@ WINDOW_M = limits.REACH_M + 3000.0
 
 _SWEDEN = (10.0, 55.0, 25.0, 69.5)
 _BATCH = 5000
+_ATTRIBUTE_BYTES = 100 * limits.MIB
+"""Of an excerpt, in memory. It is copied a few times on its way."""
 
 Box = tuple[float, ...]
 
@@ -181,11 +184,17 @@ def _picked(source: Source, layer: Layer, away_m: FloatArray | None, whole: bool
                 f"has nothing within {WINDOW_M / 1000:g} km of the plan. Check that it is the "
                 "right file, and its CRS and zone."
             )
-    count = corners = 0
+    count = corners = size = 0
     for start in range(0, len(rows), _BATCH):
         parts.append(picker.pick(source.take(rows[start : start + _BATCH])))
         count += len(parts[-1].rows)
         corners += int(shapely.get_num_coordinates(parts[-1].shapes).sum())
+        size += sum(sum(map(sys.getsizeof, column)) for column in parts[-1].columns.values())
+        if not whole and size > _ATTRIBUTE_BYTES:
+            raise ValueError(
+                f"has over {_ATTRIBUTE_BYTES >> 20} MiB of attributes in what is read of it. "
+                "Delete those that are not needed, pick with where, or clip the file."
+            )
         if not whole and (count > 5 * limits.MAP_FEATURES or corners > limits.MAP_CORNERS):
             raise ValueError(
                 "holds too much to be read. Give plan_area or a point, so that only what is near "

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -185,7 +186,7 @@ def _merge(
 def _value(cell: Any) -> Any:
     value = cell.value
     if value is None or isinstance(value, str):
-        return (value or "").strip()
+        return unicodedata.normalize("NFC", value or "").strip()
     if not isinstance(value, int | float):
         return value
     if "%" in _LITERAL.sub("", cell.number_format):

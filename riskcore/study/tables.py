@@ -221,10 +221,31 @@ def _body(
         raise StudyError(Fault(file, f"is over the limit of {limits.TABLE_ROWS} rows. Cut it."))
     if not rows:
         raise StudyError(Fault(file, "has headings but no rows. Add the rows.", first_line))
+    _refuse_points_for_thousands(file, headings, rows)
     caption = _plain(" | ".join(map(str, around)))
     _require_metres(file, first_line, list(headings.values()), caption)
     text = _plain(" | ".join(str(cell) for _, cells in sheet.rows for cell in cells if cell != ""))
     return Table(file, headings, rows, sums, text, caption, _plain(" | ".join(map(str, head))))
+
+
+def _refuse_points_for_thousands(
+    file: str, headings: dict[str, str], rows: list[tuple[int, dict[str, Any]]]
+) -> None:
+    """1.234 may be 1 234, unless another number shows that the table has decimal points."""
+    pointed = [
+        (line, name, number)
+        for line, row in rows
+        for name, cell in row.items()
+        if isinstance(cell, str) and name not in ("class", "name", "use", "comment")
+        for number in re.findall(r"\d*\.\d+", cell)
+    ]
+    if pointed and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", number) for *_, number in pointed):
+        line, name, number = pointed[0]
+        message = (
+            f"{number} is ambiguous: the point may separate thousands or decimals. "
+            f"Write {number.replace('.', '')} or {number}0."
+        )
+        raise StudyError(Fault(file, message, line, headings[name]))
 
 
 def _require_metres(file: str, line: int, headings: list[str], caption: str) -> None:

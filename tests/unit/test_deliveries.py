@@ -333,6 +333,13 @@ def test_a_large_file_loses_nothing_near_the_plan_in_silence(tmp_path, monkeypat
     assert "whose typ is Skloa" in refusal(tmp_path, {"map.buildings": misspelt})
 
 
+def test_an_excerpt_with_too_much_in_its_attributes_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "WHOLE_GEODATA_BYTES", 2000)
+    monkeypatch.setattr("riskcore.study.geodata._ATTRIBUTE_BYTES", limits.MIB)
+    write_geojson(tmp_path / "län.geojson", [(placed(HOUSE), {"text": "x" * limits.MIB})])
+    assert "over 1 MiB of attributes" in refusal(tmp_path, {"map.plan_area": "län.geojson"})
+
+
 def test_parts_of_a_delivery_that_do_not_belong_together_are_refused(tmp_path):
     write_layer(tmp_path / "old.shp", [placed(HOUSE)], {"personer": [1]})
     write_layer(tmp_path / "hus.shp", [placed(HOUSE), placed(NEXT_DOOR)], {"personer": [1, 2]})

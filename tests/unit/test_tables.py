@@ -63,6 +63,7 @@ def shown_as(cell, number_format):
         {"edit": shown_as("F2", '# ##0" pers/km²"')},
         {"D1": "Från [m]", "E1": "Till i meter", "F1": "Täthet [pers/km2]"},
         {"A5": "Källa: SCB 2024", "edit": lambda s: s.merge_cells("A5:H5")},
+        {"F1": "Ta\u0308thet"},
         {"A5": "Källa:", "B5": "SCB"},
         {"G3": "=F3*3", "xml": (b"<v></v>", b"<v>12000</v>")},
         {"A4": "Summa", "F4": "=SUM(F2:F3)"},
@@ -143,6 +144,7 @@ def test_goods_as_agencies_list_them(tmp_path, table):
         ('Klass;Antal;Kommentar\n3;60;"tank\n2.3;1;\n', "g.csv:3: a quotation mark"),
         ("Klass;Antal\n3;60-20\n", "g.csv:2: Antal: 60-20 does not rise"),
         ("Klass;Antal\n3;20–60\n8;1\nSumma;20\n", "add up to 41, not 20"),
+        ("Klass;Antal\n2.1;8,5\n3;1.234\n", "g.csv:3: Antal: 1.234 is ambiguous"),
         ("I tusental\nKlass;Antal transporter\n3;2\n", "says 'tusental'"),
     ],
 )
@@ -181,6 +183,11 @@ def test_tonnes_are_read_only_where_the_table_says_tonnes_a_year(tmp_path):
 def test_tonnes_that_are_a_part_of_the_year_or_the_flow_are_refused(tmp_path, head, words):
     with pytest.raises(ValueError, match=words):
         goods(tmp_path, f"{head}\n3;900\n", "tonnes_per_year")
+
+
+def test_a_point_is_a_decimal_one_where_the_table_shows_that(tmp_path):
+    assert goods(tmp_path, "Klass,Antal\n2.1,8.5\n3,1.234\n") == {"2.1": 8.5, "3": 1.234}
+    assert goods(tmp_path, "Klass;Antal\n3;1.2340\n") == {"3": 1.234}
 
 
 def test_a_period_in_the_sheets_name_must_be_the_keys(tmp_path):
