@@ -11,6 +11,7 @@ from riskcore.variant.variant import Variant
 _DESCRIBED_M2 = 100_000
 """People who span less than a tenth of the criteria's km² describe no surroundings."""
 _MISSED_SHARE = 0.01
+_UNSPECIFIED_SHARE = 1 / 3
 _ABOUT_SOURCES = ("goods_unknown", "nothing_counted", "slopes_towards_plan")
 
 
@@ -28,6 +29,8 @@ def caveats_of(base: Variant) -> Iterator[Note]:
         )
         yield Note("no_surroundings", message)
     yield from (note for note in base.inputs.notes if note.code in _ABOUT_SOURCES)
+    yield from _unspecified_goods(base)
+    yield from _empty_uses(base)
     for source in base.site.lines if base.site and base.on_map else ():
         if (end_m := _short_end_m(base, source)) is not None:
             message = (
@@ -35,6 +38,33 @@ def caveats_of(base: Variant) -> Iterator[Note]:
                 "not counted, so the risk may be too low. Draw it further."
             )
             yield Note("short_line", message, {"source": source, "distance_m": end_m})
+
+
+def _unspecified_goods(base: Variant) -> Iterator[Note]:
+    for source in base.sources:
+        amounts = {goods.name: float(goods.amount) for goods in source.frequencies.goods}
+        other, name = amounts.get("other", 0), source.spec.name
+        if other > _UNSPECIFIED_SHARE * sum(amounts.values()) and source.frequencies.occurrences:
+            share = other / sum(amounts.values())
+            message = (
+                f"{name}: {share:.0%} of the goods are given as other, which gives no risk, so the "
+                "risk may be too low. Give their classes."
+            )
+            yield Note("goods_unspecified", message, {"source": name, "share": share})
+
+
+def _empty_uses(base: Variant) -> Iterator[Note]:
+    """A shed may be empty. Homes or a school with nobody in them are more likely a slip."""
+    areas = base.site.areas if base.site else None
+    for row in np.flatnonzero(areas.new & ~areas.peopled) if areas else ():
+        assert areas
+        if areas.uses[row].letters and areas.uses[row].zone == "C":
+            name = areas.names[row]
+            message = (
+                f"{name} has a sensitive use but nobody in it, so it does not count in the "
+                "verdict. Give its people."
+            )
+            yield Note("empty_use", message, {"name": name})
 
 
 def _has_surroundings(base: Variant) -> bool:

@@ -180,7 +180,7 @@ def _geography(spec: Spec) -> object:
         (s.name, s.line, getattr(s, "at", None), s.building_free_m, getattr(s, "width_m", 0))
         for s in spec.sources
     ]
-    return spec.map, spec.weather.wind_rose, routes, spec.presumes_new
+    return spec.map, spec.weather.wind_rose, routes, spec.presumes_new, spec.societal_risk.depth_m
 
 
 def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> Study | None:

@@ -3,10 +3,13 @@
 import ast
 import graphlib
 import json
+import re
 import subprocess
 import sys
 
 import pytest
+from ruamel.yaml import YAML
+from studies import cli
 
 import riskcore
 from riskcore.report.crossref import bibliography
@@ -84,3 +87,15 @@ def test_the_master_notebook_is_stored_without_outputs():
 def test_generated_docs_are_current(page):
     current = validation.generated() if page == "validation.md" else reference.generated()[page]
     assert pages.generated_part(page) == current
+
+
+def test_the_tutorial_goes_as_it_says(tmp_path):
+    text, yaml = (pages.ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), YAML()
+    assert cli("new", tmp_path).exit_code == 0
+    path, outcomes = tmp_path / "study.yaml", []
+    data = yaml.load(path)
+    for block in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL):
+        data.update(yaml.load(block))
+        yaml.dump(data, path)
+        outcomes.append(riskcore.Assessment(riskcore.load_study(path)).decision.outcome)
+    assert outcomes == ["undecided", "conditional", "conditional"]

@@ -195,9 +195,18 @@ def test_a_use_inside_a_chosen_distance_must_move():
     assert [(use.move_m, use.must_move) for use in assess(data).decision.uses] == [(70, True)]
 
 
-def test_goods_of_no_calculated_class_stand_beside_the_verdict():
-    results = assess(road({"sources.0.goods": {"per_week": {"other": 40}}})).results()
-    assert (results["zone"], results["caveats"][0]["code"]) == ("low", "nothing_counted")
+@pytest.mark.parametrize(
+    ("changes", "codes"),
+    [
+        ({"sources.0.goods": {"per_week": {"other": 40}}}, ["nothing_counted"]),
+        ({"sources.0.goods": {"per_week": {"3": 1, "other": 40}}}, ["goods_unspecified"]),
+        ({"sources.0.goods": {"per_week": {"3": 40, "other": 10}}}, []),
+        ({"plan": [HOUSE | {"people": 0}]}, ["empty_use"]),
+        ({"plan": [HOUSE | {"people": 0, "use": "E"}]}, []),
+    ],
+)
+def test_what_gives_no_risk_by_a_likely_slip_stands_beside_the_verdict(changes, codes):
+    assert [note.code for note in assess(road(changes)).caveats] == codes
 
 
 def test_a_zone_begins_further_out_inside_a_bend(tmp_path):

@@ -335,6 +335,13 @@ def test_the_simulation_agrees_with_tracks_hours_and_a_point_source():
             lambda: road()["sources"][0] | {"goods": {"per_year": {"3": 9}, "year": 2020}},
             "Give growth_per_year",
         ),
+        (
+            lambda: (
+                road()["sources"][0]
+                | {"goods": {"tonnes_per_year": {"3": 900}, "tonnes_per_load": 100}}
+            ),
+            "that a truck can take",
+        ),
         (lambda: plant(at={"x": 1, "y": 2}), "the study has no map"),
     ],
 )

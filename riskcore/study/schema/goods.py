@@ -86,6 +86,7 @@ Tonnes = Annotated[dict[str, Uncertain], ByClass(high=1e8)]
 Shares = Annotated[dict[str, Uncertain], ByClass(high=1)]
 
 
+_ROAD_LOAD_T = 60
 Load = Annotated[float, Within(high=200, positive=True)]
 Yearly = Annotated[Uncertain, Within(-0.2, 0.2)]
 
@@ -126,6 +127,11 @@ class RoadGoods(Dated, InTonnes):
     @model_validator(mode="after")
     def _one_way(self) -> Self:
         exactly_one(self, "per_day", "per_week", "per_year", "tonnes_per_year", "share_of_heavy")
+        if (self.tonnes_per_load or 0) > _ROAD_LOAD_T:
+            raise ValueError(
+                f"tonnes_per_load is more than the {_ROAD_LOAD_T} t that a truck can take. Give "
+                "the mean load of one."
+            )
         if self.share_of_heavy is not None and self.growth_per_year is not None:
             raise ValueError("grows with the trucks already. Remove growth_per_year.")
         if (self.share_of_heavy is None) != (self.shares is None):
