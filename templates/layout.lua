@@ -99,6 +99,7 @@ local for_typst = {
     end
     -- Typst breaks no page inside a table's footer.
     for _ = 1, FEWEST_ROWS do tbl.foot.rows:insert(1, rows:remove()) end
+    tbl.foot.rows[#tbl.foot.rows].cells[1].contents:insert(typst_block("#metadata(none)<table-end>"))
     return { typst_block("#room-for-rows()"), tbl }
   end,
   Div = function(div)

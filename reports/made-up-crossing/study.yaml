@@ -34,11 +34,9 @@ map:
   points:
     - {name: Kontorets entré, x: 450045, y: 6450062}
     - {name: Bostadsgård, x: 450150, y: 6450125}
-    - {name: Förskola, x: 450250, y: 6450195}
+    - {name: Förskolans entré, x: 450250, y: 6450195}
 land_use:
-  - {name: Kontor, zone: B, point: Kontorets entré}
-  - {name: Bostäder, zone: C, point: Bostadsgård}
-  - {name: Förskola, zone: C, point: Förskola}
+  - {name: Bostadsgård, zone: C, point: Bostadsgård}
 measures:
   - {kind: liquid_barrier, source: Exempelvägen}
   - {kind: escape_routes}

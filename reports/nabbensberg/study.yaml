@@ -10,7 +10,7 @@ sources:
   - name: Edsvägen
     kind: road
     speed_kmh: 70
-    width_m: 18
+    width_m: {value: 18, reason: Antagen för exemplet.}
     building_free_m: 30
     accidents_per_million_vehicle_km: 0.70
     traffic:

@@ -198,26 +198,27 @@ def changed_defaults(entries: Iterable[Entry]) -> list[Entry]:
     ]
 
 
+def term_of(spec: Spec, path: str) -> tuple[str, str] | None:
+    """An input's Swedish term and what it belongs to, if the study has it."""
+    try:
+        location = edits.locate(spec.written(), path)
+    except ValueError:
+        return None
+    node: Any = spec
+    label, owner = path, ""
+    for step in location:
+        if isinstance(node, Section) and step in type(node).model_fields:
+            label, node = str(type(node).model_fields[str(step)].title), getattr(node, str(step))
+        elif isinstance(node, list) and isinstance(step, int):
+            node = node[step]
+            owner = getattr(node, "name", None) or owner
+        else:
+            label, node = f"{label}, {step}", None
+    return label, owner
+
+
 def sourced(spec: Spec) -> list[tuple[str, str, str]]:
     """Each input that says where it came from: its term, what it belongs to, and that reason."""
-    rows, written = [], spec.written()
-    for path, reason in spec.reasons.items():
-        try:
-            location = edits.locate(written, path)
-        except ValueError:
-            continue
-        node: Any = spec
-        label, owner = path, ""
-        for step in location:
-            if isinstance(node, Section) and step in type(node).model_fields:
-                label, node = (
-                    str(type(node).model_fields[str(step)].title),
-                    getattr(node, str(step)),
-                )
-            elif isinstance(node, list) and isinstance(step, int):
-                node = node[step]
-                owner = getattr(node, "name", None) or owner
-            else:
-                label, node = f"{label}, {step}", None
-        rows.append((label, owner, reason))
-    return rows
+    return [
+        (*term, reason) for path, reason in spec.reasons.items() if (term := term_of(spec, path))
+    ]

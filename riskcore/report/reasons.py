@@ -32,12 +32,21 @@ def leading(rows: Iterable[ScenarioRow], measure: str) -> list[tuple[ScenarioRow
     ]
 
 
-def over_lower_line(variant: Variant) -> tuple[int, int]:
-    """The least and the greatest N at which F/N is not low."""
+def _counts_over(variant: Variant) -> list[int]:
     assert variant.societal
     weighted = variant.criteria.weighted(variant.societal.fatalities, variant.societal.frequency)
-    counts = variant.societal.fatalities[weighted > variant.criteria.societal_lower_per_year]
+    return list(variant.societal.fatalities[weighted > variant.criteria.societal_lower_per_year])
+
+
+def over_lower_line(variant: Variant) -> tuple[int, int]:
+    """The least and the greatest N at which F/N is not low."""
+    counts = _counts_over(variant)
     return int(counts[0]), int(counts[-1])
+
+
+def dips_under_lower_line(variant: Variant) -> bool:
+    counts = _counts_over(variant)
+    return bool(len(counts) <= counts[-1] - counts[0])
 
 
 def is_worse(verdict: Verdict, than: Verdict) -> bool:
@@ -85,10 +94,8 @@ def moving(swings: list[Swing], variant: Variant) -> list[Swing]:
     ]
 
 
-def worse_overall(trials: Iterable[Trial], variant: Variant) -> list[Trial]:
-    return [
-        t for t in trials if ZONES.index(t.verdict.overall) > ZONES.index(variant.verdict.overall)
-    ]
+def worse_trials(trials: Iterable[Trial], variant: Variant) -> list[Trial]:
+    return [trial for trial in trials if is_worse(trial.verdict, variant.verdict)]
 
 
 def under_from_m(variant: Variant, line: str) -> float:

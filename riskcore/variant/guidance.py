@@ -72,8 +72,9 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
 def behind_the_decision(study: Study, kinds: Container[str]) -> Inputs:
     """The values that measures and caveats of these kinds bring into the decision."""
     ledger = Ledger(study.spec, study.method)
-    for key in ("facade.behind_barrier_m", "barrier.height_m") if "liquid_barrier" in kinds else ():
-        ledger.take(key)
+    if "liquid_barrier" in kinds:
+        for key in ("facade.behind_barrier_m", "barrier.from_edge_m", "barrier.height_m"):
+            ledger.take(key)
     if "no_outdoor_stay" in kinds:
         ledger.take("outdoor_stay.furthest_m")
     if "no_people" in kinds or "no_surroundings" in kinds:

@@ -48,7 +48,7 @@
   stroke: (_, y) => (bottom: 0.4pt + luma(200)),
   fill: (_, y) => if y == 0 { accent.lighten(88%) },
 )
-#set table.hline(stroke: 0.7pt + accent)
+#set table.hline(stroke: 0.4pt + luma(200))
 #set table.cell(breakable: false)
 #set table.footer(repeat: false)
 #show table: set text(size: 9pt)
@@ -98,9 +98,10 @@
 #let moves = json("moves.json")
 #let movable(number, free, may-float, body) = {
   let move = moves.at(str(number), default: none)
-  if free { block(height: 0pt, above: 0pt, below: 0pt)[#metadata(number)<before>] }
+  let floats = move == "float" and may-float
+  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata(number)<before>] }
   show image: it => [#metadata(number)<drawn>#if move == "shrink" { scale(82%, reflow: true, it) } else { it }]
-  if move == "float" and may-float {
+  if floats {
     place(top, float: true, clearance: 1.6em, block(width: 100%, [#metadata(number)<floated>#body]))
   } else { body }
 }
@@ -112,12 +113,21 @@
     drawn.at(str(mark.value), default: at).page > at.page and at.y < 22.5cm
   })
   let floated = query(<floated>).map(mark => mark.value)
-  [#metadata((gaps: gaps.map(mark => mark.value).filter(n => n not in floated), in-order: places == places.sorted()))<layout>]
+  // A figure floats neither into the next chapter nor into the middle of a table.
+  let page-of(item) = item.location().page()
+  let tables = query(<table-start>).zip(query(<table-end>))
+  let astray = query(<before>).filter(mark => mark.value in floated).any(mark => {
+    let page = drawn.at(str(mark.value)).page
+    let chapters = query(heading.where(level: 1).after(mark.location()))
+    chapters.any(it => page-of(it) < page) or tables.any(((start, end)) => page-of(start) < page and page <= page-of(end))
+  })
+  let in-order = places == places.sorted() and not astray
+  [#metadata((gaps: gaps.map(mark => mark.value).filter(n => n not in floated), in-order: in-order))<layout>]
 }
 
 // A long table starts only where its caption, its headings and some rows have room.
 #let room-for-rows() = {
-  block(breakable: false, height: 3.6cm, above: 1.5em, below: 0pt)
+  block(breakable: false, height: 3.6cm, above: 1.5em, below: 0pt)[#metadata(none)<table-start>]
   v(-3.6cm - 1.5em)
 }
 

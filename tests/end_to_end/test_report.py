@@ -99,8 +99,7 @@ def test_the_rail_example(example):
     text = html_text((example("kniven") / "report.html").read_bytes())
     summary = text.partition("Innehåll")[0]
     trials = "antalet omkomna avrundat uppåt eller befolkningen räknad ut till 500 m"
-    assert f"Bedömningen blir sämre med {trials}" in summary
-    assert f"Med {trials} hamnar samhällsrisken i ALARP" in text
+    assert f"Med {trials} hamnar samhällsrisken i ALARP" in summary
     assert not re.search(r"(?i)\bväg(en|ar|kant)?\b|lastbil|fordon|\bADR\b|axelpar", text)
 
 
@@ -108,7 +107,8 @@ def test_the_memo_example(example):
     pdf = (example("frihamnen") / "report.pdf").read_bytes()
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) <= 5
     text = html_text((example("frihamnen") / "report.html").read_bytes())
-    assert "samhällsrisken är inte bedömd" in text
+    assert "lämplig med avseende på urspårning" in text
+    assert "samhällsrisken är inte bedömd. En prövning med 5 000 personer" in text
     assert "8 m 1,3·10⁻⁵ Oacceptabel 9 m 2,5·10⁻⁶ ALARP 10 m 4,2·10⁻⁸ Acceptabel" in text
 
 

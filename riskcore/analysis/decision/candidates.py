@@ -34,6 +34,8 @@ from riskcore.variant.variant import Variant
 _CUSTOMARY = ("escape_routes", "air_intakes_away", "no_outdoor_stay")
 _IN_THE_PLAN = (*_CUSTOMARY, "fire_rated_facade", "building_free")
 _FURTHER_M = 10
+_NEGLIGIBLE = 1e-3
+"""A measure at a source is no candidate if each scenario that it acts on has a smaller share."""
 
 Status = Literal["chosen", "proposed", "rejected", "set_aside", "open"]
 
@@ -56,7 +58,9 @@ def candidates(base: Variant) -> list[AnyMeasure]:
     """Each is ready to be written into the study."""
     uses, several = planned_uses(base), len(base.sources) > 1
     at_plan = np.any([use.parts > 0 for use in uses if use.peopled], axis=0)
-    harmful = at_plan | (base.societal.expected_by_scenario > 0 if base.societal else False)
+    harmful = np.any([use.parts > _NEGLIGIBLE * use.risk for use in uses if use.peopled], axis=0)
+    if societal := base.societal:
+        harmful |= societal.expected_by_scenario > _NEGLIGIBLE * societal.expected_per_year
     found: list[AnyMeasure] = []
 
     def reaches(measure: AnyMeasure, rows: Any) -> bool:

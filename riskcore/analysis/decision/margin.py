@@ -25,6 +25,8 @@ class Margin:
 
     goods: float | None
     people: float | None
+    out_of_reach: bool = False
+    """No accident reaches anybody, so the factors say nothing."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Assumption:
     key: str
     label: str
     value: float
+    unit: str
     doubled: float
     """The most that twice the value raises individual risk or the F/N ratio, as a factor."""
     changes_zone: bool
@@ -58,6 +61,7 @@ def margin(final: Variant) -> Margin:
         if any(goods)
         else None,
         largest(lambda factor: final.counted(factor=factor)) if final.people else None,
+        bool(final.scenarios) and not final.risk_at_buildings and not final.expected_per_year,
     )
 
 
@@ -92,6 +96,13 @@ def assumptions(study: Study, final: Variant, measures: Sequence[AnyMeasure]) ->
         changes = {zones[half], zones[twice]} != {zones[0]}
         if changes or max(rises, default=1) >= _NOTABLE:
             found.append(
-                Assumption(entry.key, entry.label, mean_of(entry.value), float(max(rises)), changes)
+                Assumption(
+                    entry.key,
+                    entry.label,
+                    mean_of(entry.value),
+                    entry.unit,
+                    float(max(rises)),
+                    changes,
+                )
             )
     return sorted(found, key=lambda each: (not each.changes_zone, -round(each.doubled, 6)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from riskcore.analysis.appraisal import Effect
@@ -147,6 +147,7 @@ def decide(
     ]
     found = {use.reason for use in uses} | _of_the_whole(base, final, to_do, judgements)
     reason = next(reason for reason in _WHY if reason in found - {"nobody"})
+    undecided = any(r.status == "open" and r.measure.kind == "no_outdoor_stay" for r in weighed)
     return Decision(
         outcome=_OUTCOMES[reason],
         reason=reason,
@@ -162,7 +163,7 @@ def decide(
         else None,
         outdoor_stay_from_m=outdoor_m,
         measures=weighed,
-        provisions=provisions.provisions(terms),
+        provisions=provisions.provisions(replace(terms, outdoor_m={}) if undecided else terms),
         agreements=provisions.agreements(terms),
         to_do=to_do,
         advised=_advised(final, guidance, study.method),

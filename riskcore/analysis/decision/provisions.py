@@ -29,6 +29,7 @@ class Provision:
 @dataclass(frozen=True)
 class Agreement:
     kind: str
+    form: str
     text: str
 
 
@@ -164,7 +165,7 @@ def _of_measures(terms: Terms) -> Iterator[Draft]:
             )
             continue
         if isinstance(measure, LiquidBarrier) and measure.side != "opposite":
-            values["height_m"] = terms.method["barrier.height_m"]
+            values |= {key: terms.method[f"barrier.{key}"] for key in ("from_edge_m", "height_m")}
             if set(sources) & set(terms.behind_barrier):
                 values["from_facade_m"] = terms.method["facade.behind_barrier_m"]
             extent = phrases["along_stretch" if measure.length_m else "along_plan"]
@@ -173,8 +174,10 @@ def _of_measures(terms: Terms) -> Iterator[Draft]:
                 "extent": terms.worded(extent, sources, values),
                 "from_facade": terms.worded(apart, sources, values),
             }
-            yield _draft(terms, measure.kind, sources, values, **words)
-        elif measure.kind in ("fire_rated_facade", "air_intakes_away", "escape_routes"):
+            yield from (_draft(terms, measure.kind, [each], values, **words) for each in sources)
+        elif measure.kind == "fire_rated_facade":
+            yield from (_draft(terms, measure.kind, [source], values) for source in sources)
+        elif measure.kind in ("air_intakes_away", "escape_routes"):
             yield _draft(terms, measure.kind, sources, values)
         if what := forms["before_start"]["what"].get(measure.kind):
             named = {name: value for name, value in values.items() if f"{{{name}}}" in what}
@@ -202,5 +205,5 @@ def agreements(terms: Terms) -> list[Agreement]:
             words["sides"] = forms["sides"][measure.side or ("plan" if barriers else "both")]
         if key in forms and not (measure.provision and key == "custom"):
             text = " ".join(terms.worded(forms[key], sources, values, **words).split())
-            result.append(Agreement(measure.kind, text))
+            result.append(Agreement(measure.kind, key, text))
     return list(dict.fromkeys(result))

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 Entries = list[tuple[Any, str]]
 
+_MOST_NUMBERED, _NUMBERED_WITHIN_M = 30, 800
+"""On a map, more numbers or a smaller scale would hide the buildings."""
+
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _RISK_FILLS = ("#fbe9a9", "#efa873", "#b8453a")
 """From the lower line up. They differ in lightness, so that grey print tells them apart."""
@@ -47,7 +50,7 @@ def risk_map(variant: Variant, study: Study, close_up: bool = False) -> Figure:
         *_sources(axes, variant, site),
         *_links(axes, site, corners),
     ]
-    _numbers(axes, variant, site)
+    _numbers(axes, variant, site, width_m)
     axes.set(xlim=corners[:, 0], ylim=corners[:, 1], aspect="equal")
     if site.epsg:
         axes.set(xlabel=word("figure.east"), ylabel=word("figure.north"))
@@ -188,13 +191,16 @@ def _links(axes: Axes, site: "Site", corners: Any) -> Entries:
     return entries
 
 
-def _numbers(axes: Axes, variant: Variant, site: "Site") -> None:
-    """A map's named points, or the blocks, as the tables number them."""
+def _numbers(axes: Axes, variant: Variant, site: "Site", width_m: float) -> None:
+    """A map's named points and then the plan's parts, as the tables number them."""
     look: dict[str, Any] = {"fontweight": "semibold", "path_effects": _HALO, "zorder": 5}
     for number, (x, y) in enumerate(site.points.values(), start=1):
         axes.plot(x, y, "o", color="white", markeredgecolor="black", markersize=4.5, zorder=4)
         axes.annotate(str(number), (x, y), (4, 3), textcoords="offset points", **look)
-    for number, shape in enumerate([] if site.epsg else variant.exposure.shapes, start=1):
+    parts = variant.exposure.shapes[site.areas.new]
+    if site.epsg and (len(parts) > _MOST_NUMBERED or width_m > _NUMBERED_WITHIN_M):
+        return
+    for number, shape in enumerate(parts, start=len(site.points) + 1):
         axes.text(shape.centroid.x, shape.centroid.y, str(number), ha="center", va="center", **look)
 
 

@@ -42,7 +42,12 @@ def zones(decision: Decision, base: Variant) -> Figure:
                 )
             if far_m - near_m > 0.07 * end_m and zone != "none":
                 axes.text(
-                    near_m + 0.008 * end_m, y, word(f"zones.short.{zone}"), va="center", fontsize=8
+                    near_m + 0.008 * end_m,
+                    y,
+                    word(f"zones.short.{zone}"),
+                    va="center",
+                    fontsize=8,
+                    bbox={"facecolor": _FILLS[zone], "linewidth": 0, "pad": 0.5},
                 )
         state = word("figure.with_measures") if after else word("figure.without_measures")
         state *= source in changed
@@ -63,7 +68,7 @@ def zones(decision: Decision, base: Variant) -> Figure:
             axes.text(
                 distance_m,
                 top,
-                f" {style.short(', '.join(names), 26, 1)} ",
+                f" {style.short(', '.join(names), 26 if len(by_distance) > 1 else 48, 1)} ",
                 ha=side,
                 va="center",
                 fontsize=8,
