@@ -10,6 +10,7 @@ from riskcore.analysis import advice, appraisal, export, notes, screening, sensi
 from riskcore.analysis.caveats import caveats_of
 from riskcore.analysis.decision.candidates import proposal
 from riskcore.analysis.decision.outcome import Decision, decide
+from riskcore.analysis.size import require_calculable
 from riskcore.core.distributions import FloatArray
 from riskcore.errors import OutOfRangeError, StudyError
 from riskcore.risk.simulation import Simulated, simulate
@@ -64,11 +65,27 @@ class Assessment:
         return input_checksum(self.study)
 
     @_result
+    def _built(self) -> Variant:
+        return build_variant(self.study)
+
+    @_result
+    def _most_deaths(self) -> float:
+        built = self._built
+        people = built.people
+        most = people.most_killed(built.scenarios, built.routes, built.census) if people else 0.0
+        require_within_limit(most)
+        return most
+
+    def _require_calculable(self, deaths: float) -> None:
+        each = [self, *self._cases.values()]
+        require_calculable([(a.study.spec, a._built) for a in each], deaths)
+
+    @_result
     def base(self) -> Variant:
-        """The study without measures."""
-        variant = build_variant(self.study)
-        require_within_limit(len(variant.societal.frequency) if variant.societal else 0)
-        return variant
+        """The study without measures. One that is too much work is refused, as early as can be."""
+        self._require_calculable(0.0)
+        self._require_calculable(self._most_deaths)
+        return self._built
 
     @_result
     def scenarios(self) -> list[ScenarioRow]:
@@ -163,15 +180,27 @@ class Assessment:
         return summarise(build_variant(sensitivity.with_reach_from(self.study, "physical")))
 
     @_result
-    def cases(self) -> dict[str, "Assessment"]:
+    def _cases(self) -> dict[str, "Assessment"]:
         return {name: Assessment(study) for name, study in self.study.cases.items()}
 
     @_result
+    def cases(self) -> dict[str, "Assessment"]:
+        _, most = self.base, self._most_deaths
+        for case in self._cases.values():
+            if case._most_deaths > most:
+                self._require_calculable(most := case._most_deaths)
+            # One case at a time, while what it has worked out is still remembered.
+            _known = case.notes, case.base.expected_by_area, case.final.expected_by_area
+        return self._cases
+
+    @_result
     def inputs_used(self) -> list[Entry]:
+        return self._inputs({each.kind for each in self.decision.provisions if self.measures})
+
+    def _inputs(self, provisions: set[str]) -> list[Entry]:
         used = {**self.base.inputs.used, **self.final.inputs.used, **self.guidance.inputs.used}
         kinds = {measure.kind for measure in self.measures} | {note.code for note in self.caveats}
-        kinds |= {provision.kind for provision in self.decision.provisions if self.measures}
-        used |= behind_the_decision(self.study, kinds).used
+        used |= behind_the_decision(self.study, kinds | provisions).used
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
     @_result
@@ -184,11 +213,14 @@ class Assessment:
         variants = [variant for case in self.cases.values() for variant in (case.base, case.final)]
         used = {key for variant in variants for key in variant.inputs.used}
         spec = self.study.spec
+        used |= {entry.key for entry in self._inputs(set())}
+        if spec.overrides.keys() - used:  # Only then is a case's decision worked out.
+            used |= {entry.key for entry in self.inputs_used}
         own = [
             *self.base.inputs.notes,
             *notes.of_measures(spec, self.effects, bool(self.base.people)),
             *notes.of_inventory(self.inventory),
-            *notes.of_unused(spec, used | {entry.key for entry in self.inputs_used}),
+            *notes.of_unused(spec, used),
             *notes.of_people(spec, self.base),
             *notes.of_map(self.base),
             *notes.of_counting(self.base, self.final),

@@ -43,8 +43,9 @@ def own_sources(
             "building_free_m": 20 + 3 * i,
             "scenarios": [scenario(i * scenarios + j) for j in range(scenarios)],
         }
-        | ({"offset_m": 3 * i} if kind == "custom" else {"at": {"distance_m": 5, "along_m": 9 * i}})
+        | ({"offset_m": 3 * i} if kind == "custom" else {"at": at} if i else {})
         for i in range(count)
+        for at in [{"distance_m": 5, "along_m": 9 * i}]
     ]
 
 
@@ -102,7 +103,7 @@ def measures(count: int) -> list[Data]:
 
 
 def cases(count: int) -> list[Data]:
-    return [{"name": f"Fall {i}", "set": {"societal_risk.depth_m": 300 + i}} for i in range(count)]
+    return [{"name": f"Fall {i}", "set": {"societal_risk.depth_m": 450 + i}} for i in range(count)]
 
 
 def town(folder: Path, buildings: int, new_share: float = 0.1, corners: int = 4) -> Data:

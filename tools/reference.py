@@ -27,6 +27,7 @@ LIMITS = {
     "Rows in a table": limits.TABLE_ROWS,
     "Sources": limits.SOURCES,
     "Scenarios of a custom source": limits.SCENARIOS,
+    "Own scenarios of all sources together": limits.OWN_SCENARIOS,
     "Population bands": limits.BANDS,
     "Blocks of the plan": limits.BLOCKS,
     "Measures": limits.MEASURES,
@@ -38,6 +39,7 @@ LIMITS = {
     "Polygons of one layer near the site": limits.MAP_FEATURES,
     "Named points": limits.MAP_POINTS,
     "Grid cells": limits.MAP_CELLS,
+    "[Size](performance.md#the-size-of-a-study) of it all together": limits.SIZE,
 }
 
 

@@ -13,7 +13,7 @@ from riskcore.cli.workers import stop_if_asked
 from riskcore.core import limits
 from riskcore.report.kernel import Kernel
 
-_MOST_BYTES = 700 * limits.MIB
+_MOST_BYTES = 900 * limits.MIB
 """A kernel remembers what it has worked out. Past this, a new one takes over."""
 
 

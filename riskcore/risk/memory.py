@@ -29,4 +29,4 @@ class _Store:
 
 
 # Apart, so that geometry, which is large and quick to make again, does not push out the results.
-remembered, geometry = _Store(120), _Store(180)
+remembered, geometry = _Store(250), _Store(200)

@@ -52,6 +52,11 @@ class People(Protocol):
     def has_new(self) -> bool:
         """Whether anybody is marked new."""
 
+    def most_killed(
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+    ) -> float:
+        """The highest expected deaths of any one accident."""
+
     def given_accidents(
         self,
         scenarios: Sequence[Scenario],

@@ -141,6 +141,12 @@ class Strips:
             for band in bands
         ]
 
+    def most_killed(
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+    ) -> float:
+        each = dict.fromkeys(map(consequence_of, scenarios))
+        return max((d.most for s in each for d in self.deaths(s, routes, census)), default=0.0)
+
     def given_accidents(
         self,
         scenarios: Sequence[Scenario],

@@ -14,6 +14,7 @@ from riskcore.risk.map.lattice import Situations, Strata
 from riskcore.risk.map.lumps import Lumps, Points
 from riskcore.risk.map.polar import Edges, Index, Triangles
 from riskcore.risk.map.stretch import Stretch
+from riskcore.risk.map.wind import TURN
 from riskcore.risk.memory import geometry, remembered
 
 _EDGES_AT_ONCE = 20_000
@@ -84,8 +85,7 @@ def _terms(
     )
     radii_of = cache(strata.radii_m)
     furthest_m = max(radii_of(r)[-1, -1] for h in (False, True) for r in scenario.reaches(h))
-    within_m = next(m for m in _HORIZONS_M if m >= furthest_m)
-    for seen in _seen(crowd, stretch, situations, within_m, scenario.behind_m):
+    for seen in _seen(crowd, stretch, situations, _horizon_m(furthest_m), scenario.behind_m):
         shielded = (
             held[1 - crowd.on_plan_side[seen.part], seen.situation // situations.axes.shape[1]]
             if held.any()
@@ -99,6 +99,19 @@ def _terms(
                 own = seen.where((seen.part_from_m < radii_m[-1, -1]) & (shielded == is_held))
                 if len(own.part):
                     yield own, radii_m, per_m2
+
+
+def pairs_seen(scenario: Scenario, crowd: Crowd, stretch: Stretch, situations: Situations) -> float:
+    """About how many edges the accidents look at, in all. A lump counts as a part of one."""
+    reach_m = max(reach.max_m for reach in scenario.reaches(held=False))
+    edges, points = (len(each.part) for each in _near(crowd, _horizon_m(reach_m)))
+    passing = min(2.5 * _horizon_m(reach_m) / (1000 * stretch.length_km.sum()) + 0.2, 1)
+    directions = 1 + situations.axes.shape[1] * situations.wedge / TURN * (situations.wedge < TURN)
+    return float(len(stretch.xy) * passing * directions * (edges + points / 3))
+
+
+def _horizon_m(reach_m: float) -> float:
+    return next(m for m in _HORIZONS_M if m >= reach_m)
 
 
 def distinct(situation: Index, count: int) -> tuple[Index, Index]:

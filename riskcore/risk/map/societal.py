@@ -12,7 +12,7 @@ from riskcore.core.setback import clearances
 from riskcore.core.site import Site
 from riskcore.risk.counting import at_least_of_tally, tally
 from riskcore.risk.criteria import Criteria
-from riskcore.risk.map.accidents import Killed, distinct, killed_by_part, killed_in
+from riskcore.risk.map.accidents import Killed, distinct, killed_by_part, killed_in, pairs_seen
 from riskcore.risk.map.crowd import Crowd, crowd_of
 from riskcore.risk.map.derailment import struck
 from riskcore.risk.map.lattice import situations_of, strata_of
@@ -40,6 +40,15 @@ class Sample(NamedTuple):
     weight: FloatArray
     """Of each situation; or of each section, where every situation can occur in every one."""
     section: Index | None
+
+
+class Work(NamedTuple):
+    """What a scenario's F/N takes."""
+
+    seen_of_others: float
+    seen_of_plan: float
+    accidents: int
+    sections: int
 
 
 @dataclass(frozen=True)
@@ -77,6 +86,20 @@ class DrawnPeople:
                 )
             )
         return crowds
+
+    def work(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> Work:
+        stretch = stretch_of(self.site, scenario)
+        situations = situations_of(self.site, stretch, scenario)
+        crowds = self._crowds(scenario, tuple(routes.values()), census)
+        others, plan = (pairs_seen(scenario, crowd, stretch, situations) for crowd in crowds)
+        accidents = situations.weight.size * len(strata_of(scenario).mass)
+        return Work(others, plan, accidents, stretch.sections)
+
+    def most_killed(
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+    ) -> float:
+        each = (consequence_of(scenario) for scenario in scenarios)
+        return max((_most(self, s, tuple(routes.values()), census) for s in each), default=0.0)
 
     def given_accidents(
         self,
@@ -266,12 +289,23 @@ def _samples(
     ]
 
 
+def _plain(census: Census) -> Census:
+    return replace(census, factor=1.0, counting="mean")
+
+
+def _most(
+    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
+) -> float:
+    samples = _samples(people, scenario, routes, _plain(census))
+    return float(census.factor * max(sample.expected.max(initial=0) for sample in samples))
+
+
 @remembered
 def _tally(
     people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
 ) -> tuple[FloatArray, FloatArray]:
     """For each section: its kilometres by the number of deaths, and times their mean."""
-    samples = _samples(people, scenario, routes, replace(census, factor=1.0, counting="mean"))
+    samples = _samples(people, scenario, routes, _plain(census))
     most = census.factor * max(sample.expected.max(initial=0) for sample in samples)
     require_within_limit(most, slack=8)
     sections = stretch_of(people.site, scenario).sections

@@ -1,0 +1,175 @@
+"""How much work a study is, told before it is done. Counts that are each allowed multiply.
+
+The costs are seconds on the benchmark's machine, but only counts go in, so a study has the same
+size everywhere. Memory is counted as time: 1.5 GB as a minute.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+import numpy as np
+
+from riskcore.core import limits
+from riskcore.core.scenario import Scenario
+from riskcore.errors import OutOfRangeError
+from riskcore.risk.individual import CURVE_M
+from riskcore.risk.societal import consequence_of
+from riskcore.study.schema.root import Spec
+from riskcore.variant.variant import Variant
+
+if TYPE_CHECKING:
+    from riskcore.risk.map.societal import DrawnPeople
+
+_MS, _US, _NS = 1e-3, 1e-6, 1e-9
+_BYTE = 40 * _NS
+
+
+class Rounds(NamedTuple):
+    """How many times a study is worked through, in each way."""
+
+    whole: float
+    """With other reaches, or other people round the plan."""
+    moved: float
+    """With the plan's buildings moved, or its people counted another way."""
+    listed: float
+    """With all its results, for each block and each point."""
+    kept: float
+    built: float
+    drawn: float
+
+
+def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> None:
+    """The study comes first, and then its cases. `deaths` is the most in one accident."""
+    size = size_of(studies, deaths)
+    if (total := sum(size.values())) > limits.SIZE:
+        cause = max(size, key=lambda cause: size[cause])
+        message = (
+            f"the study has a size of {math.ceil(total)} or more, over the limit of {limits.SIZE}. "
+            f"The most comes from {cause}. Cut down on that, or on the scenarios, tracks, measures "
+            "or cases that multiply it. A case can be a study of its own."
+        )
+        raise OutOfRangeError(("sources",), message)
+
+
+def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str, float]:
+    """By cause. The count stops once it is far past the limit."""
+    size: dict[str, float] = defaultdict(float)
+    done: set[object] = set()
+
+    def add(parts: dict[str, float], share: float = 1) -> None:
+        for cause, own in parts.items():
+            size[cause] += share * float(own)
+
+    for index, (spec, variant) in enumerate(studies):
+        rounds = _rounds(spec, variant, is_case=index > 0)
+        add(_of_the_whole(spec, variant, rounds, deaths))
+        add(_of_lines(variant, rounds))
+        add(_of_places(variant, rounds, is_case=index > 0))
+        for scenario in dict.fromkeys(map(consequence_of, variant.scenarios)):
+            if sum(size.values()) > 2 * limits.SIZE:
+                return size
+            # A case shares the work on the scenarios and people that it leaves as they are.
+            work = scenario, variant.people, variant.census, *variant.routes.values()
+            share = 0.25 if work in done else 1
+            done.add(work)
+            add(_of_scenario(scenario, variant, rounds, deaths), share)
+    return size
+
+
+def _rounds(spec: Spec, variant: Variant, is_case: bool) -> Rounds:
+    changing = [m for m in spec.own_measures if m.kind not in ("escape_routes", "no_outdoor_stay")]
+    measures = len(spec.sources) if spec.measures == "proposed" else len(changing)
+    both = 2 if measures else 1
+    if is_case:
+        each = measures * bool(spec.cost_benefit)
+        return Rounds(1.5 * (both + each), 0, both, both + each, 1 + measures, 0)
+    reaching = sum(getattr(measure, "reach_factor", None) is not None for measure in changing)
+    return Rounds(
+        whole=3 + 2 * both + reaching,
+        moved=8 + 9 * both + 2.5 * (measures - reaching),
+        listed=both,
+        kept=6 + both + measures,
+        built=12 + 4 * both + measures,
+        drawn=both * spec.uncertainty.draws + 2 * len(variant.inputs.variable),
+    )
+
+
+def _metres(variant: Variant) -> float:
+    return max([CURVE_M, *(scenario.reach.max_m for scenario in variant.scenarios)])
+
+
+def _of_the_whole(spec: Spec, variant: Variant, rounds: Rounds, deaths: float) -> dict[str, float]:
+    count, sources = len(variant.scenarios), len(variant.sources)
+    curves = count * _metres(variant) * (16 * rounds.kept + 40 * rounds.listed)
+    return {
+        "its scenarios": count * (0.1 + 0.004 * len(spec.own_measures)) * rounds.built * _MS
+        + curves * _BYTE / 4,
+        "its draws": rounds.drawn * count * (1.5 + _metres(variant) / 4000) * _US,
+        "its deaths in one accident": deaths
+        * rounds.kept
+        * (5 * count + 60 * (sources + 2))
+        * _BYTE,
+    }
+
+
+def _of_scenario(
+    scenario: Scenario, variant: Variant, rounds: Rounds, deaths: float
+) -> dict[str, float]:
+    nodes, every = len(scenario.reach.distance_m), rounds.whole + rounds.moved
+    lanes = len(variant.routes[scenario.source].lanes)
+    chords = scenario.reach.max_m * nodes * lanes * 10 * _NS
+    size = {"its reaches": (rounds.whole + rounds.kept / 4) * chords}
+    if strips := variant.strips:
+        bands = len(strips.bands)
+        size["its scenarios"] = every * (1.2 * _MS + nodes * 0.2 * _US)
+        size["its bands"] = every * bands * (0.06 * _MS + nodes * 0.03 * _US)
+        if variant.people is strips:
+            size["its draws"] = rounds.drawn * (12 + nodes / 200 + 0.25 * bands) * _US
+            size["its deaths in one accident"] = every * deaths * 0.4 * _US
+    if variant.people and variant.people is not strips:
+        people = cast("DrawnPeople", variant.people)
+        work = people.work(scenario, variant.routes, variant.census)
+        tally = np.sqrt(deaths) * 16 if variant.census.counting == "poisson" else deaths
+        size["the people that are drawn"] = (
+            (rounds.whole + rounds.listed) * work.seen_of_others
+            + (every + rounds.listed) * work.seen_of_plan * 0.5
+        ) * 90 * _NS + every * work.accidents * 40 * _NS
+        size["the length of its plan"] = work.sections * (
+            every * (tally + deaths / 8) * 4 * _NS + (tally + deaths) * 8 * _BYTE / 4
+        )
+    return size
+
+
+def _of_lines(variant: Variant, rounds: Rounds) -> dict[str, float]:
+    corners = sum(len(line.coords) for line in variant.site.lines.values()) if variant.site else 0
+    return {"the corners of its lines": (rounds.whole + rounds.moved) * corners * 20 * _US}
+
+
+def _of_places(variant: Variant, rounds: Rounds, is_case: bool) -> dict[str, float]:
+    """Individual risk: at each block, use and point, and on the grid."""
+    site, count = variant.site, len(variant.scenarios)
+    bands = sum(band.new for band in variant.strips.bands) if variant.strips else 0
+    named, every = 2 * bands + len(variant.uses), rounds.whole + rounds.kept
+    if not site or variant.exposure.parallel:
+        places = named + (len(site.stays) if site else 0)
+        return {"its blocks, bands and uses": places * count * every * 60 * _US}
+    import shapely
+
+    tracks = len({(s.source, s.behind_m) for s in variant.scenarios if not s.at_point})
+    wedges = {(s.source, s.behind_m, s.direction_factor) for s in variant.scenarios}
+    terms = len(wedges) if site.wind_rose else tracks
+    point = (1.5 * tracks + 0.15 * terms + 0.02 * count) * _MS
+    searched = every / 2 * (min(len(site.stays), 20 * len(variant.sources)) + 30 + named)
+    listed = rounds.listed * (int(site.areas.new.sum()) + len(site.points) + named)
+    corners = int(shapely.get_num_coordinates(site.areas.shapes).sum())
+    cells = 0 if is_case else rounds.listed * (site.size_m / site.grid_m) ** 2
+    return {
+        "its new polygons and points": (searched + listed) * point,
+        "the people that are drawn": len(variant.sources)
+        * (1 + rounds.whole / 4)
+        * (len(site.areas.shapes) * 30 + corners * 5)
+        * _US,
+        "its grid cells": cells * ((4 * tracks + 2 * terms) * _US + count * 0.1 * _US),
+    }
