@@ -1,17 +1,16 @@
-"""Goods, population and reach tables, found by their headings among titles, blanks and sums."""
+"""Tables, found by their headings among titles, blanks and sums."""
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
-from statistics import fmean
 from typing import Any
 
 from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.study.files import Folder
 from riskcore.study.sheets import MOST_ROWS, Percentage, Sheet, readings
-from riskcore.study.spelling import Bounds, goods_class, interval
+from riskcore.study.spelling import Bounds, interval
 
 _SUM = re.compile(r"(summa|sum|totalt?|s:a|grand total)\b", re.IGNORECASE)
 _REMARK = re.compile(
@@ -20,32 +19,8 @@ _REMARK = re.compile(
 _PLAIN_UNIT = re.compile(r",? ?(\((m|meter|metres|st|pers\.?|personer|antal|ja/nej|-)\)| i meter)$")
 _OTHER_LENGTH = r"(km(?! ?\^? ?2)|kilomet(er|res?)|[cdm]m|mil|ft|fot|feet)\b"
 _OTHER_AREA = "ha|hektar|hectares?|m[2²]|kvm|kvadratmeter"
-_THOUSANDS = r"\b(tusental|tusen|1 ?000-tal|1 ?000 ton|thousands?|kton|miljoner)\b"
-# Not "30 ton", which is a remark on a load.
-_WEIGHT = r"(?<!\d)(?<!\d )\b((netto)?ton|tonnes?|tons|kg|m[3³]|kubikmeter|liter)\b"
-_PERIODS = {
-    "per_day": "dag|dygn|day",
-    "per_week": "vecka|week",
-    "per_year": "år|year",
-    "per_month": "månad|month",
-}
-_SPANS = {
-    "per_day": r"(?<=per )h|(?<=/)h|timm(e|ar)|maxtimme|hours?",
-    "per_week": r"(års|vardags)?(medel)?dygn\w*|ådt|dagar|daglig\w*|vardag\w*|days|daily",
-    "per_year": (
-        r"veck(a|or|ovis)|week(s|ly)?|månad\w*|month\w*|kvartal\w*|quarter\w*|halvår\w*|"
-        r"januar[iy]|februar[iy]|mar(s|ch)|april|maj|jun[ie]|jul[iy]|augusti?|sept?|september|"
-        r"o[ck]tober|november|december"
-    ),
-}
-"""Words for a time that is shorter than this period, and than those after it."""
-_ONE_WAY = (
-    r"\b((per|en|ena|enkel|one) ?(kör)?(riktning(en)?|direction)|(norr|söder|syd|öst(er)?|"
-    r"väst(er)?)(gående|ut)|(north|south|east|west)bound)\b"
-)
-_BOTH_WAYS = r"båda|bägge|both|dubbelrikt|- och (söder|syd|norr|väst|öst)"
+THOUSANDS = r"\b(tusental|tusen|1 ?000-tal|1 ?000 ton|thousands?|kton|miljoner)\b"
 _SWALLOWED_ROW = re.compile(r"\n([^\n]*[;\t|] ?|[\d.]+,)\d")
-_COUNT = r"(antal|antal transporter|transporter|count|number|(number of )?transports)"
 
 
 @dataclass(frozen=True)
@@ -118,7 +93,7 @@ def read_table(
     if not found:
         wanted = " and ".join(column.example for column in columns.values() if column.required)
         where = f"in a sheet named {sheet} " if sheet else ""
-        raise _NoTable(Fault(str(path), f"no row {where}has the headings {wanted}. Add them.", 1))
+        raise NoTable(Fault(str(path), f"no row {where}has the headings {wanted}. Add them.", 1))
     table = _body(str(path), *next(iter(found.values())), columns)
     folder.understood[written] = f"{len(table.rows)} rows under " + ", ".join(
         table.headings.values()
@@ -126,17 +101,17 @@ def read_table(
     return table
 
 
-class _NoTable(StudyError):
+class NoTable(StudyError):
     pass
 
 
-def _plain(cell: Any) -> str:
+def plain(cell: Any) -> str:
     return " ".join(str(cell).lower().translate(str.maketrans("_[]", " ()")).split())
 
 
 def _column_of(heading: Any, columns: dict[str, Column]) -> str | None:
     """The first that matches, as written or without its unit. `_body` refuses a wrong length."""
-    plain = _plain(heading)
+    plain = plain(heading)
     bare = re.sub(rf",? ?\(?\b(i )?{_OTHER_LENGTH}\)?$", "", _PLAIN_UNIT.sub("", plain))
     matches = (
         n for text in (plain, bare) for n, c in columns.items() if re.search(c.pattern, text)
@@ -222,10 +197,10 @@ def _body(
     if not rows:
         raise StudyError(Fault(file, "has headings but no rows. Add the rows.", first_line))
     _refuse_points_for_thousands(file, headings, rows)
-    caption = _plain(" | ".join(map(str, around)))
+    caption = plain(" | ".join(map(str, around)))
     _require_metres(file, first_line, list(headings.values()), caption)
-    text = _plain(" | ".join(str(cell) for _, cells in sheet.rows for cell in cells if cell != ""))
-    return Table(file, headings, rows, sums, text, caption, _plain(" | ".join(map(str, head))))
+    text = plain(" | ".join(str(cell) for _, cells in sheet.rows for cell in cells if cell != ""))
+    return Table(file, headings, rows, sums, text, caption, plain(" | ".join(map(str, head))))
 
 
 def _refuse_points_for_thousands(
@@ -250,152 +225,13 @@ def _refuse_points_for_thousands(
 
 def _require_metres(file: str, line: int, headings: list[str], caption: str) -> None:
     for heading in headings:
-        if said := re.search(rf"\b{_OTHER_LENGTH}", _plain(heading)):
+        if said := re.search(rf"\b{_OTHER_LENGTH}", plain(heading)):
             message = f"the heading says {said[0]}. Give distances in metres."
             raise StudyError(Fault(file, message, line, heading))
     said = re.search(rf"(\(|\bin? ){_OTHER_LENGTH}(?! ?\d)", caption)
-    if said and not any(_PLAIN_UNIT.search(_plain(heading)) for heading in headings):
+    if said and not any(_PLAIN_UNIT.search(plain(heading)) for heading in headings):
         message = f"the table says {said[2]}. Give distances in metres, with (m) in the heading."
         raise StudyError(Fault(file, message, line))
-
-
-_GOODS = Column("Klass", r"^((adr|rid|gods)(-s)?[- ]?)?(klass|class)\b|^(adr|rid)$")
-_TONNES = Column(
-    "Ton per år", rf"{_WEIGHT}|{_THOUSANDS}|^(gods)?mängd|^(per |/)(år|year)", True, True
-)
-
-
-def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[str, Any]:
-    """Counts, tonnes or shares by class, each as it would be written in the study.
-
-    `key` is the study's, which the table must not gainsay.
-    """
-    if key == "shares":
-        amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%", adds_up=True)
-        table = read_table(written, folder, {"amount": amount, "class": _GOODS})
-    else:
-        table = (
-            _tonnes(written, folder) if key == "tonnes_per_year" else _counts(written, folder, key)
-        )
-        _require_period(table, written, key)
-        _require_both_ways(table, written)
-    amounts: dict[str, float] = {}
-    ends: dict[str, list[float]] = {}
-    lines: dict[str, int] = {}
-    for line, row in table.rows:
-        with table.cell(line, "class"):
-            name = goods_class(row["class"], whole_class_2=True)
-            if name in amounts:
-                raise ValueError(f"class {name} stands twice. Keep one row.")
-        ends[name], lines[name] = table.ends(line, row, "amount", bounds), line
-        amounts[name] = fmean(ends[name])
-    for name, line in lines.items():
-        with table.cell(line, "class"):
-            if _is_subtotal(name, amounts):
-                del amounts[name]
-            else:
-                goods_class(name)
-    for line, row in table.sums:
-        if row["amount"] != "":
-            stated, added = fmean(table.ends(line, row, "amount", bounds)), sum(amounts.values())
-            with table.cell(line, "amount"):
-                if _differ(stated, added):
-                    raise ValueError(
-                        f"the rows add up to {added:g}, not {stated:g}. Mend the table."
-                    )
-    total = f"{len(amounts)} classes, in all {sum(amounts.values()):g} ({key})"
-    if intervals := {name: {"uniform": ends[name]} for name in amounts if len(ends[name]) == 2}:
-        total += f", with {len(intervals)} intervals at their middle"
-    folder.understood[written] += f"; {total}"
-    return {**amounts, **intervals}
-
-
-def _is_subtotal(name: str, amounts: dict[str, float]) -> bool:
-    parts = {part: n for part, n in amounts.items() if part.startswith(f"{name}.") and n}
-    if parts and amounts[name] and _differ(amounts[name], sum(parts.values())):
-        raise ValueError(
-            f"class {name} stands beside its own {' and '.join(parts)}, which add up to "
-            f"{sum(parts.values()):g}, not {amounts[name]:g}. Keep the class or its parts."
-        )
-    return bool(parts)
-
-
-def _differ(stated: float, added: float) -> bool:
-    return abs(stated - added) > 0.01 * stated
-
-
-def _counts(written: str, folder: Folder, key: str) -> Table:
-    def weighed(said: str) -> ValueError:
-        return ValueError(
-            f"{written} says {said!r}, but {key} counts transports. Use the key tonnes_per_year "
-            "with tonnes_per_load or, if these are counts, head the column Antal transporter."
-        )
-
-    # Spelt out whole, so that neither tonnes a year nor a column of years passes for a count.
-    period = rf"\(?(st ?)?(per |/ ?)({_PERIODS[key]})\)?"
-    pattern = rf"^({_COUNT}( \(?st\)?)?|({_COUNT},? ?)?{period})( \(?\d{{4}}\)?)?$"
-    amount = Column(f"Antal (or {key})", pattern, adds_up=True)
-    try:
-        table = read_table(written, folder, {"amount": amount, "class": _GOODS})
-    except _NoTable:
-        with suppress(StudyError):
-            other = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
-            if re.search(_WEIGHT, _plain(other.headings["amount"])):
-                raise weighed(other.headings["amount"]) from None
-        raise
-    heading = _plain(table.headings["amount"])
-    # Beside a column of tonnes, one headed Antal is the count.
-    beside = re.match(_COUNT, heading) and re.search(_WEIGHT, table.heading_row)
-    said = re.search(f"{_WEIGHT}|{_THOUSANDS}", table.text)
-    if said and not beside and not re.search(r"transport|\bst\b", heading):
-        raise weighed(said[0])
-    if said := re.search(_THOUSANDS + "(?! ton)(?<! ton)", table.caption):
-        raise ValueError(f"{written} says {said[0]!r}. Write the numbers out in full.")
-    return table
-
-
-def _tonnes(written: str, folder: Folder) -> Table:
-    table = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
-    text = f"{_plain(table.headings['amount'])} {table.caption}"
-    said = re.search(_THOUSANDS, text) or re.search(_WEIGHT, text)
-    if not said or not re.fullmatch(r"(netto)?ton(nes?|s)?", said[0]):
-        problem = f"says {said[0]!r}" if said else "does not say that it holds tonnes"
-        raise ValueError(f"{written} {problem}. Give whole tonnes, headed Ton per år.")
-    heading = table.headings["amount"]
-    if re.search(
-        r"\b(min|minst|lägst|låg|från|undre|low(er)?|from)\b(?! *[-–/] *\w)", _plain(heading)
-    ):
-        raise ValueError(
-            f"{written} has a lower end alone under {heading!r}. Write both in one cell: 100–900."
-        )
-    return table
-
-
-def _require_period(table: Table, written: str, key: str) -> None:
-    """MSB's flows are those of one month, which only a title may say."""
-    period, heading = key.removeprefix("tonnes_"), _plain(table.headings["amount"])
-    if re.search(rf"\b({_PERIODS[period]})\b(?! ?\d)", heading):
-        return
-    text = f"{table.text} | {table.caption}"
-    others = "|".join(words for other, words in _PERIODS.items() if other != period)
-    said = re.search(rf"(per |/ ?)({others})\b", text)
-    if not said and not re.search(rf"(per |/ ?)({_PERIODS[period]})\b", text):
-        shorter = "|".join(list(_SPANS.values())[: list(_SPANS).index(period) + 1])
-        said = re.search(rf"\b({shorter})\b", f"{heading} | {table.caption}")
-    if said:
-        raise ValueError(
-            f"{written} says {said[0]!r}, but the key is {key}. Make them agree, and end the "
-            f"column's heading with {period.replace('_', ' ')}."
-        )
-
-
-def _require_both_ways(table: Table, written: str) -> None:
-    text = f"{_plain(table.headings['amount'])} | {table.caption}"
-    if (said := re.search(_ONE_WAY, text)) and not re.search(_BOTH_WAYS, text):
-        raise ValueError(
-            f"{written} says {said[0]!r}, but goods are those of both directions. Add them up in "
-            "one column, and write båda riktningar in a title."
-        )
 
 
 def distribution_table(
@@ -413,7 +249,7 @@ def distribution_table(
         },
     )
     for other, pattern in kinds.items():
-        if other != kind and re.search(pattern, _plain(table.headings["share"])):
+        if other != kind and re.search(pattern, plain(table.headings["share"])):
             raise ValueError(f"the heading in {written} says {other}. Write {other}, not {kind}.")
     return [
         [table.number(line, row, "value", bounds), table.number(line, row, "share", Bounds(high=1))]
@@ -453,11 +289,11 @@ def sections_table(
     """A list of the study, with a row for each item and a column for each key."""
     table = read_table(written, folder, {**columns, "comment": _COMMENT}, strict=True)
     for heading in table.headings.values():
-        if re.search(rf"(\b|(?<=\d))({_OTHER_AREA})\b", _plain(heading)):
+        if re.search(rf"(\b|(?<=\d))({_OTHER_AREA})\b", plain(heading)):
             raise ValueError(f"the heading {heading!r} in {written} is not per km². Convert it.")
-    density = " | ".join(_plain(h) for name, h in table.headings.items() if "density" in name)
+    density = " | ".join(plain(h) for name, h in table.headings.items() if "density" in name)
     said = re.search(
-        rf"{_THOUSANDS}|\b1 ?000\b|\b(lgh|(lägenheter|bostäder|hushåll)(?= ?(/|per )))", density
+        rf"{THOUSANDS}|\b1 ?000\b|\b(lgh|(lägenheter|bostäder|hushåll)(?= ?(/|per )))", density
     )
     if said := said or re.search(
         r"\bi (tusental|1 ?000-tal)|\bin thousands|\(tusental\)", table.caption

@@ -112,7 +112,7 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="Verdict">
     <w:name w:val="Verdict"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:pBdr><w:left w:val="single" w:sz="20" w:space="8" w:color="ACCENT"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/><w:spacing w:before="120" w:after="120"/><w:ind w:left="200"/></w:pPr>
+    <w:pPr><w:keepLines/><w:pBdr><w:left w:val="single" w:sz="20" w:space="8" w:color="ACCENT"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/><w:spacing w:before="120" w:after="120"/><w:ind w:left="200"/></w:pPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="Bibliography">
     <w:name w:val="Bibliography"/><w:basedOn w:val="Normal"/><w:qFormat/>

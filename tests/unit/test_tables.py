@@ -13,9 +13,10 @@ from studies import ROAD_YAML, cli, closed_form, rail, road, save
 from riskcore import StudyError, load_study
 from riskcore.core import limits
 from riskcore.study.files import Folder
+from riskcore.study.goods_table import goods_table
 from riskcore.study.resolve import input_checksum
 from riskcore.study.spelling import GOODS_CLASSES, Bounds, goods_class
-from riskcore.study.tables import distribution_table, goods_table
+from riskcore.study.tables import distribution_table
 
 BANDS = [
     ["Namn", "Sida", "Ny", "Från", "Till", "Täthet", "Täthet natt", "Utomhus natt"],

@@ -19,7 +19,7 @@ from tools.pages import ROOT
 
 # Headings, attributes and spellings that a user may write, and messages that quote them.
 INPUT_VOCABULARY = (
-    *("archive/corrections.py", "study/attributes.py", "study/purposes.py"),
+    *("archive/corrections.py", "study/attributes.py", "study/purposes.py", "study/goods_table.py"),
     *("study/spelling.py", "study/tables.py", "study/uses.py", "study/schema/plan.py"),
 )
 ALSO_ENGLISH = {"BLEVE", "ALARP", "Id", "Status", "Scenario", "Median", "A", "a", "b", "n"}

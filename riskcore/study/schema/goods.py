@@ -8,6 +8,7 @@ from pydantic import ValidationInfo, model_validator
 
 from riskcore.core.distributions import SHARE_TOLERANCE, Uncertain, mean_of
 from riskcore.core.words import word
+from riskcore.study.goods_table import goods_table
 from riskcore.study.schema.fields import (
     ReachValue,
     Section,
@@ -22,7 +23,6 @@ from riskcore.study.schema.fields import (
     read_uncertain,
 )
 from riskcore.study.spelling import Bounds, goods_class
-from riskcore.study.tables import goods_table
 
 
 class ItemError(ValueError):
