@@ -86,14 +86,15 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
     lengths = np.array([[len(cell) for cell in row] for row in rows]) * 1.06
     widths = _narrowest(rows)
 
-    def lines(trial: Any) -> float:
-        needed = np.maximum(lengths / trial, 1)
-        return float(np.ceil(needed).max(axis=1).sum() + 0.3 * needed.sum())
+    def lines(trials: Any) -> Any:
+        needed = np.maximum(lengths / trials[:, None], 1)
+        return np.ceil(needed).max(axis=2).sum(axis=1) + 0.3 * needed.sum(axis=(1, 2))
 
     while (spare := _LINE_CHARACTERS - (widths + _PADDING).sum()) >= 1:
-        steps = [size * one for size in (1, 3, 8) if size <= spare for one in np.eye(len(widths))]
-        best = min(steps, key=lambda step: (lines(widths + step) - lines(widths)) / step.sum())
-        widths += best if lines(widths + best) < lines(widths) else spare / len(widths)
+        steps = np.vstack([size * np.eye(len(widths)) for size in (1, 3, 8) if size <= spare])
+        more = lines(widths + steps) - lines(widths[None])
+        best = (more / steps.sum(axis=1)).argmin()
+        widths += steps[best] if more[best] < 0 else spare / len(widths)
     return [round(width) + _PADDING for width in widths]
 
 
