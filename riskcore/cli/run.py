@@ -3,9 +3,10 @@
 import re
 import shutil
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
@@ -20,7 +21,6 @@ from riskcore.cli.workspace import Workspace, workspace
 from riskcore.errors import Fault, StudyError
 from riskcore.report import notebook, own_cells, own_text, render, word
 from riskcore.report.quotes import quote_all
-from riskcore.report.raster import png_copies
 from riskcore.study.files import INPUTS_FOLDER
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_bytes
@@ -145,40 +145,61 @@ def _built(
         (build / RESOLVED_NAME).write_bytes(resolved_bytes(study))
         checksum = sha256_of(build / RESOLVED_NAME)
         study = own_cells.run(study, build, allow_cells, tell)
-        with png_copies(build / "figures") as copy_new:
-
-            def progress(step: str) -> None:
-                tell(f"notebook: {step}")
-                copy_new()
-
-            executed = _executed(study, allow_templates, progress, space)
-        for warning in notebook.summary_of(executed)["warnings"]:
-            tell(f"warning: {warning}")
-        document = render.assemble(executed, study, lambda fault: tell(f"warning: {fault}"))
-        page = render.page_values(study, checksum)
-
-        def typeset(name: str) -> None:
-            scratch = space.scratch / name
-            shutil.copytree(build / "figures", scratch / "figures")
-            (build / f"report.{name}").write_bytes(_WRITERS[name](scratch, document, page, study))
-
-        with ThreadPoolExecutor(len(_WRITERS)) as pool:
-            for name in formats:
-                tell(f"typesetting: report.{name}")
-            setting = pool.map(typeset, formats)
-            notebook.write_notebook(executed, build / "notebook.ipynb")
-            list(setting)
+        _write(study, render.page_values(study, checksum), formats, allow_templates, tell, space)
         write_manifest(build, checksum, f"{INPUTS_FOLDER}/{study.path.name}")
         yield build
 
 
+def _write(
+    study: Study,
+    page: dict[str, Any],
+    formats: Sequence[str],
+    allow_templates: bool,
+    tell: Tell,
+    space: Workspace,
+) -> None:
+    """The figures are drawn and the formats set side by side, as soon as the notebook allows."""
+    build, faults = space.build, list[Fault]()
+    assembled: list[Future[str]] = []
+    setting: list[Future[None]] = []
+    png = "docx" in formats or not space.lasting
+    with space.drawer.drawing(build / "figures", png) as draw_new, ThreadPoolExecutor(4) as pool:
+
+        def progress(step: str) -> None:
+            tell(f"notebook: {step}")
+            draw_new()
+
+        def typeset(name: str, figures: list[Future[Any]]) -> None:
+            document, scratch = assembled[0].result(), space.scratch / name
+            for figure in figures:
+                figure.result()
+            shutil.copytree(build / "figures", scratch / "figures")
+            (build / f"report.{name}").write_bytes(_WRITERS[name](scratch, document, page, study))
+
+        def with_chapters(chapters: NotebookNode) -> None:
+            assembled.append(pool.submit(render.assemble, chapters, study, faults.append))
+            setting.extend(pool.submit(typeset, name, draw_new()) for name in formats)
+
+        executed = _executed(study, space, allow_templates, progress, with_chapters)
+        warnings = notebook.summary_of(executed)["warnings"]
+        wait(assembled)
+        for warning in (*warnings, *faults):
+            tell(f"warning: {warning}")
+        assembled[0].result()
+        for name in formats:
+            tell(f"typesetting: report.{name}")
+        notebook.write_notebook(executed, build / "notebook.ipynb")
+        for work in (*draw_new(), *setting):
+            work.result()
+
+
 def _executed(
-    study: Study, allow_templates: bool, progress: Tell, space: Workspace
+    study: Study, space: Workspace, allow_templates: bool, *hooks: Callable[[Any], None]
 ) -> NotebookNode:
     library_hashes()  # For the manifest, while the kernel is still importing.
     clean = False
     try:
-        executed = notebook.execute(space.kernel, allow_templates, progress)
+        executed = notebook.execute(space.kernel, allow_templates, *hooks)
         clean = not study.spec.report.templates
     except StudyError as error:
         # The kernel read the resolved copy. Look for the fault in the user's own file.

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from riskcore.cli.workers import stop_if_asked
 from riskcore.core import limits
-from riskcore.report.kernel import Kernel
+from riskcore.report.drawing import DEFER, Drawer
+from riskcore.report.kernel import Kernel, environment
 
 _MOST_BYTES = 900 * limits.MIB
 """A kernel remembers what it has worked out. Past this, a new one takes over."""
@@ -24,7 +25,8 @@ class Workspace:
         self.build, self.scratch, private = (root / name for name in ("run", "scratch", "kernel"))
         for folder in (self.build, private):
             folder.mkdir()
-        self.kernel, self._lasting = Kernel(self.build, private), lasting
+        self.kernel = Kernel(self.build, private, **{DEFER: "1"})
+        self.drawer, self.lasting = Drawer(private, environment(private)), lasting
 
     @contextmanager
     def emptied(self) -> Iterator[None]:
@@ -44,10 +46,10 @@ class Workspace:
 
     def release_kernel(self, clean: bool) -> None:
         """One that has failed, or has run a study's own code, is never used again."""
-        if self._lasting and clean and self.kernel.bytes_held() < _MOST_BYTES:
+        if self.lasting and clean and self.kernel.bytes_held() < _MOST_BYTES:
             return self.kernel.reset()
         self.kernel.stop()
-        if self._lasting:
+        if self.lasting:
             stop_if_asked()
             self.kernel.start()
 
@@ -61,6 +63,7 @@ def workspace(lasting: bool = False) -> Iterator[Workspace]:
             yield space
         finally:
             space.kernel.stop()
+            space.drawer.stop()
 
 
 def output_folders(studies: Sequence[Path], out: Path | None) -> list[Path]:

@@ -59,11 +59,27 @@ class _Manager(AsyncKernelManager):
         return self._client
 
 
+def environment(folder: Path) -> dict[str, str]:
+    """Without the user's settings for Jupyter and matplotlib."""
+    private = str(folder)
+    env = {
+        name: value
+        for name, value in os.environ.items()
+        if name == "MPLCONFIGDIR" or not name.startswith(_FOREIGN)
+    }
+    env |= {"IPYTHONDIR": private, "JUPYTER_CONFIG_DIR": private, "PYTHONUTF8": "1"}
+    env["TMPDIR"] = private  # What a killed kernel leaves is then removed with the rest.
+    if "PYTHONPATH" in env:
+        entries = env["PYTHONPATH"].split(os.pathsep)
+        env["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in entries)
+    return env
+
+
 class Kernel:
     """Works in `folder`, and keeps its own files in `private`. For use from one thread."""
 
-    def __init__(self, folder: Path, private: Path) -> None:
-        self.folder, self._private = folder, private
+    def __init__(self, folder: Path, private: Path, **variables: str) -> None:
+        self.folder, self._private, self._variables = folder, private, variables
         self._manager: _Manager | None = None
 
     def start(self) -> _Manager:
@@ -73,24 +89,11 @@ class Kernel:
         self._manager = manager = _Manager(transport_encryption="required")
         manager.connection_file = str(self._private / "kernel.json")
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        run_sync(manager.start_kernel)(cwd=str(self.folder), env=self._environment(), **quiet)
+        env = environment(self._private) | self._variables
+        run_sync(manager.start_kernel)(cwd=str(self.folder), env=env, **quiet)
         manager.client().kernel_info()
         manager.client().execute(_IMPORTS, silent=True, stop_on_error=False)
         return manager
-
-    def _environment(self) -> dict[str, str]:
-        private = str(self._private)
-        env = {
-            name: value
-            for name, value in os.environ.items()
-            if name == "MPLCONFIGDIR" or not name.startswith(_FOREIGN)
-        }
-        env |= {"IPYTHONDIR": private, "JUPYTER_CONFIG_DIR": private, "PYTHONUTF8": "1"}
-        env["TMPDIR"] = private  # What a killed kernel leaves is then removed with the rest.
-        if "PYTHONPATH" in env:
-            entries = env["PYTHONPATH"].split(os.pathsep)
-            env["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in entries)
-        return env
 
     def bytes_held(self) -> int:
         import psutil

@@ -19,12 +19,19 @@ CHAPTER_TYPE = "text/x-riskcore-chapter"
 DONE_TYPE = "text/x-riskcore-done"
 
 _STARTS = 3
+_LAST_STEP = "result files"
 
 
 def execute(
-    kernel: Kernel, allow_templates: bool, progress: Callable[[str], None]
+    kernel: Kernel,
+    allow_templates: bool,
+    progress: Callable[[str], None],
+    with_chapters: Callable[["NotebookNode"], None],
 ) -> "NotebookNode":
-    """Run the notebook on the resolved study in the kernel's folder. Returns it with outputs."""
+    """Run the notebook on the resolved study in the kernel's folder. Returns it with outputs.
+
+    `with_chapters` is given the cells that have run, as the last step starts.
+    """
     import nbformat
     import papermill
 
@@ -32,12 +39,18 @@ def execute(
     # Bare names only: papermill retypes its parameters, and formats {} in the paths it is given.
     parameters = {"study_file": RESOLVED_NAME, "allow_templates": allow_templates}
     started: list[str] = []
+    shown: list[Any] = []
     failed: list[dict[str, str]] = []
 
     def on_cell(cell: Any, **_: Any) -> None:
         if step := cell.metadata.get("step"):
             started.append(step)
             progress(step)
+        if step == _LAST_STEP:
+            chapters = nbformat.v4.new_notebook()
+            chapters.cells += shown
+            with_chapters(chapters)
+        shown.append(cell)
 
     for attempt in range(1, _STARTS + 1):
         master = nbformat.read(NOTEBOOKS / "master.ipynb", as_version=4)

@@ -61,7 +61,7 @@ def risk_map(variant: Variant, study: Study, close_up: bool = False) -> Figure:
     axes.tick_params(labelsize=8)
     axes.locator_params(nbins=5)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda value, _: swedish.decimal(value))
+        axis.set_major_formatter(style.whole_tick)
     labels = [style.short(label, 24) for _, label in entries]
     figure.legend(
         [handle for handle, _ in entries], labels, loc="upper right", fontsize=8, handlelength=2.2

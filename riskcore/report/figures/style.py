@@ -1,7 +1,11 @@
 """One look for all figures. Lines differ in dash and zones in lightness, so grey print works."""
 
+import json
 import logging
 import math
+import os
+import pickle
+import sys
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -18,6 +22,7 @@ from matplotlib.figure import Figure
 
 from riskcore.core.words import word
 from riskcore.report import swedish
+from riskcore.report.drawing import DEFER, SUFFIX
 from riskcore.report.fonts import FAMILY, font_file
 from riskcore.variant.variant import Variant
 
@@ -101,10 +106,17 @@ def legend_below(figure: Figure, entries: list[tuple[Any, str]], columns: int = 
     )
 
 
+def _tick(value: float, _: object) -> str:
+    return swedish.number(value, 6) if abs(value) > 1e-9 else "0"
+
+
+def whole_tick(value: float, _: object) -> str:
+    return swedish.decimal(value)
+
+
 def swedish_ticks(axis: Axis) -> None:
-    axis.set_major_formatter(
-        lambda value, _: swedish.number(value, 6) if abs(value) > 1e-9 else "0"
-    )
+    """A figure is pickled, so it must hold no lambda."""
+    axis.set_major_formatter(_tick)
     axis.set_minor_locator(ticker.NullLocator())
 
 
@@ -115,14 +127,34 @@ def decade_ticks(axis: Axis, low: int, high: int) -> None:
 
 
 def save(figure: Figure, stem: Path) -> None:
-    """As SVG. `savefig` would lay the figure out twice and draw it twice, so that is done here."""
+    """As SVG: at once or, in a run, by the process that `serve`s it."""
+    if DEFER not in os.environ:
+        return _draw(figure, f"{stem}.svg")
+    accent = mpl.rcParams["axes.prop_cycle"].by_key()["color"][0]
+    # Renamed once it is whole, since it is taken as soon as it is seen.
+    part = Path(f"{stem}.part")
+    part.write_bytes(pickle.dumps(accent) + pickle.dumps(figure))
+    part.replace(f"{stem}{SUFFIX}")
+
+
+def serve() -> None:
+    """Draw the figure that each line of input names, and answer with what went wrong."""
+    for line in sys.stdin:
+        path, problem = Path(json.loads(line)), ""
+        try:
+            with path.open("rb") as file, house_style(pickle.load(file)):
+                _draw(pickle.load(file), str(path.with_suffix(".svg")))
+            path.unlink()
+        except Exception as error:
+            problem = f"{type(error).__name__}: {error}"
+        print(json.dumps(problem), flush=True)
+
+
+def _draw(figure: Figure, file: str) -> None:
+    """`savefig` would lay the figure out twice and draw it twice, so the layout is done here."""
     FigureCanvasSVG(figure)
     figure.set_dpi(72)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
-    # Renamed once it is whole, since a run makes a PNG of each SVG as soon as it sees it.
-    part = Path(f"{stem}.part")
-    unstamped = {"Date": None, "Creator": None, "Type": None}
-    figure.savefig(part, format="svg", dpi=200, metadata=unstamped)
-    part.replace(f"{stem}.svg")
+    figure.savefig(file, dpi=200, metadata={"Date": None, "Creator": None, "Type": None})
