@@ -8,7 +8,7 @@ from typing import Any
 from riskcore.errors import StudyError
 from riskcore.study.files import Folder
 from riskcore.study.spelling import Bounds, goods_class
-from riskcore.study.tables import THOUSANDS, Column, NoTable, Table, plain, read_table
+from riskcore.study.tables import THOUSANDS, Column, NoTable, Table, plain_text, read_table
 
 # Not "30 ton", which is a remark on a load.
 _WEIGHT = r"(?<!\d)(?<!\d )\b((netto)?ton|tonnes?|tons|kg|m[3³]|kubikmeter|liter)\b"
@@ -115,10 +115,10 @@ def _counts(written: str, folder: Folder, key: str) -> Table:
     except NoTable:
         with suppress(StudyError):
             other = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
-            if re.search(_WEIGHT, plain(other.headings["amount"])):
+            if re.search(_WEIGHT, plain_text(other.headings["amount"])):
                 raise weighed(other.headings["amount"]) from None
         raise
-    heading = plain(table.headings["amount"])
+    heading = plain_text(table.headings["amount"])
     # Beside a column of tonnes, one headed Antal is the count.
     beside = re.match(_COUNT, heading) and re.search(_WEIGHT, table.heading_row)
     said = re.search(f"{_WEIGHT}|{THOUSANDS}", table.text)
@@ -131,14 +131,14 @@ def _counts(written: str, folder: Folder, key: str) -> Table:
 
 def _tonnes(written: str, folder: Folder) -> Table:
     table = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
-    text = f"{plain(table.headings['amount'])} {table.caption}"
+    text = f"{plain_text(table.headings['amount'])} {table.caption}"
     said = re.search(THOUSANDS, text) or re.search(_WEIGHT, text)
     if not said or not re.fullmatch(r"(netto)?ton(nes?|s)?", said[0]):
         problem = f"says {said[0]!r}" if said else "does not say that it holds tonnes"
         raise ValueError(f"{written} {problem}. Give whole tonnes, headed Ton per år.")
     heading = table.headings["amount"]
     if re.search(
-        r"\b(min|minst|lägst|låg|från|undre|low(er)?|from)\b(?! *[-–/] *\w)", plain(heading)
+        r"\b(min|minst|lägst|låg|från|undre|low(er)?|from)\b(?! *[-–/] *\w)", plain_text(heading)
     ):
         raise ValueError(
             f"{written} has a lower end alone under {heading!r}. Write both in one cell: 100–900."
@@ -148,7 +148,7 @@ def _tonnes(written: str, folder: Folder) -> Table:
 
 def _require_period(table: Table, written: str, key: str) -> None:
     """MSB's flows are those of one month, which only a title may say."""
-    period, heading = key.removeprefix("tonnes_"), plain(table.headings["amount"])
+    period, heading = key.removeprefix("tonnes_"), plain_text(table.headings["amount"])
     if re.search(rf"\b({_PERIODS[period]})\b(?! ?\d)", heading):
         return
     text = f"{table.text} | {table.caption}"
@@ -165,7 +165,7 @@ def _require_period(table: Table, written: str, key: str) -> None:
 
 
 def _require_both_ways(table: Table, written: str) -> None:
-    text = f"{plain(table.headings['amount'])} | {table.caption}"
+    text = f"{plain_text(table.headings['amount'])} | {table.caption}"
     if (said := re.search(_ONE_WAY, text)) and not re.search(_BOTH_WAYS, text):
         raise ValueError(
             f"{written} says {said[0]!r}, but goods are those of both directions. Add them up in "

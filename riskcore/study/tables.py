@@ -105,13 +105,13 @@ class NoTable(StudyError):
     pass
 
 
-def plain(cell: Any) -> str:
+def plain_text(cell: Any) -> str:
     return " ".join(str(cell).lower().translate(str.maketrans("_[]", " ()")).split())
 
 
 def _column_of(heading: Any, columns: dict[str, Column]) -> str | None:
     """The first that matches, as written or without its unit. `_body` refuses a wrong length."""
-    plain = plain(heading)
+    plain = plain_text(heading)
     bare = re.sub(rf",? ?\(?\b(i )?{_OTHER_LENGTH}\)?$", "", _PLAIN_UNIT.sub("", plain))
     matches = (
         n for text in (plain, bare) for n, c in columns.items() if re.search(c.pattern, text)
@@ -197,10 +197,12 @@ def _body(
     if not rows:
         raise StudyError(Fault(file, "has headings but no rows. Add the rows.", first_line))
     _refuse_points_for_thousands(file, headings, rows)
-    caption = plain(" | ".join(map(str, around)))
+    caption = plain_text(" | ".join(map(str, around)))
     _require_metres(file, first_line, list(headings.values()), caption)
-    text = plain(" | ".join(str(cell) for _, cells in sheet.rows for cell in cells if cell != ""))
-    return Table(file, headings, rows, sums, text, caption, plain(" | ".join(map(str, head))))
+    text = plain_text(
+        " | ".join(str(cell) for _, cells in sheet.rows for cell in cells if cell != "")
+    )
+    return Table(file, headings, rows, sums, text, caption, plain_text(" | ".join(map(str, head))))
 
 
 def _refuse_points_for_thousands(
@@ -225,11 +227,11 @@ def _refuse_points_for_thousands(
 
 def _require_metres(file: str, line: int, headings: list[str], caption: str) -> None:
     for heading in headings:
-        if said := re.search(rf"\b{_OTHER_LENGTH}", plain(heading)):
+        if said := re.search(rf"\b{_OTHER_LENGTH}", plain_text(heading)):
             message = f"the heading says {said[0]}. Give distances in metres."
             raise StudyError(Fault(file, message, line, heading))
     said = re.search(rf"(\(|\bin? ){_OTHER_LENGTH}(?! ?\d)", caption)
-    if said and not any(_PLAIN_UNIT.search(plain(heading)) for heading in headings):
+    if said and not any(_PLAIN_UNIT.search(plain_text(heading)) for heading in headings):
         message = f"the table says {said[2]}. Give distances in metres, with (m) in the heading."
         raise StudyError(Fault(file, message, line))
 
@@ -249,7 +251,7 @@ def distribution_table(
         },
     )
     for other, pattern in kinds.items():
-        if other != kind and re.search(pattern, plain(table.headings["share"])):
+        if other != kind and re.search(pattern, plain_text(table.headings["share"])):
             raise ValueError(f"the heading in {written} says {other}. Write {other}, not {kind}.")
     return [
         [table.number(line, row, "value", bounds), table.number(line, row, "share", Bounds(high=1))]
@@ -289,9 +291,9 @@ def sections_table(
     """A list of the study, with a row for each item and a column for each key."""
     table = read_table(written, folder, {**columns, "comment": _COMMENT}, strict=True)
     for heading in table.headings.values():
-        if re.search(rf"(\b|(?<=\d))({_OTHER_AREA})\b", plain(heading)):
+        if re.search(rf"(\b|(?<=\d))({_OTHER_AREA})\b", plain_text(heading)):
             raise ValueError(f"the heading {heading!r} in {written} is not per km². Convert it.")
-    density = " | ".join(plain(h) for name, h in table.headings.items() if "density" in name)
+    density = " | ".join(plain_text(h) for name, h in table.headings.items() if "density" in name)
     said = re.search(
         rf"{THOUSANDS}|\b1 ?000\b|\b(lgh|(lägenheter|bostäder|hushåll)(?= ?(/|per )))", density
     )
