@@ -266,7 +266,22 @@ def test_the_margins():
     assert decided(changed(data, {f"{BLAST}.frequency_per_km_year": 1e-11}))["margin"] == {
         "goods": 10,
         "people": 10,
+        "out_of_reach": False,
     }
+    assert decided(changed(data, {f"{BLAST}.reach_m": 20}))["margin"]["out_of_reach"]
+
+
+def test_cost_sets_no_measure_aside_over_the_upper_line():
+    for per_km_year, why in ((1e-7, "bound"), (1e-5, "redraw")):
+        data = closed_form({f"{BLAST}.frequency_per_km_year": per_km_year, "measures": "proposed"})
+        assert {m["why"] for m in decided(data)["measures"] if m["status"] == "set_aside"} == {why}
+
+
+def test_a_measure_that_is_still_open_is_no_provision():
+    data = closed_form({f"{BLAST}.frequency_per_km_year": 1e-6, f"{BLAST}.indoor_lethality": 0})
+    for measures, barred in (([], False), ([{"kind": "no_outdoor_stay"}], True)):
+        kinds = [p["kind"] for p in decided(data | {"measures": measures})["provisions"]]
+        assert ("no_outdoor_stay" in kinds) == barred
 
 
 def test_the_outcome_can_hang_on_the_assumed_toxic_share_of_class_3():
