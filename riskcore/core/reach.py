@@ -76,7 +76,7 @@ class Reach:
         return 1 - np.interp(at, self.distance_m, self.probability, left=0.0)
 
     def scaled(self, factor: float) -> "Reach":
-        return Reach(self.probability, self.distance_m * factor)
+        return _scaled(self, factor)
 
     def with_nodes(self, distance_m: FloatArray) -> "Reach":
         """The same distribution with a node at each of the distances that it spans."""
@@ -85,6 +85,12 @@ class Reach:
         at = np.searchsorted(r, extra, side="right")
         p = np.insert(self.probability, at, np.interp(extra, r, self.probability))
         return Reach(p, np.insert(r, at, extra))
+
+
+@lru_cache(maxsize=1024)
+def _scaled(reach: Reach, factor: float) -> Reach:
+    """The same one each time, since work is shared by reach."""
+    return Reach(reach.probability, reach.distance_m * factor)
 
 
 @lru_cache(maxsize=512)

@@ -1,10 +1,13 @@
 """The site's geometry in metres: a map in SWEREF 99, or a plan's blocks beside straight routes."""
 
+import hashlib
 import math
+import pickle
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 import shapely
@@ -181,6 +184,15 @@ class Site:
             along_m = ((on_line_m - zero_m) * facing).round(3)
             frames[name] = float(zero_m), facing, (float(along_m.min()), float(along_m.max()))
         return frames
+
+
+_IN_USE: "WeakValueDictionary[bytes, Site]" = WeakValueDictionary()
+
+
+def shared(site: Site) -> Site:
+    """A site in use that is the same to the last bit, with all that is worked out for it."""
+    content = pickle.dumps([getattr(site, each.name) for each in fields(site)])
+    return _IN_USE.setdefault(hashlib.sha256(content).digest(), site)
 
 
 def on_the_left(line: shapely.Geometry, points: Shapes) -> Mask:

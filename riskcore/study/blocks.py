@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from riskcore.core import limits
-from riskcore.core.site import Areas, Site, Use
+from riskcore.core.site import Areas, Site, Use, shared
 from riskcore.study.schema.plan import Block
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Line
@@ -64,7 +64,7 @@ def site_of_blocks(spec: Spec, method: dict[str, Any]) -> Site:
     corners = np.reshape(shapely.total_bounds([*shapes, *places.values()]), (2, 2))
     corners[:, 1] = min(corners[0, 1], 0), max(corners[1, 1], 0)
     size_m = float(np.ptp(corners, axis=0).max()) + 300
-    return Site(
+    site = Site(
         epsg=None,
         crs_name="",
         centre=corners.mean(axis=0),
@@ -79,3 +79,4 @@ def site_of_blocks(spec: Spec, method: dict[str, Any]) -> Site:
         places=places,
         marker=shapely.Point(corners[:, 0].mean(), 1),
     )
+    return shared(site)

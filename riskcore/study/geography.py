@@ -12,7 +12,7 @@ from riskcore.core import limits
 from riskcore.core.distributions import FloatArray
 from riskcore.core.reading import Course, Reading
 from riskcore.core.scenario import STRETCH_M
-from riskcore.core.site import Areas, Site, polygons_only
+from riskcore.core.site import Areas, Site, polygons_only, shared
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.study.attributes import joined, marks, outlines, read_areas
 from riskcore.study.features import Features, Kind
@@ -158,7 +158,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
     if own.plan_area and plan_area:
         name = f"map.plan_area, {own.plan_area.file}"
         folder.understood.setdefault(name, f"{plan_area.area:.0f} m²")
-    return Site(
+    site = Site(
         epsg=crs.to_epsg() or SWEREF_99_TM,
         crs_name=crs.name,
         centre=shapely.get_coordinates(centre)[0],
@@ -174,6 +174,7 @@ def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault
         marker=plan,
         reading=reading,
     )
+    return shared(site)
 
 
 def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M) -> None:
