@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,6 +86,10 @@ class _Term(NamedTuple):
     """It is for the accidents beside the barriers, or for all others."""
 
 
+_Rates = tuple[tuple[_Term, tuple[tuple[Reach, float], ...]], ...]
+"""For each term of a track, how often each reach occurs."""
+
+
 def _bins(reach: Reach) -> int:
     """The last lies beyond the reach."""
     return math.ceil(reach.max_m / _BIN_M) + 1
@@ -114,8 +119,9 @@ class Field:
         risk = np.zeros(len(points))
         for s in filter(_is_direct, self.scenarios):
             risk += s.frequency * s.direction_factor * self._direct(s, points)
-        for track, kernels in self._kernels.items():
-            risk += np.hstack([_summed(track, kernels, each) for each in clusters])
+        ends = tuple(accumulate(map(len, clusters)))
+        for track, rates in self._rates.items():
+            risk += _along(track, rates, points.astype(float).tobytes(), ends)
         return risk
 
     def unit_risk(self, points: FloatArray) -> FloatArray:
@@ -165,18 +171,13 @@ class Field:
         return found
 
     @cached_property
-    def _kernels(self) -> dict[_Track, dict[_Term, FloatArray]]:
-        """By distance, how often an accident reaches that far."""
+    def _rates(self) -> dict[_Track, _Rates]:
         scale = weights(self.scenarios)
-
-        def kernel(reaches: dict[Reach, list[int]]) -> FloatArray:
-            summed = np.zeros(max(map(_bins, reaches)))
-            for reach, rows in reaches.items():
-                summed[: _bins(reach)] += scale[rows].sum() * _survival(reach)
-            return summed
-
         return {
-            track: {term: kernel(reaches) for term, reaches in terms.items()}
+            track: tuple(
+                (term, tuple((reach, float(scale[rows].sum())) for reach, rows in reaches.items()))
+                for term, reaches in terms.items()
+            )
             for track, terms in self._terms.items()
         }
 
@@ -217,6 +218,23 @@ class _View:
             held = held_at(term.barriers, self._along_m, run_out=True)
             return share * (np.where(self._right_m * self._facing <= 0, *held) == term.held)
         return share
+
+
+@geometry
+def _kernel(rates: tuple[tuple[Reach, float], ...]) -> FloatArray:
+    """By distance, how often an accident reaches that far."""
+    summed = np.zeros(max(_bins(reach) for reach, _ in rates))
+    for reach, rate in rates:
+        summed[: _bins(reach)] += rate * _survival(reach)
+    return summed
+
+
+@remembered
+def _along(track: _Track, rates: _Rates, xy: bytes, ends: tuple[int, ...]) -> FloatArray:
+    """Risk from one track. The points are in clusters with the given ends."""
+    kernels = {term: _kernel(own) for term, own in rates}
+    clusters = np.split(np.frombuffer(xy).reshape(-1, 2), ends[:-1])
+    return np.hstack([_summed(track, kernels, each) for each in clusters])
 
 
 def _summed(track: _Track, kernels: dict[_Term, FloatArray], points: FloatArray) -> FloatArray:
