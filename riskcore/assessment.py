@@ -69,7 +69,7 @@ class Assessment:
         return build_variant(self.study)
 
     @_result
-    def _most_deaths(self) -> float:
+    def most_deaths(self) -> float:
         built = self._built
         people = built.people
         most = people.most_killed(built.scenarios, built.routes, built.census) if people else 0.0
@@ -84,7 +84,7 @@ class Assessment:
     def base(self) -> Variant:
         """The study without measures. One that is too much work is refused, as early as can be."""
         self._require_calculable(0.0)
-        self._require_calculable(self._most_deaths)
+        self._require_calculable(self.most_deaths)
         return self._built
 
     @_result
@@ -185,10 +185,10 @@ class Assessment:
 
     @_result
     def cases(self) -> dict[str, "Assessment"]:
-        _, most = self.base, self._most_deaths
+        _, most = self.base, self.most_deaths
         for case in self._cases.values():
-            if case._most_deaths > most:
-                self._require_calculable(most := case._most_deaths)
+            if case.most_deaths > most:
+                self._require_calculable(most := case.most_deaths)
             # One case at a time, while what it has worked out is still remembered.
             _known = case.notes, case.base.expected_by_area, case.final.expected_by_area
         return self._cases

@@ -1,28 +1,45 @@
 """`python -m tools.benchmark`: time and memory. Every figure comes from a process of its own."""
 
+import compileall
 import json
 import os
 import platform
+import re
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import nbformat
-import numpy as np
 import psutil
-import shapely
+from ruamel.yaml import YAML
 
-from tools import pages
-from tools.examples import REPORTS, changed, example_data
+from riskcore import Assessment, load_study
+from riskcore.analysis.size import size_of
+from riskcore.core.resources import PACKAGE
+from riskcore.variant.variant import build_variant
+from tools import hard_studies, pages
+from tools.examples import REPORTS
 
-REPEATS = 3
+REPEATS = 5
 
+Command = Sequence[str | Path]
+Row = tuple[str, ...]
+
+_RISKCORE = "-m", "riskcore"
+_BARE_IMPORTS = "import numpy, scipy.stats\nimport matplotlib.pyplot as plt"
+_BARE_CELL = """
+figure, axes = plt.subplots(figsize=(6.3, 3))
+axes.plot(numpy.arange(1, 200), 1 / numpy.arange(1, 200))
+figure.savefig("figure-{number}.svg")
+plt.close(figure)
+"""
 _TIMED = """
 import sys, time, scipy.special
 from riskcore import Assessment, load_study
@@ -34,171 +51,198 @@ start = time.perf_counter()
 {work}
 print(time.perf_counter() - start)
 """
-_MAP = "base = Assessment(load_study(sys.argv[1])).base; base.grid, base.verdict, base.point_risks"
-_MAP += "; base.people.expected_by_area(base.scenarios, base.routes, base.census)"
-_BARE_CELL = """
-import matplotlib.pyplot as plt
-figure, axes = plt.subplots(figsize=(6.3, 3), layout="constrained")
-axes.loglog(range(1, 200), [1e-5 / n for n in range(1, 200)])
-figure.savefig("figure.svg")
-"""
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-    def __str__(self) -> str:
-        shown = f"{self.seconds * 1000:.1f} ms" if self.seconds < 0.1 else f"{self.seconds:.2f} s"
-        return f"{shown}, {self.megabytes:.0f} MB"
+def _start(command: Command, folder: Path, **streams: Any) -> psutil.Popen:
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return psutil.Popen([sys.executable, *command], cwd=folder, **quiet | streams)
 
 
-def measure(*arguments: str | Path, reports_time: bool = False, cwd: Path | None = None) -> Cost:
-    """The median time, and the most memory that the process and its children held at once."""
-    times, peak = [], 0
+def seconds(folder: Path, *commands: Command) -> list[float]:
+    """The median of each. They take turns, so that they meet the machine in the same state."""
+    times: list[list[float]] = [[] for _ in commands]
     for _ in range(REPEATS):
-        with tempfile.TemporaryFile() as output:
+        for command, own in zip(commands, times, strict=True):
             start = time.perf_counter()
-            process = psutil.Popen(
-                [sys.executable, *arguments], stdout=output, stderr=subprocess.DEVNULL, cwd=cwd
-            )
-            while process.poll() is None:
-                with suppress(psutil.Error):
-                    peak = max(
-                        peak, sum(p.memory_info().rss for p in (process, *process.children(True)))
-                    )
-                time.sleep(0.02)
-            elapsed = time.perf_counter() - start
+            with _start(command, folder) as process:
+                process.communicate()
+            own.append(time.perf_counter() - start)
             if process.returncode:
-                raise SystemExit(f"{arguments} failed")
-            output.seek(0)
-            times.append(float(output.read()) if reports_time else elapsed)
-    return Cost(statistics.median(times), peak / 1e6)
+                raise SystemExit(f"{command} failed")
+    return [statistics.median(own) for own in times]
 
 
-def timed(study: Path, work: str, setup: str = "") -> Cost:
-    return measure("-c", _TIMED.format(setup=setup, work=work), study, reports_time=True)
+def watched(folder: Path, command: Command, status: int = 0) -> tuple[float, float]:
+    """The time of one run, and the most megabytes that it and its children held at once."""
+    peak, start = 0, time.perf_counter()
+    with _start(command, folder) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                held = (each.memory_info().rss for each in (process, *process.children(True)))
+                peak = max(peak, sum(held))
+            time.sleep(0.02)
+    if process.returncode != status:
+        raise SystemExit(f"{command} ended with status {process.returncode}")
+    return time.perf_counter() - start, peak / 1e6
 
 
-def saved(folder: Path, name: str, data: dict) -> Path:
-    (folder / f"{name}.yaml").write_text(json.dumps(data), encoding="utf-8")
-    return folder / f"{name}.yaml"
+def timed(study: Path, work: str, setup: str = "") -> float:
+    """Without imports."""
+    command = [sys.executable, "-c", _TIMED.format(setup=setup, work=work), study]
+    return statistics.median(float(subprocess.check_output(command)) for _ in range(REPEATS))
 
 
-def town(folder: Path, buildings: int, grid_m: float) -> Path:
-    """The map example's routes, with houses spread over its square kilometre."""
-    example = REPORTS / "made-up-crossing"
-    for file in example.glob("*.geojson"):
-        (folder / file.name).write_bytes(file.read_bytes())
-    layer = json.loads((example / "buildings.geojson").read_text(encoding="utf-8"))
-    routes = shapely.union_all(
-        [shapely.from_geojson((example / f"{n}.geojson").read_bytes()) for n in ("road", "rail")]
-    )
-    corners = np.random.default_rng(1).uniform(-500, 500, (2 * buildings, 2)) + np.array(
-        [450_150, 6_450_130]
-    )
-    houses = shapely.box(*corners.T, *(corners + np.array([12, 9])).T)
-    people = {"people_day": 2500 / buildings, "people_night": 5000 / buildings}
-    layer["features"] = [
-        {
-            "type": "Feature",
-            "properties": {**people, "new": i % 10 == 0},
-            "geometry": house.__geo_interface__,
-        }
-        for i, house in enumerate(houses[shapely.distance(houses, routes) > 32][:buildings])
-    ]
-    (folder / f"houses-{buildings}.geojson").write_text(json.dumps(layer), encoding="utf-8")
-    changes = {
-        "map.buildings": f"houses-{buildings}.geojson",
-        "map.population": [],
-        "map.grid_m": grid_m,
-    }
-    return saved(folder, f"town-{buildings}-{grid_m}", example_data("made-up-crossing", changes))
+def after_a_save(folder: Path, study: Path) -> float:
+    """From saving another building-free distance, or traffic on a map, until the run is out."""
+    saved, times = study.read_text(encoding="utf-8"), []
+    key = "aadt" if load_study(study).spec.map else "building_free_m"
+    command = [*_RISKCORE, "run", study, "--watch", "--out", "watch"]
+    with _start(command, folder, stderr=subprocess.PIPE) as process:
+        for number in range(REPEATS + 1):
+            start = time.perf_counter()
+            if number:
+                more = re.sub(rf"(?<={key}: )\d+", lambda n, by=number: str(int(n[0]) + by), saved)
+                study.write_text(more, encoding="utf-8")
+            next(line for line in process.stderr if line.startswith(b"Wrote"))
+            times.append(time.perf_counter() - start)
+            time.sleep(1)
+        process.terminate()
+    study.write_text(saved, encoding="utf-8")
+    return statistics.median(times[1:])
 
 
-def bare_notebook(folder: Path, figures: int) -> Cost:
-    cells = [nbformat.v4.new_code_cell(_BARE_CELL) for _ in range(figures)]
+def _aim(found: float, most: float, unit: str = "") -> str:
+    return f"at most {most:.3g}{unit}: {'met' if found <= most else '**not met**'}"
+
+
+def _bare_notebook(folder: Path) -> Command:
+    sources = [_BARE_IMPORTS, *(_BARE_CELL.format(number=number) for number in range(12))]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    cells = list(map(nbformat.v4.new_code_cell, sources))
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), folder / "bare.ipynb")
-    return measure("-m", "papermill", "bare.ipynb", "bare-out.ipynb", cwd=folder)
+    return "-m", "papermill", "bare.ipynb", "bare-out.ipynb"
 
 
-def rows(folder: Path) -> Iterator[tuple[str, Cost, str]]:
-    def aim(cost: Cost, seconds: float, megabytes: float = np.inf) -> str:
-        met = cost.seconds < seconds and cost.megabytes < megabytes
-        memory = " and 1 GB" if megabytes < np.inf else ""
-        return f"under {seconds:g} s{memory}: {'met' if met else '**not met**'}"
+def _road_study(folder: Path) -> Path:
+    """The road example's published inputs alone."""
+    data = YAML().load(REPORTS / "nabbensberg" / "study.yaml")
+    for key in ("inventory", "measures", "cases", "report"):
+        data.pop(key, None)
+    YAML().dump(data, folder / "road.yaml")
+    return folder / "road.yaml"
 
-    def growth(cost: Cost, usual: Cost) -> str:
-        ratio = cost.seconds / usual.seconds
-        return f"at most 10 times: {'met' if ratio <= 10 else '**not met**'}, {ratio:.1f}"
 
-    road, rail = REPORTS / "nabbensberg", REPORTS / "kniven"
-    yield "`riskcore --help`", (cost := measure("-m", "riskcore", "--help")), aim(cost, 0.7)
-    yield (
-        "`riskcore check`, road example",
-        (cost := measure("-m", "riskcore", "check", road)),
-        aim(cost, 0.7),
-    )
-    yield (
-        "`riskcore calc`, road example, computing",
-        (cost := timed(road, "assessment.results()")),
-        aim(cost, 0.5),
-    )
-    yield "The same, whole command", measure("-m", "riskcore", "calc", road), ""
-    cost = timed(rail, "assessment.bands", "assessment.base.individual")
-    yield "Bands from 2000 draws, rail example", cost, aim(cost, 1)
-    simulated = timed(road, "assessment.simulated", "assessment.base")
-    yield "F/N from a million vectorised draws, road example", simulated, ""
-    cost = timed(road, "model.societal", "model = build_variant(study)")
-    faster = simulated.seconds / cost.seconds
-    yield (
-        "F/N by integration",
-        cost,
-        f"10 times faster: {'met' if faster >= 10 else '**not met**'}, {faster:.0f}",
-    )
-    cost = measure("-m", "riskcore", "run", road, "--out", folder / "out")
-    yield "`riskcore run`, road example, all formats", cost, aim(cost, 12, 1000)
-    figures = len(list((folder / "out" / "figures").glob("*.svg")))
-    yield (
-        f"A bare notebook that draws as many figures ({figures})",
-        bare_notebook(folder, figures),
-        "",
-    )
-
-    pair = example_data("made-up-road-and-rail", {"cost_benefit": None})
-    many = [
-        {**source, "name": f"{source['name']} {i}", "offset_m": source["offset_m"] + 5 * i}
-        for i in range(10)
-        for source in pair["sources"]
+def runs(folder: Path, road: Path) -> Iterator[Row]:
+    on_map = Path(shutil.copytree(REPORTS / "made-up-crossing", folder / "map")) / "study.yaml"
+    studies = {
+        "The road study": (road, 1.8),
+        "`nabbensberg`": (REPORTS / "nabbensberg", None),
+        "`made-up-crossing`, the map example": (on_map, 3.5),
+        "`made-up-junction`": (REPORTS / "made-up-junction", None),
+    }
+    commands = [
+        [*_RISKCORE, "run", path, "--out", f"out-{i}"]
+        for i, (path, _) in enumerate(studies.values())
     ]
-    usual = timed(saved(folder, "two", pair), "assessment.results()")
-    yield "All results, 2 sources", usual, ""
-    cost = timed(saved(folder, "twenty", changed(pair, {"sources": many})), "assessment.results()")
-    yield "All results, 20 sources", cost, growth(cost, usual)
-    usual = timed(town(folder, 500, 5), _MAP)
-    yield "Map: 2 routes, 1 km² at 5 m, 500 buildings", usual, aim(usual, 10)
-    yield "Map: 5000 buildings", (cost := timed(town(folder, 5000, 5), _MAP)), growth(cost, usual)
+    notebook = _bare_notebook(folder)
+    bare, *times = seconds(folder, notebook, *commands)
+    yield "The bare notebook", f"{bare:.1f} s", f"{watched(folder, notebook)[1]:.0f} MB", "", ""
+    for (name, (path, most)), command, own in zip(studies.items(), commands, times, strict=True):
+        first = (folder / command[-1] / "manifest.json").read_bytes()
+        megabytes = watched(folder, command)[1]
+        if first != (folder / command[-1] / "manifest.json").read_bytes():
+            raise SystemExit(f"two runs of {path} differ")
+        aim = f"{_aim(own / bare, most)}; {_aim(megabytes / 1000, 1, ' GB')}" if most else ""
+        yield name, f"{own:.1f} s", f"{megabytes:.0f} MB", f"{own / bare:.2f} × bare", aim
+        if most:
+            again = after_a_save(folder, path)
+            ratio = f"{again / own:.2f} × its run"
+            yield "… a save, with `--watch`", f"{again:.1f} s", "", ratio, _aim(again / own, 1 / 3)
+
+
+def calculations(folder: Path, road: Path) -> Iterator[Row]:
+    def calc(study: Path, first: str = "") -> Command:
+        return "-c", f"{first}from riskcore.cli import main; main()", "calc", study
+
+    names = "made-up-plan", "made-up-crossing", "made-up-junction"
+    commands = [(*_RISKCORE, "--help"), (*_RISKCORE, "check", road), calc(road)]
+    shown, checked, usual, *others = seconds(folder, *commands, *(calc(REPORTS / n) for n in names))
+    yield "`--help`", f"{shown:.2f} s", "", _aim(shown, 0.7, " s")
+    yield "`check`, the road study", f"{checked:.2f} s", "", _aim(checked, 0.7, " s")
+    yield "`calc`, the road study", f"{usual:.2f} s", "", ""
+    for name, own in zip(names, others, strict=True):
+        aim = _aim(own / usual, 2) if name == "made-up-plan" else ""
+        yield f"`calc`, `{name}`", f"{own:.2f} s", f"{own / usual:.2f} × road", aim
+    loaded = "from riskcore.analysis import sensitivity; "
+    for name, study in (
+        ("the road study", road),
+        ("`made-up-open-country`", REPORTS / "made-up-open-country"),
+    ):
+        own, without = seconds(
+            folder, calc(study, loaded), calc(study, loaded + "sensitivity.GAS_CLOUDS = (); ")
+        )
+        ratio = f"{own / without:.2f} × without"
+        aim = _aim(own / without, 1.25)
+        yield f"`calc` with the trial of the other terrain, {name}", f"{own:.2f} s", ratio, aim
+    own = timed(road, "assessment.results()")
+    yield "All results without imports, the road study", f"{own:.2f} s", "", _aim(own, 0.5, " s")
+    own = timed(REPORTS / "kniven", "assessment.bands", "assessment.base.individual")
+    yield "Bands from 2000 draws, `kniven`", f"{own:.2f} s", "", _aim(own, 1, " s")
+    drawn = timed(road, "assessment.simulated", "assessment.base")
+    own = timed(road, "variant.societal", "variant = build_variant(study)")
+    ratio = f"{own / drawn:.3f} × a million draws"
     yield (
-        "Map: 10 times the cells",
-        (cost := timed(town(folder, 500, 1.58), _MAP)),
-        growth(cost, usual),
+        "F/N by integration, the road study",
+        f"{1000 * own:.1f} ms",
+        ratio,
+        _aim(own / drawn, 0.1),
     )
-    cost = measure("-m", "riskcore", "run", town(folder, 500, 5), "--out", folder / "map")
-    yield "`riskcore run`, that map with 500 buildings", cost, aim(cost, 12, 1000)
+
+
+def hard(folder: Path) -> Iterator[Row]:
+    path = folder / "hard.yaml"
+    for refused, studies in enumerate((hard_studies.at_the_limits, hard_studies.past_the_limits)):
+        for name, data in studies(folder):
+            path.write_text(json.dumps(data), encoding="utf-8")
+            own, megabytes = watched(folder, (*_RISKCORE, "calc", "--json", path), 2 * refused)
+            met = "met" if own <= 60 and megabytes <= 1500 else "**not met**"
+            verdict = ("", "refused") if refused else (f"{_size(path):.0f}", met)
+            yield name, f"{own:.1f} s", f"{megabytes:.0f} MB", *verdict
+
+
+def _size(path: Path) -> float:
+    study = load_study(path)
+    studies = [(each.spec, build_variant(each)) for each in (study, *study.cases.values())]
+    return sum(size_of(studies, Assessment(study).most_deaths).values())
+
+
+def _processor() -> str:
+    with suppress(OSError, TypeError):
+        return re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[1]
+    return platform.processor() or platform.machine()
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        measured = []
-        for row in rows(Path(folder)):
-            print(*row, sep="; ")
-            measured.append(row)
-    machine = f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores"
-    text = f"\nMeasured on {machine}, with Python {platform.python_version()}.\n\n"
-    pages.write(
-        "performance.md", text + pages.table(("What", "Time, peak memory", "Aim"), measured)
+    compileall.compile_dir(PACKAGE, quiet=1)  # As an install does.
+    memory = psutil.virtual_memory().total / 2**30
+    text = (
+        f"\nMeasured on {platform.system()} with Python {platform.python_version()}: "
+        f"{os.cpu_count()} cores of an {_processor()}, and {memory:.0f} GB.\n"
     )
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        road = _road_study(folder)
+        for title, headings, rows in (
+            ("A run to PDF, HTML and Word", ("Memory", "Ratio", "Aim"), runs(folder, road)),
+            ("Calculating", ("Ratio", "Aim"), calculations(folder, road)),
+            ("`calc` at the limits", ("Memory", "Size", "60 s and 1.5 GB"), hard(folder)),
+        ):
+            measured = []
+            for row in rows:
+                print(*row, sep="; ", flush=True)
+                measured.append(row)
+            text += f"\n### {title}\n\n" + pages.table(("What", "Time", *headings), measured)
+    pages.write("performance.md", text)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """Studies that are as hard as the limits allow, for the benchmark."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
+from riskcore.core import limits
 from tools.examples import REPORTS, changed, example_data
 
 Data = dict[str, Any]
@@ -130,3 +132,42 @@ def town(folder: Path, buildings: int, new_share: float = 0.1, corners: int = 4)
     name = f"houses-{buildings}-{new_share}-{corners}.geojson"
     (folder / name).write_text(json.dumps(layer), encoding="utf-8")
     return example_data("made-up-crossing", {"map.buildings": name, "map.population": []})
+
+
+def at_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:
+    """Each has a count at its limit, or a size near the limit."""
+    proposed = {"measures": "proposed"}
+    far = {"population": {"density_per_km2": 820}, "societal_risk": {"depth_m": limits.REACH_M}}
+    yield "20 sources of 10 own scenarios", study(own_sources(20, 10), **proposed)
+    yield "Nearly 200 000 deaths, 20 scenarios", study(own_sources(2, 10, limits.REACH_M), **far)
+    yield "10 roads and railways of 4 tracks, proposed measures", study(routes(10, 4), **proposed)
+    yield (
+        "2 routes, 40 measures, 20 cases, 20 000 draws",
+        study(routes(2), measures=measures(40), cases=cases(20), uncertainty={"draws": 20_000}),
+    )
+    yield (
+        "4 routes, 100 bands, proposed measures",
+        study(routes(4), population=bands(100), **proposed),
+    )
+    yield (
+        "3 routes, 200 blocks, proposed measures",
+        study(routes(3, 2), plan=blocks(200), **proposed),
+    )
+    yield "Map: 20 000 buildings", town(folder, 20_000, 0.002)
+    yield "Map: 5000 buildings, 2500 of them new", town(folder, 5000, 0.5)
+    yield (
+        "Map: 300 buildings, 2 measures, 6 cases",
+        town(folder, 300) | {"measures": measures(2), "cases": cases(6)},
+    )
+
+
+def past_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:
+    yield "20 sources of 100 own scenarios", study(own_sources(20, 100))
+    yield (
+        "20 routes of 8 tracks, 200 blocks, 40 measures, 20 cases",
+        study(routes(20, 8), plan=blocks(200), measures=measures(40), cases=cases(20)),
+    )
+    yield (
+        "Map: 20 000 buildings, 40 measures, 20 cases",
+        town(folder, 20_000, 0.002) | {"measures": measures(40), "cases": cases(20)},
+    )

@@ -311,6 +311,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(50_000)  # A tenth of the time would go to looking for garbage among imports.
+    # The matrices are small, and the cores are better spent on a run's own processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     atexit.register(gc.freeze)  # Nor is it worth looking for on the way out.
     app(prog_name="riskcore")
