@@ -139,15 +139,15 @@ def at_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:
     proposed = {"measures": "proposed"}
     far = {"population": {"density_per_km2": 820}, "societal_risk": {"depth_m": limits.REACH_M}}
     yield "20 sources of 10 own scenarios", study(own_sources(20, 10), **proposed)
-    yield "Nearly 200 000 deaths, 20 scenarios", study(own_sources(2, 10, limits.REACH_M), **far)
+    yield "Nearly 200 000 deaths, 14 scenarios", study(own_sources(2, 7, limits.REACH_M), **far)
     yield "10 roads and railways of 4 tracks, proposed measures", study(routes(10, 4), **proposed)
     yield (
-        "2 routes, 40 measures, 20 cases, 20 000 draws",
-        study(routes(2), measures=measures(40), cases=cases(20), uncertainty={"draws": 20_000}),
+        "3 routes, 40 measures, 20 cases, 20 000 draws",
+        study(routes(3), measures=measures(40), cases=cases(20), uncertainty={"draws": 20_000}),
     )
     yield (
-        "4 routes, 100 bands, proposed measures",
-        study(routes(4), population=bands(100), **proposed),
+        "6 routes, 100 bands, proposed measures",
+        study(routes(6), population=bands(100), **proposed),
     )
     yield (
         "3 routes, 200 blocks, proposed measures",
@@ -156,8 +156,8 @@ def at_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:
     yield "Map: 20 000 buildings", town(folder, 20_000, 0.002)
     yield "Map: 5000 buildings, 2500 of them new", town(folder, 5000, 0.5)
     yield (
-        "Map: 300 buildings, 2 measures, 6 cases",
-        town(folder, 300) | {"measures": measures(2), "cases": cases(6)},
+        "Map: 300 buildings, 2 measures, 5 cases",
+        town(folder, 300) | {"measures": measures(2), "cases": cases(5)},
     )
 
 

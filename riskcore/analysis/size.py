@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from riskcore.risk.map.societal import DrawnPeople
 
 _MS, _US, _NS = 1e-3, 1e-6, 1e-9
-_BYTE = 40 * _NS
 
 
 class Rounds(NamedTuple):
@@ -54,7 +53,7 @@ def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -
 
 
 def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str, float]:
-    """By cause. The count stops once it is far past the limit."""
+    """By cause. The count stops once it is past the limit."""
     size: dict[str, float] = defaultdict(float)
     done: set[object] = set()
 
@@ -62,13 +61,15 @@ def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str,
         for cause, own in parts.items():
             size[cause] += share * float(own)
 
-    for index, (spec, variant) in enumerate(studies):
-        rounds = _rounds(spec, variant, is_case=index > 0)
+    each = [(*pair, _rounds(*pair, is_case=index > 0)) for index, pair in enumerate(studies)]
+    for spec, variant, rounds in each:
         add(_of_the_whole(spec, variant, rounds, deaths))
-        add(_of_lines(variant, rounds))
-        add(_of_places(variant, rounds, is_case=index > 0))
+        add(_of_outlines(variant, rounds))
+        add(_of_places(variant, rounds, is_case=variant is not studies[0][1]))
+    # These take longer to count.
+    for _, variant, rounds in each:
         for scenario in dict.fromkeys(map(consequence_of, variant.scenarios)):
-            if sum(size.values()) > 2 * limits.SIZE:
+            if sum(size.values()) > limits.SIZE:
                 return size
             # A case shares the work on the scenarios and people that it leaves as they are.
             work = scenario, variant.people, variant.census, *variant.routes.values()
@@ -96,21 +97,26 @@ def _rounds(spec: Spec, variant: Variant, is_case: bool) -> Rounds:
     )
 
 
+def _byte(variant: Variant) -> float:
+    """Among drawn people, what is remembered of the accidents takes half of the memory."""
+    return (80 if variant.site else 40) * _NS
+
+
 def _metres(variant: Variant) -> float:
     return max([CURVE_M, *(scenario.reach.max_m for scenario in variant.scenarios)])
 
 
 def _of_the_whole(spec: Spec, variant: Variant, rounds: Rounds, deaths: float) -> dict[str, float]:
     count, sources = len(variant.scenarios), len(variant.sources)
-    curves = count * _metres(variant) * (16 * rounds.kept + 40 * rounds.listed)
+    curves = count * _metres(variant) * (8 * rounds.kept + 80 * rounds.listed)
     return {
         "its scenarios": count * (0.1 + 0.004 * len(spec.own_measures)) * rounds.built * _MS
-        + curves * _BYTE / 4,
+        + curves * _byte(variant) / 2,
         "its draws": rounds.drawn * count * (1.5 + _metres(variant) / 4000) * _US,
         "its deaths in one accident": deaths
         * rounds.kept
         * (5 * count + 60 * (sources + 2))
-        * _BYTE,
+        * _byte(variant),
     }
 
 
@@ -132,19 +138,29 @@ def _of_scenario(
         people = cast("DrawnPeople", variant.people)
         work = people.work(scenario, variant.routes, variant.census)
         tally = np.sqrt(deaths) * 16 if variant.census.counting == "poisson" else deaths
-        size["the people that are drawn"] = (
-            (rounds.whole + rounds.listed) * work.seen_of_others
-            + (every + rounds.listed) * work.seen_of_plan * 0.5
-        ) * 90 * _NS + every * work.accidents * 40 * _NS
-        size["the length of its plan"] = work.sections * (
-            every * (tally + deaths / 8) * 4 * _NS + (tally + deaths) * 8 * _BYTE / 4
-        )
+        seen = (rounds.whole + rounds.listed) * work.seen_of_others
+        seen += (every + rounds.listed) * work.seen_of_plan / 2
+        seen *= 90 if variant.on_map else 65
+        size["the people that are drawn"] = (seen + every * work.accidents * 40) * _NS
+        counting = every * (tally + deaths / 8) * 4 * _NS
+        held = 2 * (tally + deaths) * _byte(variant) if rounds.moved else 0
+        size["the length of its plan"] = work.sections * (counting + held)
     return size
 
 
-def _of_lines(variant: Variant, rounds: Rounds) -> dict[str, float]:
-    corners = sum(len(line.coords) for line in variant.site.lines.values()) if variant.site else 0
-    return {"the corners of its lines": (rounds.whole + rounds.moved) * corners * 20 * _US}
+def _of_outlines(variant: Variant, rounds: Rounds) -> dict[str, float]:
+    """Cutting the polygons at each source's depth, setback and shelters."""
+    if not (site := variant.site):
+        return {}
+    import shapely
+
+    each = (30 + 6 * shapely.get_num_coordinates(site.areas.shapes)) * len(variant.sources) * _US
+    bends = sum(len(line.coords) for line in site.lines.values())
+    return {
+        "the people that are drawn": (1 + rounds.whole / 4) * each.sum()
+        + 2 * rounds.moved * each[site.planned].sum(),
+        "the corners of its lines": (rounds.whole + rounds.moved) * bends * 20 * _US,
+    }
 
 
 def _of_places(variant: Variant, rounds: Rounds, is_case: bool) -> dict[str, float]:
@@ -155,21 +171,14 @@ def _of_places(variant: Variant, rounds: Rounds, is_case: bool) -> dict[str, flo
     if not site or variant.exposure.parallel:
         places = named + (len(site.stays) if site else 0)
         return {"its blocks, bands and uses": places * count * every * 60 * _US}
-    import shapely
-
     tracks = len({(s.source, s.behind_m) for s in variant.scenarios if not s.at_point})
     wedges = {(s.source, s.behind_m, s.direction_factor) for s in variant.scenarios}
     terms = len(wedges) if site.wind_rose else tracks
     point = (1.5 * tracks + 0.15 * terms + 0.02 * count) * _MS
     searched = every / 2 * (min(len(site.stays), 20 * len(variant.sources)) + 30 + named)
     listed = rounds.listed * (int(site.areas.new.sum()) + len(site.points) + named)
-    corners = int(shapely.get_num_coordinates(site.areas.shapes).sum())
     cells = 0 if is_case else rounds.listed * (site.size_m / site.grid_m) ** 2
     return {
         "its new polygons and points": (searched + listed) * point,
-        "the people that are drawn": len(variant.sources)
-        * (1 + rounds.whole / 4)
-        * (len(site.areas.shapes) * 30 + corners * 5)
-        * _US,
         "its grid cells": cells * ((4 * tracks + 2 * terms) * _US + count * 0.1 * _US),
     }
