@@ -36,6 +36,17 @@ class Atmosphere(NamedTuple):
         return self.a_z * distance_m / (1 + self.b_z * distance_m) ** self.gamma_z
 
 
+def _distance_of_sigma_m(sigma_m: Value, a: float, b: float) -> Value:
+    """The x at which a·x/√(1 + b·x) is sigma.
+
+    >>> float(_distance_of_sigma_m(15.0, 0.1, 0.01))
+    300.0
+    """
+    straight_m = sigma_m / a
+    half = b * straight_m / 2
+    return straight_m * (half + np.sqrt(half * half + 1))
+
+
 def buoyancy_length_m(
     rate_kg_s: Value, wind_m_s: Value, gas_to_air_molar_mass: Value, air_density_kg_m3: Value
 ) -> Value:
@@ -78,10 +89,10 @@ class Plume:
         """Eq. 23 and 24 inverted at the end of the heavy stage, in place of eq. 25 to 29."""
         air = self.atmosphere
         sigma_y, sigma_z = self._heavy_sigmas_m(self.heavy_until_m)
-        return (
-            solve_power_like(air.sigma_y_m, sigma_y, sigma_y / air.a_y),
-            solve_power_like(air.sigma_z_m, sigma_z, sigma_z / air.a_z),
-        )
+        behind_y = _distance_of_sigma_m(sigma_y, air.a_y, air.b_y)
+        if air.gamma_z == 0.5:
+            return behind_y, _distance_of_sigma_m(sigma_z, air.a_z, air.b_z)
+        return behind_y, solve_power_like(air.sigma_z_m, sigma_z, sigma_z / air.a_z)
 
     def _passive_sigmas_m(self, travelled_m: Value) -> tuple[Value, Value]:
         behind_y, behind_z = self._virtual_sources_m
