@@ -15,6 +15,7 @@ from riskcore.core import limits
 from riskcore.core.scenario import Scenario
 from riskcore.errors import OutOfRangeError
 from riskcore.risk.individual import CURVE_M
+from riskcore.risk.memory import make_room
 from riskcore.risk.societal import consequence_of
 from riskcore.study.schema.root import Spec
 from riskcore.variant.variant import Variant
@@ -50,6 +51,8 @@ def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -
             "or cases that multiply it. A case can be a study of its own."
         )
         raise OutOfRangeError(("sources",), message)
+    if total > limits.SIZE / 3:
+        make_room()
 
 
 def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str, float]:

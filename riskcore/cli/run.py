@@ -18,6 +18,7 @@ from riskcore.archive.verify import verify_run
 from riskcore.assessment import Assessment
 from riskcore.cli.workers import stop_if_asked
 from riskcore.cli.workspace import Workspace, workspace
+from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.report import notebook, own_cells, own_text, render, word
 from riskcore.report.quotes import quote_all
@@ -28,6 +29,8 @@ from riskcore.study.resolve import resolved_bytes
 Tell = Callable[[str], None]
 
 _WRITERS = {"pdf": render.to_pdf, "html": render.to_html, "docx": word.to_docx}
+_LARGE_KERNEL = 250 * limits.MIB
+"""Beside a larger one the formats wait until it is done, so that a run stays under 1 GB."""
 
 
 def run_study(
@@ -178,10 +181,16 @@ def _write(
 
         def with_chapters(chapters: NotebookNode) -> None:
             assembled.append(pool.submit(render.assemble, chapters, study, faults.append))
+            if space.kernel.bytes_held() < _LARGE_KERNEL:
+                start_setting()
+
+        def start_setting() -> None:
             setting.extend(pool.submit(typeset, name, draw_new()) for name in formats)
 
         executed = _executed(study, space, allow_templates, progress, with_chapters)
         warnings = notebook.summary_of(executed)["warnings"]
+        if not setting:
+            start_setting()
         wait(assembled)
         for warning in (*warnings, *faults):
             tell(f"warning: {warning}")

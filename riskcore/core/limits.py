@@ -34,5 +34,7 @@ SIZE = 50
 """Of all the work together, as `analysis.size` counts it."""
 IMAGE_PIXELS = 60_000_000
 MAP_FEATURES = 20_000
+CASE_POLYGONS = 100_000
+"""A case may have the map read again."""
 MAP_POINTS = 200
 MAP_CELLS = 1_000_000

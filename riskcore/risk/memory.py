@@ -21,7 +21,10 @@ class _Store:
     """Decorates functions that return arrays, or tuples and lists of them."""
 
     def __init__(self, megabytes: int) -> None:
-        self._values: LRUCache[Any, Any] = LRUCache(megabytes * 2**20, _bytes)
+        self.room = 1.0
+        self._values: LRUCache[Any, Any] = LRUCache(
+            megabytes * 2**20, lambda value: int(_bytes(value) / self.room)
+        )
         self._lock = Lock()
 
     def __call__(self, function: F) -> F:
@@ -29,4 +32,9 @@ class _Store:
 
 
 # Apart, so that geometry, which is large and quick to make again, does not push out the results.
-remembered, geometry = _Store(250), _Store(200)
+remembered, geometry = _Store(160), _Store(130)
+
+
+def make_room() -> None:
+    """For a large study, which would otherwise forget each array just before it needs it."""
+    remembered.room = geometry.room = 1.55

@@ -1,7 +1,7 @@
 """A study that is too much work is refused before the work is done."""
 
 import pytest
-from studies import assess
+from studies import assess, save
 
 from riskcore import StudyError, load_study
 from riskcore.analysis.size import size_of
@@ -10,7 +10,7 @@ from riskcore.risk.map.societal import DrawnPeople
 from riskcore.risk.strips import Strips
 from riskcore.variant.variant import build_variant
 from tools.examples import REPORTS
-from tools.hard_studies import blocks, cases, measures, own_sources, routes, study
+from tools.hard_studies import blocks, cases, measures, own_sources, routes, study, town
 
 CITY = {"population": {"density_per_km2": 150}, "societal_risk": {"depth_m": 10_000}}
 
@@ -62,3 +62,11 @@ def test_no_example_nears_the_limit(folder):
     own = load_study(folder)
     studies = [(each.spec, build_variant(each)) for each in (own, *own.cases.values())]
     assert sum(size_of(studies, 1000).values()) < limits.SIZE / 3
+
+
+def test_a_map_is_not_read_again_for_too_many_cases(tmp_path, monkeypatch):
+    data = town(tmp_path, 10)
+    monkeypatch.setattr(limits, "CASE_POLYGONS", 30)
+    assert len(load_study(save(tmp_path, data | {"cases": cases(3)})).cases) == 3
+    with pytest.raises(StudyError, match="over the limit of 3 for a map of 10 polygons"):
+        load_study(save(tmp_path, data | {"cases": cases(4)}))
