@@ -173,11 +173,16 @@ def _write(
             draw_new()
 
         def typeset(name: str, figures: list[Future[Any]]) -> None:
+            def fetch() -> None:
+                for figure in figures:
+                    figure.result()
+                shutil.copytree(build / "figures", scratch / "figures")
+
             document, scratch = assembled[0].result(), space.scratch / name
-            for figure in figures:
-                figure.result()
-            shutil.copytree(build / "figures", scratch / "figures")
-            (build / f"report.{name}").write_bytes(_WRITERS[name](scratch, document, page, study))
+            scratch.mkdir()
+            (build / f"report.{name}").write_bytes(
+                _WRITERS[name](scratch, document, page, study, fetch)
+            )
 
         def with_chapters(chapters: NotebookNode) -> None:
             assembled.append(pool.submit(render.assemble, chapters, study, faults.append))

@@ -45,6 +45,14 @@ _READER = (
 _IMAGE_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg"}
 
 
+Fetch = Callable[[], None]
+"""Puts the figures in a writer's folder. They may still be being drawn, so it is called late."""
+
+
+def nothing() -> None:
+    pass
+
+
 def assemble(notebook: "NotebookNode", study: Study, warn: Callable[[Fault], None]) -> str:
     """The whole report. The notebook's own chapters are given the same numbers."""
     template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
@@ -110,11 +118,14 @@ def pandoc(folder: Path, document: str, page: dict[str, Any], *arguments: str) -
     return done.stdout
 
 
-def to_pdf(folder: Path, document: str, page: dict[str, Any], study: Study) -> bytes:
+def to_pdf(
+    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+) -> bytes:
     import typst
 
     layout = (TEMPLATES / "typst" / "report.typ").read_bytes()
     (folder / "report.typ").write_bytes(layout + pandoc(folder, document, page, "--to=typst"))
+    fetch_figures()
     try:
         compiler = typst.Compiler(
             str(folder / "report.typ"), root=str(folder), **typst_fonts(folder)
@@ -183,11 +194,14 @@ def _typst_failure(message: str, study: Study) -> Exception:
     return StudyError(Fault(str(study.path), problem))
 
 
-def to_html(folder: Path, document: str, page: dict[str, Any], study: Study) -> bytes:
+def to_html(
+    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+) -> bytes:
     from jinja2 import Environment
     from markupsafe import Markup
 
     body = pandoc(folder, document, page, "--to=html5", "--mathml").decode()
+    fetch_figures()
 
     def embedded(source: re.Match[str]) -> str:
         """As pandoc's --embed-resources does, which takes as long as all the rest."""

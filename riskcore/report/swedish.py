@@ -5,12 +5,14 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from babel import Locale
 from babel.numbers import format_decimal
 
 from riskcore.core.distributions import TABLES, Distribution
 from riskcore.core.words import word
 
 NO_BREAK = "\xa0"
+_SWEDISH = Locale("sv", "SE")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST_TABLE = 25
 
@@ -21,7 +23,7 @@ def decimal(value: float, decimals: int = 0, keep_zeros: bool = True) -> str:
     ('24 674', '−0,50', '2,5')
     """
     pattern = "#,##0" + ("." + ("0" if keep_zeros else "#") * decimals if decimals else "")
-    text = format_decimal(round(float(value), decimals) + 0.0, pattern, locale="sv_SE")
+    text = format_decimal(round(float(value), decimals) + 0.0, pattern, locale=_SWEDISH)
     return text.replace("-", "−")
 
 

@@ -13,7 +13,7 @@ from docx.text.run import Run
 
 from riskcore.report import word_template
 from riskcore.report.packing import steady_zip
-from riskcore.report.render import moment, pandoc
+from riskcore.report.render import Fetch, moment, nothing, pandoc
 from riskcore.report.word_schema import mend
 from riskcore.study.attachments import open_word_template
 from riskcore.study.load import Study
@@ -31,7 +31,9 @@ _FIELD_STYLES = {
 """Text in these character styles, in a header or footer, is replaced with the report's own."""
 
 
-def to_docx(folder: Path, document: str, page: dict[str, Any], study: Study) -> bytes:
+def to_docx(
+    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+) -> bytes:
     own = study.spec.report.word_template
     if own:
         template = open_word_template(study.folder.attachments[own])
@@ -41,6 +43,7 @@ def to_docx(folder: Path, document: str, page: dict[str, Any], study: Study) -> 
     word_template.add_styles(template, page["colour"], replace=not own)
     word_template.drop_earlier_lists(template)
     template.save(str(folder / "template.docx"))
+    fetch_figures()
     made = pandoc(folder, document, page, "--to=docx", "--reference-doc=template.docx")
     report = docx.Document(io.BytesIO(made))
     _fill_margins(report, page)
