@@ -36,6 +36,8 @@ class Workspace:
             for path in [*self.build.iterdir(), *filter(Path.exists, [self.scratch])]:
                 shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
             self.scratch.mkdir()
+            if self.lasting:
+                self.kernel.make_room()
             yield
         except Exception as error:
             # The kernel, pandoc, Typst and GDAL each have words of their own for a full disk.

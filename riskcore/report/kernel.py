@@ -19,6 +19,7 @@ _LAUNCH = (
 )
 _IMPORTS = "import gc, riskcore.report.chapters; gc.freeze(); gc.set_threshold(50_000); gc.enable()"
 _RESET = "get_ipython().reset(new_session=True)"
+_LASTING = "__import__('riskcore.risk.memory').risk.memory.make_room()"
 
 
 class _Client(AsyncKernelClient):
@@ -103,6 +104,10 @@ class Kernel:
             first = psutil.Process(getattr(self.start().provisioner, "pid", None))
             return sum(each.memory_info().rss for each in (first, *first.children()))
         return 0
+
+    def make_room(self) -> None:
+        """For a kernel that serves several runs: it remembers more."""
+        self.start().client().execute(_LASTING, silent=True, stop_on_error=False)
 
     def reset(self) -> None:
         """Forget the notebook's names, and count its cells from 1 again."""

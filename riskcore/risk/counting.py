@@ -176,12 +176,22 @@ def tally(
             np.bincount(cell.ravel(), weight.ravel(), rows * size).reshape(rows, size).astype(float)
         )
     size = int(_MEANS_PER_ROOT * math.sqrt(most)) + 3
-    squared = expected * _MEANS_PER_ROOT**2
-    below = np.floor(np.sqrt(squared))
-    upper = weight * np.maximum(squared - below * below, 0) / (2 * below + 1)
-    cell = (below.astype(np.intp) + row * size).ravel()
-    counts = np.bincount(cell, (weight - upper).ravel(), rows * size).astype(float)
-    counts[1:] += np.bincount(cell, upper.ravel(), rows * size)[:-1]
+    # In place, since fresh arrays of this size cost more than the sums.
+    upper = expected * _MEANS_PER_ROOT**2
+    below = np.sqrt(upper)
+    np.floor(below, out=below)
+    cell = below.astype(np.intp)
+    cell += row * size
+    spare = below * below
+    upper -= spare
+    np.maximum(upper, 0, out=upper)
+    upper *= weight
+    below *= 2
+    below += 1
+    upper /= below
+    lower = np.subtract(weight, upper, out=spare)
+    counts = np.bincount(cell.ravel(), lower.ravel(), rows * size).astype(float)
+    counts[1:] += np.bincount(cell.ravel(), upper.ravel(), rows * size)[:-1]
     return counts.reshape(rows, size)
 
 

@@ -283,10 +283,8 @@ def _samples(
             by_section = np.bincount(section[alike], weight[alike], stretch.sections).astype(float)
             samples.append(Sample(around, strata.mass / around.shape[2], by_section, None))
     lethal = expected.any(axis=(0, 2))
-    return [
-        *samples,
-        Sample(expected[:, lethal], strata.mass[lethal], weight[found], section[found]),
-    ]
+    expected = expected if lethal.all() else expected.compress(lethal, axis=1)
+    return [*samples, Sample(expected, strata.mass[lethal], weight[found], section[found])]
 
 
 def _plain(census: Census) -> Census:
