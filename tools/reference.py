@@ -37,6 +37,7 @@ LIMITS = {
     "Deaths in one accident": limits.FATALITIES,
     "Pixels in an image": limits.IMAGE_PIXELS,
     "Polygons of one layer near the site": limits.MAP_FEATURES,
+    "Polygons of the map, times cases": limits.CASE_POLYGONS,
     "Named points": limits.MAP_POINTS,
     "Grid cells": limits.MAP_CELLS,
     "[Size](performance.md#the-size-of-a-study) of it all together": limits.SIZE,
