@@ -43,12 +43,12 @@ class Rounds(NamedTuple):
 def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> None:
     """The study comes first, and then its cases. `deaths` is the most in one accident."""
     size = size_of(studies, deaths)
-    if (total := sum(size.values())) > limits.SIZE:
+    if limits.too_much_work(total := sum(size.values()), limits.SIZE):
         cause = max(size, key=lambda cause: size[cause])
         message = (
             f"the study has a size of {math.ceil(total)} or more, over the limit of {limits.SIZE}. "
             f"The most comes from {cause}. Cut down on that, or on the scenarios, tracks, measures "
-            "or cases that multiply it. A case can be a study of its own."
+            f"or cases that multiply it. A case can be a study of its own. {limits.OR_ANY_SIZE}"
         )
         raise OutOfRangeError(("sources",), message)
     if total > limits.SIZE / 3:

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from riskcore.cli.workers import in_threads, stop_if_asked
+from riskcore.core import limits
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
 
@@ -112,8 +113,12 @@ def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
+    any_size: Annotated[
+        bool, typer.Option("--any-size", help="Take a study that is over the limits on work.")
+    ] = False,
 ) -> None:
-    pass
+    if any_size:
+        os.environ[limits.ANY_SIZE] = "1"
 
 
 @app.command()

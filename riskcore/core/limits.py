@@ -1,5 +1,7 @@
 """Limits on input. Anything past one is refused before work starts."""
 
+import os
+
 KIB = 1024
 MIB = 1024 * KIB
 
@@ -38,3 +40,12 @@ CASE_POLYGONS = 100_000
 """A case may have the map read again."""
 MAP_POINTS = 200
 MAP_CELLS = 1_000_000
+
+ANY_SIZE = "RISKCORE_ANY_SIZE"
+"""Set by `--any-size`. It is in the environment so that a run's kernel has it too."""
+OR_ANY_SIZE = "Or start the command with riskcore --any-size, and give it the time it takes."
+
+
+def too_much_work(amount: float, limit: float) -> bool:
+    """These limits can be lifted, so that a study stored before they were set still opens."""
+    return amount > limit and not os.environ.get(ANY_SIZE)

@@ -40,11 +40,10 @@ def problems_between_keys(spec: Spec, values: dict[str, Any]) -> Iterator[Proble
     yield from _repeats(("sources",), "name", spec.sources)
     yield from _repeats(("cases",), "name", spec.cases)
     yield from _plan(spec)
-    if (
-        count := sum(len(getattr(s, "scenarios", ())) for s in spec.sources)
-    ) > limits.OWN_SCENARIOS:
+    count = sum(len(getattr(source, "scenarios", ())) for source in spec.sources)
+    if limits.too_much_work(count, limits.OWN_SCENARIOS):
         message = f"have {count} scenarios, over the limit of {limits.OWN_SCENARIOS} in all."
-        yield ("sources",), f"{message} Merge those that are alike."
+        yield ("sources",), f"{message} Merge those that are alike. {limits.OR_ANY_SIZE}"
     if spec.sources[0].offset_m:
         message = "is measured from the first source. List the nearest first, with offset_m: 0."
         yield ("sources", 0, "offset_m"), message

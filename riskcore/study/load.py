@@ -133,10 +133,10 @@ def _whole(
     if study:
         _read_attachments(study, faults)
         polygons = len(study.site.areas.shapes) if study.site else 0
-        if polygons * len(study.spec.cases) > limits.CASE_POLYGONS:
+        if limits.too_much_work(polygons * len(study.spec.cases), limits.CASE_POLYGONS):
             most = limits.CASE_POLYGONS // polygons
             message = f"are over the limit of {most} for a map of {polygons} polygons. Use fewer."
-            raise StudyError(*faults, fault(("cases",), message))
+            raise StudyError(*faults, fault(("cases",), f"{message} {limits.OR_ANY_SIZE}"))
         for index, case in enumerate(study.spec.cases):
             if variant := _build_case(study, index, case, faults):
                 study.cases[case.name] = variant

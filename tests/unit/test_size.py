@@ -1,7 +1,7 @@
 """A study that is too much work is refused before the work is done."""
 
 import pytest
-from studies import assess, save
+from studies import assess, cli, save
 
 from riskcore import StudyError, load_study
 from riskcore.analysis.size import size_of
@@ -70,3 +70,13 @@ def test_a_map_is_not_read_again_for_too_many_cases(tmp_path, monkeypatch):
     assert len(load_study(save(tmp_path, data | {"cases": cases(3)})).cases) == 3
     with pytest.raises(StudyError, match="over the limit of 3 for a map of 10 polygons"):
         load_study(save(tmp_path, data | {"cases": cases(4)}))
+
+
+def test_a_flag_lifts_the_limits_on_work(tmp_path, monkeypatch):
+    monkeypatch.setenv(limits.ANY_SIZE, "")
+    monkeypatch.setattr(limits, "SIZE", 0)
+    monkeypatch.setattr(limits, "OWN_SCENARIOS", 1)
+    path = save(tmp_path, study(own_sources(1, 2)))
+    refused = cli("calc", path)
+    assert (refused.exit_code, "--any-size" in refused.stderr) == (2, True)
+    assert cli("--any-size", "calc", path).exit_code == 0
