@@ -173,6 +173,7 @@ def test_7_the_fn_ratio_is_within_two_percent_of_a_simulation(data):
             float(s.frequency) * track["share"],
             lambda p, r=s.reach: factor * np.interp(p, r.probability, r.distance_m),
             float(s.indoor_lethality),
+            360 * float(s.direction_factor),
             behind_m=track["offset_m"],
         )
         for s in flat.scenarios
