@@ -1,6 +1,7 @@
 """The Swedish that code needs, from `templates/words.toml`."""
 
 import tomllib
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -26,3 +27,12 @@ def word(key: str, /, *in_order: Any, **values: Any) -> str:
     """
     table, _, name = key.rpartition(".")
     return str(words(table)[name]).format(*in_order, **values)
+
+
+def listing(items: Iterable[Any], conjunction: str = "") -> str:
+    """
+    >>> listing(["a", "b", "c"])
+    'a, b och c'
+    """
+    names, conjunction = list(map(str, items)), conjunction or word("text.and")
+    return f"{', '.join(names[:-1])} {conjunction} {names[-1]}" if names[1:] else "".join(names)

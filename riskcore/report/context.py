@@ -10,7 +10,7 @@ from jinja2 import pass_context
 from riskcore.assessment import Assessment
 from riskcore.consequence.evaporation import pool_diameter_m
 from riskcore.core.distributions import mean_of
-from riskcore.core.words import words
+from riskcore.core.words import listing, words
 from riskcore.report import facts, figures, markdown, reasons, swedish
 from riskcore.risk.criteria import Criteria
 from riskcore.study.schema.sources import Line
@@ -27,7 +27,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "percent": swedish.percent,
     "rough_percent": swedish.rough_percent,
     "change": swedish.change,
-    "listing": swedish.listing,
+    "listing": listing,
     "lower_first": swedish.lower_first,
     "input_value": swedish.input_value,
     "with_unit": swedish.with_unit,

@@ -198,10 +198,10 @@ def changed_defaults(entries: Iterable[Entry]) -> list[Entry]:
     ]
 
 
-def term_of(spec: Spec, path: str) -> tuple[str, str] | None:
+def term_of(spec: Spec, path: str, written: Any = None) -> tuple[str, str] | None:
     """An input's Swedish term and what it belongs to, if the study has it."""
     try:
-        location = edits.locate(spec.written(), path)
+        location = edits.locate(written or spec.written(), path)
     except ValueError:
         return None
     node: Any = spec
@@ -219,6 +219,6 @@ def term_of(spec: Spec, path: str) -> tuple[str, str] | None:
 
 def sourced(spec: Spec) -> list[tuple[str, str, str]]:
     """Each input that says where it came from: its term, what it belongs to, and that reason."""
-    return [
-        (*term, reason) for path, reason in spec.reasons.items() if (term := term_of(spec, path))
-    ]
+    written = spec.written()
+    terms = ((term_of(spec, path, written), reason) for path, reason in spec.reasons.items())
+    return [(*term, reason) for term, reason in terms if term]

@@ -14,7 +14,7 @@ from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.core.scenario import Route
-from riskcore.risk.criteria import ZONES, Criteria
+from riskcore.risk.criteria import ZONES
 from riskcore.study.schema.measures import BuildingMeasure
 from riskcore.variant.ledger import Note
 from riskcore.variant.scenario_rows import ScenarioRow
@@ -102,10 +102,6 @@ def under_from_m(variant: Variant, line: str) -> float:
     """Where individual risk is under the `lower` or `upper` line, as the decision rounds it."""
     level = getattr(variant.criteria, f"individual_{line}_per_year")
     return next(iter(distances.under_from_m(variant, level).values()))
-
-
-def middle_line(criteria: Criteria) -> float:
-    return math.sqrt(criteria.individual_lower_per_year * criteria.individual_upper_per_year)
 
 
 def reservations(notes: Iterable[Note]) -> list[Note]:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from babel import Locale
@@ -107,15 +106,6 @@ def change(after: float, before: float) -> str:
         return word("text.from_zero")
     relative = 100 * (after / before - 1) if before else 0.0
     return with_unit(("+" if round(relative) > 0 else "") + decimal(relative), "%")
-
-
-def listing(items: Iterable[Any], conjunction: str = "") -> str:
-    """
-    >>> listing(["a", "b", "c"])
-    'a, b och c'
-    """
-    names, conjunction = list(map(str, items)), conjunction or word("text.and")
-    return f"{', '.join(names[:-1])} {conjunction} {names[-1]}" if names[1:] else "".join(names)
 
 
 def lower_first(name: str) -> str:

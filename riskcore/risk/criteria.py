@@ -1,5 +1,6 @@
 """The lines of the ALARP zone."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,6 +23,11 @@ class Criteria:
     societal_upper_per_year: float
     societal_lower_per_year: float
     societal_slope: float
+
+    @property
+    def individual_middle_per_year(self) -> float:
+        """Halfway between the lines, on a logarithmic scale."""
+        return math.sqrt(self.individual_lower_per_year * self.individual_upper_per_year)
 
     def individual_zone(self, risk: float) -> Zone:
         return _zone(risk, self.individual_lower_per_year, self.individual_upper_per_year)

@@ -110,7 +110,7 @@ def zone_starts(base: Variant, final: Variant, measured: bool, free_m: BySource)
     with_them = without
     if measured:
         with_them = dict.fromkeys("AB", under_from_m(final, upper))
-        with_them["C"] = under_from_m(final, _middle(final))
+        with_them["C"] = under_from_m(final, final.criteria.individual_middle_per_year)
     return [
         ZoneStart(zone, name, max(from_m, least_m), max(with_them[zone][name], least_m))
         for zone in "ABC"
@@ -128,15 +128,10 @@ def outdoor_stay_m(final: Variant, free_m: BySource, furthest_m: float) -> BySou
     yards = [use for use in planned_uses(final) if use.outdoor and use.peopled and use.zone != "A"]
     low_m = under_from_m(final, final.criteria.individual_lower_per_year)
     if max(low_m.values()) > furthest_m:
-        middle_m = under_from_m(final, _middle(final))
+        middle_m = under_from_m(final, final.criteria.individual_middle_per_year)
         low_m = {name: max(min(m, furthest_m), middle_m[name]) for name, m in low_m.items()}
     return {
         name: max(m, min([free_m[name], *(yard.distances_m[name] for yard in yards)]))
         for name, m in low_m.items()
         if m
     }
-
-
-def _middle(variant: Variant) -> float:
-    lines = variant.criteria
-    return math.sqrt(lines.individual_upper_per_year * lines.individual_lower_per_year)

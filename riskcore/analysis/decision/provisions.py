@@ -8,6 +8,7 @@ from typing import Any
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.decision.distances import BySource, ZoneStart, rounded_up
 from riskcore.analysis.decision.uses import planned_uses
+from riskcore.core.words import listing
 from riskcore.study.data import catalogue
 from riskcore.study.schema.measures import AnyMeasure, BuildingMeasure, LiquidBarrier
 from riskcore.variant.measures import is_spill, reached_by
@@ -57,14 +58,9 @@ class Terms:
         self, form: str, sources: Sequence[str], values: dict[str, Any], **words: str
     ) -> str:
         data, kinds = catalogue("provisions"), {s.spec.name: s.spec.kind for s in self.base.sources}
-
-        def joined(parts: Iterable[str]) -> str:
-            *others, last = parts
-            return data["phrase"]["and"].join(filter(None, (", ".join(others), last)))
-
         names = {name: _written(value) for name, value in values.items()} | words
-        names["source"] = joined(sources)
-        names["edge"] = joined(data["edge"][kinds[name]].format(source=name) for name in sources)
+        names["source"] = listing(sources)
+        names["edge"] = listing(data["edge"][kinds[name]].format(source=name) for name in sources)
         names["within"] = data["phrase"]["within"].format(**names) if "distance_m" in values else ""
         return form.format(**names)
 

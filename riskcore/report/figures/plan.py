@@ -87,7 +87,7 @@ def _frame(site: "Site", close_up: bool) -> FloatArray:
 def _risk(axes: Axes, variant: Variant, alpha: float) -> Entries:
     grid, criteria = variant.grid, variant.criteria
     lower, upper = criteria.individual_lower_per_year, criteria.individual_upper_per_year
-    levels = sorted({lower, float(f"{(lower * upper) ** 0.5:.6g}"), upper})
+    levels = sorted({lower, float(f"{criteria.individual_middle_per_year:.6g}"), upper})
     entries = []
     for index, level in enumerate(level for level in levels if level < grid.risk.max()):
         # Risk falls about exponentially between grid points; the floor keeps a step midway.

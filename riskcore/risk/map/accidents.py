@@ -34,7 +34,9 @@ Seen = Triangles | Points
 
 @geometry
 def _near(crowd: Crowd, within_m: float) -> tuple[Edges | Lumps, ...]:
-    return tuple(each.where(crowd.distance_m[each.part] < within_m) for each in crowd.outlines)
+    return tuple(
+        polar.rows_of(each, crowd.distance_m[each.part] < within_m) for each in crowd.outlines
+    )
 
 
 def _seen(
@@ -96,7 +98,9 @@ def _terms(
             kinds = [(outdoors, killed[0]), (indoors, killed[1])]
             for reach, per_m2 in [(outdoors, killed.sum(axis=0))] if indoors is outdoors else kinds:
                 radii_m = radii_of(reach)
-                own = seen.where((seen.part_from_m < radii_m[-1, -1]) & (shielded == is_held))
+                own = polar.rows_of(
+                    seen, (seen.part_from_m < radii_m[-1, -1]) & (shielded == is_held)
+                )
                 if len(own.part):
                     yield own, radii_m, per_m2
 

@@ -16,9 +16,6 @@ class Lumps(NamedTuple):
     area_m2: FloatArray
     part: Index
 
-    def where(self, kept: Mask) -> "Lumps":
-        return Lumps._make(each[kept] for each in self)
-
 
 class Points(NamedTuple):
     """Each lump as seen in each situation."""
@@ -27,10 +24,6 @@ class Points(NamedTuple):
     part: Index
     part_from_m: FloatArray
     area_m2: FloatArray
-
-    def where(self, kept: Mask) -> "Points":
-        rows = np.flatnonzero(kept)
-        return self if len(rows) == len(kept) else Points._make(each[rows] for each in self)
 
 
 def lumps_of(shapes: Shapes, kept: Mask) -> Lumps:

@@ -5,7 +5,7 @@ a triangle within a radius is known exactly, so nothing is smeared over sectors 
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -28,9 +28,6 @@ class Edges(NamedTuple):
     end: FloatArray
     part: Index
 
-    def where(self, kept: Mask) -> "Edges":
-        return Edges._make(each[kept] for each in self)
-
 
 class Triangles(NamedTuple):
     """Each edge as seen in each situation. Angles and lengths run from the edge's normal."""
@@ -50,9 +47,14 @@ class Triangles(NamedTuple):
     far_m: FloatArray
     area_m2: FloatArray
 
-    def where(self, kept: Mask) -> "Triangles":
-        rows = np.flatnonzero(kept)
-        return self if len(rows) == len(kept) else Triangles._make(each[rows] for each in self)
+
+Columns = TypeVar("Columns", bound=NamedTuple)
+
+
+def rows_of(table: Columns, kept: Mask) -> Columns:
+    """Of a named tuple of arrays. The table itself, if all are kept."""
+    rows = np.flatnonzero(kept)
+    return table if len(rows) == len(kept) else table._make(each[rows] for each in table)
 
 
 def edges_of(shapes: Shapes, kept: Mask) -> Edges:
