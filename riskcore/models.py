@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore.consequence.dense import DensePlume
-from riskcore.consequence.release import gas_density_kg_m3
-from riskcore.core.distributions import FloatArray
-from riskcore.study.data import defaults
+from riskcore.inputs.data import defaults
+from riskcore.method.consequence.dense import DensePlume
+from riskcore.method.consequence.release import gas_density_kg_m3
+from riskcore.method.types.distributions import FloatArray
 
 __all__ = ["dense_cloud_ppm"]
 

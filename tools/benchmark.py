@@ -22,8 +22,8 @@ from ruamel.yaml import YAML
 
 from riskcore import Assessment, load_study
 from riskcore.analysis.size import size_of
-from riskcore.core.resources import PACKAGE
-from riskcore.variant.variant import build_variant
+from riskcore.analysis.variant.variant import build_variant
+from riskcore.resources import PACKAGE
 from tools import hard_studies, pages
 from tools.examples import REPORTS
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
-from riskcore.consequence.release import gas_density_kg_m3
-from riskcore.core.distributions import FloatArray
-from riskcore.core.scenario import Scenario
+from riskcore.inputs.data import defaults
+from riskcore.method.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
+from riskcore.method.consequence.release import gas_density_kg_m3
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.scenario import Scenario
 from riskcore.models import dense_cloud_ppm
-from riskcore.study.data import defaults
 from tools import pages, published
 from tools.examples import assess, changed, example_data
 from tools.published import Trial

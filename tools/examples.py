@@ -9,11 +9,11 @@ import numpy as np
 
 from riskcore import Assessment, load_study
 from riskcore.analysis.uncertainty import latin_hypercube
-from riskcore.core.distributions import Distribution, FloatArray, Value
-from riskcore.core.words import word
-from riskcore.frequency.explosives import RATES, crash_tree, fire_tree
+from riskcore.inputs.ledger import Entry, Ledger
+from riskcore.method.frequency.explosives import RATES, crash_tree, fire_tree
+from riskcore.method.types.distributions import Distribution, FloatArray, Value
 from riskcore.study import edits
-from riskcore.variant.ledger import Entry, Ledger
+from riskcore.words import word
 from tools.pages import ROOT
 
 REPORTS = ROOT / "reports"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from riskcore.core import limits
+from riskcore import limits
 from tools.examples import REPORTS, changed, example_data
 
 Data = dict[str, Any]

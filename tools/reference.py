@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from riskcore.core import limits
-from riskcore.report.crossref import bibliography
-from riskcore.study.data import defaults
-from riskcore.study.schema.fields import as_written
+from riskcore import limits
+from riskcore.inputs.data import defaults
+from riskcore.inputs.fields import as_written
+from riskcore.report.text.crossref import bibliography
 from riskcore.study.schema.root import Spec
 from tools import pages
 

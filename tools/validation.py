@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from riskcore.analysis.uncertainty import rank_correlation
-from riskcore.consequence.fire import view_factor
-from riskcore.consequence.release import discharge_kg_s
+from riskcore.method.consequence.fire import view_factor
+from riskcore.method.consequence.release import discharge_kg_s
 from tools import clouds, pages, published
 from tools.examples import assess, class_1_draws, example_data
 

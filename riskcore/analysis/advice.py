@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from riskcore.consequence.evaporation import pool_diameter_m
-from riskcore.consequence.fire import facade_distance_m
-from riskcore.risk.criteria import ZONES, Zone, worst
-from riskcore.risk.individual import weights
+from riskcore.analysis.variant.guidance import Guidance
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.consequence.evaporation import pool_diameter_m
+from riskcore.method.consequence.fire import facade_distance_m
+from riskcore.method.risk.criteria import ZONES, Zone, worst
+from riskcore.method.risk.individual import weights
 from riskcore.study.schema.measures import LandUse
 from riskcore.study.schema.sources import AnySource
-from riskcore.variant.guidance import Guidance
-from riskcore.variant.variant import Variant
 
 Suitability = Literal["suitable", "with_measures", "too_close", "unsuitable"]
 

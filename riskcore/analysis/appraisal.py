@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from riskcore.analysis.variant.guidance import Valuation
+from riskcore.analysis.variant.variant import Variant, with_measures
+from riskcore.measures.effects import Credit, credit, factors_of, reached_by, set_back
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LowerSpeed
 from riskcore.study.schema.sources import Rail, Road, Trains
-from riskcore.variant.guidance import Valuation
-from riskcore.variant.measures import Credit, credit, factors_of, reached_by, set_back
-from riskcore.variant.variant import Variant, with_measures
 
 
 @dataclass(frozen=True)

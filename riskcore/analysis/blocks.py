@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from riskcore.analysis.decision.uses import drawn_uses
-from riskcore.risk.criteria import Zone
-from riskcore.variant.variant import Variant
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.risk.criteria import Zone
 
 
 class BlockRisk(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from riskcore.core.scenario import STRETCH_M
-from riskcore.variant.ledger import Note
-from riskcore.variant.variant import Variant
+from riskcore.analysis.variant.variant import Variant
+from riskcore.inputs.ledger import Note
+from riskcore.method.types.scenario import STRETCH_M
 
 _DESCRIBED_M2 = 100_000
 """People who span less than a tenth of the criteria's km² describe no surroundings."""

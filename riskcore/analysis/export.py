@@ -11,12 +11,12 @@ from riskcore.analysis.decision.candidates import Weighed, as_entry
 from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
-from riskcore.core.distributions import FloatArray
-from riskcore.core.scenario import Scenario
-from riskcore.risk.simulation import Simulated
+from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.risk.simulation import Simulated
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.scenario import Scenario
 from riskcore.study.load import Study
-from riskcore.variant.scenario_rows import ScenarioRow, summarise
-from riskcore.variant.variant import Variant
 
 Data = dict[str, Any]
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.screening import Screened
-from riskcore.risk.criteria import ZONES
-from riskcore.risk.individual import weights
+from riskcore.analysis.variant.variant import Variant
+from riskcore.inputs.ledger import Note
+from riskcore.method.risk.criteria import ZONES
+from riskcore.method.risk.individual import weights
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Rail
-from riskcore.variant.ledger import Note
-from riskcore.variant.variant import Variant
 
 
 def of_inventory(inventory: list[Screened]) -> Iterator[Note]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from riskcore.analysis.variant.guidance import Guidance
 from riskcore.study.schema.document import Neighbour
 from riskcore.study.schema.root import Spec
-from riskcore.variant.guidance import Guidance
 
 
 @dataclass(frozen=True)

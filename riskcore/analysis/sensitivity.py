@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskcore.analysis.uncertainty import drawable, evaluate
-from riskcore.core.distributions import Distribution, Value, mean_of
-from riskcore.core.words import word
+from riskcore.analysis.variant.variant import Variant, Verdict, build_variant
+from riskcore.inputs.ledger import Entry
+from riskcore.measures.effects import with_reach_scaled
+from riskcore.method.types.distributions import Distribution, Value, mean_of
+from riskcore.sources.shared.reach import GAS_CLOUDS, ROLES, computed_models
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
 from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
-from riskcore.variant.ledger import Entry
-from riskcore.variant.measures import with_reach_scaled
-from riskcore.variant.reach import GAS_CLOUDS, ROLES, computed_models
-from riskcore.variant.variant import Variant, Verdict, build_variant
+from riskcore.words import word
 
 STEP = 0.2
 SPEED_STEP_KMH = 10

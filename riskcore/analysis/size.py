@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from riskcore.core import limits
-from riskcore.core.scenario import Scenario
+from riskcore import limits
+from riskcore.analysis.variant.variant import Variant
 from riskcore.errors import OutOfRangeError
-from riskcore.risk.individual import CURVE_M
-from riskcore.risk.memory import make_room
-from riskcore.risk.societal import consequence_of
+from riskcore.method.risk.individual import CURVE_M
+from riskcore.method.risk.memory import make_room
+from riskcore.method.risk.societal import consequence_of
+from riskcore.method.types.scenario import Scenario
 from riskcore.study.schema.root import Spec
-from riskcore.variant.variant import Variant
 
 if TYPE_CHECKING:
-    from riskcore.risk.map.societal import DrawnPeople
+    from riskcore.method.risk.map.societal import DrawnPeople
 
 _MS, _US, _NS = 1e-3, 1e-6, 1e-9
 

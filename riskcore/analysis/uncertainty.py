@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.core import limits
-from riskcore.core.distributions import Distribution, FloatArray, Value, mean_of
-from riskcore.risk.counting import at_least_by_row, largest_count
-from riskcore.risk.criteria import ON_THE_LINE
-from riskcore.risk.individual import weights
-from riskcore.risk.strips import Strips
+from riskcore import limits
+from riskcore.analysis.variant.variant import Variant, build_variant
+from riskcore.inputs.ledger import Entry, Vary
+from riskcore.method.risk.counting import at_least_by_row, largest_count
+from riskcore.method.risk.criteria import ON_THE_LINE
+from riskcore.method.risk.individual import weights
+from riskcore.method.risk.strips import Strips
+from riskcore.method.types.distributions import Distribution, FloatArray, Value, mean_of
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
-from riskcore.variant.ledger import Entry, Vary
-from riskcore.variant.variant import Variant, build_variant
 
 _BAND = (0.05, 0.95)
 _WIDE = 2.0

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from riskcore.archive.compare import Difference
 from riskcore.errors import dotted
+from riskcore.inputs.people import Band
 from riskcore.study.load import Study
-from riskcore.study.schema.people import Band
 
 Data = dict[str, Any]
 

@@ -15,7 +15,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from riskcore.errors import RunError
-from riskcore.study.files import leaves_folder
+from riskcore.read.files import leaves_folder
 from riskcore.study.load import sha256_of
 from riskcore.version import FORMAT, __version__
 

@@ -18,12 +18,12 @@ from pathlib import Path
 
 import bagit
 
+from riskcore import limits
 from riskcore.archive.manifest import MANIFEST, files_in
-from riskcore.core import limits
-from riskcore.core.resources import TEMPLATES
 from riskcore.errors import Fault, RunError, StudyError
-from riskcore.report.packing import write_zip
-from riskcore.study.files import leaves_folder
+from riskcore.read.files import leaves_folder
+from riskcore.report.formats.packing import write_zip
+from riskcore.resources import TEMPLATES
 from riskcore.study.load import sha256_of
 from riskcore.version import __version__
 

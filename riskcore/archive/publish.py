@@ -15,7 +15,7 @@ from filelock import FileLock
 
 from riskcore.archive.manifest import MANIFEST, files_in, read_manifest, write_manifest
 from riskcore.errors import RunError
-from riskcore.study.files import leaves_folder
+from riskcore.read.files import leaves_folder
 from riskcore.study.load import sha256_of
 
 _WORK = ".riskcore-publishing"

@@ -15,9 +15,9 @@ from pathlib import Path
 from packaging.utils import parse_wheel_filename
 
 from riskcore.archive.manifest import files_in, libraries, library_hashes, record_hash
-from riskcore.core.resources import NOTEBOOKS, PACKAGE, TEMPLATES
 from riskcore.errors import RunError
-from riskcore.report.packing import write_zip
+from riskcore.report.formats.packing import write_zip
+from riskcore.resources import NOTEBOOKS, PACKAGE, TEMPLATES
 from riskcore.study.load import sha256_of
 from riskcore.version import __version__
 

@@ -15,7 +15,7 @@ from riskcore.archive.manifest import MANIFEST, libraries, read_manifest
 from riskcore.archive.package import bag_problems, opened
 from riskcore.assessment import Assessment
 from riskcore.errors import Fault, RunError, StudyError
-from riskcore.study.files import INPUTS_FOLDER
+from riskcore.read.files import INPUTS_FOLDER
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_data
 from riskcore.version import FORMAT, __version__

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from riskcore import limits
 from riskcore.cli.workers import in_threads, stop_if_asked
-from riskcore.core import limits
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
 

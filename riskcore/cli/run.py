@@ -10,6 +10,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from riskcore import limits
 from riskcore.archive.manifest import files_in, library_hashes, write_manifest
 from riskcore.archive.package import write_package
 from riskcore.archive.publish import publish
@@ -18,11 +19,13 @@ from riskcore.archive.verify import verify_run
 from riskcore.assessment import Assessment
 from riskcore.cli.workers import stop_if_asked
 from riskcore.cli.workspace import Workspace, workspace
-from riskcore.core import limits
 from riskcore.errors import Fault, StudyError
-from riskcore.report import notebook, own_cells, own_text, render, word
-from riskcore.report.quotes import quote_all
-from riskcore.study.files import INPUTS_FOLDER
+from riskcore.read.files import INPUTS_FOLDER
+from riskcore.report.formats import render, word
+from riskcore.report.notebook import master as notebook
+from riskcore.report.notebook import own_cells
+from riskcore.report.text import own_text
+from riskcore.report.text.quotes import quote_all
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_bytes
 

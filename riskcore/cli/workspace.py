@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from riskcore import limits
 from riskcore.cli.workers import stop_if_asked
-from riskcore.core import limits
-from riskcore.report.drawing import DEFER, Drawer
-from riskcore.report.kernel import Kernel, environment
+from riskcore.report.formats.figure_files import DEFER, Drawer
+from riskcore.report.notebook.kernel import Kernel, environment
 
 _MOST_BYTES = 900 * limits.MIB
 """A kernel remembers what it has worked out. Past this, a new one takes over."""

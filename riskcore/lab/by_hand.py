@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from riskcore.analysis.variant.variant import Variant
 from riskcore.assessment import Assessment
-from riskcore.core.distributions import FloatArray
-from riskcore.core.reach import Reach, reach_of
 from riskcore.errors import RunError
 from riskcore.lab.table import Table
-from riskcore.risk.individual import weights
-from riskcore.variant.variant import Variant
+from riskcore.method.risk.individual import weights
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.reach import Reach, reach_of
 
 TOLERANCE = 0.005
 """The master notebook's sum has steps of 0.12 % in probability."""

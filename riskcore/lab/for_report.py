@@ -13,13 +13,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
-from riskcore.core import limits
-from riskcore.core.words import word
+from riskcore import limits
 from riskcore.lab.table import Record, Table, png_of, records_of
-from riskcore.report import swedish
 from riskcore.report.figures import style
-from riskcore.report.own_cells import IMAGE, OWN_TYPE, literal
+from riskcore.report.notebook.own_cells import IMAGE, OWN_TYPE, literal
+from riskcore.report.text import swedish
 from riskcore.study.load import Study
+from riskcore.words import word
 
 
 def house_style(study: Study) -> AbstractContextManager[None]:

@@ -15,13 +15,13 @@ from matplotlib.lines import Line2D
 
 from riskcore.analysis import export
 from riskcore.analysis.blocks import plan_of
+from riskcore.analysis.variant.variant import Variant
 from riskcore.assessment import Assessment
 from riskcore.lab.by_hand import ranked
 from riskcore.lab.table import Record, Table, records_of
 from riskcore.report import figures
 from riskcore.report.figures.style import house_style
 from riskcore.study.load import Study
-from riskcore.variant.variant import Variant
 
 _STEPS = {
     "counted_vehicles": "vehicles per day, as counted",

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from riskcore.core import limits
-from riskcore.core.distributions import mean_of
+from riskcore import limits
 from riskcore.errors import Location
-from riskcore.study.data import names_under
-from riskcore.study.schema.goods import Dated
+from riskcore.inputs.data import names_under
+from riskcore.inputs.goods import Dated
+from riskcore.inputs.validation import Problem
+from riskcore.method.types.distributions import mean_of
+from riskcore.read.spelling import counts_as, suggestion
 from riskcore.study.schema.measures import (
     AnyMeasure,
     BuildingFree,
@@ -28,9 +30,7 @@ from riskcore.study.schema.sources import (
     Road,
     Traffic,
 )
-from riskcore.study.spelling import counts_as, suggestion
 from riskcore.study.substances import substance_problems
-from riskcore.study.validation import Problem
 
 PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
 _HALF_TRACK_M = 2.0

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from riskcore.errors import Location, dotted
-from riskcore.study.sourced import BY_CLASS, is_within
-from riskcore.study.spelling import closest, goods_class, suggestion
+from riskcore.inputs.sourced import BY_CLASS, is_within
+from riskcore.read.spelling import closest, goods_class, suggestion
 
 _STEP = re.compile(r"""\[["']?(.*?)["']?\]\.?|"(.*?)"\.?|([^.\[]+)\.?""")
 _FIXED = ("format", "cases", "defaults", "files", "report")

@@ -9,24 +9,24 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from riskcore.core import limits
+from riskcore import limits
+from riskcore.compat.resolved_study import restore_marks
 from riskcore.errors import Fault, Location, StudyError, dotted
+from riskcore.inputs.sourced import without_reasons
+from riskcore.inputs.validation import Problem, validate
+from riskcore.read.attachments import check_image, open_word_template
+from riskcore.read.files import INPUTS_FOLDER, Folder, decode, read_bytes
+from riskcore.read.text.cells import code_cells
+from riskcore.read.text.yaml_reader import read_yaml
 from riskcore.study import edits
-from riskcore.study.attachments import check_image, open_word_template
-from riskcore.study.cells import code_cells
 from riskcore.study.checks import problems_between_keys
-from riskcore.study.files import INPUTS_FOLDER, Folder, decode, read_bytes
 from riskcore.study.overrides import method_values
 from riskcore.study.prose import OwnText, read_texts
-from riskcore.study.released import restore_marks
 from riskcore.study.schema.root import Case, Spec
 from riskcore.study.schema.sources import Place
-from riskcore.study.sourced import without_reasons
-from riskcore.study.validation import Problem, validate
-from riskcore.study.yaml_reader import read_yaml
 
 if TYPE_CHECKING:
-    from riskcore.core.site import Site
+    from riskcore.method.types.site import Site
 
 RESOLVED_NAME = "study.resolved.yaml"
 
@@ -163,13 +163,13 @@ def _build(
         return None
     study = Study(file, spec, method, folder, fault)
     if not spec.map and (spec.plan or any(isinstance(s, Place) for s in spec.sources)):
-        from riskcore.study.blocks import site_of_blocks
+        from riskcore.study.site.blocks import site_of_blocks
 
         study.site = site_of_blocks(spec, method)
     elif spec.map and case_of and _geography(case_of.spec) == _geography(spec):
         study.site = case_of.site
     elif spec.map:
-        from riskcore.study.geography import read_site
+        from riskcore.study.site.geography import read_site
 
         try:
             study.site = read_site(spec, folder, fault)

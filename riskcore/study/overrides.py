@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from riskcore.core.distributions import SHARE_TOLERANCE, mean_of
 from riskcore.errors import Location
-from riskcore.study.data import Default, defaults
-from riskcore.study.files import Folder
-from riskcore.study.schema.fields import as_written, read_rows, read_uncertain
+from riskcore.inputs.data import Default, defaults
+from riskcore.inputs.fields import as_written, read_rows, read_uncertain
+from riskcore.inputs.validation import Problem
+from riskcore.method.types.distributions import SHARE_TOLERANCE, mean_of
+from riskcore.read.files import Folder
+from riskcore.read.spelling import Bounds, suggestion
 from riskcore.study.schema.root import Spec
-from riskcore.study.spelling import Bounds, suggestion
-from riskcore.study.validation import Problem
 
 
 def bounds_of_default(default: Default) -> Bounds:

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
-from riskcore.core import limits
+from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError
-from riskcore.study.attachments import check_image
-from riskcore.study.files import Folder
-from riskcore.study.pasted import as_markdown
+from riskcore.read.attachments import check_image
+from riskcore.read.files import Folder
+from riskcore.read.spelling import suggestion
+from riskcore.read.text.clipboard import as_markdown
 from riskcore.study.schema.document import Report, names_a_file
-from riskcore.study.spelling import suggestion
 
 if TYPE_CHECKING:
     from markdown_it.rules_inline import StateInline

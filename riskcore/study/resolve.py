@@ -5,9 +5,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from riskcore.study.data import defaults
+from riskcore.inputs.data import defaults
+from riskcore.inputs.fields import as_written
 from riskcore.study.load import Study
-from riskcore.study.schema.fields import as_written
 
 _HEADER = "# Written by riskcore: the study with every default filled in. It runs as it stands.\n"
 

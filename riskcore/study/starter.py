@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from riskcore.core.resources import NOTEBOOKS, TEMPLATES
 from riskcore.errors import Fault, StudyError
+from riskcore.resources import NOTEBOOKS, TEMPLATES
 from riskcore.study.load import study_file
 from riskcore.study.schema.root import Spec
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from riskcore.core.distributions import range_of
 from riskcore.errors import Location
-from riskcore.study.data import defaults, names_under
-from riskcore.study.schema.physics import Probit
+from riskcore.inputs.data import defaults, names_under
+from riskcore.inputs.physics import Probit
+from riskcore.inputs.validation import Problem
+from riskcore.method.types.distributions import range_of
+from riskcore.read.spelling import suggestion
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import AnySource, Rail, Road
-from riskcore.study.spelling import suggestion
-from riskcore.study.validation import Problem
 
 _GAS = ("molar_mass_g_mol", "liquid_density_kg_m3", "tank_pressure_kpa")
 _FUEL = ("heat_of_combustion_kj_kg", "radiated_share")

@@ -7,7 +7,7 @@ import bagit
 import pytest
 from studies import cli, closed_form, derailment, save
 
-from riskcore.core import limits
+from riskcore import limits
 
 
 @pytest.fixture(scope="session")

@@ -21,8 +21,9 @@ from reading import TEXT_OF, html_text, pdf_text, plain
 from studies import cli, closed_form, contents, save
 
 from riskcore import StudyError, load_study
-from riskcore.report import markdown, render, word
-from riskcore.report.crossref import Numbering
+from riskcore.report.formats import render, word
+from riskcore.report.text import markdown
+from riskcore.report.text.crossref import Numbering
 
 FROM_WORD = f"""\
 ### Kort om uppdraget

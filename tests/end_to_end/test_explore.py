@@ -6,7 +6,7 @@ import nbformat
 from lxml import html
 from studies import cli
 
-from riskcore.report import notebook
+from riskcore.report.notebook import master as notebook
 from tools.examples import REPORTS
 
 

@@ -10,9 +10,8 @@ import pytest
 from reading import TEXT_OF, html_text
 from studies import cli, closed_form, contents, save
 
-from riskcore import StudyError, load_study
-from riskcore.core import limits
-from riskcore.report import own_cells
+from riskcore import StudyError, limits, load_study
+from riskcore.report.notebook import own_cells
 from riskcore.study.resolve import input_checksum
 
 HOSTILE = "<b>a|b</b> $x$ @fig-x {{see: y}} *c* \\"

@@ -19,12 +19,12 @@ from sites import STRAIGHT, placed, site_data, write_geojson, write_layer
 from studies import changed, cli, closed_form, contents, derailment, save
 
 import bootstrap
-from riskcore import RunError, StudyError
+from riskcore import RunError, StudyError, limits
 from riskcore.archive import manifest, software
 from riskcore.archive.package import bag_problems, opened, write_package
 from riskcore.archive.verify import verify_run
-from riskcore.core import limits
-from riskcore.report import fonts, notebook
+from riskcore.report import fonts
+from riskcore.report.notebook import master as notebook
 
 DATE = datetime.date(2026, 12, 20)
 

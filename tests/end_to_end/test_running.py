@@ -14,7 +14,7 @@ from studies import ROAD_YAML, cli, command, contents, derailment, save
 from riskcore import RunError
 from riskcore.archive.manifest import write_manifest
 from riskcore.archive.publish import publish
-from riskcore.report import notebook
+from riskcore.report.notebook import master as notebook
 
 MEMO = {"report": {"kind": "memo"}}
 

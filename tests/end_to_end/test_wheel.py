@@ -14,7 +14,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     where = [
         sys.executable,
         "-c",
-        "from riskcore.core.resources import TEMPLATES; print(TEMPLATES)",
+        "from riskcore.resources import TEMPLATES; print(TEMPLATES)",
     ]
     assert "bundled" in subprocess.check_output(where, **options)
     for arguments in (["new", "ny", "--kind", "rail"], ["explore", "ny"], ["run", "ny"]):

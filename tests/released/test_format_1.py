@@ -17,7 +17,7 @@ from studies import cli, closed_form, save
 from riskcore import Assessment, load_study
 from riskcore.archive.compare import as_released, differences
 from riskcore.archive.corrections import zone_changes
-from riskcore.report import notebook
+from riskcore.report.notebook import master as notebook
 
 DATA = Path(__file__).parent.parent / "data"
 CORRECTED = {

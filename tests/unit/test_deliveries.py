@@ -19,11 +19,10 @@ from shapely.ops import substring
 from sites import ORIGIN, STRAIGHT, placed, site_data, write_geojson, write_layer
 from studies import changed, cli, closed_form, contents, derailment, save
 
-from riskcore import Assessment, StudyError, load_study
+from riskcore import Assessment, StudyError, limits, load_study
 from riskcore.archive.compare import Difference
 from riskcore.archive.corrections import corrections_behind
-from riskcore.core import limits
-from riskcore.study.geojson import GeoJson
+from riskcore.read.geodata.geojson import GeoJson
 from riskcore.study.resolve import input_checksum, resolved_bytes
 
 HOUSE = shapely.box(0, 40, 20, 50)
@@ -335,7 +334,7 @@ def test_a_large_file_loses_nothing_near_the_plan_in_silence(tmp_path, monkeypat
 
 def test_an_excerpt_with_too_much_in_its_attributes_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "WHOLE_GEODATA_BYTES", 2000)
-    monkeypatch.setattr("riskcore.study.geodata._ATTRIBUTE_BYTES", limits.MIB)
+    monkeypatch.setattr("riskcore.study.site.geodata._ATTRIBUTE_BYTES", limits.MIB)
     write_geojson(tmp_path / "län.geojson", [(placed(HOUSE), {"text": "x" * limits.MIB})])
     assert "over 1 MiB of attributes" in refusal(tmp_path, {"map.plan_area": "län.geojson"})
 

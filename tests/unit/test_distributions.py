@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from riskcore.core.distributions import Distribution
-from riskcore.core.reach import mixture, reach_of
-from riskcore.core.scenario import Factor
-from riskcore.frequency.event_tree import Branch, EventTree, fork
+from riskcore.method.frequency.event_tree import Branch, EventTree, fork
+from riskcore.method.types.distributions import Distribution
+from riskcore.method.types.reach import mixture, reach_of
+from riskcore.method.types.scenario import Factor
 
 LEVELS = np.array([0.01, 0.3, 0.5, 0.95])
 

@@ -11,15 +11,15 @@ from reading import html_text
 from studies import base, by_id, cli, rail, road, save
 
 from riskcore import StudyError
-from riskcore.consequence import release
-from riskcore.consequence.dense import CURVES, DensePlume
-from riskcore.consequence.emptying import Dose, dose_reach_m, leak_from
-from riskcore.consequence.physical import MODELS
-from riskcore.consequence.variation import Accidents
+from riskcore.inputs.data import defaults
+from riskcore.inputs.ledger import Ledger
+from riskcore.method.consequence import release
+from riskcore.method.consequence.dense import CURVES, DensePlume
+from riskcore.method.consequence.emptying import Dose, dose_reach_m, leak_from
+from riskcore.method.consequence.physical import MODELS
+from riskcore.method.consequence.variation import Accidents
 from riskcore.models import dense_cloud_ppm
-from riskcore.study.data import defaults
-from riskcore.variant.ledger import Ledger
-from riskcore.variant.physics import physics_entries, substance_entries
+from riskcore.sources.shared.physics import physics_entries, substance_entries
 from tools.clouds import released
 from tools.examples import assess
 

@@ -13,8 +13,8 @@ from pytest import approx
 from studies import BLAST, closed_form, derailment, road
 
 from riskcore import Assessment, RunError, lab, load_study
-from riskcore.core.resources import NOTEBOOKS
-from riskcore.risk import individual
+from riskcore.method.risk import individual
+from riskcore.resources import NOTEBOOKS
 from tools.examples import REPORTS, assess
 
 EXAMPLES = sorted(path.name for path in REPORTS.iterdir())

@@ -10,11 +10,13 @@ from reading import html_text
 from studies import cli, closed_form, save
 
 from riskcore import Assessment, RunError, StudyError, load_study
-from riskcore.report import copied, render, sections
-from riskcore.report.crossref import Numbering
-from riskcore.report.images import load_image
-from riskcore.report.own_text import Writer, own_works
-from riskcore.report.quotes import quoted
+from riskcore.compat import own_templates as copied
+from riskcore.report.chapters.images import load_image
+from riskcore.report.formats import render
+from riskcore.report.text import sections
+from riskcore.report.text.crossref import Numbering
+from riskcore.report.text.own_text import Writer, own_works
+from riskcore.report.text.quotes import quoted
 
 
 def study_with(folder, text, **report):

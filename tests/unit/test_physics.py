@@ -9,11 +9,11 @@ from scipy import optimize
 from studies import by_id, road
 
 from riskcore import StudyError
-from riskcore.consequence import blast, evaporation, fire, release
-from riskcore.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
-from riskcore.consequence.physical import MODELS, computed_reach
-from riskcore.variant.ledger import Ledger
-from riskcore.variant.physics import physics_entries, substance_entries
+from riskcore.inputs.ledger import Ledger
+from riskcore.method.consequence import blast, evaporation, fire, release
+from riskcore.method.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
+from riskcore.method.consequence.physical import MODELS, computed_reach
+from riskcore.sources.shared.physics import physics_entries, substance_entries
 from tools.examples import assess
 
 AIR = evaporation.Air(101.325, 28.85, 15.08e-6, 0.02568, 1000, 0.71)

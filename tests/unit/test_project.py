@@ -12,8 +12,8 @@ from ruamel.yaml import YAML
 from studies import cli
 
 import riskcore
-from riskcore.report.crossref import bibliography
-from riskcore.study.data import defaults
+from riskcore.inputs.data import defaults
+from riskcore.report.text.crossref import bibliography
 from tools import pages, reference, validation
 
 
@@ -38,7 +38,7 @@ def test_imports_run_one_way():
     graph = imports()
     order = list(graphlib.TopologicalSorter(graph).static_order())
     assert (
-        order.index("riskcore.core.scenario")
+        order.index("riskcore.method.types.scenario")
         < order.index("riskcore.assessment")
         < order.index("riskcore.cli")
     )
@@ -49,10 +49,10 @@ def test_imports_run_one_way():
         "papermill",
         "pathlib",
         "riskcore.report",
-        "riskcore.variant",
+        "riskcore.analysis",
     )
     for module, used in graph.items():
-        if module.startswith(("riskcore.risk", "riskcore.frequency", "riskcore.consequence")):
+        if module.startswith("riskcore.method"):
             assert not [name for name in used if name.startswith(above)], module
 
 

@@ -9,9 +9,9 @@ from ruamel.yaml import YAML
 from studies import ROAD_YAML, cli, closed_form, save
 
 from riskcore import StudyError, load_study
-from riskcore.study.data import defaults
+from riskcore.inputs.data import defaults
+from riskcore.read.spelling import Bounds
 from riskcore.study.resolve import resolved_bytes
-from riskcore.study.spelling import Bounds
 from riskcore.study.starter import json_schema
 from tools.examples import REPORTS, assess
 

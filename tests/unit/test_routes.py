@@ -5,7 +5,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from riskcore.study.routes import course_of
+from riskcore.read.geodata.routes import course_of
 
 PLAN = shapely.box(-30, 60, 30, 80)
 ACROSS = shapely.box(-30, -80, 30, -60)

@@ -3,12 +3,11 @@
 import pytest
 from studies import assess, cli, save
 
-from riskcore import StudyError, load_study
+from riskcore import StudyError, limits, load_study
 from riskcore.analysis.size import size_of
-from riskcore.core import limits
-from riskcore.risk.map.societal import DrawnPeople
-from riskcore.risk.strips import Strips
-from riskcore.variant.variant import build_variant
+from riskcore.analysis.variant.variant import build_variant
+from riskcore.method.risk.map.societal import DrawnPeople
+from riskcore.method.risk.strips import Strips
 from tools.examples import REPORTS
 from tools.hard_studies import blocks, cases, measures, own_sources, routes, study, town
 

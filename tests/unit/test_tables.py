@@ -10,13 +10,12 @@ from hypothesis import strategies as st
 from openpyxl.styles import Font
 from studies import ROAD_YAML, cli, closed_form, rail, road, save
 
-from riskcore import StudyError, load_study
-from riskcore.core import limits
-from riskcore.study.files import Folder
-from riskcore.study.goods_table import goods_table
+from riskcore import StudyError, limits, load_study
+from riskcore.read.files import Folder
+from riskcore.read.spelling import GOODS_CLASSES, Bounds, goods_class
+from riskcore.read.tables.goods import goods_table
+from riskcore.read.tables.headings import distribution_table
 from riskcore.study.resolve import input_checksum
-from riskcore.study.spelling import GOODS_CLASSES, Bounds, goods_class
-from riskcore.study.tables import distribution_table
 
 BANDS = [
     ["Namn", "Sida", "Ny", "Från", "Till", "Täthet", "Täthet natt", "Utomhus natt"],

@@ -10,17 +10,22 @@ from functools import cache
 import pytest
 from openpyxl import load_workbook
 
-from riskcore.core.distributions import PARAMETERS, TABLES
-from riskcore.core.words import words
-from riskcore.report.workbook import write_workbook
+from riskcore.method.types.distributions import PARAMETERS, TABLES
+from riskcore.report.formats.workbook import write_workbook
 from riskcore.study.schema.root import Spec
+from riskcore.words import words
 from tools.examples import assess, example_data
 from tools.pages import ROOT
 
 # Headings, attributes and spellings that a user may write, and messages that quote them.
 INPUT_VOCABULARY = (
-    *("archive/corrections.py", "study/attributes.py", "study/purposes.py", "study/goods_table.py"),
-    *("study/spelling.py", "study/tables.py", "study/uses.py", "study/schema/plan.py"),
+    *(
+        "archive/corrections.py",
+        "study/site/attributes.py",
+        "study/site/purposes.py",
+        "read/tables/goods.py",
+    ),
+    *("read/spelling.py", "read/tables/headings.py", "inputs/uses.py", "study/schema/plan.py"),
 )
 ALSO_ENGLISH = {"BLEVE", "ALARP", "Id", "Status", "Scenario", "Median", "A", "a", "b", "n"}
 

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from studies import base, by_id, road
 
-from riskcore.consequence import blast, fire, release
+from riskcore.method.consequence import blast, fire, release
 from tools import published
 
 # An independent calculation with the reading in docs/method.md: 50 % and 95 %, in metres.

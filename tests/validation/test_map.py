@@ -5,7 +5,7 @@ from pytest import approx
 from sites import EVERYWHERE, ORIGIN, STRAIGHT, on_map
 from studies import BLAST, base, closed_form, derailment, padded, rail, road, segment_m2
 
-from riskcore.report.contours import contours
+from riskcore.report.formats.contours import contours
 
 EAST_WIND = {"N": 0, "O": 1, "S": 0, "V": 0}
 

@@ -13,7 +13,7 @@ from studies import BLAST, changed, cli, closed_form, derailment, road, save, se
 
 from riskcore import Assessment, load_study
 from riskcore.analysis import export
-from riskcore.risk.criteria import ZONES
+from riskcore.method.risk.criteria import ZONES
 from riskcore.study.resolve import resolved_bytes
 from tools.examples import assess, example_data
 

@@ -10,10 +10,13 @@ from riskcore.analysis.advice import facade_m
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.decision.distances import rounded_up
 from riskcore.analysis.decision.uses import planned_uses
-from riskcore.core.distributions import FloatArray
-from riskcore.risk.criteria import ON_THE_LINE
-from riskcore.risk.individual import sum_by_source, weights
-from riskcore.risk.strips import Strips
+from riskcore.analysis.variant.guidance import Guidance
+from riskcore.analysis.variant.variant import Variant
+from riskcore.measures.effects import is_spill, reached_by
+from riskcore.method.risk.criteria import ON_THE_LINE
+from riskcore.method.risk.individual import sum_by_source, weights
+from riskcore.method.risk.strips import Strips
+from riskcore.method.types.distributions import FloatArray
 from riskcore.study.schema.measures import (
     AnyMeasure,
     BuildingFree,
@@ -27,9 +30,6 @@ from riskcore.study.schema.measures import (
     SpillZone,
 )
 from riskcore.study.schema.sources import FuelStation, Rail, Road
-from riskcore.variant.guidance import Guidance
-from riskcore.variant.measures import is_spill, reached_by
-from riskcore.variant.variant import Variant
 
 _CUSTOMARY = ("escape_routes", "air_intakes_away", "no_outdoor_stay")
 _IN_THE_PLAN = (*_CUSTOMARY, "fire_rated_facade", "building_free")

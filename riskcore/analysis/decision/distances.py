@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.analysis.decision.uses import planned_uses
-from riskcore.risk.criteria import ON_THE_LINE
-from riskcore.risk.individual import passes_beyond_m, sum_by_source, weights
-from riskcore.variant.variant import Variant
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.risk.criteria import ON_THE_LINE
+from riskcore.method.risk.individual import passes_beyond_m, sum_by_source, weights
 
 STEP_M = 5
 BySource = dict[str, float]

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from riskcore.analysis.decision.distances import BySource, ZoneStart
 from riskcore.analysis.decision.uses import PlannedUse, planned_uses
-from riskcore.risk.criteria import Zone
-from riskcore.study.data import catalogue
+from riskcore.analysis.variant.variant import Variant
+from riskcore.inputs.data import catalogue
+from riskcore.method.risk.criteria import Zone
 from riskcore.study.schema.guideline import Guideline, Rule
 from riskcore.study.schema.measures import AnyMeasure
 from riskcore.study.schema.sources import AnySource
-from riskcore.variant.variant import Variant
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskcore.analysis.uncertainty import drawable, evaluate
-from riskcore.core.distributions import Value, mean_of
+from riskcore.analysis.variant.variant import Variant
 from riskcore.errors import OutOfRangeError
-from riskcore.risk.criteria import ZONES, worst
+from riskcore.inputs.ledger import Entry
+from riskcore.method.risk.criteria import ZONES, worst
+from riskcore.method.types.distributions import Value, mean_of
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
-from riskcore.variant.ledger import Entry
-from riskcore.variant.variant import Variant
 
 FACTORS = (*(n / 10 for n in range(10, 20)), 2.0, 2.2, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0)
 _NOTABLE = 1.2

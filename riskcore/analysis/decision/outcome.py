@@ -13,12 +13,12 @@ from riskcore.analysis.decision.provisions import Agreement, Provision
 from riskcore.analysis.decision.to_do import Task, tasks
 from riskcore.analysis.decision.uses import PlannedUse, planned_uses
 from riskcore.analysis.screening import Screened
-from riskcore.core.scenario import covered
-from riskcore.risk.criteria import Zone
+from riskcore.analysis.variant.guidance import Guidance
+from riskcore.analysis.variant.variant import Variant
+from riskcore.inputs.ledger import Note
+from riskcore.method.risk.criteria import Zone
+from riskcore.method.types.scenario import covered
 from riskcore.study.load import Study
-from riskcore.variant.guidance import Guidance
-from riskcore.variant.ledger import Note
-from riskcore.variant.variant import Variant
 
 Outcome = Literal["suitable", "conditional", "unsuitable", "undecided"]
 

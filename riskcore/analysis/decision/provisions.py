@@ -8,11 +8,11 @@ from typing import Any
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.decision.distances import BySource, ZoneStart, rounded_up
 from riskcore.analysis.decision.uses import planned_uses
-from riskcore.core.words import listing
-from riskcore.study.data import catalogue
+from riskcore.analysis.variant.variant import Variant
+from riskcore.inputs.data import catalogue
+from riskcore.measures.effects import is_spill, reached_by
 from riskcore.study.schema.measures import AnyMeasure, BuildingMeasure, LiquidBarrier
-from riskcore.variant.measures import is_spill, reached_by
-from riskcore.variant.variant import Variant
+from riskcore.words import listing
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from riskcore import limits
 from riskcore.analysis.decision.candidates import Weighed, as_entry
 from riskcore.analysis.screening import Screened
-from riskcore.core import limits
-from riskcore.risk.criteria import ZONES
+from riskcore.analysis.variant.variant import Variant, build_variant
+from riskcore.inputs.ledger import Note
+from riskcore.inputs.people import Population
+from riskcore.method.risk.criteria import ZONES
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import AnyMeasure
-from riskcore.study.schema.people import Population
-from riskcore.variant.ledger import Note
-from riskcore.variant.variant import Variant, build_variant
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from riskcore.core.distributions import FloatArray
-from riskcore.risk.individual import weights
-from riskcore.variant.variant import Variant
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.risk.individual import weights
+from riskcore.method.types.distributions import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Correlation
-from riskcore.core.words import word
+from riskcore.analysis.variant.scenario_rows import ScenarioRow
 from riskcore.report.figures import style
-from riskcore.variant.scenario_rows import ScenarioRow
+from riskcore.words import word
 
 _MOST_ROWS = 24
 _FILLS: list[dict[str, Any]] = [

@@ -9,12 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Bands
-from riskcore.core.distributions import FloatArray
-from riskcore.core.words import word
-from riskcore.report import facts, reasons, swedish
+from riskcore.analysis.variant.scenario_rows import ScenarioRow
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.types.distributions import FloatArray
+from riskcore.report.chapters import facts, reasons
 from riskcore.report.figures import style
-from riskcore.variant.scenario_rows import ScenarioRow
-from riskcore.variant.variant import Variant
+from riskcore.report.text import swedish
+from riskcore.words import word
 
 Curves = Sequence[tuple[str, FloatArray]]
 Entries = list[tuple[Any, str]]

@@ -9,16 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from riskcore.core.distributions import FloatArray
-from riskcore.core.words import word
-from riskcore.report import swedish
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.types.distributions import FloatArray
+from riskcore.report.chapters.images import load_image
 from riskcore.report.figures import style
-from riskcore.report.images import load_image
+from riskcore.report.text import swedish
 from riskcore.study.load import Study
-from riskcore.variant.variant import Variant
+from riskcore.words import word
 
 if TYPE_CHECKING:
-    from riskcore.core.site import Site
+    from riskcore.method.types.site import Site
 
 Entries = list[tuple[Any, str]]
 

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
-from riskcore.core.scenario import Route
-from riskcore.core.words import word
-from riskcore.frequency.event_tree import Branch, EventTree
-from riskcore.report import swedish
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.frequency.event_tree import Branch, EventTree
+from riskcore.method.types.scenario import Route
 from riskcore.report.figures import style
+from riskcore.report.text import swedish
+from riskcore.sources.shared.goods import KINDS
 from riskcore.study.schema.sources import Line
-from riskcore.variant.goods import KINDS
-from riskcore.variant.variant import Variant
+from riskcore.words import word
 
 
 def _bare(height_cm: float) -> tuple[Figure, Axes]:

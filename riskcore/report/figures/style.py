@@ -20,11 +20,11 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from riskcore.core.words import word
-from riskcore.report import swedish
-from riskcore.report.drawing import DEFER, SUFFIX
+from riskcore.analysis.variant.variant import Variant
 from riskcore.report.fonts import FAMILY, font_file
-from riskcore.variant.variant import Variant
+from riskcore.report.formats.figure_files import DEFER, SUFFIX
+from riskcore.report.text import swedish
+from riskcore.words import word
 
 WIDTH_CM = 16
 ZONE_FILLS = {"intolerable": "#eec3bd", "alarp": "#fbf1cc", "low": "#f8fcf7"}

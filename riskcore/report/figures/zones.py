@@ -5,9 +5,9 @@ from matplotlib.patches import Patch
 
 from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.decision.uses import planned_uses
-from riskcore.core.words import word
+from riskcore.analysis.variant.variant import Variant
 from riskcore.report.figures import style
-from riskcore.variant.variant import Variant
+from riskcore.words import word
 
 _FILLS = {"none": "#8c2f26", "A": "#dfa49a", "B": "#f3dfa2", "C": "#f1f7ee"}
 _MOST_SOURCES, _MOST_USES = 3, 6

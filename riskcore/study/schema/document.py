@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
 
-from riskcore.study.schema.fields import (
+from riskcore.inputs.fields import (
     Attachment,
     Date,
     Distance,

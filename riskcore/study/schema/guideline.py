@@ -4,23 +4,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from riskcore.core import limits
+from riskcore import limits
 from riskcore.errors import Fault, StudyError
-from riskcore.study.schema.fields import (
-    Distance,
-    Flag,
-    Name,
-    Section,
-    Text,
-    folder_of,
-    from_table,
-    key,
-)
-from riskcore.study.schema.people import Criteria
+from riskcore.inputs.fields import Distance, Flag, Name, Section, Text, folder_of, from_table, key
+from riskcore.inputs.people import Criteria
+from riskcore.inputs.uses import use_letters
+from riskcore.inputs.validation import validate
+from riskcore.read.text.yaml_reader import read_yaml
 from riskcore.study.schema.sources import RoadClass
-from riskcore.study.uses import use_letters
-from riskcore.study.validation import validate
-from riskcore.study.yaml_reader import read_yaml
 
 MeasureKind = Literal[
     "liquid_barrier", "lower_speed", "fire_rated_facade", "air_intakes_away", "guard_rail",

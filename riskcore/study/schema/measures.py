@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from riskcore.core import limits
-from riskcore.core.words import word
-from riskcore.study.schema.fields import (
+from riskcore import limits
+from riskcore.inputs.fields import (
     Along,
     Distance,
     Fraction,
@@ -17,7 +16,8 @@ from riskcore.study.schema.fields import (
     exactly_one,
     key,
 )
-from riskcore.study.schema.people import Side
+from riskcore.inputs.people import Side
+from riskcore.words import word
 
 Money = Annotated[float, Within(high=1e12)]
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from riskcore.core import limits
-from riskcore.study.schema.fields import (
+from riskcore import limits
+from riskcore.inputs.fields import (
     Along,
     Flag,
     Fraction,
@@ -17,8 +17,8 @@ from riskcore.study.schema.fields import (
     key,
     row_as,
 )
-from riskcore.study.tables import Column, sections_table
-from riskcore.study.uses import use_letters, zone_of
+from riskcore.inputs.uses import use_letters, zone_of
+from riskcore.read.tables.headings import Column, sections_table
 
 Heads = Annotated[float, Within(high=100_000)]
 Side = Annotated[float, Within(0.5, 5000)]

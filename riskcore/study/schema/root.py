@@ -4,15 +4,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
-from riskcore.core import limits
+from riskcore import limits
+from riskcore.inputs.fields import Name, Section, Text, Within, key
+from riskcore.inputs.map import Map
+from riskcore.inputs.people import Criteria, Population, SocietalRisk
+from riskcore.inputs.physics import Substance, Thresholds, Weather
 from riskcore.study.schema.document import Neighbour, Project, Report
-from riskcore.study.schema.fields import Name, Section, Text, Within, key
 from riskcore.study.schema.guideline import GuidelineOrFile
 from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse, Measures
-from riskcore.study.schema.people import Criteria, Population, SocietalRisk
-from riskcore.study.schema.physics import Substance, Thresholds, Weather
 from riskcore.study.schema.plan import Blocks
-from riskcore.study.schema.site import Map
 from riskcore.study.schema.sources import AnySource
 from riskcore.version import FORMAT
 

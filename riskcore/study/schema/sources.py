@@ -4,11 +4,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from riskcore.core import limits
-from riskcore.core.distributions import Distribution, Uncertain
-from riskcore.core.scenario import Harm
-from riskcore.core.words import word
-from riskcore.study.schema.fields import (
+from riskcore import limits
+from riskcore.inputs.fields import (
     Distance,
     Flag,
     Fraction,
@@ -23,10 +20,13 @@ from riskcore.study.schema.fields import (
     in_swedish,
     key,
 )
-from riskcore.study.schema.goods import Dated, Explosives, RailGoods, RoadGoods, Yearly
-from riskcore.study.schema.layout import At, Height, Track, Tracks
-from riskcore.study.schema.physics import NameOrMix, Release
-from riskcore.study.schema.site import LayerOrFile
+from riskcore.inputs.goods import Dated, Explosives, RailGoods, RoadGoods, Yearly
+from riskcore.inputs.layout import At, Height, Track, Tracks
+from riskcore.inputs.map import LayerOrFile
+from riskcore.inputs.physics import NameOrMix, Release
+from riskcore.method.types.distributions import Distribution, Uncertain
+from riskcore.method.types.scenario import Harm
+from riskcore.words import word
 
 RoadClass = Annotated[
     Literal["primary", "secondary", "not_recommended"] | None,

@@ -1,0 +1,250 @@
+"""The steps from a study to its decision. Each is worked out once, when it is first asked for."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, wraps
+from typing import TypeVar
+
+from riskcore.analysis import advice, appraisal, notes, screening, sensitivity, uncertainty
+from riskcore.analysis.caveats import caveats_of
+from riskcore.analysis.decision.candidates import proposal
+from riskcore.analysis.decision.outcome import Decision, decide
+from riskcore.analysis.size import require_calculable
+from riskcore.analysis.variant.guidance import Guidance, behind_the_decision, gather_guidance
+from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
+from riskcore.analysis.variant.variant import Variant, build_variant, with_measures
+from riskcore.errors import OutOfRangeError, StudyError
+from riskcore.inputs.ledger import Entry, Note
+from riskcore.method.risk.simulation import Simulated, simulate
+from riskcore.method.risk.societal import require_within_limit
+from riskcore.method.risk.strips import Strips
+from riskcore.method.types.distributions import FloatArray
+from riskcore.study.load import Study
+from riskcore.study.resolve import input_checksum
+from riskcore.study.schema.measures import AnyMeasure
+
+T = TypeVar("T")
+
+_USUAL_DISTANCES_M = (20, 30, 50, 75, 100, 150)
+
+
+@contextmanager
+def faults_in(study: Study) -> Iterator[None]:
+    """Turns input that the method cannot use into a fault with file and line."""
+    try:
+        yield
+    except OutOfRangeError as error:
+        raise StudyError(study.fault(error.location, str(error))) from None
+
+
+def _result(compute: Callable[["Calculation"], T]) -> "cached_property[T]":
+    """Worked out once, on first use."""
+
+    @wraps(compute)
+    def guarded(self: "Calculation") -> T:
+        with faults_in(self.study):
+            return compute(self)
+
+    return cached_property(guarded)
+
+
+class Calculation:
+    """All the variants of one study, and what follows from them."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+
+    @_result
+    def checksum(self) -> str:
+        return input_checksum(self.study)
+
+    @_result
+    def _built(self) -> Variant:
+        return build_variant(self.study)
+
+    @_result
+    def most_deaths(self) -> float:
+        built = self._built
+        people = built.people
+        most = people.most_killed(built.scenarios, built.routes, built.census) if people else 0.0
+        require_within_limit(most)
+        return most
+
+    def _require_calculable(self, deaths: float) -> None:
+        each = [self, *self._cases.values()]
+        require_calculable([(a.study.spec, a._built) for a in each], deaths)
+
+    @_result
+    def base(self) -> Variant:
+        """The study without measures. One that is too much work is refused, as early as can be."""
+        self._require_calculable(0.0)
+        self._require_calculable(self.most_deaths)
+        return self._built
+
+    @_result
+    def scenarios(self) -> list[ScenarioRow]:
+        return summarise(self.base)
+
+    @_result
+    def guidance(self) -> Guidance:
+        return gather_guidance(self.study, self.base)
+
+    @_result
+    def inventory(self) -> list[screening.Screened]:
+        return screening.screen(self.study.spec, self.guidance)
+
+    @_result
+    def by_distance(self) -> dict[float, Variant]:
+        """The study at its own building-free distance and at others."""
+        base = self.base
+        longer = [d for d in _USUAL_DISTANCES_M if base.front_m + 5 <= d < base.census.depth_m]
+        others = self.study.spec.societal_risk.compare_building_free_m or longer[:3]
+        distances = sorted({base.front_m, *map(float, others)}) if base.people else []
+        return {d: base if d == base.front_m else base.built_from(d) for d in distances}
+
+    @_result
+    def before_plan(self) -> Variant | None:
+        """Only the people who are there already, where the study tells them apart."""
+        has_new = self.base.people and self.base.people.has_new
+        return self.base.counted(with_new=False) if has_new else None
+
+    @_result
+    def expected_by_area(self) -> FloatArray | None:
+        return self.base.expected_by_area[0].sum(axis=0) if self.base.expected_by_area else None
+
+    @_result
+    def _proposal(self) -> list[tuple[AnyMeasure, str]] | None:
+        spec = self.study.spec
+        return (
+            proposal(self.base, self.guidance, spec.rejected_measures)
+            if spec.measures == "proposed"
+            else None
+        )
+
+    @property
+    def measures(self) -> list[AnyMeasure]:
+        """The study's own, or the proposed ones."""
+        return [measure for measure, _ in self._proposal or []] or self.study.spec.own_measures
+
+    @_result
+    def decision(self) -> Decision:
+        rules = None if self._proposal is None else [rule for _, rule in self._proposal]
+        tolerable_m = self.advice[1].societal_tolerable_from_m
+        found = self.effects, rules, self.inventory, self.caveats, tolerable_m
+        return decide(self.study, self.base, self.final, self.guidance, *found)
+
+    @_result
+    def effects(self) -> list[appraisal.Effect]:
+        return appraisal.effects(self.study, self.base, self.measures, self.guidance.valuation)
+
+    @_result
+    def final(self) -> Variant:
+        """The study with all its measures; `base` itself where none changes a number."""
+        if all(effect.credit != "calculated" for effect in self.effects):
+            return self.base
+        return with_measures(self.study, self.base, self.measures)
+
+    def _before_and_after(self, compute: Callable[..., T]) -> tuple[T, T]:
+        before = compute(self.study, self.base)
+        unchanged = self.final is self.base
+        return before, before if unchanged else compute(self.study, self.final, self.measures)
+
+    @_result
+    def advice(self) -> tuple[advice.Advice, advice.Advice]:
+        """Without measures, and with."""
+        return self._before_and_after(
+            lambda _, variant, *__: advice.advise(variant, self.guidance, self.study.spec.land_use)
+        )
+
+    @_result
+    def bands(self) -> tuple[uncertainty.Bands, uncertainty.Bands]:
+        return self._before_and_after(uncertainty.bands)
+
+    @_result
+    def robustness(self) -> tuple[list[sensitivity.Trial], list[sensitivity.Trial]]:
+        return self._before_and_after(sensitivity.robustness)
+
+    @_result
+    def one_at_a_time(self) -> list[sensitivity.Swing]:
+        return sensitivity.one_at_a_time(self.study, self.base)
+
+    @_result
+    def physical_scenarios(self) -> list[ScenarioRow]:
+        """The scenarios with computed reach on every road, whichever reach the study uses."""
+        return summarise(build_variant(sensitivity.with_reach_from(self.study, "physical")))
+
+    @_result
+    def _cases(self) -> dict[str, "Calculation"]:
+        return {name: type(self)(study) for name, study in self.study.cases.items()}
+
+    @_result
+    def cases(self) -> dict[str, "Calculation"]:
+        _, most = self.base, self.most_deaths
+        for case in self._cases.values():
+            if case.most_deaths > most:
+                self._require_calculable(most := case.most_deaths)
+            # One case at a time, while what it has worked out is still remembered.
+            _known = case.notes, case.base.expected_by_area, case.final.expected_by_area
+        return self._cases
+
+    @_result
+    def inputs_used(self) -> list[Entry]:
+        return self._inputs({each.kind for each in self.decision.provisions if self.measures})
+
+    def _inputs(self, provisions: set[str]) -> list[Entry]:
+        used = {**self.base.inputs.used, **self.final.inputs.used, **self.guidance.inputs.used}
+        kinds = {measure.kind for measure in self.measures} | {note.code for note in self.caveats}
+        used |= behind_the_decision(self.study, kinds | provisions).used
+        return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
+
+    @_result
+    def caveats(self) -> list[Note]:
+        """The warnings that stand beside the verdict, since the study is too thin for it."""
+        return list(caveats_of(self.base))
+
+    @_result
+    def notes(self) -> list[Note]:
+        variants = [variant for case in self.cases.values() for variant in (case.base, case.final)]
+        used = {key for variant in variants for key in variant.inputs.used}
+        spec = self.study.spec
+        used |= {entry.key for entry in self._inputs(set())}
+        if spec.overrides.keys() - used:  # Only then is a case's decision worked out.
+            used |= {entry.key for entry in self.inputs_used}
+        own = [
+            *self.base.inputs.notes,
+            *notes.of_measures(spec, self.effects, bool(self.base.people)),
+            *notes.of_inventory(self.inventory),
+            *notes.of_unused(spec, used),
+            *notes.of_people(spec, self.base),
+            *notes.of_map(self.base),
+            *notes.of_counting(self.base, self.final),
+            *self.caveats,
+        ]
+        own = list(dict.fromkeys(own))
+        return own + [
+            Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
+            for name, case in self.cases.items()
+            for note in case.notes
+            if note not in own
+            and note.code != "inapplicable"
+            and not self._for_another_case(note, case)
+        ]
+
+    def _for_another_case(self, note: Note, case: "Calculation") -> bool:
+        """A setting of the study's own need not be used by every case."""
+        section = note.about.get("key", "").split(".")[0].split("[")[0]
+        return note.code == "unused" and getattr(self.study.spec, section, 0) == getattr(
+            case.study.spec, section, 1
+        )
+
+    @_result
+    def simulated(self) -> Simulated:
+        base = self.base
+        if not isinstance(base.people, Strips) or any(s.barriers for s in base.scenarios):
+            message = (
+                "--simulate checks the F/N of population alone, on level ground and with no blocks "
+                "or polygons. Leave it out."
+            )
+            raise OutOfRangeError(("population",), message)
+        seed = self.study.spec.uncertainty.seed
+        return simulate(base.scenarios, base.routes, base.people, base.census, seed)

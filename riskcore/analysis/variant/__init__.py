@@ -1,0 +1,1 @@
+"""One variant of a study: its sources, people and measures, put together."""

@@ -1,0 +1,185 @@
+"""The places where the plan lets people stay, and the individual risk at their worst points."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from riskcore.method.risk.individual import unit_risk, weights
+from riskcore.method.risk.strips import Strips, behind_m
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.scenario import SIDES, STRETCH_M, Route, Scenario
+from riskcore.study.schema.measures import LandUse
+
+if TYPE_CHECKING:
+    from riskcore.method.risk.map.individual import Field
+    from riskcore.method.types.site import Shapes, Site
+
+
+class Exposed(NamedTuple):
+    name: str
+    """None for land that may be built on."""
+    unit: FloatArray
+    """Each scenario's risk there, per unit of frequency and direction factor."""
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    scenarios: Sequence[Scenario]
+    routes: Mapping[str, Route]
+    site: "Site | None"
+    strips: Strips | None
+    uses: Sequence[LandUse]
+
+    @cached_property
+    def field(self) -> "Field":
+        from riskcore.method.risk.map.individual import Field
+
+        assert self.site
+        return Field(self.site, self.scenarios, self.routes)
+
+    @cached_property
+    def shapes(self) -> "Shapes":
+        """The site's polygons, where any setback has put them."""
+        from riskcore.method.types.setback import clearances, set_back
+
+        assert self.site
+        return set_back(self.site, clearances(self.routes.values()))
+
+    @property
+    def parallel(self) -> bool:
+        """Whether all sources are straight routes side by side."""
+        return not self.site or not (self.site.epsg or self.site.places)
+
+    @property
+    def _first(self) -> Route:
+        return next(iter(self.routes.values()))
+
+    def at(
+        self, distance_m: float, along_m: tuple[float, float] | None = None, side: str = "plan"
+    ) -> FloatArray:
+        """Unit risks beside straight routes, at a distance from the outermost one on that side."""
+        routes = {
+            n: replace(r, offset_m=behind_m(r, self.routes, side)) for n, r in self.routes.items()
+        }
+        return np.array(
+            [
+                unit_risk(s, routes[s.source], distance_m, 1, along_m, side)[0]
+                for s in self.scenarios
+            ]
+        )
+
+    def new_bands(self) -> Iterator[tuple[str, str, float]]:
+        """The name, side and front of each band that the plan brings."""
+        for side in SIDES if self.strips else ():
+            assert self.strips
+            for band, moved_m in self.strips.placed(self.routes, side):
+                if band.new and band.peopled:
+                    yield band.name, side, band.from_m + (moved_m or 0)
+
+    @cached_property
+    def worst(self) -> Exposed:
+        site = self.site
+        found = [self._drawn() if site and len(site.stays) else self._buildable()]
+        whole = -STRETCH_M / 2, STRETCH_M / 2
+        found += [Exposed(name, self.at(m, whole, side)) for name, side, m in self.new_bands()]
+        found += [Exposed(use.name, self.of_use(use)[0]) for use in self.uses if use.zone != "A"]
+        return found[self._highest(np.column_stack([each.unit for each in found]))]
+
+    def _highest(self, units: FloatArray) -> int:
+        """The first of those that tie."""
+        risks = weights(self.scenarios) @ units
+        return int(np.argmax(risks >= risks.max() * (1 - 1e-8)))
+
+    def of_areas(self, rows: Any) -> FloatArray:
+        """Unit risks at the worst point of each of the site's polygons: scenarios by rows."""
+        assert self.site
+        if not self.parallel:
+            return self._of_shapes(self.shapes[rows])
+        bounds = (shape.bounds for shape in self.shapes[rows])
+        return np.column_stack([self.at(round(y, 6), (x, end)) for x, y, end, _ in bounds])
+
+    def _of_shapes(self, shapes: "Shapes") -> FloatArray:
+        from riskcore.method.risk.map.worst import worst_points
+
+        return self.field.unit_risk(worst_points(self.field, shapes))
+
+    def _drawn(self) -> Exposed:
+        from riskcore.method.risk.map.worst import contenders
+
+        assert self.site
+        rows = self.site.stays
+        if not self.parallel:
+            rows = rows[contenders(self.field, self.shapes[rows])]
+        units = self.of_areas(rows)
+        return Exposed(self.site.areas.names[rows[best := self._highest(units)]], units[:, best])
+
+    def _buildable(self) -> Exposed:
+        """With nothing drawn, a building may stand anywhere that the distances allow."""
+        site = self.site
+        if not site or self.parallel or (len(self.routes) == 1 and not site.epsg):
+            return Exposed("", self.at(self._first.front_m))
+        if (in_plan_area := self.in_plan_area) is not None:
+            return Exposed("", in_plan_area)
+        routes = self.routes
+        at_once = np.array(
+            [unit_risk(s, routes[s.source], routes[s.source].front_m)[0] for s in self.scenarios]
+        )
+        near = self._beyond_fronts(site.vicinity)
+        if not site.epsg and near is not None:
+            return Exposed("", near)
+        # Beside a straight line the two agree, but for the map's steps.
+        on_map = near is not None and weights(self.scenarios) @ (near - 1.005 * at_once) > 0
+        return Exposed("", near if on_map and near is not None else at_once)
+
+    @cached_property
+    def in_plan_area(self) -> FloatArray | None:
+        """Unit risks at the worst point of the plan area that may be built on."""
+        return (
+            self._beyond_fronts(self.site.plan_area) if self.site and self.site.plan_area else None
+        )
+
+    def _beyond(self, land: Any, distances_m: Mapping[str, float]) -> Any:
+        assert self.site
+        for name, distance_m in distances_m.items():
+            strip_m = distance_m + self.routes[name].width_m / 2
+            land = land.difference(self.site.source(name).buffer(strip_m)) if strip_m else land
+        return land
+
+    def _beyond_fronts(self, land: Any) -> FloatArray | None:
+        land = self._beyond(land, {name: route.front_m for name, route in self.routes.items()})
+        return None if land.is_empty else self._of_shapes(np.array([land]))[:, 0]
+
+    def highest_beyond(
+        self, distances_m: Mapping[str, float]
+    ) -> tuple[FloatArray, dict[str, float]] | None:
+        """The worst point of the plan's land past these distances: its unit risks and distances."""
+        import shapely
+
+        from riskcore.method.risk.map.worst import roughly_worst
+
+        site = self.site
+        assert site
+        land = self._beyond(site.plan.convex_hull if site.has_plan else site.vicinity, distances_m)
+        if land.is_empty:
+            return None
+        xy = roughly_worst(self.field, land)
+        apart_m = {n: site.from_edge_m(shapely.Point(xy), r) for n, r in self.routes.items()}
+        return self.field.unit_risk(xy[None])[:, 0], apart_m
+
+    def of_use(self, use: LandUse, moved: bool = True) -> tuple[FloatArray, list[float]]:
+        """Its unit risks, and its distance to each source. A setback moves it, if it is built."""
+        routes, built = self.routes.values(), moved and use.zone != "A"
+        if self.parallel or not self.site:
+            distance_m = max(use.distance_m or 0.0, self._first.clear_m * built)
+            return self.at(distance_m), [distance_m + route.offset_m for route in routes]
+        import shapely
+
+        from riskcore.method.types.setback import clearances, shift_m
+
+        xy = self.site.points[use.point] if use.point else np.array([0.0, use.distance_m or 0.0])
+        xy = xy + built * shift_m(self.site, shapely.Point(xy), clearances(routes))
+        distances_m = [self.site.from_edge_m(shapely.Point(xy), route) for route in routes]
+        return self.field.unit_risk(xy[None])[:, 0], distances_m

@@ -1,0 +1,82 @@
+"""The values that a variant is advised on and appraised by, beyond its criteria."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from riskcore.analysis.variant.variant import Variant
+from riskcore.inputs.ledger import Inputs, Ledger
+from riskcore.study.load import Study
+from riskcore.study.schema.measures import CostBenefit
+
+
+class DesignFire(NamedTuple):
+    critical_flux_kw_m2: float
+    flame_emission_kw_m2: float
+    flame_width_m: float
+    flame_height_m: float
+    pool_area_m2: float
+
+
+class Valuation(NamedTuple):
+    years: float
+    discount_rate: float
+    disproportion_factor: float
+    value_of_statistical_life_sek: float
+
+
+@dataclass(frozen=True)
+class Guidance:
+    """What does not apply to the study is None, and is not in `inputs`."""
+
+    inputs: Inputs
+    screening_m: float
+    screening_by_kind_m: dict[str, float]
+    """Of the neighbours that have their own. In format 1, all have `screening_m`."""
+    track_m: float | None
+    fire: DesignFire | None
+    valuation: Valuation | None
+
+
+def gather_guidance(study: Study, base: Variant) -> Guidance:
+    spec, ledger = study.spec, Ledger(study.spec, study.method)
+    screening_m = ledger.take("criteria.screening_distance_m")
+    track_m = fire = valuation = None
+    if any(scenario.harm == "pool_fire" for scenario in base.scenarios):
+        fire = DesignFire(*(ledger.take(f"facade.{name}") for name in DesignFire._fields))
+    if any(source.kind == "rail" for source in spec.sources):
+        track_m = ledger.take("criteria.track_clearance_m")
+    if base.people and (
+        spec.cost_benefit
+        or spec.measures
+        or spec.rejected_measures
+        or base.verdict.overall != "low"
+    ):
+        own = spec.cost_benefit or CostBenefit.model_construct()
+        entries = (
+            ledger.given(own, n, "cost_benefit", "", f"cost_benefit.{n}") for n in Valuation._fields
+        )
+        valuation = Valuation(*map(ledger.take, entries))
+    if any(source.kind == "fuel_station" for source in spec.sources):
+        for name in ("building", "accidents", "housing"):
+            ledger.take(f"station.guide_{name}_m")
+    by_kind = {
+        kind: ledger.take(f"criteria.{key}_screening_m")
+        for kind, key in (("fuel_station", "station"), ("industry", "industry"))
+        if any(neighbour.kind == kind for neighbour in spec.inventory)
+        and (spec.format > 1 or f"criteria.{key}_screening_m" in spec.overrides)
+    }
+    return Guidance(ledger.record, screening_m, by_kind, track_m, fire, valuation)
+
+
+def behind_the_decision(study: Study, kinds: Container[str]) -> Inputs:
+    """The values that measures and caveats of these kinds bring into the decision."""
+    ledger = Ledger(study.spec, study.method)
+    if "liquid_barrier" in kinds:
+        for key in ("facade.behind_barrier_m", "barrier.from_edge_m", "barrier.height_m"):
+            ledger.take(key)
+    if "no_outdoor_stay" in kinds:
+        ledger.take("outdoor_stay.furthest_m")
+    if "no_people" in kinds or "no_surroundings" in kinds:
+        ledger.take("people.unknown_density_per_km2")
+    return ledger.record

@@ -1,0 +1,264 @@
+"""One variant of a study, ready to calculate, with its risks and verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
+
+import numpy as np
+
+from riskcore.analysis.variant.exposure import Exposed, Exposure
+from riskcore.analysis.variant.people import build_people
+from riskcore.inputs.ledger import Inputs, Ledger, Vary
+from riskcore.measures import effects as measure_rules
+from riskcore.method.risk.criteria import Criteria, Zone, worst
+from riskcore.method.risk.individual import CURVE_M, IndividualRisk, individual_risk, weights
+from riskcore.method.risk.societal import Census, People, SocietalRisk, societal_risk
+from riskcore.method.risk.strips import Strips
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.scenario import Factor, Route, Scenario
+from riskcore.sources.build import SourceVariant, build_source
+from riskcore.sources.shared.layout import laid_out, placed
+from riskcore.study.load import Study
+from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LandUse, MovedUnloading
+from riskcore.words import word
+
+if TYPE_CHECKING:
+    from riskcore.method.risk.map.individual import Grid
+    from riskcore.method.risk.map.societal import DrawnPeople
+    from riskcore.method.types.site import Site
+
+
+class Verdict(NamedTuple):
+    individual: Zone
+    """At the most exposed place where the plan lets people stay."""
+    societal: Zone | None
+
+    @property
+    def overall(self) -> Zone:
+        return worst(self.individual, self.societal)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    inputs: Inputs
+    sources: tuple[SourceVariant, ...]
+    routes: dict[str, Route]
+    scenarios: tuple[Scenario, ...]
+    people: People | None
+    census: Census
+    criteria: Criteria
+    site: "Site | None"
+    uses: Sequence[LandUse] = ()
+    curve_m: int = CURVE_M
+
+    @property
+    def on_map(self) -> bool:
+        return bool(self.site and self.site.epsg)
+
+    @property
+    def one_axis(self) -> bool:
+        """Whether one distance says where a place is. Not so among points, or on a map."""
+        return self.exposure.parallel or len(self.sources) == 1
+
+    @property
+    def strips(self) -> Strips | None:
+        """The people of `population`."""
+        return (
+            self.people if isinstance(self.people, Strips) else getattr(self.people, "strips", None)
+        )
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return Exposure(self.scenarios, self.routes, self.site, self.strips, self.uses)
+
+    def _drawn_m(self, route: Route) -> float | None:
+        """From a source to the nearest of the plan's buildings, where any are drawn."""
+        if not self.site or not len(rows := self.site.planned_buildings):
+            return None
+        return self.site.from_edge_m(self.exposure.shapes[rows], route)
+
+    @cached_property
+    def front_m(self) -> float:
+        """From the first source to the plan's nearest buildings. On a map: to where they may be."""
+        first = next(iter(self.routes.values()))
+        drawn_m = None if self.on_map else self._drawn_m(first)
+        bands_m = [m for _, side, m in self.exposure.new_bands() if side == "plan"]
+        return min([first.front_m if drawn_m is None else drawn_m, *bands_m])
+
+    def to_buildings_m(self, route: Route) -> float:
+        """From a source to the plan's nearest buildings, as drawn if they are."""
+        if not self.exposure.parallel:
+            return route.front_m if (drawn_m := self._drawn_m(route)) is None else drawn_m
+        if self.site or self.front_m < next(iter(self.routes.values())).front_m:
+            return self.front_m + route.offset_m
+        return max(route.front_m, self.front_m + route.offset_m)
+
+    @cached_property
+    def individual(self) -> IndividualRisk:
+        return individual_risk(self.scenarios, self.routes, self.criteria, self.curve_m)
+
+    @cached_property
+    def societal(self) -> SocietalRisk | None:
+        if not self.people:
+            return None
+        return societal_risk(self.scenarios, self.routes, self.people, self.census, self.criteria)
+
+    @property
+    def expected_per_year(self) -> float:
+        """Deaths; none without people."""
+        return self.societal.expected_per_year if self.societal else 0.0
+
+    def risk_at(self, distance_m: float) -> float:
+        return float(weights(self.scenarios) @ self.exposure.at(distance_m))
+
+    @property
+    def exposed(self) -> Exposed:
+        return self.exposure.worst
+
+    @property
+    def unit_risk_at_buildings(self) -> FloatArray:
+        return self.exposed[1]
+
+    @property
+    def risk_at_buildings(self) -> float:
+        return float(weights(self.scenarios) @ self.unit_risk_at_buildings)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        societal = self.societal.zone if self.societal else None
+        return Verdict(self.criteria.individual_zone(self.risk_at_buildings), societal)
+
+    @cached_property
+    def point_risks(self) -> dict[str, float]:
+        if not self.site:
+            return {}
+        points = np.array(list(self.site.points.values()))
+        risks = weights(self.scenarios) @ self.exposure.field.unit_risk(points)
+        return dict(zip(self.site.points, risks.tolist(), strict=True))
+
+    @cached_property
+    def grid(self) -> "Grid":
+        from riskcore.method.risk.map.individual import risk_grid
+
+        return risk_grid(self.exposure.field)
+
+    @cached_property
+    def expected_by_area(self) -> tuple[FloatArray, float] | None:
+        """Expected deaths per year: by scenario and polygon of the site, and among everybody."""
+        if not self.societal or isinstance(self.people, Strips):
+            return None
+        people = cast("DrawnPeople", self.people)
+        return people.expected_by_area(
+            self.scenarios, self.routes, self.census, self.societal.middles_m
+        )
+
+    def counted(self, **changes: Any) -> Self:
+        """The same accidents, with people counted another way."""
+        census = replace(self.census, **changes)
+        return self if census == self.census else self._equally_exposed(census=census)
+
+    def _equally_exposed(self, **changes: Any) -> Self:
+        """A variant whose most exposed building is known already, so it is not sought again."""
+        variant = replace(self, **changes)
+        vars(variant)["exposure"] = self.exposure
+        return variant
+
+    def alone(self, source: str) -> Self:
+        """One source as a straight route of its own, with distances from itself."""
+        own = tuple(scenario for scenario in self.scenarios if scenario.source == source)
+        route = self.routes[source]
+        route = (
+            replace(route, offset_m=0.0, along_m=0.0, plan_m=None)
+            if route.is_point
+            else replace(route, offset_m=0.0)
+        )
+        return replace(self, scenarios=own, routes={source: route}, people=None, site=None, uses=())
+
+    def more_often(
+        self, factor: float, only: Sequence[bool] | None = None, same_place: bool = False
+    ) -> Self:
+        """All scenarios, or those that `only` marks. With `same_place`, the worst place is kept."""
+        more, marks = (
+            Factor("traffic", word("factor.traffic"), factor),
+            only or [True] * len(self.scenarios),
+        )
+        scenarios = tuple(
+            replace(s, factors=(*s.factors, more)) if marked else s
+            for s, marked in zip(self.scenarios, marks, strict=True)
+        )
+        if same_place or all(marks):
+            return self._equally_exposed(scenarios=scenarios)
+        return replace(self, scenarios=scenarios)
+
+    def built_from(self, distance_m: float) -> Self:
+        """With the plan's buildings starting at another distance."""
+        routes, first = self.routes, next(iter(self.routes.values()))
+        if distance_m < first.building_free_m and not (
+            self.site or (self.strips and self.strips.bands)
+        ):
+            routes = {**routes, first.name: replace(first, building_free_m=distance_m)}
+        else:
+            routes = measure_rules.set_back(routes, distance_m, None, self.on_map)
+        return self if routes == self.routes else replace(self, routes=routes)
+
+
+def build_variant(
+    study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | None = None
+) -> Variant:
+    spec = study.spec
+    ledger = Ledger(spec, study.method, vary)
+    sources = tuple(build_source(index, ledger, measures) for index in range(len(spec.sources)))
+    site = _with_sources_moved(study.site, measures)
+    if site:
+        sources = tuple(replace(s, route=site.reading.widened(s.route)) for s in sources)
+    routes = {source.route.name: placed(source.route, site) for source in sources}
+    scenarios = [
+        scenario
+        for index, (source, route) in enumerate(zip(sources, routes.values(), strict=True))
+        for scenario in laid_out(source.spec, f"sources[{index}]", route, source.scenarios, ledger)
+    ]
+    people = build_people(ledger, site)
+    for measure in measures:
+        scenarios = measure_rules.apply(measure, scenarios, routes, ledger)
+        if isinstance(measure, BuildingFree):
+            routes = measure_rules.set_back(
+                routes, measure.distance_m, measure.source, bool(spec.map)
+            )
+    lines = {
+        line.name: ledger.take(
+            ledger.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}")
+        )
+        for line in fields(Criteria)
+        if people or line.name.startswith("individual")
+    }
+    unused = {line.name: study.method[f"criteria.{line.name}"] for line in fields(Criteria)}
+    day_share = ledger.take("people.day_hours") / 24 if people else 0.0
+    census = Census(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
+    criteria = Criteria(**unused | lines)
+    return Variant(
+        ledger.record,
+        sources,
+        routes,
+        tuple(scenarios),
+        people,
+        census,
+        criteria,
+        site,
+        spec.land_use,
+    )
+
+
+def _with_sources_moved(site: "Site | None", measures: Sequence[AnyMeasure]) -> "Site | None":
+    for measure in measures:
+        if site and isinstance(measure, MovedUnloading):
+            from riskcore.method.types.setback import with_source_moved
+
+            for name in [measure.source] if measure.source else list(site.places):
+                site = with_source_moved(site, name, measure.distance_m)
+    return site
+
+
+def with_measures(study: Study, base: Variant, measures: Sequence[AnyMeasure]) -> Variant:
+    """Its individual risk runs as far as that of `base`, so that the curves can be compared."""
+    return replace(build_variant(study, measures), curve_m=len(base.individual.total) - 1)

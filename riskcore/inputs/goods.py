@@ -1,0 +1,185 @@
+"""Dangerous goods by class."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidationInfo, model_validator
+
+from riskcore.inputs.fields import (
+    ReachValue,
+    Section,
+    Share,
+    Within,
+    Year,
+    exactly_one,
+    folder_of,
+    from_table,
+    key,
+    plain_schema,
+    read_uncertain,
+)
+from riskcore.method.types.distributions import SHARE_TOLERANCE, Uncertain, mean_of
+from riskcore.read.spelling import Bounds, goods_class
+from riskcore.read.tables.goods import goods_table
+from riskcore.words import word
+
+
+class ItemError(ValueError):
+    """A fault in one item of a mapping whose keys are the user's own."""
+
+    def __init__(self, item: str, cause: ValueError) -> None:
+        super().__init__(str(cause))
+        self.item = item
+
+
+def read_items(
+    written: Any, name_of: Callable[[str], str], value_of: Callable[[Any], Any], example: str
+) -> dict[str, Any]:
+    """A mapping with its keys in standard spelling and order."""
+    if not isinstance(written, dict) or not written:
+        raise ValueError(f"takes one or more names with values. Write {example}, say.")
+    items = {}
+    for item, value in written.items():
+        try:
+            if (name := name_of(item)) in items:
+                raise ValueError(f"duplicate of {name}. Keep only one.")
+            items[name] = value_of(value)
+        except ValueError as error:
+            raise ItemError(item, error) from None
+    return dict(sorted(items.items()))
+
+
+def require_sum_of_one(shares: list[Uncertain], remedy: str = "Make them add up to 1.") -> None:
+    total = sum(map(mean_of, shares))
+    if abs(total - 1) > SHARE_TOLERANCE:
+        raise ValueError(f"the shares add up to {total:.4g}, not 1. {remedy}")
+
+
+@dataclass(frozen=True)
+class ByClass(Bounds):
+    """Annotates a mapping from class to amount, written out or in a table file."""
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        def read(written: Any, info: ValidationInfo) -> dict[str, Uncertain]:
+            folder = folder_of(info)
+            if isinstance(written, str) and written:
+                written = from_table(goods_table, written, folder, info.field_name, self)
+            amounts = read_items(
+                written,
+                goods_class,
+                lambda value: read_uncertain(value, self, folder),
+                '{"2.1": 0.2, "3": 0.8}' if self.high == 1 else '{"2.1": 8, "3": 24}',
+            )
+            if self.high == 1:
+                require_sum_of_one(list(amounts.values()), "Mend them, or put the rest in other.")
+            return amounts
+
+        return plain_schema(read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "object", "title": "by class"}, {"type": "string"}]}
+
+
+Counts = Annotated[dict[str, Uncertain], ByClass(high=1e7)]
+Tonnes = Annotated[dict[str, Uncertain], ByClass(high=1e8)]
+Shares = Annotated[dict[str, Uncertain], ByClass(high=1)]
+
+
+_ROAD_LOAD_T = 60
+Load = Annotated[float, Within(high=200, positive=True)]
+Yearly = Annotated[Uncertain, Within(-0.2, 0.2)]
+
+
+class Dated(Section):
+    """Figures that can be of an earlier year than the horizon year."""
+
+    year: Year | None = key("Of the figures. Left out: the horizon year.", None)
+    growth_per_year: Yearly | None = key("From `year` on, such as `1,5 %`.", None)
+
+
+class InTonnes(Section):
+    tonnes_per_year: Tonnes | None = key(
+        "By class, or a table file.", None, unit=word("unit.tonnes_per_year")
+    )
+    tonnes_per_load: Load | None = key("Of a vehicle or a wagon.", None, unit="ton")
+
+    @model_validator(mode="after")
+    def _has_load(self) -> Self:
+        if self.tonnes_per_year is not None and self.tonnes_per_load is None:
+            raise ValueError(
+                "has tonnes but no load. Add tonnes_per_load, for one vehicle or wagon."
+            )
+        if self.tonnes_per_year is None and self.tonnes_per_load is not None:
+            raise ValueError("has a load but no tonnes. Add tonnes_per_year, or remove the load.")
+        return self
+
+
+class RoadGoods(Dated, InTonnes):
+    """Dangerous goods on a road, both directions together."""
+
+    per_day: Counts | None = key("By class, or a table file.", None)
+    per_week: Counts | None = key("By class, or a table file.", None)
+    per_year: Counts | None = key("By class, or a table file.", None)
+    share_of_heavy: Share | None = key("In place of counts; needs `shares`.", None)
+    shares: Shares | None = key("By class, adding up to 1.", None)
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        exactly_one(self, "per_day", "per_week", "per_year", "tonnes_per_year", "share_of_heavy")
+        if (self.tonnes_per_load or 0) > _ROAD_LOAD_T:
+            raise ValueError(
+                f"tonnes_per_load is more than the {_ROAD_LOAD_T} t that a truck can take. Give "
+                "the mean load of one."
+            )
+        if self.share_of_heavy is not None and self.growth_per_year is not None:
+            raise ValueError("grows with the trucks already. Remove growth_per_year.")
+        if (self.share_of_heavy is None) != (self.shares is None):
+            raise ValueError("share_of_heavy and shares go together. Give both, or only counts.")
+        return self
+
+
+class RailGoods(InTonnes):
+    """Dangerous goods on a railway. They grow with the freight trains."""
+
+    share_of_wagons: Share | None = key("Of all freight wagons.", None)
+    wagons_per_train: Annotated[float, Within(1, 200)] | None = key(
+        "Turns tonnes into a share of the wagons.", None
+    )
+    shares: Shares | None = key(
+        "By class, adding up to 1. Left out: a mix worked back from Sweco (2023).", None
+    )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        exactly_one(self, "share_of_wagons", "tonnes_per_year")
+        if (self.tonnes_per_year is None) != (self.wagons_per_train is None):
+            raise ValueError("tonnes_per_year and wagons_per_train go together. Give both.")
+        if self.tonnes_per_year and self.shares:
+            raise ValueError("has its classes twice. Remove shares: the tonnes give them.")
+        return self
+
+
+class Division(Section):
+    """Explosives that do not explode in mass."""
+
+    share: Share = key("Of the class 1 transports.")
+    reach_m: ReachValue = key("Lethal reach.", unit="m")
+    indoor_lethality: Share | None = key("Left out: as for blast (1.2) or fire (1.3).", None)
+
+
+class Explosives(Section):
+    """How class 1 is calculated on a road. What is in no other division counts as 1.1."""
+
+    model: Literal["event_trees", "single_rate"] = key(
+        "Rådne's two event trees, or Briab's one rate and loads.", "event_trees"
+    )
+    division_1_2: Division | None = key("Fragments.", None)
+    division_1_3: Division | None = key("Fire.", None)
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        divisions = filter(None, (self.division_1_2, self.division_1_3))
+        if sum(mean_of(division.share) for division in divisions) > 1:
+            raise ValueError("the divisions' shares add up to more than 1. Lower them.")
+        return self

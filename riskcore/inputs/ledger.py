@@ -1,0 +1,128 @@
+"""Where the values of a variant come from, and the record of them that the report lists."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from riskcore.inputs.data import defaults
+from riskcore.inputs.fields import Section, bounds_of
+from riskcore.inputs.sourced import reason_for
+from riskcore.method.types.distributions import Value, mean_of
+from riskcore.method.types.scenario import Factor
+from riskcore.read.spelling import Bounds
+from riskcore.study.overrides import bounds_of_default
+from riskcore.study.schema.root import Spec
+from riskcore.words import words
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One input and where it comes from."""
+
+    key: str
+    label: str
+    value: Any
+    status: str
+    """A default's status, or `given`, `overridden` or `pinned`."""
+    unit: str = ""
+    cite: str = ""
+    at: str = ""
+    reason: str = ""
+    owner: str = ""
+    """The source, band or scenario that it belongs to."""
+    replaces: Any = None
+    """The built-in value, where the study has another."""
+    bounds: Bounds = field(default_factory=Bounds)
+
+
+@dataclass(frozen=True)
+class Note:
+    """A warning. The report words it in Swedish from `code` and `about`."""
+
+    code: str
+    message: str
+    about: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The record of what was read."""
+
+    used: dict[str, Entry] = field(default_factory=dict)
+    variable: dict[str, Entry] = field(default_factory=dict)
+    """The inputs that draws act on. Any other distribution is variation, not uncertainty."""
+    notes: list[Note] = field(default_factory=list)
+
+
+Vary = Callable[[Entry], Value]
+
+
+class Ledger:
+    """Hands out an input's mean, or with `vary` one value for each draw.
+
+    It stays in this package, which gathers values. The formulas are given plain ones.
+    """
+
+    def __init__(self, spec: Spec, method: dict[str, Any], vary: Vary | None = None) -> None:
+        self.spec = spec
+        self.record = Inputs()
+        self._method = method
+        self._vary = vary
+
+    def default(self, key: str) -> Entry:
+        built_in, value = defaults()[key], self._method[key]
+        entry = Entry(key, built_in.label, value, built_in.status, built_in.unit)
+        entry = replace(entry, bounds=bounds_of_default(built_in))
+        if {"road", "rail"} <= {source.kind for source in self.spec.sources}:
+            # Road and rail have defaults of the same name.
+            entry = replace(entry, owner=words("owner").get(key.split(".")[0], ""))
+        if override := self.spec.overrides.get(key):
+            reason = override.reason or ""
+            return replace(entry, status="overridden", reason=reason, replaces=built_in.value)
+        if value != built_in.value:
+            return replace(entry, status="pinned", replaces=built_in.value)
+        return replace(entry, cite=built_in.cite, at=built_in.at)
+
+    def given(
+        self, section: Section, name: str, path: str, owner: str = "", otherwise: str = ""
+    ) -> Entry:
+        """A key of the study, or the default named by `otherwise` where it is left out."""
+        value = getattr(section, name)
+        if value is None:
+            return self.default(otherwise)
+        info = type(section).model_fields[name]
+        extra, usual = info.json_schema_extra, defaults()[otherwise].value if otherwise else None
+        return Entry(
+            key=f"{path}.{name}",
+            label=defaults()[otherwise].label if otherwise and not owner else str(info.title),
+            value=value,
+            status="given",
+            unit=str(extra["unit"]) if isinstance(extra, dict) else "",
+            owner=owner,
+            reason=getattr(section, "reason", None) or "",
+            replaces=usual if usual != value else None,
+            bounds=bounds_of(section, name),
+        )
+
+    def _sourced(self, entry: Entry) -> Entry:
+        reason = entry.status == "given" and reason_for(entry.key, self.spec.reasons)
+        return replace(entry, reason=reason) if reason else entry
+
+    def take(self, entry: Entry | str) -> Any:
+        """The value as written: a number, a distribution or rows."""
+        entry = self.default(entry) if isinstance(entry, str) else self._sourced(entry)
+        self.record.used[entry.key] = entry
+        return entry.value
+
+    def factor(self, entry: Entry | str) -> Factor:
+        entry = self.default(entry) if isinstance(entry, str) else self._sourced(entry)
+        self.record.used[entry.key] = self.record.variable[entry.key] = entry
+        value = self._vary(entry) if self._vary else mean_of(entry.value)
+        return Factor(entry.key, entry.label, value, entry.unit)
+
+    def value(self, entry: Entry | str) -> Value:
+        return self.factor(entry).value
+
+    def warn(self, code: str, message: str, **about: Any) -> None:
+        if (note := Note(code, message, about)) not in self.record.notes:
+            self.record.notes.append(note)

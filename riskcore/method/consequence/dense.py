@@ -1,0 +1,81 @@
+"""A continuous plume of dense gas over open ground, by Britter and McQuaid's correlation (1988)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from riskcore.method.consequence.dispersion import GRAVITY_M_S2
+from riskcore.method.types.distributions import FloatArray, Value
+
+CURVES = {
+    0.1: ((-0.55, 1.75), (-0.14, 1.85), (1, 1.28)),
+    0.05: ((-0.68, 1.92), (-0.29, 2.06), (-0.18, 2.06), (1, 1.40)),
+    0.02: ((-0.69, 2.08), (-0.31, 2.25), (-0.16, 2.25), (1, 1.62)),
+    0.01: ((-0.70, 2.25), (-0.29, 2.45), (-0.20, 2.45), (1, 1.83)),
+    0.005: ((-0.67, 2.40), (-0.28, 2.63), (-0.15, 2.63), (1, 2.07)),
+    0.002: ((-0.69, 2.60), (-0.25, 2.77), (-0.13, 2.77), (1, 2.21)),
+}
+"""Points (α, β) by volume share: the fit in CCPS (1999), read second-hand. β is level outside."""
+
+_NEAR_FIELD, _NEAR_UNTIL = 306, 30
+_LOG_SHARES = np.log10([_NEAR_FIELD / (_NEAR_FIELD + _NEAR_UNTIL**2), *CURVES])
+_FAR_POWER = 2
+"""Assumed: past the last curve, the share falls with the square of the distance."""
+
+
+@dataclass(frozen=True)
+class DensePlume:
+    """The source is the substance alone, droplets included, and the wind is that at 10 m."""
+
+    rate_kg_s: Value
+    source_density_kg_m3: Value
+    wind_m_s: Value
+    air_density_kg_m3: Value
+
+    @cached_property
+    def _length_m(self) -> Value:
+        """D."""
+        return np.sqrt(self.rate_kg_s / (self.source_density_kg_m3 * self.wind_m_s))
+
+    @cached_property
+    def alpha(self) -> Value:
+        """How much the cloud's weight matters against the wind."""
+        excess = np.maximum(self.source_density_kg_m3 / self.air_density_kg_m3 - 1, 1e-30)
+        return 0.4 * np.log10(GRAVITY_M_S2 * excess * self._length_m / self.wind_m_s**2)
+
+    @cached_property
+    def _betas(self) -> list[Value]:
+        """log(x/D) at the end of the near field and on each curve, none within the near field."""
+        near = np.log10(_NEAR_UNTIL)
+        curves = (np.interp(self.alpha, *np.transpose(points)) for points in CURVES.values())
+        return [near, *(np.maximum(beta, near) for beta in curves)]
+
+    def concentration_kg_m3(self, distance_m: Value) -> FloatArray:
+        """On the ground, on the centre line."""
+        scaled = distance_m / self._length_m
+        beta = np.log10(np.maximum(scaled, _NEAR_UNTIL))
+        log_share = _LOG_SHARES[0] - _FAR_POWER * np.maximum(beta - self._betas[-1], 0)
+        for start, end, fall in zip(
+            self._betas, self._betas[1:], np.diff(_LOG_SHARES), strict=False
+        ):
+            log_share += fall * np.clip((beta - start) / np.maximum(end - start, 1e-12), 0, 1)
+        near = _NEAR_FIELD / (_NEAR_FIELD + scaled**2)
+        return self.source_density_kg_m3 * np.where(scaled < _NEAR_UNTIL, near, 10**log_share)
+
+    def distance_to_m(self, concentration_kg_m3: Value) -> FloatArray:
+        """How far the centre line stays above the concentration.
+
+        With D = 1 m and α = −0.2, the share 0.01 lies at β = 2.45:
+
+        >>> round(float(DensePlume(8.0, 2.0, 4.0, 1.32).distance_to_m(0.01 * 2.0)))
+        282
+        """
+        share = np.minimum(concentration_kg_m3 / self.source_density_kg_m3, 1)
+        log_share = np.log10(share)
+        beta = self._betas[0] + np.maximum(_LOG_SHARES[-1] - log_share, 0) / _FAR_POWER
+        for index, fall in enumerate(np.diff(_LOG_SHARES)):
+            passed = np.clip((log_share - _LOG_SHARES[index]) / fall, 0, 1)
+            beta = beta + passed * (self._betas[index + 1] - self._betas[index])
+        near = np.sqrt(_NEAR_FIELD * (1 / share - 1))
+        return self._length_m * np.where(near < _NEAR_UNTIL, near, 10**beta)

@@ -1,0 +1,48 @@
+"""A pool of liquid below its boiling point, evaporating into the wind."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from riskcore.method.types.distributions import Value
+
+
+class Air(NamedTuple):
+    pressure_kpa: Value
+    molar_mass_g_mol: Value
+    viscosity_m2_s: Value
+    conductivity_w_m_k: Value
+    heat_capacity_j_kg_k: Value
+    prandtl: Value
+
+
+def pool_diameter_m(area_m2: Value) -> Value:
+    """Eq. 8.
+
+    >>> round(float(pool_diameter_m(200)))
+    16
+    """
+    return np.sqrt(4 * area_m2 / np.pi)
+
+
+def reynolds(area_m2: Value, wind_m_s: Value, air: Air) -> Value:
+    """Eq. 3."""
+    return wind_m_s * pool_diameter_m(area_m2) / air.viscosity_m2_s
+
+
+def evaporation_kg_s(
+    area_m2: Value, wind_m_s: Value, vapour_pressure_kpa: Value, molar_mass_g_mol: Value, air: Air
+) -> Value:
+    """Eq. 1 to 7. Valid for turbulent flow, and a vapour pressure below that of the air."""
+    air_per_vapour = air.pressure_kpa / vapour_pressure_kpa - 1
+    surface_share = 1 / (1 + air_per_vapour * air.molar_mass_g_mol / molar_mass_g_mol)
+    transfer_number = surface_share / (1 - surface_share)
+    nusselt = 0.037 * reynolds(area_m2, wind_m_s, air) ** 0.8 * air.prandtl ** (1 / 3)
+    heat_transfer_w_m2_k = nusselt * air.conductivity_w_m_k / pool_diameter_m(area_m2)
+    return area_m2 * heat_transfer_w_m2_k / air.heat_capacity_j_kg_k * np.log1p(transfer_number)
+
+
+def pool_spread_m(area_m2: Value) -> tuple[Value, Value]:
+    """σy and σz at the pool's upwind edge. Eq. 11 and 12."""
+    diameter_m = pool_diameter_m(area_m2)
+    return 0.25 * diameter_m, 0.05 * diameter_m

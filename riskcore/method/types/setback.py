@@ -1,0 +1,72 @@
+"""Where the plan's buildings stand after a setback: straight back from the route, and whole."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.scenario import Route
+from riskcore.method.types.site import Shapes, Site, bodies
+
+Clearances = tuple[tuple[str, float], ...]
+"""By source, how far from its centre line the plan's buildings are kept."""
+
+_TRIES = 200
+
+
+def clearances(routes: Iterable[Route]) -> Clearances:
+    return tuple((r.name, r.clear_m + r.width_m / 2) for r in routes if r.clear_m)
+
+
+def shift_m(site: Site, shape: shapely.Geometry, kept: Clearances) -> FloatArray:
+    return _away(shape, [(site.source(name), clear_m) for name, clear_m in kept])
+
+
+@lru_cache(maxsize=16)
+def with_source_moved(site: Site, name: str, distance_m: float) -> Site:
+    """A point source, straight away from the places where the plan lets people stay."""
+    stays = site.areas.shapes[site.stays] if len(site.stays) else [site.plan]
+    shift = _away(site.places[name], [(shape, distance_m) for shape in stays])
+    moved = shapely.transform(site.places[name], lambda xy: xy + shift)
+    return replace(site, places={**site.places, name: moved}) if shift.any() else site
+
+
+def _away(shape: shapely.Geometry, kept: list[tuple[shapely.Geometry, float]]) -> FloatArray:
+    """No shift if there is no room for the shape, as between two routes that run close."""
+    shift, moved = np.zeros(2), shape
+    for _ in range(_TRIES):
+        lacking = [clear_m - other.distance(moved) for other, clear_m in kept]
+        if max(lacking, default=0) < 1e-4:
+            return shift
+        line = kept[int(np.argmax(lacking))][0]
+        nearest = moved.centroid if line.intersects(moved) else moved
+        foot, point = shapely.get_coordinates(shapely.shortest_line(line, nearest))
+        shift = shift + max(lacking) * (point - foot) / max(np.hypot(*(point - foot)), 1e-9)
+        moved = shapely.transform(shape, lambda xy, by=shift: xy + by)
+    return np.zeros(2)
+
+
+@lru_cache(maxsize=4)
+def _bodies(site: Site) -> tuple[Shapes, Shapes, np.ndarray, np.ndarray]:
+    parts, row = shapely.get_parts(site.areas.shapes[site.planned_buildings], return_index=True)
+    return parts, *bodies(parts), row
+
+
+@lru_cache(maxsize=64)
+def set_back(site: Site, kept: Clearances) -> Shapes:
+    """Every polygon of the site. Buildings that touch move as one; the rest stay as drawn."""
+    if not kept or not len(site.planned_buildings):
+        return site.areas.shapes
+    parts, wholes, body, row = _bodies(site)
+    near = np.any([shapely.distance(wholes, site.source(name)) < m for name, m in kept], axis=0)
+    shifts = np.zeros((len(wholes), 2))
+    for index in np.flatnonzero(near):
+        shifts[index] = shift_m(site, wholes[index], kept)
+    by_corner = np.repeat(shifts[body], shapely.get_num_coordinates(parts), axis=0)
+    moved = shapely.transform(parts, lambda xy: xy + by_corner)
+    shapes = site.areas.shapes.copy()
+    shapes[site.planned_buildings] = shapely.multipolygons(moved, indices=row)
+    return shapes

@@ -1,0 +1,239 @@
+"""The site's geometry in metres: a map in SWEREF 99, or a plan's blocks beside straight routes."""
+
+import hashlib
+import math
+import pickle
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakValueDictionary
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from riskcore.method.types.distributions import FloatArray
+from riskcore.method.types.reading import Reading
+from riskcore.method.types.scenario import Route
+
+Shapes = NDArray[np.object_]
+Mask = NDArray[np.bool_]
+
+
+class Use(NamedTuple):
+    letters: str = ""
+    """Boverket's; none where the use is not given."""
+    zone: str = "C"
+    outdoor: bool = False
+
+
+@dataclass(frozen=True)
+class Areas:
+    """Polygons with people. Each array has a column for each polygon."""
+
+    shapes: Shapes
+    names: list[str]
+    per_m2: FloatArray
+    """By day and by night."""
+    outdoors: FloatArray
+    """By day and by night; NaN where the method's share applies."""
+    new: Mask
+    unmarked: Mask
+    """Said to be neither new nor there already."""
+    building: Mask
+    """Its people are where it is drawn. Those of a larger area keep off the routes' strips."""
+    uses: list[Use]
+    residents_only: bool = False
+    """Some of the numbers are SCB's, which count people where they live."""
+    doubtful: tuple[str, ...] = ()
+    """Attributes that are not read, though they look like ones that are."""
+
+    @property
+    def people(self) -> FloatArray:
+        return self.per_m2 * shapely.area(self.shapes)
+
+    @property
+    def peopled(self) -> Mask:
+        return np.asarray(self.per_m2.any(axis=0))
+
+    @property
+    def outdoor(self) -> Mask:
+        return np.array([use.outdoor for use in self.uses], bool)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    epsg: int | None
+    """None for blocks, which lie on no map."""
+    crs_name: str
+    centre: FloatArray
+    size_m: float
+    grid_m: float
+    lines: dict[str, shapely.LineString]
+    """Centre lines, by source."""
+    points: dict[str, FloatArray]
+    plan_area: shapely.Geometry | None
+    areas: Areas
+    wind_rose: dict[str, float] | None
+    presumes_new: bool = False
+    """Measures reach the unmarked polygons, as in format 1 where nobody is marked new."""
+    places: dict[str, shapely.Point] = field(default_factory=dict)
+    """Point sources, by name."""
+    marker: shapely.Geometry | None = None
+    """Shows where the plan is, if nothing of it is drawn."""
+    reading: Reading = field(default_factory=Reading)
+
+    def source(self, name: str) -> shapely.Geometry:
+        return self.places[name] if name in self.places else self.lines[name]
+
+    def track(self, source: str, behind_m: float) -> shapely.Geometry:
+        """The line of a track that lies behind the source's own, as seen from the plan."""
+        line = self.lines[source]
+        return line.offset_curve(-behind_m * self.frame(source)[1]) if behind_m else line
+
+    @cached_property
+    def heading(self) -> float:
+        """A direction that turns with the site."""
+        first = [*self.lines.values(), *self.places.values()][0]
+        start, end = shapely.get_coordinates([first, self.plan.centroid])[:2]
+        return math.atan2(end[1] - start[1], end[0] - start[0])
+
+    @cached_property
+    def _in_plan_area(self) -> Mask:
+        if not self.plan_area:
+            return np.zeros(len(self.areas.shapes), bool)
+        return np.asarray(shapely.intersects(self.plan_area.buffer(-0.05), self.areas.shapes))
+
+    @cached_property
+    def planned(self) -> Mask:
+        """The polygons that measures reach."""
+        presumed = self.areas.unmarked & self.presumes_new
+        return self.areas.new | (presumed & self._in_plan_area if self.plan_area else presumed)
+
+    @cached_property
+    def own(self) -> Mask:
+        """The polygons that are known to be the plan's. They count at any depth."""
+        return self.areas.new | (self.planned & self.areas.building & self._in_plan_area)
+
+    @cached_property
+    def stays(self) -> NDArray[np.intp]:
+        """Rows of the plan's buildings, yards and new areas that people stay in."""
+        areas = self.areas
+        return np.flatnonzero(((self.planned & areas.building) | areas.new) & areas.peopled)
+
+    @cached_property
+    def planned_buildings(self) -> NDArray[np.intp]:
+        """Those of `stays` that are built on, and that a setback moves."""
+        return self.stays[~self.areas.outdoor[self.stays]]
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.plan_area or len(self.stays))
+
+    @cached_property
+    def plan(self) -> shapely.Geometry:
+        """All that is drawn of the plan, or else what marks its place."""
+        shapes = [*self.areas.shapes[self.stays], *filter(None, [self.plan_area])]
+        return shapely.geometrycollections(shapes or [self.marker or shapely.Point(self.centre)])
+
+    @cached_property
+    def vicinity(self) -> shapely.Geometry:
+        """Where a plan that is not drawn may lie."""
+        land = shapely.Point(self.centre).buffer(self.size_m / 2)
+        return land if self.epsg or not self.lines else land & shapely.box(-1e5, 0, 1e5, 1e5)
+
+    def from_edge_m(self, shapes: Shapes | shapely.Geometry, route: Route) -> float:
+        distance_m = (
+            float(np.min(shapely.distance(shapes, self.source(route.name)))) - route.width_m / 2
+        )
+        return round(max(distance_m, 0.0), 1 if self.epsg else 6)
+
+    def people_beyond(self, routes: Iterable[Route], depth_m: float) -> float:
+        """The most people at a time, apart from the plan's own, that are beyond every route."""
+        near = shapely.union_all(
+            [self.source(r.name).buffer(depth_m + r.width_m / 2) for r in routes]
+        )
+        area_m2 = shapely.area(outside(self.areas.shapes[~self.own], near))
+        return float((self.areas.per_m2[:, ~self.own] @ area_m2).max())
+
+    def frame(self, source: str) -> tuple[float, int]:
+        """Where on the line `along_m` is zero, and 1 if the plan is on its left, or else -1.
+
+        `along_m` grows to the right of someone who stands on the route and faces the plan.
+        """
+        return self._frames[source][:2]
+
+    def plan_along_m(self, source: str) -> tuple[float, float]:
+        """The ends of the part of the route that lies beside the plan."""
+        return self._frames[source][2]
+
+    @cached_property
+    def _frames(self) -> dict[str, tuple[float, int, tuple[float, float]]]:
+        xy = shapely.get_coordinates(self.plan)
+        corners, along = (
+            shapely.points(xy),
+            (0.0, 0.0) if self.epsg else (xy[:, 0].min(), xy[:, 0].max()),
+        )
+        frames = dict.fromkeys(self.places, (0.0, 1, along))
+        for name, line in self.lines.items():
+            on_line_m = shapely.line_locate_point(line, corners)
+            # Blocks have an origin of their own. On a map it is the plan's middle.
+            zero_m = (on_line_m.min() + on_line_m.max()) / 2 if self.epsg else line.length / 2
+            facing = 1 if on_the_left(line, np.array([self.plan.centroid]))[0] else -1
+            along_m = ((on_line_m - zero_m) * facing).round(3)
+            frames[name] = float(zero_m), facing, (float(along_m.min()), float(along_m.max()))
+        return frames
+
+
+_IN_USE: "WeakValueDictionary[bytes, Site]" = WeakValueDictionary()
+
+
+def shared(site: Site) -> Site:
+    """A site in use that is the same to the last bit, with all that is worked out for it."""
+    content = pickle.dumps([getattr(site, each.name) for each in fields(site)])
+    return _IN_USE.setdefault(hashlib.sha256(content).digest(), site)
+
+
+def on_the_left(line: shapely.Geometry, points: Shapes) -> Mask:
+    """A point source has one side only."""
+    if isinstance(line, shapely.Point):
+        return np.ones(len(points), bool)
+    along_m = shapely.line_locate_point(line, points)
+    behind, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(line, np.maximum(along_m + step, 0)))
+        for step in (-0.5, 0.5)
+    )
+    ahead, away = ahead - behind, shapely.get_coordinates(points) - behind
+    return np.asarray(ahead[:, 0] * away[:, 1] >= ahead[:, 1] * away[:, 0])
+
+
+def bodies(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
+    """The wholes that touching polygons make together, and which of them each polygon is in."""
+    seam_m = 0.05
+    grown = shapely.get_parts(shapely.union_all(shapely.buffer(shapes, seam_m, join_style="mitre")))
+    shape, body = shapely.STRtree(grown).query(shapely.point_on_surface(shapes), "intersects")
+    body = np.unique(body[np.unique(shape, return_index=True)[1]], return_inverse=True)[1]
+    order = np.argsort(body, kind="stable")
+    return shapely.geometrycollections(shapes[order], indices=body[order]), body
+
+
+def outside(shapes: Shapes, strip: shapely.Geometry) -> Shapes:
+    shapely.prepare(strip)
+    shapes, touched = shapes.copy(), shapely.intersects(strip, shapes)
+    shapes[touched] = polygons_only(shapely.difference(shapes[touched], strip))
+    return shapes
+
+
+def inside(shapes: Shapes, strip: shapely.Geometry) -> Shapes:
+    shapely.prepare(strip)
+    shapes, cut = shapes.copy(), ~shapely.contains(strip, shapes)
+    shapes[cut] = polygons_only(shapely.intersection(shapes[cut], strip))
+    return shapes
+
+
+def polygons_only(shapes: Shapes) -> Shapes:
+    """Drop the stray lines and points that an overlay can leave."""
+    mixed = ~np.isin(shapely.get_type_id(shapes), (3, 6))
+    shapes[mixed] = shapely.buffer(shapes[mixed], 0)
+    return shapes

@@ -1,0 +1,1 @@
+"""Files into plain data, with no idea of risk."""

@@ -1,0 +1,207 @@
+"""GeoJSON, read one feature at a time: parsed whole, a file takes fifteen times its size."""
+
+import json
+import re
+import unicodedata
+from array import array
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+import shapely
+
+from riskcore import limits
+from riskcore.method.types.distributions import FloatArray
+from riskcore.read.geodata.features import Features, Rows, blank
+
+_SPACE = re.compile(r"\s*")
+
+
+class _Scanner:
+    def __init__(self, text: IO[str]) -> None:
+        self.source, self.text, self.at, self.line = text, "", 0, 1
+        self.decoder = json.JSONDecoder()
+
+    def more(self) -> bool:
+        self.line += self.text.count("\n", 0, self.at)
+        rest = self.text[self.at :]
+        if len(rest) > limits.FEATURE_BYTES:
+            raise self.fault(f"a feature is damaged, or over {limits.FEATURE_BYTES >> 20} MiB", 0)
+        added = self.source.read(max(len(rest), limits.MIB))
+        self.text, self.at = rest + added, 0
+        return bool(added)
+
+    def fault(self, problem: str, at: int) -> ValueError:
+        line = self.line + self.text.count("\n", 0, at)
+        return ValueError(f"is not JSON ({problem}, line {line}). Export it again as GeoJSON.")
+
+    def peek(self) -> str:
+        while True:
+            self.at = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
+            if self.at < len(self.text) or not self.more():
+                return self.text[self.at : self.at + 1]
+
+    def sign(self, expected: str) -> str:
+        if not (found := self.peek()) or found not in expected:
+            raise self.fault(f"expecting {' or '.join(expected)}", self.at)
+        self.at += 1
+        return found
+
+    def value(self) -> tuple[Any, str]:
+        """The next value, and its text."""
+        self.peek()
+        while True:
+            try:
+                value, end = self.decoder.raw_decode(self.text, self.at)
+            except (json.JSONDecodeError, RecursionError) as error:
+                if self.more():
+                    continue
+                problem = getattr(error, "msg", "too deeply nested")
+                raise self.fault(problem, getattr(error, "pos", 0)) from None
+            size = end - self.at
+            if end < len(self.text) or not self.more():
+                self.at += size
+                return value, self.text[self.at - size : self.at]
+
+    def items(self, opening: str, closing: str) -> Iterator[None]:
+        self.sign(opening)
+        if self.peek() == closing:
+            self.at += 1
+            return
+        yield
+        while self.sign("," + closing) == ",":
+            yield
+
+
+class GeoJson:
+    """Copies the features to `spool`, and keeps only the place and the bounds of each."""
+
+    def __init__(self, text: IO[str], spool: IO[bytes]) -> None:
+        self.members: dict[str, Any] = {}
+        self._spool, self._ends, self._bounds = spool, array("q", [0]), array("d")
+        spool.seek(0)
+        scanner = _Scanner(text)
+        for _ in scanner.items("{", "}"):
+            name = str(scanner.value()[0])
+            scanner.sign(":")
+            if name == "features" and scanner.peek() == "[":
+                for _ in scanner.items("[", "]"):
+                    self._add(*scanner.value())
+            else:
+                value = scanner.value()[0]
+                if name in ("type", "crs", "geometry", "properties", "coordinates", "riskcore"):
+                    self.members[name] = value
+        if scanner.peek():
+            raise scanner.fault("text after the end", scanner.at)
+        if "type" not in self.members:
+            raise ValueError("is JSON but not GeoJSON. Export it again as GeoJSON.")
+        if self.members["type"] != "FeatureCollection":
+            self._add(self.members, json.dumps(self.members))
+        self.count, self.crs = len(self._ends) - 1, _crs(str(self.members.get("crs") or ""))
+
+    def _add(self, item: Any, text: str) -> None:
+        if not isinstance(item, dict):
+            raise ValueError("has no list of features. Export it again as GeoJSON.")
+        if len(self._ends) > limits.FILE_FEATURES:
+            raise ValueError(f"is over the limit of {limits.FILE_FEATURES} features. Clip it.")
+        self._ends.append(self._ends[-1] + self._spool.write(text.encode()))
+        try:
+            points = _points(_geometry(item))
+            x, y = [point[0] for point in points], [point[1] for point in points]
+            self._bounds.extend(array("d", (min(x), min(y), max(x), max(y))))
+        except (TypeError, LookupError, OverflowError, ValueError):
+            self._bounds.extend([np.nan] * 4)
+
+    def bounds(self) -> FloatArray:
+        return np.frombuffer(self._bounds).reshape(-1, 4)
+
+    def take(self, rows: Rows) -> Features:
+        shapes = np.full(len(rows), None, object)
+        columns: dict[str, Any] = {}
+        corners = 0
+        for place, row in enumerate(rows):
+            if corners > limits.MAP_CORNERS:
+                raise ValueError(f"is over the limit of {limits.MAP_CORNERS} corners. Clip it.")
+            self._spool.seek(self._ends[row])
+            item = json.loads(self._spool.read(self._ends[row + 1] - self._ends[row]))
+            try:
+                if geometry := _geometry(item):
+                    shapes[place] = shapely.geometry.shape(geometry)
+                    corners += int(shapely.get_num_coordinates(shapes[place]))
+                for name, value in _properties(item).items():
+                    if name not in columns:
+                        columns[name] = np.full(len(rows), None, object)
+                    plain = value is None or isinstance(value, int | float)
+                    columns[name][place] = value if plain else _text(value)
+                    if len(columns) > limits.ATTRIBUTES:
+                        raise ValueError(f"over the limit of {limits.ATTRIBUTES} attributes")
+            except Exception as error:  # Shapely raises whatever a wrong coordinate leads to
+                raise ValueError(
+                    f"cannot be read at feature {row + 1} ({str(error)[:100]}). Export it again."
+                ) from None
+        return Features(shapely.force_2d(shapes), columns, rows)
+
+
+def _geometry(item: dict[str, Any]) -> Any:
+    return item.get("geometry") if item.get("type") == "Feature" else item
+
+
+def _points(geometry: dict[str, Any]) -> list[Any]:
+    if "geometries" in geometry:
+        return [point for part in geometry["geometries"] for point in _points(part)]
+    points = [geometry["coordinates"]]
+    while isinstance(points[0][0], list):
+        points = [inner for outer in points for inner in outer]
+    return points
+
+
+def _properties(item: dict[str, Any]) -> dict[str, Any]:
+    """By name in lower case. Merged layers can have both Personer and personer."""
+    found: dict[str, Any] = {}
+    for written, value in (item.get("properties") or {}).items():
+        if not blank(found.get(name := _text(written).lower())):
+            if blank(value) or value == found[name]:
+                continue
+            found[f"{name}_"] = found[name]  # Gets a warning, if it is nearly a name that is read.
+        found[name] = value
+    return found
+
+
+def _text(value: Any) -> str:
+    return unicodedata.normalize("NFC", str(value))
+
+
+def _crs(named: str) -> str | None:
+    if not named or "CRS84" in named:
+        return "EPSG:4326" if named else None
+    code = re.search(r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", named, re.IGNORECASE)
+    if not code:
+        raise ValueError("names its CRS without an EPSG code. Write EPSG:3006, say.")
+    return f"EPSG:{code[1]}"
+
+
+def as_geojson(found: Features, epsg: int) -> bytes:
+    """With what `Features` knows beyond GeoJSON's own members under `riskcore`."""
+    head = {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{epsg}"}},
+        "riskcore": {
+            "rows": found.rows.tolist(),
+            "within_m": found.within_m,
+            "missed": found.missed,
+        },
+    }
+    columns = {name: values.tolist() for name, values in sorted(found.columns.items())}
+    features = (
+        json.dumps(
+            {
+                "type": "Feature",
+                "properties": {n: v[at] if v[at] == v[at] else None for n, v in columns.items()},
+                "geometry": shape.__geo_interface__,
+            },
+            default=str,
+            separators=(",", ":"),
+        )
+        for at, shape in enumerate(found.shapes)
+    )
+    return (json.dumps(head)[:-1] + ', "features": [\n' + ",\n".join(features) + "\n]}\n").encode()

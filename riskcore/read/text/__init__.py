@@ -1,0 +1,1 @@
+"""YAML, own text and own notebooks."""

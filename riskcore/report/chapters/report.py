@@ -1,0 +1,230 @@
+"""What the notebook calls: one chapter at a time, through its Jinja template."""
+
+import copy
+import json
+import operator
+import re
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import FileSystemLoader, MemcachedBytecodeCache, StrictUndefined, TemplateError
+from jinja2.ext import Extension
+from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from riskcore import limits
+from riskcore.analysis.export import to_json
+from riskcore.assessment import Assessment
+from riskcore.compat import own_templates as copied
+from riskcore.errors import Fault, RunError, StudyError
+from riskcore.read.files import read_text
+from riskcore.report.chapters import context
+from riskcore.report.chapters.images import copy_image
+from riskcore.report.figures import style
+from riskcore.report.formats.workbook import write_workbook
+from riskcore.report.notebook import own_cells
+from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
+from riskcore.report.text import markdown, sections
+from riskcore.report.text.crossref import DEFINITION, Numbering, for_notebook
+from riskcore.report.text.own_text import Writer, own_works
+from riskcore.report.text.quotes import quote_all
+from riskcore.resources import TEMPLATES
+from riskcore.study.load import RESOLVED_NAME
+
+
+class _TagLines(Extension):
+    """A line that holds one tag and nothing else leaves no line behind; other newlines stay.
+
+    Also ties a number to its percent sign.
+    """
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        source = re.sub(r"(?<=\d) %(?!\})", "\xa0%", source).replace("N = ", "N\xa0=\xa0")
+        return re.sub(r"(?m)^ *(\{%(?!-)(?:(?!%\}).)*)(?<!-)%\}\n", r"\1\n%}", source)
+
+
+class _Compiled(dict[str, bytes]):
+    """The templates, for the next report in this process. Jinja notices if one is edited."""
+
+    set = dict.__setitem__
+
+
+_COMPILED = MemcachedBytecodeCache(_Compiled())  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A cell's output, in each of the forms that a notebook stores."""
+
+    forms: dict[str, str]
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return self.forms
+
+
+class Report:
+    """Writes figures and result files into `folder`, and hands the chapters to the notebook.
+
+    With no `folder`, that is a resolved study's own, or else `out/notebook` beside the study.
+    """
+
+    def __init__(
+        self,
+        assessment: Assessment,
+        folder: str | Path | None = None,
+        allow_templates: bool = False,
+    ) -> None:
+        self.assessment = assessment
+        path = assessment.study.path
+        usual = path.parent / ("" if path.name == RESOLVED_NAME else "out/notebook")
+        self.folder = usual if folder is None else Path(folder)
+        self._allow_templates = allow_templates
+        self._own_images = 0
+        self._study = own_cells.with_output(assessment.study, self.folder)
+        self._writer = Writer(self._study, self._place, lambda path: self._quotes[path])
+        self._labels: dict[str, set[str]] = {}
+        """What each chapter has defined."""
+        self._latest = Numbering(own_works(assessment.study))
+        self._before: dict[str, Numbering] = {}
+        """The numbering that each chapter starts from, also when its cell is run again."""
+        self._drawn: dict[str, list[str]] = {}
+        """The figure files of each chapter, with the one being written last."""
+        (self.folder / "figures").mkdir(parents=True, exist_ok=True)
+        self._jinja = SandboxedEnvironment(
+            loader=FileSystemLoader(TEMPLATES / "chapters"),
+            extensions=[_TagLines],
+            bytecode_cache=_COMPILED,
+            undefined=StrictUndefined,
+            # Autoescape makes macros and blocks Markup; finalize then escapes all else for pandoc.
+            autoescape=True,
+            finalize=markdown.escape,
+            # Markdown needs {#label}.
+            comment_start_string="{##",
+            comment_end_string="##}",
+        )
+        self._jinja.filters.update(context.filters(assessment))
+        self._jinja.tests["contains"] = operator.contains
+        self._jinja.globals.update(context.names(assessment), figure=self._figure)
+
+    def _figure(
+        self, label: str, drawing: Figure, caller: Callable[[], str], width: str = "100%"
+    ) -> Markup:
+        """The block holds the caption on its first line, and then the alternative text."""
+        caption, _, alt = str(caller()).strip().partition("\n")
+        stem = label
+        while any(stem in stems for stems in self._drawn.values()):
+            stem += "-again"
+        next(reversed(self._drawn.values())).append(stem)
+        style.save(drawing, self.folder / "figures" / stem)
+        return markdown.image(label, f"figures/{stem}.svg", caption, " ".join(alt.split()), width)
+
+    def _place(self, name: str, box_cm: tuple[float, float] = (16, 19)) -> tuple[str, str, str]:
+        self._own_images += 1
+        label = f"own-{self._own_images}"
+        # A picture from own cells is no input, and goes by its path.
+        source = self._study.folder.attachments.get(name, Path(name))
+        file, width = copy_image(source, self.folder / "figures" / label, box_cm)
+        return label, f"figures/{file}", width
+
+    @cached_property
+    def _quotes(self) -> dict[str, str]:
+        assessment = self.assessment
+        return quote_all(self._study, assessment.results(), assessment.base.criteria)
+
+    def chapter(self, name: str, **results: Any) -> Shown:
+        study = self.assessment.study
+        report = study.spec.report
+        self._drawn.pop(name, None)
+        self._drawn[name] = []
+        own = {"own_text": name} | (
+            {"own_conclusion": "conclusion"} if name == "conclusions" else {}
+        )
+        placed = {text: self._writer.markdown(text) for text in own.values()}
+        after = list(own_cells.texts_after(self._study, name))
+        for variable, text in own.items():
+            # A memo keeps a chapter that has own text, and so one that has own cells.
+            wanted = placed[text] or (after and text == name)
+            results[variable] = Markup(sections.slot(text) if wanted else "")
+        if name == "cover":
+            results["logo"] = report.logo and [
+                Markup(p) for p in self._place(report.logo, (6, 2.2))
+            ]
+        with style.house_style(report.colour):
+            if self._allow_templates and name in report.templates:
+                text = self._own_template(report.templates[name], results)
+            else:
+                text = self._jinja.get_template(f"{name}.md.j2").render(results)
+        if self._allow_templates and report.templates:
+            taken = (labels for other, labels in self._labels.items() if other != name)
+            text = copied.fitted(name, text, set().union(*taken))
+            self._labels[name] = {label for label, _ in DEFINITION.findall(text)}
+        text = self._with_own_text(name, text, placed)
+        if after:
+            text = sections.at_end(text, "\n\n".join(self._writer.markdown(*t) for t in after))
+        text = re.sub(r"\n{3,}", "\n\n", text).strip()
+        figures = quote((self.folder / "figures").as_posix())
+        shown = for_notebook(self._numbered(name, text)).replace("![](figures/", f"![]({figures}/")
+        return Shown({CHAPTER_TYPE: text, "text/markdown": shown})
+
+    def _numbered(self, name: str, chapter: str) -> str:
+        """As far as the chapters before it allow. A run numbers the whole again at its end."""
+        before = self._before.setdefault(name, self._latest)
+        self._latest = numbering = copy.deepcopy(before)
+        with suppress(RunError):  # A label that is defined twice is told of then.
+            chapter = numbering.number(chapter)
+        return numbering.link(chapter, strict=False)
+
+    def _with_own_text(self, name: str, chapter: str, placed: dict[str, Markup]) -> str:
+        """Fills the slots that the template has `placed`, and those of the study's sections."""
+        study, faults = self.assessment.study, []
+        slots = {}
+        for index, own in enumerate(study.spec.report.sections):
+            if own.chapter != name:
+                continue
+            slots[str(index)] = slot = sections.slot(str(index))
+            try:
+                wanted = own.replace or own.add_to or ""
+                chapter = sections.put(chapter, wanted, slot, replace=bool(own.replace))
+            except ValueError as error:
+                key = "replace" if own.replace else "add_to"
+                faults.append(study.fault(("report", "sections", index, key), str(error)))
+        if faults:
+            raise StudyError(*faults)
+        for text, slot in slots.items():
+            placed[text] = self._writer.markdown(text, sections.level_at(chapter, slot))
+        for text, written in placed.items():
+            chapter = chapter.replace(sections.slot(text), written)
+        return chapter
+
+    def _own_template(self, name: str, results: dict[str, Any]) -> str:
+        path = self.assessment.study.folder.attachments[name]
+        source = copied.with_authors(read_text(path, limits.STUDY_BYTES))
+        try:
+            return self._jinja.from_string(source).render(results)
+        except (TemplateError, TypeError, ValueError, ArithmeticError) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            line = next((frame.lineno for frame in frames if frame.filename == "<template>"), None)
+            message = f"{error}. Mend the template; the built-in one shows the names it can use."
+            raise StudyError(Fault(str(path), message, getattr(error, "lineno", line))) from None
+
+    def write_results(self) -> Shown:
+        """The last cell. A run counts as whole only if this is shown."""
+        assessment = self.assessment
+        results = assessment.results()
+        (self.folder / "results.json").write_bytes(to_json(results).encode())
+        write_workbook(assessment, self.folder / "tables.xlsx")
+        if assessment.base.on_map:
+            from riskcore.report.formats.contours import write_contours
+
+            write_contours(assessment, self.folder / "contours.gpkg")
+        summary = {"warnings": results["warnings"]}
+        return Shown(
+            {DONE_TYPE: json.dumps(summary), "text/plain": f"Risk zone: {results['zone']}"}
+        )

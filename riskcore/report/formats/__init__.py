@@ -1,0 +1,1 @@
+"""From the executed notebook to each file of a run."""

@@ -1,0 +1,230 @@
+"""From the executed notebook to one Markdown document, and from that to each format."""
+
+import base64
+import datetime
+import html
+import json
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
+
+from nbconvert import TemplateExporter
+
+from riskcore.errors import Fault, RunError, StudyError
+from riskcore.read.files import decode
+from riskcore.report.fonts import FAMILY, font_file, typst_fonts
+from riskcore.report.notebook.master import CHAPTER_TYPE, outputs_of
+from riskcore.report.text.crossref import Numbering, for_notebook
+from riskcore.report.text.own_text import check_references, own_works
+from riskcore.resources import TEMPLATES
+from riskcore.study.load import Study
+from riskcore.version import __version__
+from riskcore.words import word
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
+# Only what the templates use: no raw blocks, no metadata, no citations, no curly quotes.
+_READER = (
+    "markdown_strict+"
+    + "+".join(
+        (
+            *("all_symbols_escapable", "bracketed_spans", "escaped_line_breaks", "fenced_divs"),
+            *("header_attributes", "implicit_figures", "intraword_underscores", "link_attributes"),
+            *("lists_without_preceding_blankline", "pipe_tables", "startnum", "subscript"),
+            *("superscript", "table_attributes", "table_captions", "tex_math_dollars"),
+        )
+    )
+    + "-raw_html"
+)
+_IMAGE_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg"}
+
+
+Fetch = Callable[[], None]
+"""Puts the figures in a writer's folder. They may still be being drawn, so it is called late."""
+
+
+def nothing() -> None:
+    pass
+
+
+def assemble(notebook: "NotebookNode", study: Study, warn: Callable[[Fault], None]) -> str:
+    """The whole report. The notebook's own chapters are given the same numbers."""
+    template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
+    exporter = TemplateExporter(raw_template=template, default_preprocessors=[])
+    whole, _ = exporter.from_notebook_node(notebook, {"chapter_type": CHAPTER_TYPE})
+    numbering, again = Numbering(own_works(study)), Numbering()
+    numbered = numbering.number(whole)
+    for warning in check_references(study, numbering):
+        warn(warning)
+    document = numbering.link(numbered)
+    for data in outputs_of(notebook, CHAPTER_TYPE):
+        data["text/markdown"] = for_notebook(numbering.link(again.number(data[CHAPTER_TYPE])))
+    return document
+
+
+def page_values(study: Study, checksum: str) -> dict[str, Any]:
+    """What the header, the footer and the file's properties show. Always passed as data."""
+    project, report = study.spec.project, study.spec.report
+    date = report.date(project).isoformat()
+    marks = [
+        date,
+        *[word("page.draft")] * report.draft,
+        *[word("page.example")] * bool(project.example),
+    ]
+    return {
+        "title": project.title,
+        "marks": " · ".join(marks),
+        "stamp": word("page.stamp", version=__version__, checksum=checksum[:12]),
+        "firm": report.firm or "",
+        "colour": report.colour,
+        "memo": report.kind == "memo",
+        "date": date,
+    }
+
+
+def moment(page: dict[str, Any]) -> datetime.datetime:
+    """The report's date stands in for the clock, so that a rerun gives the same bytes."""
+    return max(
+        datetime.datetime.fromisoformat(page["date"] + "T12:00+00:00"),
+        datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC),
+    )
+
+
+def pandoc(folder: Path, document: str, page: dict[str, Any], *arguments: str) -> bytes:
+    import pypandoc
+
+    bundled = (
+        Path(pypandoc.__file__).parent / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
+    )
+    (folder / "page.json").write_text(json.dumps(page), encoding="utf-8")
+    (folder / "layout.lua").write_bytes((TEMPLATES / "layout.lua").read_bytes())
+    command = [str(bundled), "--from", _READER, "--lua-filter=layout.lua", "--data-dir=."]
+    done = subprocess.run(
+        [*command, "--columns=8", "--wrap=none", "--fail-if-warnings", "--output=-", *arguments],
+        input=document.encode(),
+        capture_output=True,
+        cwd=folder,
+        env={**os.environ, "SOURCE_DATE_EPOCH": str(int(moment(page).timestamp()))},
+        check=False,
+    )
+    if done.returncode:
+        raise RunError(f"pandoc could not set the report: {done.stderr.decode(errors='replace')}")
+    return done.stdout
+
+
+def to_pdf(
+    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+) -> bytes:
+    import typst
+
+    layout = (TEMPLATES / "typst" / "report.typ").read_bytes()
+    (folder / "report.typ").write_bytes(layout + pandoc(folder, document, page, "--to=typst"))
+    fetch_figures()
+    try:
+        compiler = typst.Compiler(
+            str(folder / "report.typ"), root=str(folder), **typst_fonts(folder)
+        )
+        _close_gaps(compiler, folder / "moves.json")
+        pdf = compiler.compile(
+            pdf_standards=["a-2a", "ua-1"], timestamp=int(moment(page).timestamp())
+        )
+    except typst.TypstError as error:
+        raise _typst_failure(error.message, study) from None
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _close_gaps(compiler: Any, moves_file: Path) -> None:
+    """Mend each gap before a figure, from the first page on, since each moves those after it."""
+
+    def laid_out(moves: dict[int, str]) -> dict[str, Any]:
+        moves_file.write_text(json.dumps(moves), encoding="utf-8")
+        return dict(json.loads(compiler.query("<layout>", field="value", one=True)))
+
+    moves: dict[int, str] = {}
+    gaps = laid_out(moves)["gaps"]
+    while gaps:
+        first = gaps.pop(0)
+        # The next figure may have to float too, so as not to get ahead.
+        for move in ({first: "float"}, {first: "shrink"}, {first: "float", first + 1: "float"}):
+            trial = laid_out(moves | move)
+            if trial["in-order"] and first not in trial["gaps"]:
+                moves |= move
+                gaps = [number for number in trial["gaps"] if number > first]
+                break
+    moves_file.write_text(json.dumps(moves), encoding="utf-8")
+
+
+def check_characters(study: Study) -> None:
+    """Refuse at once a character of own text that the PDF could not show."""
+    texts = (
+        node.content for text in study.texts.values() for node in text.nodes("inline", "fence")
+    )
+    if unusual := sorted(set(re.findall(r"[^\0-\u017f–—‘’“”•…]", "".join(texts)))):
+        import typst
+
+        source = f'#set text(font: "{FAMILY}")\n#"{" ".join(unusual)}"'
+        try:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+                fonts = typst_fonts(Path(scratch))
+                typst.compile(source.encode(), pdf_standards=["a-2a"], timestamp=0, **fonts)
+        except typst.TypstError as error:
+            raise _typst_failure(error.message, study) from None
+
+
+def _typst_failure(message: str, study: Study) -> Exception:
+    found = re.search(r'the text `?"?(.+?)"?`? (could not be displayed|contains)', message)
+    found = found or re.search(r'the codepoint `"(.+?)"`', message)
+    if not found:
+        return RunError(f"Typst could not set the report: {message}")
+    character = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), found[1])[0]
+    problem = f"no font of the report has {character!r} (U+{ord(character):04X}). Replace it."
+    saved = {study.folder.root / name: data for name, data in study.folder.contents.items()}
+    for path, data in {study.path: study.folder.study, **saved}.items():
+        if path is study.path or path.suffix.lower() in (".md", ".txt", ".csv", ".geojson", ".j2"):
+            before, hit, _ = decode(data, str(path)).partition(character)
+            if hit:
+                return StudyError(Fault(str(path), problem, before.count("\n") + 1))
+    return StudyError(Fault(str(study.path), problem))
+
+
+def to_html(
+    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+) -> bytes:
+    from jinja2 import Environment
+    from markupsafe import Markup
+
+    body = pandoc(folder, document, page, "--to=html5", "--mathml").decode()
+    fetch_figures()
+
+    def embedded(source: re.Match[str]) -> str:
+        """As pandoc's --embed-resources does, which takes as long as all the rest."""
+        path = folder / unquote(html.unescape(source[0]))
+        return f"data:{_IMAGE_TYPES[path.suffix]};base64,{_base64(path)}"
+
+    body = re.sub(r'(?<=<img src=")[^"]+', embedded, body)
+    faces = [
+        {
+            "weight": weight,
+            "style": style,
+            "data": _base64(font_file(name, ".otf")),
+        }
+        for name, weight, style in (
+            ("Regular", 400, "normal"),
+            ("Semibold", 600, "normal"),
+            ("It", 400, "italic"),
+        )
+    ]
+    source = (TEMPLATES / "html" / "report.html.j2").read_text(encoding="utf-8")
+    template = Environment(autoescape=True).from_string(source)
+    return template.render(page, body=Markup(body), family=FAMILY, faces=faces).encode()
+
+
+def _base64(path: Path) -> str:
+    return base64.b64encode(path.read_bytes()).decode()

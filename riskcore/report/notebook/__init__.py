@@ -1,0 +1,1 @@
+"""Runs the master notebook, and a study's own."""

@@ -1,0 +1,93 @@
+"""A result that own text quotes by its path in `results.json`, as the report writes it."""
+
+import re
+from typing import Any
+
+from riskcore.errors import StudyError
+from riskcore.method.risk.criteria import Criteria
+from riskcore.read.spelling import suggestion
+from riskcore.report.text import swedish
+from riskcore.study.load import Study
+from riskcore.words import words
+
+_STEP = re.compile(r"""\[?["'”“](.+?)["'”“]\]?|\[(.+?)\]|([^.\[\]]+)""")
+_NAMING_KEYS = ("name", "id", "zone", "kind", "source", "code", "key", "building_free_m")
+
+
+def quote_all(study: Study, results: dict[str, Any], criteria: Criteria) -> dict[str, str]:
+    """By what the field says. Raises StudyError with every path that leads to no value."""
+    quotes, faults = {}, []
+    for text in study.texts.values():
+        for node in text.nodes("result"):
+            try:
+                quotes[node.content] = quoted(node.content, results, criteria)
+            except ValueError as error:
+                faults.append(text.fault(node, str(error)))
+    if faults:
+        raise StudyError(*faults)
+    return quotes
+
+
+def quoted(written: str, results: dict[str, Any], criteria: Criteria) -> str:
+    """Without its unit. Raises ValueError with the remedy."""
+    path = written.removesuffix(" as percent")
+    key, value = _look_up(path, results)
+    if isinstance(value, bool | str):
+        if path != written:
+            raise ValueError(f"{path} is no number. Remove as percent.")
+        word = str(value).lower() if isinstance(value, bool) else value
+        return word if key == "name" else words("result").get(word, word)
+    if path != written:
+        return swedish.rough_percent(value)
+    if key.endswith("_m") or ".reach_m." in path:
+        return swedish.decimal(value, 1, keep_zeros=False)
+    if "ratio" in key.split("_"):
+        return swedish.number(value, swedish.digits_to_tell(value, 1))
+    if 0 < value < 1e-3:
+        lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
+        return swedish.scientific(value, swedish.digits_to_tell(value, *lines))
+    return swedish.number(value)
+
+
+def _look_up(path: str, value: Any) -> tuple[str, Any]:
+    key = ""
+    for in_quotes, in_brackets, bare in _STEP.findall(path):
+        step = (in_quotes or in_brackets or bare).strip()
+        if isinstance(value, list):
+            value = _item(value, step, by_name=bool(in_quotes) or not step.isdecimal())
+        elif isinstance(value, dict) and step in value:
+            key, value = step, value[step]
+        elif isinstance(value, dict):
+            raise ValueError(f"the results have no {step} in {path}. {suggestion(step, value)}")
+        elif value is not None:
+            raise ValueError(f"{key} holds no {step}. End the path at {key}.")
+    if value is None:
+        raise ValueError(f"{key} has no value in this study. Rewrite the sentence without it.")
+    if isinstance(value, dict):
+        raise ValueError(f"{path} is no single value. Add one of: {', '.join(value)}.")
+    if isinstance(value, list):
+        raise ValueError(f"{path} is a list. Add [0] for its first item, or an item's name.")
+    return key, value
+
+
+def _item(items: list[Any], step: str, by_name: bool) -> Any:
+    if not by_name:
+        if len(step) > 9 or int(step) >= len(items):
+            raise ValueError(f"the list has {len(items)} items, and no [{step}]. Count from 0.")
+        return items[int(step)]
+    known: list[str] = []
+    for key in _NAMING_KEYS:
+        named = [
+            (_name(item[key]), item) for item in items if isinstance(item, dict) and key in item
+        ]
+        found = [item for name, item in named if name == step]
+        if len(found) > 1:
+            raise ValueError(f"{len(found)} items are named {step}. Give an index, like [0].")
+        if found:
+            return found[0]
+        known = known or [name for name, _ in named]
+    raise ValueError(f"the list has no item {step}. {suggestion(step, known)}")
+
+
+def _name(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,141 @@
+"""Numbers as a Swedish report writes them. Text, tables and figures all format here."""
+
+import math
+import re
+from typing import Any
+
+from babel import Locale
+from babel.numbers import format_decimal
+
+from riskcore.method.types.distributions import TABLES, Distribution
+from riskcore.words import word
+
+NO_BREAK = "\xa0"
+_SWEDISH = Locale("sv", "SE")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LONGEST_TABLE = 25
+
+
+def decimal(value: float, decimals: int = 0, keep_zeros: bool = True) -> str:
+    """
+    >>> decimal(24673.95).replace(NO_BREAK, " "), decimal(-0.5, 2), decimal(2.50, 2, False)
+    ('24 674', '−0,50', '2,5')
+    """
+    pattern = "#,##0" + ("." + ("0" if keep_zeros else "#") * decimals if decimals else "")
+    text = format_decimal(round(float(value), decimals) + 0.0, pattern, locale=_SWEDISH)
+    return text.replace("-", "−")
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_RAISED)
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    """Risks have two significant digits.
+
+    >>> scientific(1.24e-7), scientific(9.96e-6), scientific(0)
+    ('1,2·10⁻⁷', '1,0·10⁻⁵', '0')
+    """
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = f"·{power_of_ten(int(exponent))}" if int(exponent) else ""
+    return decimal(float(mantissa), digits - 1) + power
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To the significant digits, without padding zeros. Whole numbers keep all of theirs.
+
+    >>> number(1.4308), number(20.4), number(8.5e-8), number(1e-7), number(365)
+    ('1,43', '20,4', '8,5·10⁻⁸', '1·10⁻⁷', '365')
+    """
+    if value == 0:
+        return "0"
+    if not 1e-3 <= abs(value) < 1e10:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        return f"{number(float(mantissa), digits)}·{power_of_ten(int(exponent))}"
+    return decimal(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0), keep_zeros=False)
+
+
+def digits_to_tell(value: float, *limits: float) -> int:
+    """Two significant digits, or as many as it takes not to round a value across a limit.
+
+    >>> digits_to_tell(7.4, 1), digits_to_tell(1.03, 1), digits_to_tell(1.002e-7, 1e-7, 1e-5)
+    (2, 3, 4)
+    """
+    for digits in range(2, 6):
+        shown = float(f"{value:.{digits - 1}e}")
+        if all((shown > limit) == (value > limit) for limit in limits):
+            return digits
+    return 2
+
+
+def with_unit(text: str, unit: str) -> str:
+    if not unit or unit == "°":
+        return text + unit
+    return text + (" " if " " in unit else NO_BREAK) + unit
+
+
+def metres(value: float) -> str:
+    return with_unit(decimal(value, 1, keep_zeros=False), "m")
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return with_unit(number(100 * share, digits), "%")
+
+
+def rough_percent(share: float) -> str:
+    """Whole percent, which never passes off a little as none or nearly all as all.
+
+    >>> [rough_percent(s).replace(NO_BREAK, " ") for s in (0, 0.001, 0.5, 0.999, 1)]
+    ['0 %', '< 1 %', '50 %', '> 99 %', '100 %']
+    """
+    if 0 < share < 0.005:
+        return f"<{NO_BREAK}1{NO_BREAK}%"
+    if 0.995 <= share < 1 - 1e-9:
+        return f">{NO_BREAK}99{NO_BREAK}%"
+    return with_unit(decimal(100 * share), "%")
+
+
+def change(after: float, before: float) -> str:
+    """
+    >>> change(0.8, 1).replace(NO_BREAK, " "), change(0, 0).replace(NO_BREAK, " "), change(1, 0)
+    ('−20 %', '0 %', 'från noll')
+    """
+    if before == 0 and after != 0:
+        return word("text.from_zero")
+    relative = 100 * (after / before - 1) if before else 0.0
+    return with_unit(("+" if round(relative) > 0 else "") + decimal(relative), "%")
+
+
+def lower_first(name: str) -> str:
+    """A label as it stands inside a sentence.
+
+    >>> lower_first("Pölbrand (E6)"), lower_first("BLEVE")
+    ('pölbrand (E6)', 'BLEVE')
+    """
+    return name[:1].lower() + name[1:] if name[1:2].islower() else name
+
+
+def unbroken(label: str) -> str:
+    """Keep a class or a table with its number."""
+    kept = "|".join(word("text.kept_with_number").split())
+    return re.sub(rf"\b({kept}) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
+
+
+def input_value(value: Any, unit: str = "") -> str:
+    """A number, a distribution or a table, as the study or the defaults give it."""
+    if isinstance(value, tuple):
+        return "; ".join(
+            word("text.value_at", value=number(b, 6), at=number(a, 6)) for a, b in value
+        )
+    if not isinstance(value, Distribution):
+        return with_unit(number(value, 6 if float(f"{value:.6g}") == value else 3), unit)
+    if value.kind not in TABLES:
+        return with_unit(word(f"distribution.{value.kind}", *map(input_value, value.values)), unit)
+    if len(value.values) > _LONGEST_TABLE:
+        mean = with_unit(number(value.mean), unit)
+        return word("text.long_table", rows=len(value.values), mean=mean)
+    rows = zip(value.values, value.probabilities, strict=True)
+    pairs = (f"{input_value(at, unit)}{NO_BREAK}{percent(share)}" for at, share in rows)
+    return f"{word(f'distribution.{value.kind}')}: {'; '.join(pairs)}"

@@ -1,0 +1,1 @@
+"""From blocks or geodata to the site that the method calculates."""

@@ -1,0 +1,82 @@
+"""From blocks and point sources to a site: straight routes along x, and the plan towards y."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from riskcore import limits
+from riskcore.inputs.uses import zone_of
+from riskcore.method.types.site import Areas, Site, Use, shared
+from riskcore.study.schema.plan import Block
+from riskcore.study.schema.root import Spec
+from riskcore.study.schema.sources import Line
+
+_HALF_LINE_M = 2 * limits.REACH_M
+
+
+def dwelling_keys(block: Block) -> tuple[str, str]:
+    """The defaults that turn a block's dwellings into people."""
+    return f"people.per_{'small_house' if block.small_houses else 'flat'}", "people.home_by_day"
+
+
+def _people(block: Block, method: dict[str, Any]) -> tuple[float, float]:
+    per_dwelling, at_home = (method[key] for key in dwelling_keys(block))
+    residents, always = (block.dwellings or 0) * per_dwelling, block.people or 0
+    return (
+        always + (block.people_day or 0) + at_home * residents,
+        always + (block.people_night or 0) + residents,
+    )
+
+
+def site_of_blocks(spec: Spec, method: dict[str, Any]) -> Site:
+    blocks = spec.plan
+    near, along, length, depth = (
+        np.array([(b.distance_m, b.along_m, b.length_m, b.depth_m) for b in blocks])
+        .reshape(-1, 4)
+        .T
+    )
+    shapes = shapely.box(along - length / 2, near, along + length / 2, near + depth)
+    outdoors = [(1, 1) if b.outdoor else (b.outdoors_day, b.outdoors_night) for b in blocks]
+    areas = Areas(
+        shapes=shapes,
+        names=[block.name for block in blocks],
+        per_m2=np.array([_people(block, method) for block in blocks]).reshape(-1, 2).T
+        / (length * depth),
+        outdoors=np.array(outdoors, float).reshape(-1, 2).T,
+        new=np.ones(len(blocks), bool),
+        unmarked=np.zeros(len(blocks), bool),
+        building=np.ones(len(blocks), bool),
+        uses=[Use(b.use, zone_of(b.use, b.outdoor, b.zone), b.outdoor) for b in blocks],
+    )
+    lines = {
+        source.name: shapely.LineString([(-_HALF_LINE_M, y), (_HALF_LINE_M, y)])
+        for source in spec.sources
+        if isinstance(source, Line)
+        for y in [-source.offset_m - getattr(source, "width_m", 0.0) / 2]
+    }
+    places = {
+        s.name: shapely.Point((s.at.along_m or 0, s.at.distance_m) if s.at else (0, 0))
+        for s in spec.sources
+        if not isinstance(s, Line)
+    }
+    # The square holds the plan, the point sources and the first route, with a margin.
+    corners = np.reshape(shapely.total_bounds([*shapes, *places.values()]), (2, 2))
+    corners[:, 1] = min(corners[0, 1], 0), max(corners[1, 1], 0)
+    size_m = float(np.ptp(corners, axis=0).max()) + 300
+    site = Site(
+        epsg=None,
+        crs_name="",
+        centre=corners.mean(axis=0),
+        size_m=size_m,
+        grid_m=size_m / 250,
+        lines=lines,
+        points={},
+        plan_area=None,
+        areas=areas,
+        wind_rose=None,
+        presumes_new=spec.presumes_new,
+        places=places,
+        marker=shapely.Point(corners[:, 0].mean(), 1),
+    )
+    return shared(site)

@@ -1,1 +1,0 @@
-"""Puts one variant of a study together: its sources, people and measures."""
