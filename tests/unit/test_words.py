@@ -19,13 +19,14 @@ from tools.pages import ROOT
 
 # Headings, attributes and spellings that a user may write, and messages that quote them.
 INPUT_VOCABULARY = (
-    *(
-        "archive/corrections.py",
-        "study/site/attributes.py",
-        "study/site/purposes.py",
-        "read/tables/goods.py",
-    ),
-    *("read/spelling.py", "read/tables/headings.py", "inputs/uses.py", "study/schema/plan.py"),
+    "archive/corrections.py",
+    "inputs/uses.py",
+    "read/spelling.py",
+    "read/tables/goods.py",
+    "read/tables/headings.py",
+    "study/schema/plan.py",
+    "study/site/attributes.py",
+    "study/site/purposes.py",
 )
 ALSO_ENGLISH = {"BLEVE", "ALARP", "Id", "Status", "Scenario", "Median", "A", "a", "b", "n"}
 
