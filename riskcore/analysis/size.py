@@ -14,8 +14,8 @@ import numpy as np
 from riskcore import limits
 from riskcore.analysis.variant.variant import Variant
 from riskcore.errors import OutOfRangeError
+from riskcore.method.risk.cache import enlarge_caches
 from riskcore.method.risk.individual import CURVE_M
-from riskcore.method.risk.memory import make_room
 from riskcore.method.risk.societal import consequence_of
 from riskcore.method.types.scenario import Scenario
 from riskcore.study.schema.root import Spec
@@ -52,7 +52,7 @@ def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -
         )
         raise OutOfRangeError(("sources",), message)
     if total > limits.SIZE / 3:
-        make_room()
+        enlarge_caches()
 
 
 def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str, float]:
@@ -174,8 +174,8 @@ def _of_places(variant: Variant, rounds: Rounds, is_case: bool) -> dict[str, flo
     if not site or variant.exposure.parallel:
         places = named + (len(site.stays) if site else 0)
         return {"its blocks, bands and uses": places * count * every * 60 * _US}
-    tracks = len({(s.source, s.behind_m) for s in variant.scenarios if not s.at_point})
-    wedges = {(s.source, s.behind_m, s.direction_factor) for s in variant.scenarios}
+    tracks = len({(s.source, s.track_offset_m) for s in variant.scenarios if not s.at_point})
+    wedges = {(s.source, s.track_offset_m, s.direction_factor) for s in variant.scenarios}
     terms = len(wedges) if site.wind_rose else tracks
     point = (1.5 * tracks + 0.15 * terms + 0.02 * count) * _MS
     searched = every / 2 * (min(len(site.stays), 20 * len(variant.sources)) + 30 + named)

@@ -18,11 +18,11 @@ from riskcore.inputs.fields import (
     key,
     row_as,
 )
+from riskcore.method.risk.counting import Counting
 from riskcore.method.types.distributions import Uncertain
 from riskcore.read.tables.headings import bands_table
 from riskcore.words import word
 
-Counting = Literal["round_up", "mean", "poisson"]
 Density = Annotated[Uncertain, Within(high=500_000)]
 Level = Annotated[float, Within(high=1, positive=True)]
 

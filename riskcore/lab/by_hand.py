@@ -68,7 +68,7 @@ def leading_scenario(assessment: Assessment) -> Leading:
         curves = base if base.exposure.parallel else base.alone(scenario.source)
         route = curves.routes[scenario.source]
         behind_m, share = np.transpose(route.lanes)
-        behind_m = behind_m + scenario.behind_m + route.offset_m
+        behind_m = behind_m + scenario.track_offset_m + route.offset_m
         front_m = base.front_m if curves is base else base.to_buildings_m(route)
         at_m = wanted_m = math.ceil(front_m)
         while at_m and scenario.reach.survival(at_m + behind_m.min()) < _RAREST:

@@ -112,19 +112,19 @@ def barriers_of(measure: LiquidBarrier, route: Route, ledger: Ledger) -> tuple[B
 
 def behind_barriers(scenario: Scenario, barriers: tuple[Barrier, ...], ledger: Ledger) -> Scenario:
     """A second barrier in one place adds nothing."""
-    if scenario.behind is scenario.reach:
+    if scenario.reach_past_barrier is scenario.reach:
         return scenario
     tables = (
         reach_of(ledger.take(f"published_reach.{table}.{_spill(scenario)}"))
         for table in ("open", "barrier")
     )
     behind, barriers = (
-        scenario.behind or shortened(scenario.reach, *tables),
+        scenario.reach_past_barrier or shortened(scenario.reach, *tables),
         scenario.barriers + barriers,
     )
     if {Barrier(side) for side in SIDES} <= set(barriers):
-        return replace(scenario, reach=behind, behind=behind, barriers=())
-    return replace(scenario, behind=behind, barriers=barriers)
+        return replace(scenario, reach=behind, reach_past_barrier=behind, barriers=())
+    return replace(scenario, reach_past_barrier=behind, barriers=barriers)
 
 
 def _changed(measure: AnyMeasure, scenario: Scenario, route: Route, ledger: Ledger) -> Scenario:
@@ -147,7 +147,7 @@ def with_reach_scaled(scenario: Scenario, factor: float) -> Scenario:
     reaches = {
         "reach": scenario.reach,
         "indoor_reach": scenario.indoor_reach,
-        "behind": scenario.behind,
+        "reach_past_barrier": scenario.reach_past_barrier,
     }
     scaled = {reach: reach.scaled(factor) for reach in reaches.values() if reach}
     changes: dict[str, Any] = {name: scaled[reach] for name, reach in reaches.items() if reach}

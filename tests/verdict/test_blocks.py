@@ -151,7 +151,7 @@ def test_a_barrier_earns_credit_on_its_side_and_along_its_length():
 
 def test_a_barrier_along_the_plan_agrees_with_a_simulation():
     assessment = assess(blocks({"distance_m": 15}, **POOL, measures=[{"kind": "liquid_barrier"}]))
-    behind = assessment.final.scenarios[0].behind
+    behind = assessment.final.scenarios[0].reach_past_barrier
 
     def held(p, along):
         return np.where(

@@ -178,7 +178,7 @@ def _behind_barrier(final: Variant, source: str, method: dict[str, float]) -> bo
     route = final.routes[source]
     first_m, last_m = route.plan_m or (0.0, 0.0)
     held = any(
-        s.behind is s.reach
+        s.reach_past_barrier is s.reach
         or any(a <= first_m and last_m <= b for a, b in covered(s.barriers, "plan", True))
         for s in final.scenarios
         if s.source == source and s.contained

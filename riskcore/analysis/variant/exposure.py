@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from riskcore.method.risk.individual import unit_risk, weights
-from riskcore.method.risk.strips import Strips, behind_m
+from riskcore.method.risk.strips import Strips, offset_on_side_m
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import SIDES, STRETCH_M, Route, Scenario
 from riskcore.study.schema.measures import LandUse
@@ -62,7 +62,8 @@ class Exposure:
     ) -> FloatArray:
         """Unit risks beside straight routes, at a distance from the outermost one on that side."""
         routes = {
-            n: replace(r, offset_m=behind_m(r, self.routes, side)) for n, r in self.routes.items()
+            n: replace(r, offset_m=offset_on_side_m(r, self.routes, side))
+            for n, r in self.routes.items()
         }
         return np.array(
             [

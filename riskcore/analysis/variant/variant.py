@@ -13,7 +13,7 @@ from riskcore.inputs.ledger import Inputs, Ledger, Vary
 from riskcore.measures import effects as measure_rules
 from riskcore.method.risk.criteria import Criteria, Zone, worst
 from riskcore.method.risk.individual import CURVE_M, IndividualRisk, individual_risk, weights
-from riskcore.method.risk.societal import Census, People, SocietalRisk, societal_risk
+from riskcore.method.risk.societal import CountingRules, People, SocietalRisk, societal_risk
 from riskcore.method.risk.strips import Strips
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Factor, Route, Scenario
@@ -46,7 +46,7 @@ class Variant:
     routes: dict[str, Route]
     scenarios: tuple[Scenario, ...]
     people: People | None
-    census: Census
+    census: CountingRules
     criteria: Criteria
     site: "Site | None"
     uses: Sequence[LandUse] = ()
@@ -234,7 +234,7 @@ def build_variant(
     }
     unused = {line.name: study.method[f"criteria.{line.name}"] for line in fields(Criteria)}
     day_share = ledger.take("people.day_hours") / 24 if people else 0.0
-    census = Census(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
+    census = CountingRules(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
     criteria = Criteria(**unused | lines)
     return Variant(
         ledger.record,

@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcore.inputs.people import Counting
 from riskcore.method.types.distributions import FloatArray
+
+Counting = Literal["round_up", "mean", "poisson"]
 
 _HAIR = 1e-9
 """Keeps rounding error from making 98 people into 99, or into 97."""

@@ -76,7 +76,7 @@ def unit_risk(
         return scenario.reach.survival(
             np.hypot(start_m + route.offset_m + np.arange(metres), aside_m)
         )
-    start_m += scenario.behind_m if side == "plan" else route.span_m - scenario.behind_m
+    start_m += scenario.track_offset_m if side == "plan" else route.span_m - scenario.track_offset_m
     risk, spans = np.zeros(metres), covered(scenario.barriers, side, run_out=True)
     for behind_m, share in route.lanes:
         first_m = start_m + route.offset_m + behind_m

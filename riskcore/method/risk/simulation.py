@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskcore.method.risk.societal import Census
+from riskcore.method.risk.societal import CountingRules
 from riskcore.method.risk.strips import Strip, Strips
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Route, Scenario
@@ -29,7 +29,7 @@ def simulate(
     scenarios: Sequence[Scenario],
     routes: Mapping[str, Route],
     people: Strips,
-    census: Census,
+    census: CountingRules,
     seed: int,
     draws: int = DRAWS,
 ) -> Simulated:
@@ -67,7 +67,11 @@ def _segment_m2(reach_m: FloatArray, distance_m: float) -> FloatArray:
 
 
 def _accidents(
-    scenario: Scenario, strips: list[Strip], census: Census, random: np.random.Generator, count: int
+    scenario: Scenario,
+    strips: list[Strip],
+    census: CountingRules,
+    random: np.random.Generator,
+    count: int,
 ) -> FloatArray:
     by_day, level = random.random(count) < census.periods(scenario)[0], random.random(count)
     reach_m = scenario.reach.quantile(level)

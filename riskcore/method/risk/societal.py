@@ -8,7 +8,7 @@ import numpy as np
 
 from riskcore import limits
 from riskcore.errors import OutOfRangeError
-from riskcore.inputs.people import Counting
+from riskcore.method.risk.counting import Counting
 from riskcore.method.risk.criteria import Criteria, Zone
 from riskcore.method.risk.individual import sum_by_source
 from riskcore.method.types.distributions import FloatArray
@@ -16,7 +16,7 @@ from riskcore.method.types.scenario import Route, Scenario
 
 
 @dataclass(frozen=True)
-class Census:
+class CountingRules:
     """Which people are counted, and how."""
 
     counting: Counting
@@ -53,7 +53,7 @@ class People(Protocol):
         """Whether anybody is marked new."""
 
     def most_killed(
-        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: CountingRules
     ) -> float:
         """The highest expected deaths of any one accident."""
 
@@ -61,7 +61,7 @@ class People(Protocol):
         self,
         scenarios: Sequence[Scenario],
         routes: Mapping[str, Route],
-        census: Census,
+        census: CountingRules,
         criteria: Criteria,
     ) -> GivenAccident: ...
 
@@ -109,7 +109,7 @@ def societal_risk(
     scenarios: Sequence[Scenario],
     routes: Mapping[str, Route],
     people: People,
-    census: Census,
+    census: CountingRules,
     criteria: Criteria,
 ) -> SocietalRisk:
     means, given, middles_m = people.given_accidents(scenarios, routes, census, criteria)

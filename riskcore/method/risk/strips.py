@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from riskcore import limits
+from riskcore.method.risk.cache import remembered
 from riskcore.method.risk.counting import Deaths, at_least
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.risk.individual import struck_length_m
-from riskcore.method.risk.memory import remembered
 from riskcore.method.risk.societal import (
-    Census,
+    CountingRules,
     GivenAccident,
     consequence_of,
     require_within_limit,
@@ -76,10 +76,10 @@ class Strips:
         return any(band.new for band in self.bands)
 
     def beside(
-        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+        self, scenario: Scenario, routes: Mapping[str, Route], census: CountingRules
     ) -> list[Strip]:
         """The strips with distances from its accidents. `new` marks those that measures reach."""
-        route, own_m = routes[scenario.source], scenario.behind_m
+        route, own_m = routes[scenario.source], scenario.track_offset_m
         strips = [
             replace(
                 s,
@@ -90,7 +90,7 @@ class Strips:
             for s in self._even(route)
         ]
         for side in SIDES if self.bands else ():
-            shift_m = behind_m(route, routes, side) + (
+            shift_m = offset_on_side_m(route, routes, side) + (
                 own_m if side == "plan" else route.span_m - own_m
             )
             for band, moved_m in self.placed(routes, side):
@@ -122,7 +122,7 @@ class Strips:
         """
         if not self.bands:
             return []
-        free_m = max(r.building_free_m - behind_m(r, routes, side) for r in _lines(routes))
+        free_m = max(r.building_free_m - offset_on_side_m(r, routes, side) for r in _lines(routes))
         clear_m = next(iter(routes.values())).clear_m
 
         def is_planned(band: Strip) -> bool:
@@ -142,7 +142,7 @@ class Strips:
         ]
 
     def most_killed(
-        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: CountingRules
     ) -> float:
         each = dict.fromkeys(map(consequence_of, scenarios))
         return max((d.most for s in each for d in self.deaths(s, routes, census)), default=0.0)
@@ -151,7 +151,7 @@ class Strips:
         self,
         scenarios: Sequence[Scenario],
         routes: Mapping[str, Route],
-        census: Census,
+        census: CountingRules,
         criteria: Criteria,
     ) -> GivenAccident:
         each = [_given(self, consequence_of(s), tuple(routes.values()), census) for s in scenarios]
@@ -160,7 +160,7 @@ class Strips:
         )
 
     def deaths(
-        self, scenario: Scenario, routes: Mapping[str, Route], census: Census
+        self, scenario: Scenario, routes: Mapping[str, Route], census: CountingRules
     ) -> list[Deaths]:
         """In each of the situations that the scenario can happen in."""
         sides = SIDES if scenario.footprint == "derailment" else ("both",)
@@ -176,7 +176,7 @@ class Strips:
         self,
         scenario: Scenario,
         routes: Mapping[str, Route],
-        census: Census,
+        census: CountingRules,
         side: str,
         held: tuple[str, ...],
     ) -> list[Deaths]:
@@ -205,7 +205,7 @@ class Strips:
         return _within_reach(scenario, pieces, census, held) if pieces else []
 
 
-def behind_m(route: Route, routes: Mapping[str, Route], side: str) -> float:
+def offset_on_side_m(route: Route, routes: Mapping[str, Route], side: str) -> float:
     """How far a route lies behind the outermost one on a side."""
     last_m = max(other.offset_m + other.span_m for other in _lines(routes))
     return route.offset_m if side == "plan" else last_m - route.offset_m - route.span_m
@@ -241,7 +241,7 @@ def _shares_held(scenario: Scenario, route: Route) -> dict[tuple[str, ...], floa
 
 @remembered
 def _given(
-    people: Strips, scenario: Scenario, routes: tuple[Route, ...], census: Census
+    people: Strips, scenario: Scenario, routes: tuple[Route, ...], census: CountingRules
 ) -> tuple[float, FloatArray]:
     situations = people.deaths(scenario, {route.name: route for route in routes}, census)
     # The limit is on the study itself; the variants that test it get room to go past.
@@ -251,7 +251,7 @@ def _given(
 
 
 def _within_reach(
-    scenario: Scenario, strips: list[Strip], census: Census, held: tuple[str, ...]
+    scenario: Scenario, strips: list[Strip], census: CountingRules, held: tuple[str, ...]
 ) -> list[Deaths]:
     edges = np.unique([abs(edge) for strip in strips for edge in (strip.from_m, strip.to_m)])
     nodes = np.r_[_RADII_M, edges, np.add.outer(edges[:8], _PAST_AN_EDGE_M).ravel()]
@@ -283,7 +283,7 @@ def _within_reach(
     return _by_period(scenario, strips, census, areas, probability, share)
 
 
-def _struck(scenario: Scenario, strips: list[Strip], census: Census) -> list[Deaths]:
+def _struck(scenario: Scenario, strips: list[Strip], census: CountingRules) -> list[Deaths]:
     """A train that passes the front a of built-up land sweeps the rectangle c·(b − a) of it."""
     if not strips:
         return []
@@ -305,7 +305,7 @@ def _from_m(strip: Strip, scenario: Scenario) -> float:
 def _by_period(
     scenario: Scenario,
     strips: list[Strip],
-    census: Census,
+    census: CountingRules,
     areas_m2: FloatArray,
     probability: FloatArray,
     share: Value = 1.0,

@@ -101,11 +101,11 @@ class Scenario:
     slide_m: float = 0.0
     """How far a derailed train can run along the track."""
     shelters: tuple[Shelter, ...] = ()
-    behind: Reach | None = None
+    reach_past_barrier: Reach | None = None
     """The reach past a liquid barrier. It is `reach` too if the barrier stands everywhere."""
     barriers: tuple[Barrier, ...] = ()
     """Those that do not stand everywhere."""
-    behind_m: float = 0.0
+    track_offset_m: float = 0.0
     """How far its track or carriageway lies behind the nearest."""
     day_share: float | None = None
     """Of its accidents, where they are not even over the hours."""
@@ -113,7 +113,7 @@ class Scenario:
 
     @property
     def contained(self) -> bool:
-        return self.behind is not None
+        return self.reach_past_barrier is not None
 
     @property
     def frequency(self) -> Value:
@@ -132,7 +132,9 @@ class Scenario:
     def reaches(self, held: bool) -> tuple[Reach, Reach]:
         """Outdoors and indoors, on a side where a barrier holds the spill or where none does."""
         return (
-            (self.behind, self.behind) if held and self.behind else (self.reach, self.reach_inside)
+            (self.reach_past_barrier, self.reach_past_barrier)
+            if held and self.reach_past_barrier
+            else (self.reach, self.reach_inside)
         )
 
     def lethality_inside(self, distance_m: float, planned: bool) -> Value:

@@ -19,7 +19,7 @@ _LAUNCH = (
 )
 _IMPORTS = "import gc, riskcore.report.chapters; gc.freeze(); gc.set_threshold(50_000); gc.enable()"
 _RESET = "get_ipython().reset(new_session=True)"
-_LASTING = "__import__('riskcore.method.risk.memory').method.risk.memory.make_room()"
+_LASTING = "__import__('riskcore.method.risk.cache').method.risk.cache.enlarge_caches()"
 
 
 class _Client(AsyncKernelClient):

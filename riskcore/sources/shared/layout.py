@@ -50,7 +50,7 @@ def laid_out(
                 s,
                 factors=(*s.factors, share),
                 part=", ".join(filter(None, (s.part, name))),
-                behind_m=track.offset_m,
+                track_offset_m=track.offset_m,
             )
             for s in scenarios
         ]

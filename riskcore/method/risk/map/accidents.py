@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from riskcore.method.risk.cache import geometry, remembered
 from riskcore.method.risk.map import lumps, polar
 from riskcore.method.risk.map.crowd import Crowd
 from riskcore.method.risk.map.lattice import Situations, Strata
@@ -13,7 +14,6 @@ from riskcore.method.risk.map.lumps import Lumps, Points
 from riskcore.method.risk.map.polar import Edges, Index, Triangles
 from riskcore.method.risk.map.stretch import Stretch
 from riskcore.method.risk.map.wind import TURN
-from riskcore.method.risk.memory import geometry, remembered
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Scenario, held_at
 
@@ -79,7 +79,7 @@ def _terms(
 ) -> Iterator[tuple[Seen, FloatArray, FloatArray]]:
     """What adds up to the crowd's deaths, with its radii and the deaths per m²."""
     furthest_m = max(reach.max_m for reach in scenario.reaches(held=False))
-    if crowd.distance_m.min(initial=np.inf) - scenario.behind_m >= furthest_m:
+    if crowd.distance_m.min(initial=np.inf) - scenario.track_offset_m >= furthest_m:
         return
     killed, held = (
         crowd.killed_per_m2(scenario),
@@ -87,7 +87,7 @@ def _terms(
     )
     radii_of = cache(strata.radii_m)
     furthest_m = max(radii_of(r)[-1, -1] for h in (False, True) for r in scenario.reaches(h))
-    for seen in _seen(crowd, stretch, situations, _horizon_m(furthest_m), scenario.behind_m):
+    for seen in _seen(crowd, stretch, situations, _horizon_m(furthest_m), scenario.track_offset_m):
         shielded = (
             held[1 - crowd.on_plan_side[seen.part], seen.situation // situations.axes.shape[1]]
             if held.any()

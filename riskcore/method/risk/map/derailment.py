@@ -30,7 +30,7 @@ def struck(scenario: Scenario, crowds: list[Crowd], stretch: Stretch, site: Site
     Polygons that touch are one building, with one front.
     """
     widest_m = scenario.reach.max_m
-    near = [(crowd, crowd.distance_m < widest_m + scenario.behind_m) for crowd in crowds]
+    near = [(crowd, crowd.distance_m < widest_m + scenario.track_offset_m) for crowd in crowds]
     if not any(kept.any() for _, kept in near):
         return None
     shapes = np.concatenate([crowd.shapes[kept] for crowd, kept in near])
@@ -46,7 +46,7 @@ def struck(scenario: Scenario, crowds: list[Crowd], stretch: Stretch, site: Site
 
     widest = rectangles(np.arange(len(places)), np.zeros(len(places)))
     at, shape = shapely.STRtree(shapes).query(widest, "intersects")
-    line = site.track(scenario.source, scenario.behind_m)
+    line = site.track(scenario.source, scenario.track_offset_m)
     own_m = shapely.distance(shapely.intersection(widest[at], shapes[shape]), line)
     _, together = np.unique(at * len(shapes) + bodies(shapes)[1][shape], return_inverse=True)
     fronts_m = np.full(len(at), widest_m)

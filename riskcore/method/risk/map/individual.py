@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from riskcore.method.risk.cache import geometry, remembered
 from riskcore.method.risk.individual import derailment_unit_risk, weights
 from riskcore.method.risk.map.polar import Index
 from riskcore.method.risk.map.wind import TURN, downwind_share
-from riskcore.method.risk.memory import geometry, remembered
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.reach import Reach
 from riskcore.method.types.scenario import Barrier, Route, Scenario, held_at
@@ -143,7 +143,7 @@ class Field:
     def _direct(self, scenario: Scenario, points: FloatArray) -> FloatArray:
         """Unit risk that needs no sum along a line."""
         if not scenario.at_point:
-            track = self.site.track(scenario.source, scenario.behind_m)
+            track = self.site.track(scenario.source, scenario.track_offset_m)
             half_m = self.routes[scenario.source].width_m / 2
             from_track_m = np.maximum(shapely.distance(shapely.points(points), track) - half_m, 0)
             return derailment_unit_risk(scenario, from_track_m)
@@ -163,7 +163,7 @@ class Field:
         for index, s in enumerate(self.scenarios):
             route = self.routes[s.source]
             blown = s.footprint == "plume" and self.site.wind_rose
-            track = _Track(self.site, s.source, s.behind_m, route.width_m, route.lanes)
+            track = _Track(self.site, s.source, s.track_offset_m, route.width_m, route.lanes)
             for held in () if _is_direct(s) else (False, True)[: 1 + bool(s.barriers)]:
                 term = _Term(TURN * float(s.direction_factor) if blown else 0.0, s.barriers, held)
                 reaches = found.setdefault(track, {}).setdefault(term, {})

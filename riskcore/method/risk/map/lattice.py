@@ -71,7 +71,9 @@ def _situations(site: Site, stretch: Stretch, wedge: float, count: int) -> Situa
 
 
 def strata_of(scenario: Scenario) -> Strata:
-    reaches = tuple(filter(None, (scenario.reach, scenario.indoor_reach, scenario.behind)))
+    reaches = tuple(
+        filter(None, (scenario.reach, scenario.indoor_reach, scenario.reach_past_barrier))
+    )
     # A plume has many more situations to share its reaches among.
     return _strata(reaches, 1.7 if scenario.footprint == "plume" else 1.2)
 

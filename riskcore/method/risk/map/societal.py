@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from riskcore.method.risk.cache import remembered
 from riskcore.method.risk.counting import at_least_of_tally, tally
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.risk.map.accidents import (
@@ -20,9 +21,8 @@ from riskcore.method.risk.map.derailment import struck
 from riskcore.method.risk.map.lattice import situations_of, strata_of
 from riskcore.method.risk.map.polar import Index
 from riskcore.method.risk.map.stretch import Stretch, stretch_of
-from riskcore.method.risk.memory import remembered
 from riskcore.method.risk.societal import (
-    Census,
+    CountingRules,
     GivenAccident,
     consequence_of,
     require_within_limit,
@@ -79,7 +79,9 @@ class DrawnPeople:
             raise AttributeError(name)
         return getattr(self.strips, name, None)
 
-    def _crowds(self, scenario: Scenario, routes: Sequence[Route], census: Census) -> list[Crowd]:
+    def _crowds(
+        self, scenario: Scenario, routes: Sequence[Route], census: CountingRules
+    ) -> list[Crowd]:
         site, crowds = self.site, []
         width_m = next(route.width_m for route in routes if route.name == scenario.source)
         borders_m = tuple(sorted({s.within_m for s in scenario.shelters} - {0, np.inf}))
@@ -93,7 +95,7 @@ class DrawnPeople:
             )
         return crowds
 
-    def work(self, scenario: Scenario, routes: Mapping[str, Route], census: Census) -> Work:
+    def work(self, scenario: Scenario, routes: Mapping[str, Route], census: CountingRules) -> Work:
         stretch = stretch_of(self.site, scenario)
         situations = situations_of(self.site, stretch, scenario)
         crowds = self._crowds(scenario, tuple(routes.values()), census)
@@ -102,7 +104,7 @@ class DrawnPeople:
         return Work(others, plan, accidents, stretch.sections)
 
     def most_killed(
-        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: Census
+        self, scenarios: Sequence[Scenario], routes: Mapping[str, Route], census: CountingRules
     ) -> float:
         each = (consequence_of(scenario) for scenario in scenarios)
         return max((_most(self, s, tuple(routes.values()), census) for s in each), default=0.0)
@@ -111,7 +113,7 @@ class DrawnPeople:
         self,
         scenarios: Sequence[Scenario],
         routes: Mapping[str, Route],
-        census: Census,
+        census: CountingRules,
         criteria: Criteria,
     ) -> GivenAccident:
         tallies = [
@@ -159,7 +161,7 @@ class DrawnPeople:
         self,
         scenarios: Sequence[Scenario],
         routes: Mapping[str, Route],
-        census: Census,
+        census: CountingRules,
         middles_m: Mapping[str, float],
     ) -> tuple[FloatArray, float]:
         """Expected deaths per year: by scenario and polygon, and among everybody.
@@ -204,7 +206,7 @@ class DrawnPeople:
         return expected, total
 
     def _killed(
-        self, scenario: Scenario, routes: Sequence[Route], census: Census, stretch: Stretch
+        self, scenario: Scenario, routes: Sequence[Route], census: CountingRules, stretch: Stretch
     ) -> list[Killed]:
         situations, strata = situations_of(self.site, stretch, scenario), strata_of(scenario)
         crowds = self._crowds(scenario, routes, census)
@@ -225,7 +227,7 @@ class DrawnPeople:
         return [Killed(found, expected)]
 
     def _around(
-        self, scenario: Scenario, routes: Sequence[Route], census: Census, stretch: Stretch
+        self, scenario: Scenario, routes: Sequence[Route], census: CountingRules, stretch: Stretch
     ) -> Iterator[tuple[np.ndarray, FloatArray]]:
         """Situations that are alike to the surroundings, and the deaths there at each level."""
         shape = situations_of(self.site, stretch, scenario).weight.shape
@@ -263,7 +265,7 @@ def _rounded(values: FloatArray) -> FloatArray:
 
 @remembered
 def _samples(
-    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
+    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: CountingRules
 ) -> list[Sample]:
     stretch = stretch_of(people.site, scenario)
     situations, strata = situations_of(people.site, stretch, scenario), strata_of(scenario)
@@ -293,12 +295,12 @@ def _samples(
     return [*samples, Sample(expected, strata.mass[lethal], weight[found], section[found])]
 
 
-def _plain(census: Census) -> Census:
+def _plain(census: CountingRules) -> CountingRules:
     return replace(census, factor=1.0, counting="mean")
 
 
 def _most(
-    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
+    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: CountingRules
 ) -> float:
     samples = _samples(people, scenario, routes, _plain(census))
     return float(census.factor * max(sample.expected.max(initial=0) for sample in samples))
@@ -306,7 +308,7 @@ def _most(
 
 @remembered
 def _tally(
-    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: Census
+    people: DrawnPeople, scenario: Scenario, routes: tuple[Route, ...], census: CountingRules
 ) -> tuple[FloatArray, FloatArray]:
     """For each section: its kilometres by the number of deaths, and times their mean."""
     samples = _samples(people, scenario, routes, _plain(census))

@@ -45,7 +45,7 @@ class Stretch:
 
 
 def stretch_of(site: Site, scenario: Scenario) -> Stretch:
-    return _of_track(site, scenario.source, scenario.behind_m)
+    return _of_track(site, scenario.source, scenario.track_offset_m)
 
 
 @lru_cache(maxsize=128)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from riskcore.method.types.distributions import FloatArray
-from riskcore.read.spelling import COMPASS
 
 TURN = 2 * np.pi
 
@@ -17,7 +16,7 @@ def downwind_share(rose: dict[str, float] | None, centre: FloatArray, width: flo
     """
     if not rose:
         return np.full(np.shape(centre), width / TURN)
-    shares = np.array([rose[name] for name in COMPASS if name in rose], float)
+    shares = np.array(list(rose.values()), float)
     passed = np.r_[0, np.cumsum(shares)] / shares.sum()
 
     def cumulative(direction: FloatArray) -> FloatArray:

@@ -35,6 +35,6 @@ class _Store:
 remembered, geometry = _Store(160), _Store(130)
 
 
-def make_room() -> None:
+def enlarge_caches() -> None:
     """For a large study, which would otherwise forget each array just before it needs it."""
     remembered.room = geometry.room = 1.55
