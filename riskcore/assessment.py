@@ -1,15 +1,22 @@
 """Everything that can be asked of a study. The notebook and `riskcore calc` both ask here."""
 
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 from riskcore.analysis import export
 from riskcore.analysis.calculation import Calculation, faults_in
+from riskcore.analysis.view import View
 from riskcore.version import __version__
 
 
 class Assessment(Calculation):
     """The risks of one study. `results()` is the stable interface; the rest serves the report."""
+
+    @cached_property
+    def view(self) -> View:
+        """Results, inputs and figure data as plain records: what chapters and tables show."""
+        return View(self)
 
     def _repr_html_(self) -> str:
         """Jupyter's hook. `lab` builds on this module, so it is looked up only now."""

@@ -63,6 +63,7 @@ def names(assessment: Assessment) -> dict[str, Any]:
         for k in ("road", "rail", "custom", "point", "fuel_station")
     }
     return {
+        "view": assessment.view,
         "spec": spec,
         "base": base,
         "final": assessment.final,

@@ -1,0 +1,134 @@
+"""The risks of one variant: the study with one set of measures and choices."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from riskcore.analysis.blocks import BlockRisk, plan_of
+from riskcore.analysis.decision.uses import PlannedUse, planned_uses
+from riskcore.analysis.variant.scenario_rows import summarise
+from riskcore.analysis.variant.variant import Variant, Verdict
+from riskcore.analysis.view.scenarios import ScenarioRisk, scenario_risk
+from riskcore.analysis.view.site import Drawing, drawing_of
+from riskcore.analysis.view.sources import Source, sources_of
+from riskcore.method.risk.criteria import Criteria
+from riskcore.method.risk.individual import IndividualRisk
+from riskcore.method.risk.societal import SocietalRisk
+from riskcore.method.types.distributions import FloatArray
+
+if TYPE_CHECKING:
+    from riskcore.method.risk.map.individual import Grid
+
+
+class Risks:
+    """Each field is worked out when it is first read, since most variants show only a few."""
+
+    def __init__(self, variant: Variant) -> None:
+        self._variant = variant
+
+    @property
+    def criteria(self) -> Criteria:
+        """The lines that the risks are judged by."""
+        return self._variant.criteria
+
+    @property
+    def verdict(self) -> Verdict:
+        """The zone of each risk."""
+        return self._variant.verdict
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        """In the study's order."""
+        return sources_of(self._variant)
+
+    @cached_property
+    def scenarios(self) -> list[ScenarioRisk]:
+        """One for each source and outcome."""
+        return [scenario_risk(row) for row in summarise(self._variant)]
+
+    @property
+    def one_axis(self) -> bool:
+        """Whether one distance says where a place is. Not so among points, or on a map."""
+        return self._variant.one_axis
+
+    @property
+    def front_m(self) -> float:
+        """From the first source to the plan's nearest buildings. On a map: to where they may be."""
+        return self._variant.front_m
+
+    @property
+    def at_buildings(self) -> float:
+        """Individual risk per year at the most exposed place where the plan lets people stay."""
+        return self._variant.risk_at_buildings
+
+    @property
+    def most_exposed(self) -> str:
+        """That place's name. Empty for land that may be built on."""
+        return self._variant.exposed.name
+
+    @property
+    def individual(self) -> IndividualRisk:
+        """Individual risk per year, for each metre from the first source."""
+        return self._variant.individual
+
+    @property
+    def from_derailment(self) -> FloatArray:
+        """Derailment's part of that curve."""
+        return self.individual.by_scenario[self._derails].sum(axis=0)
+
+    @property
+    def from_goods(self) -> FloatArray:
+        """The rest of that curve."""
+        return self.individual.by_scenario[~self._derails].sum(axis=0)
+
+    @property
+    def _derails(self) -> "np.typing.NDArray[np.bool_]":
+        return np.array([s.footprint == "derailment" for s in self._variant.scenarios], bool)
+
+    @cached_property
+    def alone(self) -> dict[str, "Risks"]:
+        """Each source by itself, as if straight, with distances from itself and no people."""
+        return {name: Risks(self._variant.alone(name)) for name in self._variant.routes}
+
+    @property
+    def societal(self) -> SocietalRisk | None:
+        """The F/N curve. None without people."""
+        return self._variant.societal
+
+    @property
+    def expected_per_year(self) -> float:
+        """Deaths; 0 without people."""
+        return self._variant.expected_per_year
+
+    @property
+    def times_lower_line(self) -> float | None:
+        """The F/N curve's highest ratio to the lower line. None without people."""
+        if not self.societal:
+            return None
+        return self.societal.level / self.criteria.societal_lower_per_year
+
+    @cached_property
+    def drawing(self) -> Drawing | None:
+        """The map or the blocks. None where there are only straight routes."""
+        return drawing_of(self._variant)
+
+    @property
+    def grid(self) -> "Grid | None":
+        """Individual risk per year over the drawing, if there is one."""
+        return self._variant.grid if self._variant.site else None
+
+    @property
+    def at_points(self) -> dict[str, float]:
+        """Individual risk per year at each of the map's named points."""
+        return self._variant.point_risks
+
+    @cached_property
+    def plan(self) -> list[BlockRisk]:
+        """Each block, or each new polygon of a map, with its own risk."""
+        return plan_of(self._variant)
+
+    @property
+    def uses(self) -> list[PlannedUse]:
+        """Every use of land that the plan has, with its distance to each source."""
+        return planned_uses(self._variant)

@@ -1,0 +1,82 @@
+"""The site as it is drawn, on a map or as blocks. All coordinates are in metres."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from riskcore.analysis.variant.variant import Variant
+from riskcore.method.types.distributions import FloatArray
+
+if TYPE_CHECKING:
+    from shapely import Geometry, LineString, Point
+
+    from riskcore.method.types.reading import Reading
+    from riskcore.method.types.site import Areas, Shapes
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """Sources, plan and polygons, where a variant's measures have put them."""
+
+    epsg: int | None
+    """None for blocks, which lie on no map."""
+    crs_name: str
+    """Of the map's coordinates."""
+    centre: FloatArray
+    """Of the square that risk is calculated in: x and y."""
+    size_m: float
+    """That square's side."""
+    lines: "dict[str, LineString]"
+    """Each route's centre line, by source."""
+    tracks: "dict[str, list[Geometry]]"
+    """Each route's tracks or carriageways, or else its one line, by source."""
+    places: "dict[str, Point]"
+    """The point sources, by name."""
+    points: dict[str, FloatArray]
+    """The map's named points: x and y."""
+    plan_area: "Geometry | None"
+    """The plan's outline, if the map has it."""
+    plan: "Geometry"
+    """All that is drawn of the plan, or else what marks its place."""
+    has_plan: bool
+    """Whether anything of the plan is drawn."""
+    has_planned_buildings: bool
+    """Whether any of the plan's buildings are."""
+    areas: "Areas"
+    """The polygons with people, as the study draws them."""
+    shapes: "Shapes"
+    """The same polygons, after any setback."""
+    wind_rose: dict[str, float] | None
+    """The share of the time with wind from each direction."""
+    reading: "Reading"
+    """How the map's files were understood."""
+
+
+def drawing_of(variant: Variant) -> Drawing | None:
+    """The variant's site, or None if its sources are straight routes with nothing drawn."""
+    site = variant.site
+    if not site:
+        return None
+    tracks = {}
+    for source in variant.sources:
+        name = source.spec.name
+        if name in site.lines:
+            offsets_m = [lane.offset_m for lane in getattr(source.spec, "lanes", [])] or [0.0]
+            tracks[name] = [site.track(name, offset_m) for offset_m in offsets_m]
+    return Drawing(
+        epsg=site.epsg,
+        crs_name=site.crs_name,
+        centre=site.centre,
+        size_m=site.size_m,
+        lines=site.lines,
+        tracks=tracks,
+        places=site.places,
+        points=site.points,
+        plan_area=site.plan_area,
+        plan=site.plan,
+        has_plan=site.has_plan,
+        has_planned_buildings=len(site.planned_buildings) > 0,
+        areas=site.areas,
+        shapes=variant.exposure.shapes,
+        wind_rose=site.wind_rose,
+        reading=site.reading,
+    )

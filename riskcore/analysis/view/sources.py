@@ -1,0 +1,81 @@
+"""The sources: where each lies, and the steps from its traffic to its scenarios."""
+
+from dataclasses import dataclass
+
+from riskcore.analysis.variant.variant import Variant
+from riskcore.analysis.view.scenarios import Part, part_of
+from riskcore.method.frequency.event_tree import EventTree
+from riskcore.method.frequency.goods import GoodsClass
+from riskcore.method.types.distributions import Value
+from riskcore.sources.build import SourceVariant
+from riskcore.sources.shared.reach import computed_models
+from riskcore.study.schema.sources import AnySource, Line
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One source of risk. Distances run from its near edge, track or unloading place."""
+
+    given: AnySource
+    """Its keys in the study."""
+    name: str
+    """As the study gives it."""
+    kind: str
+    """The key to its wording."""
+    number: int
+    """Its place among the study's sources, from 1."""
+    is_route: bool
+    """If not, it is a point source."""
+    building_free_m: float
+    """To where buildings may stand."""
+    people_free_m: float
+    """To where anybody stays."""
+    offset_m: float
+    """How far it lies behind the first source."""
+    width_m: float
+    """Edge to edge; 0 if it counts as a line."""
+    span_m: float
+    """From its nearest track or carriageway to its furthest."""
+    is_wide: bool
+    """Whether half its accidents are placed in its middle."""
+    to_buildings_m: float
+    """To the plan's nearest buildings, as drawn if they are."""
+    steps: dict[str, Value]
+    """The figures between its traffic and its accidents. Empty if it has no goods by class."""
+    goods: list[GoodsClass]
+    """Its dangerous goods, by class."""
+    trees: list[EventTree]
+    """From an accident to the scenarios."""
+    parts: list[Part]
+    """The ways to its scenarios, before the traffic is spread over tracks or carriageways."""
+    models: list[str]
+    """The physical models that give its reaches, named as a road's scenarios."""
+
+
+def sources_of(variant: Variant) -> list[Source]:
+    """The variant's sources, in the study's order."""
+    return [_source(variant, built, number) for number, built in enumerate(variant.sources, 1)]
+
+
+def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
+    given = built.spec
+    route = variant.routes[given.name]
+    return Source(
+        given=given,
+        name=given.name,
+        kind=given.kind,
+        number=number,
+        is_route=isinstance(given, Line),
+        building_free_m=route.building_free_m,
+        people_free_m=route.people_free_m,
+        offset_m=route.offset_m,
+        width_m=route.width_m,
+        span_m=route.span_m,
+        is_wide=len(built.route.lanes) > 1,
+        to_buildings_m=variant.to_buildings_m(route),
+        steps=built.frequencies.steps,
+        goods=built.frequencies.goods,
+        trees=built.frequencies.trees,
+        parts=[part_of(scenario) for scenario in built.scenarios],
+        models=computed_models(given, built.scenarios),
+    )
