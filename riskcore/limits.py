@@ -2,6 +2,8 @@
 
 import os
 
+from riskcore.method import bounds
+
 KIB = 1024
 MIB = 1024 * KIB
 
@@ -30,8 +32,8 @@ MEASURES = 40
 BANDS = 100
 BLOCKS = 200
 DRAWS = 20_000
-REACH_M = 10_000
-FATALITIES = 200_000
+REACH_M = bounds.REACH_M
+FATALITIES = bounds.FATALITIES
 SIZE = 50
 """Of all the work together, as `analysis.size` counts it."""
 IMAGE_PIXELS = 60_000_000

@@ -13,7 +13,6 @@ from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.method.frequency.explosives import RATES, crash_tree, fire_tree
 from riskcore.method.types.distributions import Distribution, FloatArray, Value
 from riskcore.study import edits
-from riskcore.words import word
 from tools.pages import ROOT
 
 REPORTS = ROOT / "reports"
@@ -60,8 +59,9 @@ def class_1_draws(draws: int = 20_000) -> tuple[dict[str, FloatArray], dict[str,
     ):
         for path in tree.paths():
             if path.outcome:
-                how = "impact" if word("branch.impact") in path.labels else cause
-                ways[f"{how}, {path.labels[0]}"] = path.probability
+                how = "impact" if "impact" in path.keys else cause
+                vehicle = "EX/II" if "ex2" in path.keys else "EX/III"
+                ways[f"{how}, {vehicle}"] = path.probability
     ways["crash"] = sum(p for name, p in ways.items() if not name.startswith("other"))
     ways["other fire"] = ways["other fire, EX/II"] + ways["other fire, EX/III"]
     return samples, ways

@@ -24,7 +24,6 @@ GOODS_CLASSES = (
     *("1", "1.1", "1.2", "1.3", "1.4", "1.5", "1.6", "2.1", "2.2", "2.3", "3"),
     *("4", "4.1", "4.2", "4.3", "5", "5.1", "5.2", "6", "6.1", "6.2", "7", "8", "9", "other"),
 )
-_COUNTS_AS = {"1.1": "1", "1.2": "1", "1.3": "1", "1.5": "1", "5.1": "5", "5.2": "5", "6.1": "6"}
 COMPASS = (
     *("N", "NNO", "NO", "ONO", "O", "OSO", "SO", "SSO"),
     *("S", "SSV", "SV", "VSV", "V", "VNV", "NV", "NNV"),
@@ -143,11 +142,6 @@ def goods_class(written: Any, whole_class_2: bool = False) -> str:
     if text not in GOODS_CLASSES:
         raise ValueError(f"{written!r} is no class of goods. Use {', '.join(GOODS_CLASSES)}.")
     return text
-
-
-def counts_as(name: str) -> str:
-    """The class whose scenarios a class or a division of goods follows."""
-    return _COUNTS_AS.get(name, name)
 
 
 def compass_point(written: Any) -> str:

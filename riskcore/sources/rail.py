@@ -24,6 +24,7 @@ from riskcore.sources.shared.goods import (
     own_reach,
     scenario_of,
 )
+from riskcore.sources.shared.labels import labelled
 from riskcore.sources.shared.reach import (
     ROLES,
     PhysicalReach,
@@ -56,7 +57,7 @@ def _frequencies(rail: Rail, path: str, ledger: Ledger) -> Frequencies:
     shares = {"release": ledger.factor("rail.release")} if set(classes) - {"1"} else {}
     divisor = ledger.value("rail.gas_release_divisor") if {"2.1", "2.3"} & set(classes) else 1.0
     shares |= {n: ledger.factor(f"rail.share.{n}") for c in classes for n in OUTCOMES[c]}
-    return rail_frequencies(freight, share, wagons, goods, shares, divisor)
+    return labelled(rail_frequencies(freight, share, wagons, goods, shares, divisor))
 
 
 def _goods(

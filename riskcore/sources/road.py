@@ -22,6 +22,7 @@ from riskcore.sources.shared.goods import (
     own_reach,
     scenario_of,
 )
+from riskcore.sources.shared.labels import labelled
 from riskcore.sources.shared.reach import (
     PhysicalReach,
     by_substance,
@@ -50,6 +51,7 @@ def road_scenarios(
         ledger.value("road.gas_release_divisor") if {"2.1", "2.3"} & set(classes) else 1.0,
         _class_1(road, path, ledger) if "1" in classes else None,
     )
+    frequencies = labelled(frequencies)
     physical = PhysicalReach(road.name, ledger, on_road=True)
     scenarios = [s for of in in_order(frequencies) for s in _scenarios(road, path, physical, of)]
     warn_of_idle_choices(road, path, ledger, scenarios)

@@ -8,8 +8,9 @@ from riskcore.errors import Location
 from riskcore.inputs.data import names_under
 from riskcore.inputs.goods import Dated
 from riskcore.inputs.validation import Problem
+from riskcore.method.frequency.goods import counts_as
 from riskcore.method.types.distributions import mean_of
-from riskcore.read.spelling import counts_as, suggestion
+from riskcore.read.spelling import suggestion
 from riskcore.study.schema.measures import (
     AnyMeasure,
     BuildingFree,

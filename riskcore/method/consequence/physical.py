@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from riskcore import limits
+from riskcore.method.bounds import REACH_M
 from riskcore.method.consequence import blast, evaporation, fire, release
 from riskcore.method.consequence.dense import DensePlume
 from riskcore.method.consequence.dispersion import Atmosphere, Plume, buoyancy_length_m
@@ -261,5 +261,5 @@ def computed_reach(
     except ArithmeticError:
         raise ModelError("the model has no solution. Check the values and their units.") from None
     distance_m = np.concatenate([np.broadcast_to(reach, points) for reach in reaches])
-    reach = Reach.of_samples(np.minimum(distance_m, limits.REACH_M), np.repeat(shares, points))
+    reach = Reach.of_samples(np.minimum(distance_m, REACH_M), np.repeat(shares, points))
     return Computed(reach, tuple(accidents.read), accidents.spans)

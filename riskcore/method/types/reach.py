@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from riskcore import limits
+from riskcore.method.bounds import REACH_M
 from riskcore.method.types.distributions import TABLES, Distribution, FloatArray, Uncertain
 
 # Even steps through the body, and steps that shrink towards the ends: F/N is decided in the tail.
@@ -94,7 +94,7 @@ def _scaled(reach: Reach, factor: float) -> Reach:
 
 
 @lru_cache(maxsize=512)
-def reach_of(value: Uncertain, cap_m: float = limits.REACH_M) -> Reach:
+def reach_of(value: Uncertain, cap_m: float = REACH_M) -> Reach:
     """A fixed reach or a study's distribution. What lies past `cap_m` is placed there."""
     if not isinstance(value, Distribution):
         p, r = np.array([0.0, 1.0]), np.array([value, value], float)

@@ -25,8 +25,11 @@ class Factor:
 
     key: str
     label: str
+    """Words for the report. The method leaves them empty, with the unit, in those that it makes."""
     value: Value
     unit: str = ""
+    branch: str = ""
+    """Where it is what a fork's other branches leave, the key of its branch."""
 
 
 def product(factors: Iterable[Factor]) -> Value:
