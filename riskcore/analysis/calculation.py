@@ -5,16 +5,17 @@ from contextlib import contextmanager
 from functools import cached_property, wraps
 from typing import TypeVar
 
-from riskcore.analysis import advice, appraisal, notes, screening, sensitivity, uncertainty
-from riskcore.analysis.caveats import caveats_of
+from riskcore.analysis import advice, appraisal, screening, sensitivity, uncertainty
 from riskcore.analysis.decision.candidates import proposal
 from riskcore.analysis.decision.outcome import Decision, decide
+from riskcore.analysis.findings import doubts, gaps, to_do
 from riskcore.analysis.size import require_calculable
 from riskcore.analysis.variant.guidance import Guidance, behind_the_decision, gather_guidance
 from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.analysis.variant.variant import Variant, build_variant, with_measures
 from riskcore.errors import OutOfRangeError, StudyError
-from riskcore.inputs.ledger import Entry, Note
+from riskcore.findings import Finding, select, weightiest_first
+from riskcore.inputs.ledger import Entry
 from riskcore.method.risk.simulation import Simulated, simulate
 from riskcore.method.risk.societal import require_within_limit
 from riskcore.method.risk.strips import Strips
@@ -130,7 +131,8 @@ class Calculation:
     def decision(self) -> Decision:
         rules = None if self._proposal is None else [rule for _, rule in self._proposal]
         tolerable_m = self.advice[1].societal_tolerable_from_m
-        found = self.effects, rules, self.inventory, self.caveats, tolerable_m
+        tasks = list(to_do.tasks(self.study, self.final, self.measures, self.findings))
+        found = self.effects, rules, self.inventory, tasks, tolerable_m
         return decide(self.study, self.base, self.final, self.guidance, *found)
 
     @_result
@@ -198,42 +200,59 @@ class Calculation:
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
     @_result
-    def caveats(self) -> list[Note]:
-        """The warnings that stand beside the verdict, since the study is too thin for it."""
-        return list(caveats_of(self.base))
+    def _findings_of_input(self) -> list[Finding]:
+        return [
+            *self.base.inputs.notes,
+            *doubts.of_measures(self.study.spec, self.effects, bool(self.base.people)),
+            *doubts.of_inventory(self.inventory),
+        ]
 
     @_result
-    def notes(self) -> list[Note]:
-        variants = [variant for case in self.cases.values() for variant in (case.base, case.final)]
-        used = {key for variant in variants for key in variant.inputs.used}
-        spec = self.study.spec
-        used |= {entry.key for entry in self._inputs(set())}
-        if spec.overrides.keys() - used:  # Only then is a case's decision worked out.
-            used |= {entry.key for entry in self.inputs_used}
-        own = [
-            *self.base.inputs.notes,
-            *notes.of_measures(spec, self.effects, bool(self.base.people)),
-            *notes.of_inventory(self.inventory),
-            *notes.of_unused(spec, used),
-            *notes.of_people(spec, self.base),
-            *notes.of_map(self.base),
-            *notes.of_counting(self.base, self.final),
-            *self.caveats,
-        ]
-        own = list(dict.fromkeys(own))
-        return own + [
-            Note(note.code, f"case {name}: {note.message}", {**note.about, "case": name})
-            for name, case in self.cases.items()
-            for note in case.notes
-            if note not in own
-            and note.code != "inapplicable"
-            and not self._for_another_case(note, case)
+    def _findings_of_results(self) -> list[Finding]:
+        return [
+            *doubts.of_people(self.study.spec, self.base),
+            *doubts.of_map(self.base),
+            *doubts.of_counting(self.base, self.final),
+            *gaps.of_study(self.base),
         ]
 
-    def _for_another_case(self, note: Note, case: "Calculation") -> bool:
+    @property
+    def findings(self) -> list[Finding]:
+        """All that is found before the decision, which is made in view of it."""
+        return self._findings_of_input + self._findings_of_results
+
+    @_result
+    def caveats(self) -> list[Finding]:
+        """The findings that stand beside the verdict, since the study is too thin for it."""
+        return weightiest_first(select("caveats", self.findings))
+
+    @_result
+    def notes(self) -> list[Finding]:
+        """The warnings: the study's own, each once, and then those that only a case has."""
+        found = [*self._findings_of_input, *self._unused(), *self._findings_of_results]
+        own = list(dict.fromkeys(select("warnings", found)))
+        return own + [
+            finding.of_case(name)
+            for name, case in self.cases.items()
+            for finding in case.notes
+            if finding not in own
+            and finding.code != "inapplicable"
+            and not self._for_another_case(finding, case)
+        ]
+
+    def _unused(self) -> Iterator[Finding]:
+        """The settings that nothing has read, neither the decision nor any case."""
+        variants = [variant for case in self.cases.values() for variant in (case.base, case.final)]
+        used = {key for variant in variants for key in variant.inputs.used}
+        used |= {entry.key for entry in self._inputs(set())}
+        if self.study.spec.overrides.keys() - used:  # Only then is a case's decision worked out.
+            used |= {entry.key for entry in self.inputs_used}
+        return doubts.of_unused(self.study.spec, used)
+
+    def _for_another_case(self, finding: Finding, case: "Calculation") -> bool:
         """A setting of the study's own need not be used by every case."""
-        section = note.about.get("key", "").split(".")[0].split("[")[0]
-        return note.code == "unused" and getattr(self.study.spec, section, 0) == getattr(
+        section = finding.about.get("key", "").split(".")[0].split("[")[0]
+        return finding.code == "unused" and getattr(self.study.spec, section, 0) == getattr(
             case.study.spec, section, 1
         )
 

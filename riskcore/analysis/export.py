@@ -13,6 +13,7 @@ from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.analysis.variant.variant import Variant
+from riskcore.findings import Finding
 from riskcore.method.risk.simulation import Simulated
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Scenario
@@ -196,6 +197,16 @@ def measures(effects: list[Effect]) -> list[Data]:
     ]
 
 
+def _task(finding: Finding) -> Data:
+    task = {
+        "code": finding.code,
+        "text": finding.text,
+        "name": finding.name,
+        "measure": finding.measure,
+    }
+    return {key: value for key, value in task.items() if value is not None}
+
+
 def decision(made: Decision) -> Data:
     def weighed(row: Weighed) -> Data:
         effect = row.effect.model if row.effect and row.effect.credit == "calculated" else None
@@ -206,10 +217,10 @@ def decision(made: Decision) -> Data:
             "expected_fatalities_per_year": effect and effect.expected_per_year,
         }
 
-    data = asdict(replace(made, measures=[]))
+    data = asdict(replace(made, measures=[], to_do=[]))
     data["measures"] = [weighed(row) for row in made.measures]
     data["provisions"] = [each.pop("values") | each for each in data["provisions"]]
-    data["to_do"] = [{k: v for k, v in task.items() if v is not None} for task in data["to_do"]]
+    data["to_do"] = [_task(finding) for finding in made.to_do]
     for key in ("building_free_m", "outdoor_stay_from_m"):
         data[key] = [{"source": name, "distance_m": m} for name, m in data[key].items()]
     return data

@@ -152,8 +152,8 @@ def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
 
             check_own_text(loaded, allow_templates, _tell)
         lines = [f"  {name}: {text}." for name, text in loaded.folder.understood.items()]
-        for remark in loaded.site.reading.remarks if loaded.site else ():
-            _tell(f"warning: {remark.message}")
+        for finding in loaded.site.reading.findings if loaded.site else ():
+            _tell(f"warning: {finding.message}")
         return "\n".join([*lines, f"{loaded.path}: no faults."])
 
     _each([study], work, 1)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from riskcore.findings import Finding
 from riskcore.inputs.data import defaults
 from riskcore.inputs.fields import Section, bounds_of
 from riskcore.inputs.sourced import reason_for
@@ -36,22 +37,13 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Note:
-    """A warning. The report words it in Swedish from `code` and `about`."""
-
-    code: str
-    message: str
-    about: dict[str, Any] = field(default_factory=dict, compare=False)
-
-
-@dataclass(frozen=True)
 class Inputs:
     """The record of what was read."""
 
     used: dict[str, Entry] = field(default_factory=dict)
     variable: dict[str, Entry] = field(default_factory=dict)
     """The inputs that draws act on. Any other distribution is variation, not uncertainty."""
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
 
 
 Vary = Callable[[Entry], Value]
@@ -123,6 +115,8 @@ class Ledger:
     def value(self, entry: Entry | str) -> Value:
         return self.factor(entry).value
 
-    def warn(self, code: str, message: str, **about: Any) -> None:
-        if (note := Note(code, message, about)) not in self.record.notes:
-            self.record.notes.append(note)
+    def warn(self, code: str, **about: Any) -> None:
+        """Records a finding, once. `templates/findings.toml` words `code` from `about`."""
+        finding = Finding(code, about)
+        if finding not in self.record.notes:
+            self.record.notes.append(finding)

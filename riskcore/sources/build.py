@@ -61,12 +61,11 @@ def build_source(index: int, ledger: Ledger, measures: Sequence[AnyMeasure] = ()
         if source.width_m > ledger.take("road.wide_from_m"):
             route = replace(route, lanes=((0.0, 0.5), (source.width_m / 2, 0.5)))
     if frequencies.steps and not frequencies.occurrences:
-        message = f"{source.name}: none of its goods is of a class that is calculated."
-        ledger.warn("nothing_counted", message, source=source.name)
+        ledger.warn("nothing_counted", source=source.name)
     for name in source.scenario_reach_m:
         if all(scenario.id != name for scenario in scenarios):
-            message = f"{source.name}: scenario_reach_m.{name} has no effect without such goods."
-            ledger.warn("unused", message, key=f"scenario_reach_m.{name}")
+            key = f"scenario_reach_m.{name}"
+            ledger.warn("unused", key=key, source=source.name, variant="without_goods")
     return SourceVariant(source, route, scenarios, frequencies)
 
 

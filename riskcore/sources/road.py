@@ -72,8 +72,7 @@ def _traffic(road: Road, path: str, ledger: Ledger) -> dict[str, Value]:
         and traffic.year < horizon
         and (traffic.growth_heavy, traffic.growth_heavy_per_year) == (None, None)
     ):
-        message = f"{road.name}: traffic from {traffic.year} has no growth_heavy up to {horizon}."
-        ledger.warn("no_growth", message, source=road.name, year=traffic.year)
+        ledger.warn("no_growth", source=road.name, year=traffic.year, horizon=horizon)
     aadt, heavy_share = given("aadt"), given("heavy_share")
     heavy, light = (
         given(name) * growth(traffic, f"{name}_per_year", f"{path}.traffic", road.name, ledger)
@@ -112,10 +111,7 @@ def _rate(road: Road, path: str, ledger: Ledger) -> Entry:
 def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list[GoodsClass]:
     goods, path = road.goods, f"{path}.goods"
     if goods == "unknown":
-        message = (
-            f"{road.name}: the goods are not surveyed, so their amount and classes are assumed."
-        )
-        ledger.warn("goods_unknown", message, source=road.name)
+        ledger.warn("goods_unknown", source=road.name)
         per_year = 365 * trucks_per_day * ledger.value("road.unknown.share_of_heavy")
         mix = carried(default_mix("road.unknown.mix", ledger), ledger)
         return by_class(mix, formulas.SHARES, per_year, shares=True)

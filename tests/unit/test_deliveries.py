@@ -131,7 +131,7 @@ def roads(tmp_path):
 def test_where_picks_the_links(tmp_path, roads, where, length_m, warned):
     site = study(tmp_path, {"sources.0.line": {"file": "vl.shp", "where": where}}).site
     assert site.lines["Provsträcka"].length == approx(length_m)
-    assert [remark.code for remark in site.reading.remarks] == warned
+    assert [finding.code for finding in site.reading.findings] == warned
 
 
 @pytest.mark.parametrize(
@@ -293,7 +293,7 @@ def test_a_zero_for_an_empty_cell_does_not_hide_people(tmp_path, columns, people
     write_layer(tmp_path / "hus.shp", [placed(HOUSE)], columns)
     site = study(tmp_path, {"map.buildings": "hus.shp"}).site
     assert site.areas.people.ravel() == approx(people)
-    assert [remark.code for remark in site.reading.remarks] == ["zero_as_empty"] * all(people)
+    assert [finding.code for finding in site.reading.findings] == ["zero_as_empty"] * all(people)
 
 
 def by_purpose(folder, name, attribute="ANDAMAL_1T", **more):

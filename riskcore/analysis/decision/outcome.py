@@ -10,12 +10,11 @@ from riskcore.analysis.decision import candidates, distances, guideline, margin,
 from riskcore.analysis.decision.guideline import Compared
 from riskcore.analysis.decision.margin import Assumption, Margin
 from riskcore.analysis.decision.provisions import Agreement, Provision
-from riskcore.analysis.decision.to_do import Task, tasks
 from riskcore.analysis.decision.uses import PlannedUse, planned_uses
 from riskcore.analysis.screening import Screened
 from riskcore.analysis.variant.guidance import Guidance
 from riskcore.analysis.variant.variant import Variant
-from riskcore.inputs.ledger import Note
+from riskcore.findings import Finding
 from riskcore.method.risk.criteria import Zone
 from riskcore.method.types.scenario import covered
 from riskcore.study.load import Study
@@ -92,7 +91,7 @@ class Decision:
     measures: list[candidates.Weighed]
     provisions: list[Provision]
     agreements: list[Agreement]
-    to_do: list[Task]
+    to_do: list[Finding]
     advised: list[Advised]
     margin: Margin
     hangs_on: list[Assumption]
@@ -107,14 +106,14 @@ def decide(
     effects: Sequence[Effect],
     rules: Sequence[str] | None,
     inventory: Sequence[Screened],
-    caveats: Sequence[Note],
+    tasks: Sequence[Finding],
     tolerable_from_m: float | None,
 ) -> Decision:
     """`rules` has the rule behind each measure, where the measures are a proposal."""
     spec, chosen = study.spec, [effect.measure for effect in effects]
     taken = [effect.measure for effect in effects if effect.credit != "inapplicable"]
     weighed = candidates.weigh(base, final, guidance, effects, rules, spec.rejected_measures)
-    to_do = list(tasks(study, final, chosen, weighed, inventory, caveats))
+    to_do = [*_open_measures(final, weighed), *tasks]
 
     free_m = distances.building_free_m(final, guidance.screening_m)
     zones = distances.zone_starts(base, final, bool(taken), free_m)
@@ -173,6 +172,17 @@ def decide(
     )
 
 
+def _open_measures(final: Variant, weighed: Sequence[candidates.Weighed]) -> list[Finding]:
+    """In the ALARP zone, each measure that is neither chosen nor rejected is a thing to do."""
+    if final.verdict.overall != "alarp":
+        return []
+    return [
+        Finding("open_measure", {"measure": candidates.as_entry(row.measure)})
+        for row in weighed
+        if row.status == "open"
+    ]
+
+
 def _behind_barrier(final: Variant, source: str, method: dict[str, float]) -> bool:
     """Whether a barrier along the whole plan has room to keep a pool from the facades."""
     route = final.routes[source]
@@ -188,7 +198,7 @@ def _behind_barrier(final: Variant, source: str, method: dict[str, float]) -> bo
 
 
 def _of_the_whole(
-    base: Variant, final: Variant, to_do: list[Task], judgements: set[str]
+    base: Variant, final: Variant, to_do: list[Finding], judgements: set[str]
 ) -> set[str]:
     holds = {
         "individual_over": final.verdict.individual == "intolerable",
@@ -209,7 +219,7 @@ def _judge(
     drawn: PlannedUse,
     terms: provisions.Terms,
     radiated_m: distances.BySource,
-    to_do: list[Task],
+    to_do: list[Finding],
     judgements: set[str],
 ) -> JudgedUse:
     """Zone A has no lasting stay, so societal risk does not bear on it."""

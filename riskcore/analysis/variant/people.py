@@ -52,12 +52,8 @@ def _strips(ledger: Ledger, site: "Site | None") -> Strips | None:
         strip = replace(strip, from_m=band.from_m, to_m=band.to_m, side=band.side)
         bands.append(replace(strip, new=bool(band.new), unmarked=band.new is None))
         if band.side != "opposite" and band.from_m < ledger.spec.sources[0].building_free_m:
-            message = (
-                f"population.bands[{index}] starts within the building-free distance; its people "
-                "count where they are."
-            )
             # `new` says, to a copied template, that the part within it is left out.
-            ledger.warn("band_inside", message, name=name, new=False)
+            ledger.warn("band_inside", name=name, new=False, index=index)
     presumed = site.presumes_new if site else ledger.spec.presumes_new
     return Strips(
         even, verge, tuple(bands), not presumed, presumed and not (site and site.has_plan)

@@ -9,7 +9,8 @@ from riskcore.analysis.view.cases import Case, cases_of
 from riskcore.analysis.view.decision import ShownDecision, shown_decision
 from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.sources import Source
-from riskcore.inputs.ledger import Entry, Note
+from riskcore.findings import Finding
+from riskcore.inputs.ledger import Entry
 from riskcore.method.risk.criteria import Criteria
 from riskcore.study.schema.root import Spec
 
@@ -92,6 +93,6 @@ class View:
         return self._calculation.inputs_used
 
     @property
-    def caveats(self) -> list[Note]:
+    def caveats(self) -> list[Finding]:
         """The warnings that stand beside the verdict."""
         return self._calculation.caveats

@@ -32,12 +32,6 @@ class Course:
         return stated_m if stated_m >= self.apart_m + _LANE_M else stated_m + self.apart_m
 
 
-class Remark(NamedTuple):
-    code: str
-    message: str
-    about: dict[str, Any]
-
-
 class ByPurpose(NamedTuple):
     """The buildings of one layer that got their people from one purpose."""
 
@@ -55,12 +49,10 @@ class Reading:
     purposes: list[ByPurpose] = field(default_factory=list)
     windows_m: dict[str, float] = field(default_factory=dict)
     """How far from the plan each large file was read."""
-    remarks: list[Remark] = field(default_factory=list)
+    findings: list[Any] = field(default_factory=list)
+    """The `Finding`s that the files gave cause for. The method only carries them."""
     mended: set[str] = field(default_factory=set)
     """What release 0.1.0 read in another way."""
-
-    def remark(self, code: str, message: str, **about: Any) -> None:
-        self.remarks.append(Remark(code, message, about))
 
     def width_m(self, source: str, stated_m: float) -> float:
         return self.courses[source].width_m(stated_m) if source in self.courses else stated_m

@@ -15,7 +15,7 @@ from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.analysis.variant.scenario_rows import ScenarioRow
 from riskcore.analysis.variant.variant import Variant, Verdict
-from riskcore.inputs.ledger import Note
+from riskcore.findings import Finding, select
 from riskcore.method.risk.criteria import ZONES
 from riskcore.method.types.scenario import Route
 from riskcore.study.schema.measures import BuildingMeasure
@@ -104,9 +104,9 @@ def under_from_m(variant: Variant, line: str) -> float:
     return next(iter(distances.under_from_m(variant, level).values()))
 
 
-def reservations(notes: Iterable[Note]) -> list[Note]:
+def reservations(notes: Iterable[Finding]) -> list[Finding]:
     """The warnings that no chapter has words of its own for."""
-    return [n for n in notes if n.code not in ("unsupported", "inapplicable", "not_calculated")]
+    return select("reservations", notes)
 
 
 # Chapters that were copied from release 0.1.0 call the rest.

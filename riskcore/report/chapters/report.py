@@ -13,7 +13,14 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from jinja2 import FileSystemLoader, MemcachedBytecodeCache, StrictUndefined, TemplateError
+from jinja2 import (
+    ChoiceLoader,
+    DictLoader,
+    FileSystemLoader,
+    MemcachedBytecodeCache,
+    StrictUndefined,
+    TemplateError,
+)
 from jinja2.ext import Extension
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -24,6 +31,7 @@ from riskcore.analysis.export import to_json
 from riskcore.assessment import Assessment
 from riskcore.compat import own_templates as copied
 from riskcore.errors import Fault, RunError, StudyError
+from riskcore.findings import swedish_templates
 from riskcore.read.files import read_text
 from riskcore.report.chapters import context
 from riskcore.report.chapters.images import copy_image
@@ -98,7 +106,9 @@ class Report:
         """The figure files of each chapter, with the one being written last."""
         (self.folder / "figures").mkdir(parents=True, exist_ok=True)
         self._jinja = SandboxedEnvironment(
-            loader=FileSystemLoader(TEMPLATES / "chapters"),
+            loader=ChoiceLoader(
+                [FileSystemLoader(TEMPLATES / "chapters"), DictLoader(swedish_templates())]
+            ),
             extensions=[_TagLines],
             bytecode_cache=_COMPILED,
             undefined=StrictUndefined,

@@ -33,8 +33,7 @@ def derailments(rail: Rail, kind: str, path: str, ledger: Ledger) -> tuple[Facto
     if trains.derailments_per_train_km is not None:
         return count, days, given("derailments_per_train_km")
     if rail.switches is None:
-        message = f"{rail.name}: switches is not given, so plain track is assumed."
-        ledger.warn("switches_assumed", message, source=rail.name)
+        ledger.warn("switches_assumed", source=rail.name)
     rate = ledger.factor(f"rail.derailments_{'switches' if rail.switches else 'plain'}")
     ratio = (ledger.factor("rail.passenger_ratio"),) if kind == "passenger" else ()
     return count, days, rate, *ratio

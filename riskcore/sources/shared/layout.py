@@ -72,11 +72,7 @@ def _at_height(
             for s, scaled in zip(scenarios, grounded, strict=True)
         ]
     elif above_m > 0 and any(grounded):
-        message = (
-            f"{source.name} lies above the plan, so spills and derailed trains may get further "
-            "than on flat ground, as which it is counted. Give height.reach_factor with a reason."
-        )
-        ledger.warn("slopes_towards_plan", message, source=source.name)
+        ledger.warn("slopes_towards_plan", source=source.name)
     if (
         any(map(is_spill, scenarios))
         and above_m < 0

@@ -63,17 +63,13 @@ def warn_of_idle_choices(
     """The terrain and a choice of substance act only on a computed reach."""
     clouds = any(scenario.id in GAS_CLOUDS for scenario in scenarios)
     if clouds and ledger.spec.terrain == "open" and source.reach == "published":
-        message = (
-            f"{source.name}: terrain: open leaves published reach as it is. Set reach: physical."
-        )
-        ledger.warn("terrain_idle", message, source=source.name)
+        ledger.warn("terrain_idle", source=source.name)
     used = {ROLES.get(model) for model in computed_models(source, scenarios)}
     for role, choice in source.substances:
         chosen = choice != type(source.substances).model_fields[role].default
         if chosen and role not in used:
             key = f"{path}.substances.{role}"
-            message = f"{key} has no effect without such goods and reach: physical."
-            ledger.warn("unused", message, key=key)
+            ledger.warn("unused", key=key, variant="without_physical_reach")
 
 
 def published_reach(scenario: str, ledger: Ledger) -> Reach:
@@ -154,10 +150,8 @@ class PhysicalReach:
         light = quantity == "gas_to_air_molar_mass" and found < 1 and model in GAS_CLOUDS
         self.ledger.warn(
             "outside_validity",
-            f"{self.source}, {model}: {quantity} is {found:.3g}, outside the model's "
-            f"range of {low:g} to {high:g}."
-            + " Give the gas a boiling_point_k, so that its cloud counts as dense."
-            * light,
+            variant="light_gas" if light else None,
+            model=model,
             source=self.source,
             scenario=scenario,
             quantity=quantity,

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from riskcore import limits
+from riskcore.findings import Finding
 from riskcore.inputs.map import PeopleLayer
 from riskcore.inputs.uses import use_letters, zone_of
 from riskcore.method.types.distributions import FloatArray
@@ -115,11 +116,8 @@ def _each_once(found: Features, file: str, reading: Reading) -> Features:
     for place, outline in enumerate(outlines(found.shapes)):
         first.setdefault((outline, *(as_text(column[place]) for column in read)), place)
     if twice := np.delete(found.rows, list(first.values())).tolist():
-        message = (
-            f"{file}: {len(twice)} of the polygons repeat another, first feature {twice[0] + 1}, "
-            "and count once. If they are storeys of one house, give them different names."
-        )
-        reading.remark("repeated_polygons", message, file=file, count=len(twice))
+        about = {"file": file, "count": len(twice), "first": twice[0] + 1}
+        reading.findings.append(Finding("repeated_polygons", about))
         reading.mended.add("repeated_polygons")
     return found.only(list(first.values()))
 
@@ -132,11 +130,7 @@ def _share_of_cell(found: Features, file: str, reading: Reading) -> FloatArray:
     sizes = (re.fullmatch(r"([1-9]\d+) ?m?", as_text(side)) for side in sides)
     share = shapely.area(found.shapes) / np.array([int(s[1]) if s else np.nan for s in sizes]) ** 2
     if clipped := int(np.sum(share < 0.99)):
-        message = (
-            f"{file}: {clipped} of the cells are clipped, and keep only that share of beftotalt. "
-            "If it is shared out already, delete the attribute rutstorl."
-        )
-        reading.remark("clipped_cells", message, file=file, count=clipped)
+        reading.findings.append(Finding("clipped_cells", {"file": file, "count": clipped}))
         reading.mended.add("clipped_cells")
     return np.where(share < 0.99, share, 1.0)
 
@@ -158,12 +152,8 @@ def _per_m2(found: Features, layer: PeopleLayer, area_m2: FloatArray, reading: R
     own[:, unfilled[2]] = np.nan
     own[1] = np.where(np.isnan(own[1]) | unfilled[1], night_density, own[1])
     if (zeros := found.rows[np.any(unfilled, axis=0)]).size:
-        message = (
-            f"{layer.file}: {zeros.size} of the polygons, first feature {zeros[0] + 1}, have 0 "
-            "people in one attribute and more in another, which is the one that counts. If nobody "
-            "is there, write 0 in both."
-        )
-        reading.remark("zero_as_empty", message, file=layer.file, count=zeros.size)
+        about = {"file": layer.file, "count": zeros.size, "first": int(zeros[0]) + 1}
+        reading.findings.append(Finding("zero_as_empty", about))
         reading.mended.add("zero_as_empty")
     per_m2 = np.where(np.isnan(own), always, own)
     if layer.purposes:

@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
+from riskcore.findings import Finding
 from riskcore.inputs.map import Layer, PeopleLayer
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.reading import Course, Reading
@@ -193,11 +194,9 @@ def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
     if found.within_m:
         reading.windows_m[layer.file] = min(found.within_m, reading.windows_m.get(layer.file, 1e9))
     if found.missed:
-        message = (
-            f"{layer.file}: where leaves out features that have the value in {found.missed}. "
-            f"Write {found.missed.rstrip('0123456789')}* as the name to take them too."
-        )
-        reading.remark("missed_links", message, file=layer.file, attribute=found.missed)
+        stem = found.missed.rstrip("0123456789")
+        about = {"file": layer.file, "attribute": found.missed, "stem": stem}
+        reading.findings.append(Finding("missed_links", about))
 
 
 def _note_shared_outlines(areas: Areas, reading: Reading) -> None:
@@ -205,11 +204,8 @@ def _note_shared_outlines(areas: Areas, reading: Reading) -> None:
     first: dict[bytes, int] = {}
     keys = outlines(areas.shapes[rows])
     if again := [r for r, key in zip(rows, keys, strict=True) if first.setdefault(key, r) != r]:
-        message = (
-            f"{len(again)} of the buildings have the outline of another, first "
-            f"{areas.names[again[0]]}, and their people add up. Delete one if they are the same."
-        )
-        reading.remark("shared_outlines", message, count=len(again))
+        about = {"count": len(again), "first": areas.names[again[0]]}
+        reading.findings.append(Finding("shared_outlines", about))
 
 
 def _course(
@@ -231,11 +227,8 @@ def _course(
         reading.mended.add("route_once")
     if course.nearer:
         x, y = map(round, course.nearer)
-        message = (
-            f"{source.name}: a link that is left out, at ({x}, {y}), is nearer the plan than the "
-            "route is. If it carries dangerous goods, give it a source of its own."
-        )
-        reading.remark("nearer_link", message, source=source.name, x=x, y=y)
+        about = {"source": source.name, "x": x, "y": y}
+        reading.findings.append(Finding("nearer_link", about))
     width_m = course.width_m(getattr(source, "width_m", 0.0))
     links = f" from {len(found.rows)} links" * (len(found.rows) > 1)
     told = [f"a route of {course.line.length:.0f} m{links}{_window(found)}"]
