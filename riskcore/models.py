@@ -31,25 +31,28 @@ def dense_cloud_ppm(
     >>> bool(0.5 < dense_cloud_ppm(158, 10.67, 57.8, 2.46, 2.3, 286.3, 101.3) / 26_200 < 2)
     True
     """
-    distance = _checked("distance_m", distance_m, zero=True)
-    rate = _checked("rate_kg_s", rate_kg_s, zero=True)
+    distance = _checked("distance_m", distance_m, may_be_zero=True)
+    rate = _checked("rate_kg_s", rate_kg_s, may_be_zero=True)
     molar_mass = _checked("molar_mass_g_mol", molar_mass_g_mol)
     density = _checked("source_density_kg_m3", source_density_kg_m3)
     wind = _checked("wind_m_s", wind_m_s)
-    air = (
-        _checked("air_temperature_k", air_temperature_k),
-        _checked("air_pressure_kpa", air_pressure_kpa),
-    )
-    air_kg_m3 = gas_density_kg_m3(defaults()["air.molar_mass_g_mol"].value, *air)
-    plume = DensePlume(np.where(rate > 0, rate, 1.0), density, wind, air_kg_m3)
+    temperature = _checked("air_temperature_k", air_temperature_k)
+    pressure = _checked("air_pressure_kpa", air_pressure_kpa)
+
+    air_kg_m3 = gas_density_kg_m3(defaults()["air.molar_mass_g_mol"].value, temperature, pressure)
+    # A plume with no flow has no size, so any rate stands in, and its result is set to zero below.
+    leaks = rate > 0
+    plume = DensePlume(np.where(leaks, rate, 1.0), density, wind, air_kg_m3)
     mass_kg_m3 = plume.concentration_kg_m3(distance)
     # The droplets take more room once they have evaporated; the air is what it was.
-    gas, mixed_in = mass_kg_m3 / gas_density_kg_m3(molar_mass, *air), 1 - mass_kg_m3 / density
-    return 1e6 * gas / (gas + mixed_in) * (rate > 0)
+    gas_volume = mass_kg_m3 / gas_density_kg_m3(molar_mass, temperature, pressure)
+    air_volume = 1 - mass_kg_m3 / density
+    return 1e6 * gas_volume / (gas_volume + air_volume) * leaks
 
 
-def _checked(name: str, value: ArrayLike, zero: bool = False) -> FloatArray:
+def _checked(name: str, value: ArrayLike, may_be_zero: bool = False) -> FloatArray:
     array = np.asarray(value, float)
-    if not np.all(np.isfinite(array) & (array >= 0 if zero else array > 0)):
-        raise ValueError(f"{name} must be finite and {'at least' if zero else 'above'} 0.")
+    in_range = array >= 0 if may_be_zero else array > 0
+    if not np.all(np.isfinite(array) & in_range):
+        raise ValueError(f"{name} must be finite and {'at least' if may_be_zero else 'above'} 0.")
     return array

@@ -1,7 +1,12 @@
-"""A continuous plume of dense gas over open ground, by Britter and McQuaid's correlation (1988)."""
+"""A continuous plume of dense gas over open ground, by Britter and McQuaid's correlation (1988).
+
+The correlation gives β = log₁₀(x/D), the scaled distance to each of six volume shares, against α.
+It is known second-hand. Straight lines in logarithms between the six are riskcore's own.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,15 +23,22 @@ CURVES = {
 }
 """Points (α, β) by volume share: the fit in CCPS (1999), read second-hand. β is level outside."""
 
-_NEAR_FIELD, _NEAR_UNTIL = 306, 30
+_NEAR_FIELD = 306
+_NEAR_UNTIL = 30
+"""The correlation's near field: under x/D = 30, the share is 306/(306 + (x/D)²)."""
 _LOG_SHARES = np.log10([_NEAR_FIELD / (_NEAR_FIELD + _NEAR_UNTIL**2), *CURVES])
+"""At the end of the near field, and on each curve."""
 _FAR_POWER = 2
 """Assumed: past the last curve, the share falls with the square of the distance."""
+_LEAST_EXCESS = 1e-30
+"""Keeps α finite, and far below the curves, for a source that is no heavier than the air."""
+_LEAST_GAP = 1e-12
+"""Keeps the slope finite between two curves that both lie at the end of the near field."""
 
 
 @dataclass(frozen=True)
 class DensePlume:
-    """The source is the substance alone, droplets included, and the wind is that at 10 m."""
+    """A steady plume, whose source is the substance alone with its droplets. Wind is at 10 m."""
 
     rate_kg_s: Value
     source_density_kg_m3: Value
@@ -35,13 +47,13 @@ class DensePlume:
 
     @cached_property
     def _length_m(self) -> Value:
-        """D."""
+        """D = √(Q/(ρ₀·u)), the length that distances are scaled by."""
         return np.sqrt(self.rate_kg_s / (self.source_density_kg_m3 * self.wind_m_s))
 
     @cached_property
     def alpha(self) -> Value:
-        """How much the cloud's weight matters against the wind."""
-        excess = np.maximum(self.source_density_kg_m3 / self.air_density_kg_m3 - 1, 1e-30)
+        """α = 0.4·log₁₀(g₀·D/u²): how much the cloud's weight matters against the wind."""
+        excess = np.maximum(self.source_density_kg_m3 / self.air_density_kg_m3 - 1, _LEAST_EXCESS)
         return 0.4 * np.log10(GRAVITY_M_S2 * excess * self._length_m / self.wind_m_s**2)
 
     @cached_property
@@ -52,14 +64,13 @@ class DensePlume:
         return [near, *(np.maximum(beta, near) for beta in curves)]
 
     def concentration_kg_m3(self, distance_m: Value) -> FloatArray:
-        """On the ground, on the centre line."""
+        """The mass per volume on the ground, on the centre line: the share times ρ₀."""
         scaled = distance_m / self._length_m
         beta = np.log10(np.maximum(scaled, _NEAR_UNTIL))
         log_share = _LOG_SHARES[0] - _FAR_POWER * np.maximum(beta - self._betas[-1], 0)
-        for start, end, fall in zip(
-            self._betas, self._betas[1:], np.diff(_LOG_SHARES), strict=False
-        ):
-            log_share += fall * np.clip((beta - start) / np.maximum(end - start, 1e-12), 0, 1)
+        for (start, end), fall in zip(pairwise(self._betas), np.diff(_LOG_SHARES), strict=True):
+            passed = np.clip((beta - start) / np.maximum(end - start, _LEAST_GAP), 0, 1)
+            log_share += fall * passed
         near = _NEAR_FIELD / (_NEAR_FIELD + scaled**2)
         return self.source_density_kg_m3 * np.where(scaled < _NEAR_UNTIL, near, 10**log_share)
 

@@ -1,4 +1,7 @@
-"""A tank that empties: how long its cloud lasts, and what concentration kills in that time."""
+"""A tank that empties: how long its cloud lasts, and what concentration kills in that time.
+
+All of it is riskcore's own. In Briab (2024) a leak lasts for the whole exposure.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,6 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from riskcore.method.types.distributions import FloatArray, Value
+
+_SLIGHTLY_LONGER = 1.01
+"""A leak that lasts this much longer shows whether the reach grows as the leak slows."""
+_TRIES_PER_HALVING = 4
+"""Of the duration, in the search for the worst leak."""
+_LOW_EXPONENT = 2
+_TRIES_PER_HALVING_IF_LOW = 16
+"""A low exponent puts the worst leak on a corner of the dense model's curves."""
 
 
 class Leak(NamedTuple):
@@ -16,7 +27,9 @@ class Leak(NamedTuple):
 
 
 def leak_from(amount_kg: Value, hole_kg_s: Value, shortest_s: Value) -> Leak:
-    """A tank that would empty faster than `shortest_s` takes that long: a plume is no puff.
+    """The leak that empties a tank through a hole.
+
+    A tank that would empty faster than `shortest_s` takes that long: a plume is no puff.
 
     >>> [float(value) for value in leak_from(600, 100, 30)]
     [20.0, 30.0]
@@ -29,11 +42,13 @@ class Dose(NamedTuple):
     """Equal Cⁿ·t is equally lethal, as in a probit function. Nobody stays past `exposure_s`."""
 
     concentration_kg_m3: Value
+    """What kills half of those who stay for `exposure_s`."""
     exposure_s: float
     exponent: Value
 
     def lethal_kg_m3(self, duration_s: Value) -> Value:
-        """
+        """The concentration that kills in a cloud that lasts so long: C·(exposure/t)^(1/n).
+
         >>> float(Dose(0.001, 1800, 2).lethal_kg_m3(450))
         0.002
         """
@@ -49,19 +64,22 @@ def dose_reach_m(reach_m: Callable[[Value, Value], Value], leak: Leak, dose: Dos
     """
 
     def lasting_m(at_least_s: Value) -> Value:
+        """The reach if the same mass leaks for at least so long."""
         duration_s = np.maximum(leak.duration_s, at_least_s)
         rate_kg_s = leak.rate_kg_s * (leak.duration_s / duration_s)
         return reach_m(rate_kg_s, dose.lethal_kg_m3(duration_s))
 
     def slower_m(per_halving: int) -> list[Value]:
+        """The reaches of leaks that last from the whole exposure down to the shortest one."""
         halvings = np.log2(dose.exposure_s / np.min(leak.duration_s))
         return [lasting_m(dose.exposure_s / 2**h) for h in np.arange(0, halvings, 1 / per_halving)]
 
     own_m = np.asarray(lasting_m(0.0))
     if np.min(leak.duration_s) >= dose.exposure_s:
         return own_m
-    if all(np.all(each <= own_m) for each in (lasting_m(1.01 * leak.duration_s), *slower_m(1))):
+    coarse_m = [lasting_m(_SLIGHTLY_LONGER * leak.duration_s), *slower_m(1)]
+    if all(np.all(each <= own_m) for each in coarse_m):
         return own_m
-    # A low exponent puts the worst leak on a corner of the dense model's curves.
-    finer_m = slower_m(16 if np.min(dose.exponent) < 2 else 4)
+    is_low = np.min(dose.exponent) < _LOW_EXPONENT
+    finer_m = slower_m(_TRIES_PER_HALVING_IF_LOW if is_low else _TRIES_PER_HALVING)
     return np.maximum(own_m, np.array(finer_m).max(axis=0))

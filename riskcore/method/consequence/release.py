@@ -1,4 +1,4 @@
-"""A liquefied gas leaving its tank."""
+"""A liquefied gas leaving its tank. Section B.2.2."""
 
 import numpy as np
 
@@ -8,7 +8,13 @@ _GAS_CONSTANT_J_MOL_K = 8.314
 
 
 def exit_speed_m_s(overpressure_pa: Value, liquid_density_kg_m3: Value) -> Value:
-    """Bernoulli speed of the liquid. Valid for a tank above atmospheric pressure."""
+    """The liquid's speed in the hole, by Bernoulli's equation as it stands in eq. 9.
+
+    Valid for a tank above atmospheric pressure.
+
+    >>> float(exit_speed_m_s(200_000, 1000))
+    20.0
+    """
     return np.sqrt(2 * overpressure_pa / liquid_density_kg_m3)
 
 
@@ -28,19 +34,32 @@ def discharge_kg_s(
 
 
 def gas_density_kg_m3(molar_mass_g_mol: Value, temperature_k: Value, pressure_kpa: Value) -> Value:
-    """An ideal gas."""
+    """The density of an ideal gas, p·M/(R·T). For air at 20 °C:
+
+    >>> round(gas_density_kg_m3(28.85, 293.15, 101.325), 2)
+    1.2
+    """
     return pressure_kpa * molar_mass_g_mol / (_GAS_CONSTANT_J_MOL_K * temperature_k)
 
 
 def flash_share(
     superheat_k: Value, heat_capacity_kj_kg_k: Value, heat_of_vaporisation_kj_kg: Value
 ) -> Value:
-    """The share that boils off as the liquid cools to its boiling point."""
+    """The share of the mass that boils off as the liquid cools to its boiling point.
+
+    A heat balance, c·ΔT/h, held between 0 and 1. Its use here is riskcore's own.
+
+    >>> float(flash_share(50, 2.0, 400))
+    0.25
+    """
     return np.clip(heat_capacity_kj_kg_k * superheat_k / heat_of_vaporisation_kj_kg, 0, 1)
 
 
 def flashed_density_kg_m3(vapour_share: Value, vapour_kg_m3: Value, liquid_kg_m3: Value) -> Value:
-    """Vapour and droplets together, before any air is mixed in. Nothing rains out."""
+    """The density of vapour and droplets together, before any air is mixed in.
+
+    riskcore's own: their volumes add up, and nothing rains out. `vapour_share` is by mass.
+    """
     return 1 / (vapour_share / vapour_kg_m3 + (1 - vapour_share) / liquid_kg_m3)
 
 
