@@ -23,7 +23,7 @@ from riskcore.errors import Fault, StudyError
 from riskcore.method.types.distributions import PARAMETERS, TABLES, Distribution, Uncertain
 from riskcore.read.files import Folder, control_character
 from riskcore.read.spelling import Bounds, interval, suggestion, yes_or_no
-from riskcore.read.tables.headings import distribution_table
+from riskcore.read.tables.distributions import distribution_table
 from riskcore.read.text.yaml_reader import CutScalar
 from riskcore.words import words
 
@@ -37,6 +37,7 @@ class TableError(ValueError):
 
 
 def from_table(read: Callable[..., Any], *arguments: Any) -> Any:
+    """What `read` returns, with a StudyError turned into a TableError for pydantic to carry."""
     try:
         return read(*arguments)
     except StudyError as error:
@@ -61,6 +62,11 @@ def read_uncertain(written: Any, bounds: Bounds, folder: Folder) -> Uncertain:
         return Distribution(kind, *zip(*rows, strict=True))
     if kind not in PARAMETERS:
         raise ValueError(f"{kind} is no distribution. {suggestion(kind, [*PARAMETERS, *TABLES])}")
+    return _by_parameters(kind, numbers, bounds)
+
+
+def _by_parameters(kind: str, numbers: Any, bounds: Bounds) -> Distribution:
+    """A distribution such as `{pert: [1, 2, 4]}`, whose likely range is within the bounds."""
     if not isinstance(numbers, list) or len(numbers) != len(PARAMETERS[kind]):
         raise ValueError(
             f"{kind} takes {len(PARAMETERS[kind])} numbers. Write [{', '.join(PARAMETERS[kind])}], "
@@ -81,6 +87,7 @@ def read_uncertain(written: Any, bounds: Bounds, folder: Folder) -> Uncertain:
 
 
 def read_rows(written: Any, first: Bounds, second: Bounds) -> tuple[tuple[float, float], ...]:
+    """Rows of two numbers, each within its column's bounds. Raises ValueError."""
     rows = written if isinstance(written, list) else []
     if not rows or any(not isinstance(row, list) or len(row) != 2 for row in rows):
         raise ValueError("takes rows of two numbers. Write [[10, 0.5], [20, 0.5]], with points.")
@@ -101,6 +108,7 @@ def as_written(value: Any) -> Any:
 
 
 def plain_schema(read: Callable[[Any, ValidationInfo], Any]) -> Any:
+    """A pydantic schema that reads a value with `read` alone, and dumps it `as_written`."""
     return core_schema.with_info_plain_validator_function(
         read, serialization=core_schema.plain_serializer_function_ser_schema(as_written)
     )
@@ -121,21 +129,27 @@ class Within(Bounds):
     """Annotates `float`, `int` or `Uncertain` with its bounds and the Swedish spellings."""
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        uncertain = source not in (int, float)
+
         def read(written: Any, info: ValidationInfo) -> Any:
-            if source not in (int, float):
+            if uncertain:
                 return read_uncertain(written, self, folder_of(info))
             number = self.read(written)
             if source is int and not number.is_integer():
                 raise ValueError(f"{number:g} is not a whole number. Round it.")
             return source(number)
 
-        return {**plain_schema(read), "metadata": {"uncertain": source not in (int, float)}}
+        return {**plain_schema(read), "metadata": {"uncertain": uncertain}}
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         least = "exclusiveMinimum" if self.positive else "minimum"
-        forms: list[Any] = [{"type": "number", least: self.low, "maximum": self.high}]
-        uncertain = [DISTRIBUTION_SCHEMA] if schema["metadata"]["uncertain"] else []
-        return {"anyOf": [*forms, _NUMBER_AS_TEXT, *uncertain]}
+        forms: list[Any] = [
+            {"type": "number", least: self.low, "maximum": self.high},
+            _NUMBER_AS_TEXT,
+        ]
+        if schema["metadata"]["uncertain"]:
+            forms.append(DISTRIBUTION_SCHEMA)
+        return {"anyOf": forms}
 
 
 def bounds_of(section: "Section", name: str) -> Bounds:
@@ -148,11 +162,13 @@ def bounds_of(section: "Section", name: str) -> Bounds:
 
 
 def folder_of(info: ValidationInfo) -> Folder:
+    """The study's folder, which `validate` hands to every validator."""
     assert isinstance(info.context, Folder)
     return info.context
 
 
 def _prose(written: Any) -> str:
+    """Text of any number of lines, neither blank nor cut short by YAML."""
     if isinstance(written, CutScalar):
         raise ValueError(f"YAML cut the text at # and kept {written!r}. Put it all in quotes.")
     if written is None or isinstance(written, list | dict):
@@ -166,6 +182,7 @@ def _prose(written: Any) -> str:
 
 
 def _line(written: Any) -> str:
+    """Text on one line, with single spaces."""
     return re.sub(r"[ \t\n]+", " ", _prose(written))
 
 
@@ -177,6 +194,7 @@ def _date(written: Any) -> datetime.date:
 
 
 def _attachment(written: Any, info: ValidationInfo) -> str:
+    """The portable name of a file, which is taken into the snapshot."""
     return folder_of(info).find(_line(written))[0]
 
 
@@ -194,28 +212,38 @@ Year = Annotated[int, Within(1900, 2200)]
 Distance = Annotated[float, Within(high=limits.REACH_M)]
 Along = Annotated[float, Within(-5000, 5000)]
 Fraction = Annotated[float, Within(high=1)]
+"""A plain number from 0 to 1. A `Share` may also be a distribution."""
 Share = Annotated[Uncertain, Within(high=1)]
 Positive = Annotated[Uncertain, Within(positive=True)]
 ReachValue = Annotated[Uncertain, Within(high=limits.REACH_M)]
 
 
 def in_swedish(**words: str) -> BeforeValidator:
-    """Lets a choice be written with these words too, in any case."""
+    """A validator that lets a choice be written with these words too, in any case."""
 
     class Choice(BeforeValidator):
         def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
             return {"anyOf": [handler(schema), {"enum": list(words)}]}
 
-    return Choice(lambda word: words.get(plain := str(word).strip().lower(), plain))
+    def in_english(written: Any) -> str:
+        word = str(written).strip().lower()
+        return words.get(word, word)
+
+    return Choice(in_english)
 
 
 def key(description: str, default: Any = ..., unit: str = "", **more: Any) -> Any:
-    """Its Swedish term is in words.toml. A callable default makes an empty list or section."""
+    """A pydantic field for one key of a section. With no default, the key is required.
+
+    A callable default makes an empty list or section. The key's Swedish term is in words.toml.
+    """
     more["default_factory" if callable(default) else "default"] = default
     extra: dict[str, Any] | None = {"unit": unit} if unit else None
     return Field(description=description, json_schema_extra=extra, **more)
 
 
+# The base of every section: frozen, and with no unknown keys. The docstring of a section goes
+# into the JSON schema and the reference, and the order of its keys into the checksum.
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
@@ -249,6 +277,7 @@ class Section(BaseModel):
 
 
 def exactly_one(section: Section, *names: str) -> None:
+    """Raise ValueError unless the section has just one of these keys."""
     given = [name for name in names if getattr(section, name) is not None]
     if len(given) != 1:
         problem = f"has both {' and '.join(given)}" if given else "lacks a key"
@@ -256,7 +285,7 @@ def exactly_one(section: Section, *names: str) -> None:
 
 
 def row_as(section: type[Section], info: ValidationInfo) -> Callable[[dict[str, Any]], Any]:
-    """Makes a section of a table's row, or raises ValueError(message, column)."""
+    """A function that makes a section of a table's row, or raises ValueError(message, column)."""
 
     def build(row: dict[str, Any]) -> Section:
         try:
@@ -266,6 +295,7 @@ def row_as(section: type[Section], info: ValidationInfo) -> Callable[[dict[str, 
             message = str(
                 first.get("ctx", {}).get("error", f"{first['msg']}. Fill in or mend the cell.")
             )
-            raise ValueError(message, "".join(map(str, first["loc"][:1]))) from None
+            column = str(first["loc"][0]) if first["loc"] else ""
+            raise ValueError(message, column) from None
 
     return build

@@ -36,7 +36,10 @@ class ItemError(ValueError):
 def read_items(
     written: Any, name_of: Callable[[str], str], value_of: Callable[[Any], Any], example: str
 ) -> dict[str, Any]:
-    """A mapping with its keys in standard spelling and order."""
+    """A mapping, sorted, with each key through `name_of` and each value through `value_of`.
+
+    Raises ItemError for a fault in one item. `example` is shown if this is no mapping at all.
+    """
     if not isinstance(written, dict) or not written:
         raise ValueError(f"takes one or more names with values. Write {example}, say.")
     items = {}
@@ -51,6 +54,7 @@ def read_items(
 
 
 def require_sum_of_one(shares: list[Uncertain], remedy: str = "Make them add up to 1.") -> None:
+    """Raise ValueError unless the shares' means add up to 1, within the tolerance."""
     total = sum(map(mean_of, shares))
     if abs(total - 1) > SHARE_TOLERANCE:
         raise ValueError(f"the shares add up to {total:.4g}, not 1. {remedy}")
@@ -87,6 +91,7 @@ Shares = Annotated[dict[str, Uncertain], ByClass(high=1)]
 
 
 _ROAD_LOAD_T = 60
+"""More than this is taken for a mistake, not for the mean load of a truck."""
 Load = Annotated[float, Within(high=200, positive=True)]
 Yearly = Annotated[Uncertain, Within(-0.2, 0.2)]
 
@@ -98,6 +103,7 @@ class Dated(Section):
     growth_per_year: Yearly | None = key("From `year` on, such as `1,5 %`.", None)
 
 
+# Goods by weight, which a road and a railway can both be given.
 class InTonnes(Section):
     tonnes_per_year: Tonnes | None = key(
         "By class, or a table file.", None, unit=word("unit.tonnes_per_year")

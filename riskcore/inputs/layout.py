@@ -19,6 +19,7 @@ class Track(Section):
 
 
 def _make_one_route(tracks: list[Track]) -> list[Track]:
+    """The tracks, if they carry all the traffic and one of them is the nearest."""
     if tracks:
         require_sum_of_one([track.share for track in tracks])
         if min(track.offset_m for track in tracks):
@@ -32,6 +33,7 @@ Tracks = Annotated[list[Track], Field(max_length=8), AfterValidator(_make_one_ro
 
 
 def _open_to_the_sky(written: Any) -> Any:
+    """The form as it is written, unless it is one that the method does not cover."""
     if str(written).strip().lower() in ("tunnel", "deck", "överdäckning"):
         raise ValueError(
             "the method does not apply in a tunnel or under a deck, where blast, fire and gas "
@@ -59,7 +61,9 @@ class Height(Section):
 
     @model_validator(mode="after")
     def _agrees(self) -> Self:
-        if {"cutting": 1, "bank": -1, "bridge": -1}.get(self.form, 0) * self.above_plan_m > 0:
+        too_high = self.form == "cutting" and self.above_plan_m > 0
+        too_low = self.form in ("bank", "bridge") and self.above_plan_m < 0
+        if too_high or too_low:
             raise ValueError(
                 f"a {self.form} does not lie {self.above_plan_m:g} m above the plan. Mend the "
                 "sign, or write form: slope."

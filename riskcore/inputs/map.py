@@ -1,4 +1,4 @@
-"""The map."""
+"""The keys of a study's map: its layers, named points and background."""
 
 from typing import Annotated, Any
 
@@ -22,6 +22,7 @@ class Point(Section):
 
 
 def _where(written: Any) -> Any:
+    """The wanted values of each attribute, always as a list."""
     if not isinstance(written, dict) or not written:
         raise ValueError("takes attributes with values. Write {VAGNR1: E45}, say.")
     return {name: value if isinstance(value, list) else [value] for name, value in written.items()}
@@ -74,10 +75,12 @@ class PeopleLayer(Layer):
 
 
 def _layer(written: Any) -> Any:
+    """A layer's keys, for which a path alone may stand."""
     return {"file": written} if isinstance(written, str) else written
 
 
 def _layers(written: Any) -> Any:
+    """A list of layers, for which one layer may stand."""
     return [_layer(item) for item in (written if isinstance(written, list) else [written])]
 
 

@@ -20,7 +20,8 @@ from riskcore.inputs.fields import (
 )
 from riskcore.method.risk.counting import Counting
 from riskcore.method.types.distributions import Uncertain
-from riskcore.read.tables.headings import bands_table
+from riskcore.read.tables.headings import Column
+from riskcore.read.tables.sections import OUTDOOR_COLUMNS, sections_table
 from riskcore.words import word
 
 Density = Annotated[Uncertain, Within(high=500_000)]
@@ -35,6 +36,7 @@ Side = Annotated[
 ]
 
 
+# What a band and the even density have in common.
 class Occupants(Section):
     night_density_per_km2: Density | None = key("Left out: as by day.", None, unit=_PER_KM2)
     outdoors_day: Share | None = key("Left out: 7 %.", None)
@@ -58,10 +60,34 @@ class Band(Occupants):
         return self
 
 
+_BAND_COLUMNS = {
+    **OUTDOOR_COLUMNS,
+    "night_density_per_km2": Column(
+        "Täthet natt", r"^(?=.*(natt|night)).*(täthet|density|km[2²])", required=False
+    ),
+    "density_per_km2": Column("Täthet", r"täthet|density|km[2²]"),
+    "from_m": Column("Från", r"^(från|from)( \(?m\)?)?$"),
+    "to_m": Column("Till", r"^(till|to)( \(?m\)?)?$"),
+    "side": Column("Sida", r"^(sida|side)$", required=False),
+    "new": Column("Ny", r"^(ny|nya|new|tillkommande)$", required=False),
+    "name": Column("Namn", r"^(namn|name|område)$", required=False),
+}
+"""A heading goes to the first column that it fits, so the night's density is before the day's."""
+
+
 def _bands(written: Any, info: ValidationInfo) -> Any:
-    if isinstance(written, str):
-        return from_table(bands_table, written, folder_of(info), row_as(Band, info))
-    return written
+    """The bands of a table file, or a written list as it is."""
+    if not isinstance(written, str):
+        return written
+    folder = folder_of(info)
+    build = row_as(Band, info)
+    bands = from_table(sections_table, written, folder, _BAND_COLUMNS, build, limits.BANDS)
+    people = sum(
+        band.density_per_km2 * (band.to_m - band.from_m) * (2 if band.side == "both" else 1)
+        for band in bands
+    )
+    folder.understood[written] += f"; {people / 1000:.0f} people by day along a kilometre"
+    return bands
 
 
 class Population(Occupants):

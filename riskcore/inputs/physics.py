@@ -10,6 +10,7 @@ from riskcore.method.types.distributions import Uncertain
 from riskcore.read.spelling import COMPASS, Bounds, compass_point
 
 _MOST_IN_MIX = 6
+"""Each substance of a mix has its reach computed, so their number is limited."""
 Duration = Annotated[float, Within(high=1e5, positive=True)]
 
 
@@ -36,6 +37,7 @@ class Probit(Section):
 
 
 def _form(value: Any) -> str:
+    """Which member of the union a threshold is. Messages leave out a tag that is in < >."""
     is_probit = isinstance(value, Probit) or (isinstance(value, dict) and "probit" in value)
     return "<probit>" if is_probit else "<level>"
 
@@ -105,6 +107,7 @@ class Release(Section):
 
     @property
     def role(self) -> str:
+        """What the substance acts as, which decides the properties that it must have."""
         return "toxic_gas" if self.outcome == "toxic_cloud" else "flammable_gas"
 
     @model_validator(mode="after")
@@ -117,6 +120,7 @@ class Release(Section):
 
 
 def _mix(written: Any) -> dict[str, float]:
+    """Shares by substance, which add up to 1."""
     mix = read_items(written, str, Bounds(high=1).read, "{ammonia: 0.8, chlorine: 0.2}")
     if len(mix) > _MOST_IN_MIX:
         raise ValueError(f"is over the limit of {_MOST_IN_MIX} substances. Join the most alike.")
@@ -162,6 +166,7 @@ class Stability(Section):
 
 
 def _wind_rose(written: Any) -> dict[str, float]:
+    """Shares by direction, clockwise from north, which add up to 1."""
     rose = read_items(
         written, compass_point, Bounds(high=1).read, "{N: 0.2, O: 0.2, S: 0.3, V: 0.3}"
     )

@@ -9,6 +9,7 @@ from riskcore.read.spelling import goods_class
 BY_CLASS = ("per_day", "per_week", "per_year", "tonnes_per_year", "shares")
 """Sections whose keys are classes of goods."""
 _AS_THEY_ARE = ("overrides", "defaults", "files", "cases", "reasons")
+"""Sections that hold no such pairs, or that read their own."""
 
 
 def without_reasons(data: dict[str, Any]) -> dict[str, Any]:
@@ -25,19 +26,25 @@ def without_reasons(data: dict[str, Any]) -> dict[str, Any]:
             return plain(node["value"], at)
         return {name: plain(item, (*at, _standard(name, at))) for name, item in node.items()}
 
-    result = {k: v if k in _AS_THEY_ARE else plain(v, (k,)) for k, v in data.items()}
+    result = {
+        name: section if name in _AS_THEY_ARE else plain(section, (name,))
+        for name, section in data.items()
+    }
     earlier = data.get("reasons") or {}
     return {**result, "reasons": earlier | found} if isinstance(earlier, dict) else result
 
 
 def _standard(name: str, at: Location) -> str:
-    with suppress(ValueError):
-        return goods_class(name) if at[-1] in BY_CLASS else name
+    """A key as the validated study spells it, which differs only for a class of goods."""
+    if at[-1] in BY_CLASS:
+        with suppress(ValueError):
+            return goods_class(name)
     return name
 
 
 def is_within(path: str, above: str) -> bool:
-    """
+    """Whether a path is `above` or lies in it. A division of goods is not within its class.
+
     >>> is_within("a[0].b", "a[0]"), is_within("a.bc", "a.b"), is_within("shares.5.1", "shares.5")
     (True, False, False)
     """
@@ -47,7 +54,6 @@ def is_within(path: str, above: str) -> bool:
 
 
 def reason_for(path: str, reasons: dict[str, str]) -> str:
-    """Its own, or that of the nearest section that it is in."""
-    return reasons.get(
-        max((above for above in reasons if is_within(path, above)), key=len, default=""), ""
-    )
+    """An input's own reason, or that of the nearest section that it is in. Empty if none."""
+    nearest = max((above for above in reasons if is_within(path, above)), key=len, default="")
+    return reasons.get(nearest, "")

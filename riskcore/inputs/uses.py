@@ -6,25 +6,26 @@ from typing import Any
 from riskcore.inputs.data import catalogue
 from riskcore.read.spelling import closest
 
+_MOST_UNSORTED = 3
+"""More capitals than this are a word, unless they stand in alphabetical order."""
+
 
 def use_letters(written: Any) -> str:
-    """One use or several, each by its letter or its Swedish name.
+    """Boverket's letters, sorted, for one use or several given by letter or Swedish name.
 
     >>> [use_letters(text) for text in ("b", "Skola", "K, H", "BC", "bostäder och centrum", "S1")]
     ['B', 'S', 'HK', 'BC', 'BC', 'S']
     """
-    uses, text = catalogue("uses"), str(written).strip()
+    uses = catalogue("uses")
+    text = str(written).strip()
     words = {word: key for key, use in uses.items() for word in (use["name"], *use.get("also", ()))}
+    parts = [text] if text.lower() in words else re.split(r"\s*[,+/]\s*|\s+och\s+", text)
     letters: set[str] = set()
-    for part in [text] if text.lower() in words else re.split(r"\s*[,+/]\s*|\s+och\s+", text):
+    for part in parts:
         bare = re.sub(r"[\d\s]", "", part)
-        # A word in capitals, such as TORG, is no row of letters.
-        is_letters = len(bare) == 1 or (
-            bare.isupper() and (len(bare) < 4 or sorted(bare) == [*bare])
-        )
         if part.lower() in words:
             letters.add(words[part.lower()])
-        elif bare and is_letters and set(bare.upper()) <= set(uses):
+        elif _is_letters(bare) and set(bare.upper()) <= set(uses):
             letters |= set(bare.upper())
         else:
             near = closest(part, words)
@@ -34,8 +35,16 @@ def use_letters(written: Any) -> str:
     return "".join(sorted(letters))
 
 
+def _is_letters(text: str) -> bool:
+    """Whether this is a row of letters such as BCK, and not a word in capitals such as TORG."""
+    in_order = sorted(text) == list(text)
+    return len(text) == 1 or (text.isupper() and (len(text) <= _MOST_UNSORTED or in_order))
+
+
 def zone_of(letters: str, outdoor: bool, own: str | None = None) -> str:
-    """A, B or C. An unknown use counts as the most sensitive.
+    """The zone, A, B or C, of the most sensitive of these uses. An unknown use is in C.
+
+    `own` is the study's choice, which holds if the uses allow it. Raises ValueError if not.
 
     >>> zone_of("P", outdoor=True), zone_of("KP", outdoor=False), zone_of("H", False, own="B")
     ('A', 'B', 'B')

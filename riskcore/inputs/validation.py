@@ -23,10 +23,12 @@ _MISSING = {
 
 
 def validate(data: Any, folder: Folder, section: type[S]) -> tuple[S | None, list[Problem | Fault]]:
+    """The section and no problems, or None and every problem. A fault is in another file."""
     try:
         return section.model_validate(data, context=folder), []
     except ValidationError as failure:
         errors = [(*_locate(data, error["loc"]), error) for error in failure.errors()]
+    # A required key that is misspelt is reported as unknown, and not as missing too.
     misspelt = {
         (*location[:-1], closest(str(location[-1]), _keys_beside(section, location, parent)))
         for location, parent, error in errors
@@ -49,13 +51,16 @@ def validate(data: Any, folder: Folder, section: type[S]) -> tuple[S | None, lis
 def _locate(data: Any, steps: Location) -> tuple[Location, Any]:
     """The location without pydantic's names for union members, and the mapping it ends in."""
     location: Location = ()
-    parent, tagged = None, None
+    parent = None
+    tagged = None  # The mapping whose kind has been passed over, which happens once for each.
     for step in steps:
         is_kind = isinstance(data, dict) and data.get("kind") == step and data is not tagged
+        if is_kind:
+            tagged = data
         if is_kind or step == "[key]" or str(step).startswith("<"):
-            tagged = data if is_kind else tagged
             continue
-        location, parent = (*location, step), data
+        location = (*location, step)
+        parent = data
         if isinstance(data, dict):
             data = data.get(step)
         else:
@@ -64,8 +69,13 @@ def _locate(data: Any, steps: Location) -> tuple[Location, Any]:
 
 
 def _sections_in(annotation: Any) -> Iterator[type[Section]]:
-    if isinstance(annotation, type) and not get_args(annotation):
-        yield from [annotation] if issubclass(annotation, Section) else []
+    """Every section that a type mentions, through unions, lists and `Annotated`."""
+    if (
+        isinstance(annotation, type)
+        and not get_args(annotation)
+        and issubclass(annotation, Section)
+    ):
+        yield annotation
     for argument in get_args(annotation):
         yield from _sections_in(argument)
 
@@ -80,6 +90,7 @@ def _keys_beside(root: type[Section], location: Location, mapping: Any) -> list[
         sections = [s for field in fields for s in _sections_in(field.annotation)] or sections
 
     def likeness(section: type[Section]) -> tuple[bool, float]:
+        """Whether it is of the written kind, and its count of the keys. A near miss is a half."""
         keys = section.model_fields
         of_kind = "kind" in keys and written.get("kind") in get_args(keys["kind"].annotation)
         return of_kind, sum(1 if n in keys else 0.5 * bool(closest(n, keys)) for n in written)
@@ -88,6 +99,7 @@ def _keys_beside(root: type[Section], location: Location, mapping: Any) -> list[
 
 
 def _message(root: type[Section], error: Any, location: Location, parent: Any) -> str:
+    """One of pydantic's errors as a message that ends with the remedy."""
     kind, context = error["type"], error.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])

@@ -13,6 +13,7 @@ _DOCUMENT_TYPE = b"wordprocessingml.document.main+xml"
 
 
 def check_image(path: Path, svg: bool = True) -> None:
+    """Raise ValueError unless the file is a whole PNG or JPEG within the limit, or an SVG."""
     from PIL import Image
 
     if svg and path.suffix.lower() == ".svg":
@@ -35,7 +36,7 @@ def check_image(path: Path, svg: bool = True) -> None:
 
 
 def read_svg(path: Path) -> Any:
-    """The root element. Nothing outside the file is read."""
+    """The SVG's root element, or ValueError. Nothing outside the file is read."""
     from lxml import etree
 
     parser = etree.XMLParser(resolve_entities="internal", no_network=True, huge_tree=True)
@@ -49,20 +50,25 @@ def read_svg(path: Path) -> Any:
 
 
 def open_word_template(path: Path) -> Any:
-    """A .docx or a .dotx, which differ in one word of their list of contents."""
+    """A .docx or a .dotx as a python-docx document. Raises ValueError with the remedy."""
     import docx
 
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(item.file_size for item in archive.infolist()) <= limits.ATTACHMENT_BYTES:
-                copy = io.BytesIO()
-                with zipfile.ZipFile(copy, "w") as target:
-                    for name in archive.namelist():
-                        data = archive.read(name)
-                        if name == "[Content_Types].xml":
-                            data = data.replace(_TEMPLATE_TYPE, _DOCUMENT_TYPE)
-                        target.writestr(name, data)
-                return docx.Document(copy)
+                return docx.Document(_as_document(archive))
     except Exception:  # python-docx lets zip, XML and key errors through as they are
         raise ValueError(f"{path.name} is no Word document. Save it as .docx or .dotx.") from None
     raise ValueError(f"{path.name} unpacks past the size limit. Remove its contents.")
+
+
+def _as_document(archive: zipfile.ZipFile) -> io.BytesIO:
+    """A copy as .docx, from which a .dotx differs in one word of its list of contents."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as target:
+        for name in archive.namelist():
+            data = archive.read(name)
+            if name == "[Content_Types].xml":
+                data = data.replace(_TEMPLATE_TYPE, _DOCUMENT_TYPE)
+            target.writestr(name, data)
+    return copy

@@ -13,22 +13,31 @@ from riskcore.errors import Fault, StudyError
 INPUTS_FOLDER = "inputs"
 """Where a run keeps its copy of the study's files, beside the resolved study."""
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+"""UTF-32 comes first, since one of its marks starts with one of UTF-16's."""
+
+SNIFFED_BYTES = 200
+"""How much of a file's start is looked at to tell its encoding."""
+
+_GARBLED_LETTERS = ("Ã¥", "Ã¤", "Ã¶", "Ã…", "Ã„", "Ã–", "\ufffd")
+"""Swedish letters in UTF-8 as Windows-1252 shows them, and the sign for a letter that is lost."""
 
 
 def require_within(path: Path, size: int, limit: int) -> None:
+    """Raise StudyError if a file's size is over the limit, both in bytes."""
     if size > limit:
-        most = f"{limit // limits.KIB} KiB" if limit < limits.MIB else f"{limit >> 20} MiB"
+        most = f"{limit // limits.KIB} KiB" if limit < limits.MIB else f"{limit // limits.MIB} MiB"
         raise StudyError(Fault(str(path), f"is over the limit of {most}. Make it smaller."))
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """The contents of a file of at most `limit` bytes. Raises StudyError."""
     try:
         require_within(path, path.stat().st_size, limit)
         return path.read_bytes()
@@ -38,11 +47,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def encodings_of(data: bytes) -> list[str]:
-    """Those to try, by how the file starts."""
-    marked = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not marked and data[:200].count(0) > len(data[:200]) / 4:
-        return ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    return marked or ["utf-8", "cp1252"]
+    """The encodings to try, in order, by how the file starts."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    # In UTF-16, every other byte of Latin text is zero.
+    start = data[:SNIFFED_BYTES]
+    if start.count(0) > len(start) / 4:
+        little_endian = start[1::2].count(0) > start[::2].count(0)
+        return ["utf-16-le" if little_endian else "utf-16-be"]
+    return ["utf-8", "cp1252"]
 
 
 def decode(data: bytes, file: str) -> str:
@@ -67,7 +81,7 @@ def _refuse_garbled(text: str, file: str, encoding: str) -> None:
     if control := control_character(text):
         line = text.count("\n", 0, text.index(control)) + 1
         raise StudyError(Fault(file, f"holds the control character {control!r}. Delete it.", line))
-    for sign in ("Ã¥", "Ã¤", "Ã¶", "Ã…", "Ã„", "Ã–", "\ufffd"):
+    for sign in _GARBLED_LETTERS:
         if sign in text:
             line = text.count("\n", 0, text.index(sign)) + 1
             message = (
@@ -78,11 +92,13 @@ def _refuse_garbled(text: str, file: str, encoding: str) -> None:
 
 
 def control_character(text: str) -> str | None:
+    """The first character that no text should hold, or None. Tabs and line ends may stand."""
     found = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", text)
     return found[0] if found else None
 
 
 def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, as `decode` gives it. Raises StudyError."""
     return decode(read_bytes(path, limit), str(path))
 
 
@@ -103,6 +119,7 @@ def _outside(written: str) -> ValueError:
 
 
 def portable_name(written: str) -> str:
+    """A path within the study's folder, with `/`. Raises ValueError if it leads outside."""
     name = PurePosixPath(written.replace("\\", "/")).as_posix()
     if leaves_folder(name):
         raise _outside(written)
@@ -148,7 +165,7 @@ class Folder:
         return name, path
 
     def find(self, written: str, table: bool = False) -> tuple[str, Path]:
-        """As `locate`, and takes the file into the snapshot."""
+        """The name and the path, as from `locate`. Also takes the file into the snapshot."""
         name, path = self.locate(written)
         if path.stat().st_size > limits.ATTACHMENT_BYTES:
             limit = limits.ATTACHMENT_BYTES // limits.MIB
@@ -160,13 +177,17 @@ class Folder:
                 raise ValueError(
                     f"{written} cannot be read ({error.strerror}). Close it."
                 ) from None
-        (self.tables if table else self.attachments)[name] = path
+        if table:
+            self.tables[name] = path
+        else:
+            self.attachments[name] = path
         return name, path
 
     def text(self, name: str, limit: int) -> str:
-        """Of a file that is in the snapshot."""
+        """The text of a file in the snapshot, of at most `limit` bytes. Raises StudyError."""
         require_within(self.root / name, len(self.contents[name]), limit)
         return decode(self.contents[name], str(self.root / name))
 
     def checksum(self, name: str) -> str:
+        """The SHA-256 of a file in the snapshot, in hexadecimal."""
         return hashlib.sha256(self.contents[name]).hexdigest()

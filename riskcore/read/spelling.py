@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 _SPACES = " \xa0\u202f\u2009"
+"""What may part thousands: an ordinary, a no-break, a narrow no-break or a thin space."""
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?)(?P<whole>[0-9]{{1,3}}(?:[{_SPACES}][0-9]{{3}})+|[0-9]*)"
     rf"(?:[.,](?P<fraction>[0-9]*))?(?P<exponent>[eE][-+]?[0-9]{{1,3}})?[{_SPACES}]*(?P<percent>%?)"
@@ -28,11 +29,17 @@ COMPASS = (
     *("N", "NNO", "NO", "ONO", "O", "OSO", "SO", "SSO"),
     *("S", "SSV", "SV", "VSV", "V", "VNV", "NV", "NNV"),
 )
+"""Clockwise from north, in Swedish letters: O is east and V is west."""
+
+# A remedy is one line, so it cannot list any number of names.
+_MOST_FILE_NAMES = 40
+_NEAREST_FILE_NAMES = 15
+_MOST_KEY_NAMES = 25
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """The numbers that a key takes."""
+    """The numbers that a key takes: from `low` to `high`, and not 0 if `positive`."""
 
     low: float = 0.0
     high: float = 1e9
@@ -42,6 +49,7 @@ class Bounds:
         return self.low <= number <= self.high and (number > 0 or not self.positive)
 
     def check(self, number: float) -> float:
+        """The number itself, if it is within the bounds. Raises ValueError otherwise."""
         if number in self:
             return number
         if number > self.high:
@@ -64,6 +72,10 @@ class Bounds:
         return self.check(self.parse(written, percent))
 
     def parse(self, written: Any, percent: bool = False) -> float:
+        """The number that is written, whether or not it is within the bounds.
+
+        The bounds only decide if a percentage is allowed, and if 21,000 could mean thousands.
+        """
         if written is None or written == "":
             raise ValueError("has no value. Write a number, or remove the line.")
         if isinstance(written, list | dict):
@@ -77,7 +89,10 @@ class Bounds:
         if match["percent"] and self.high > 1:
             raise ValueError(f"{text} is a percentage, but this is no share. Write a plain number.")
         whole = re.sub(r"\D", "", match["whole"])
-        exponent = int((match["exponent"] or "e0")[1:]) - (2 if match["percent"] or percent else 0)
+        exponent = int((match["exponent"] or "e0")[1:])
+        if match["percent"] or percent:
+            exponent -= 2  # Dividing by 100 would leave a rounding error.
+        # Adding 0.0 turns -0.0 into 0.0.
         number = float(f"{match['sign']}0{whole}.{match['fraction'] or 0}e{exponent}") + 0.0
         if not math.isfinite(number):
             raise ValueError(f"{text} is too large. Check the exponent.")
@@ -99,7 +114,9 @@ def interval(written: Any) -> list[str] | None:
     if not found or not isinstance(written, str):
         return None
     low, high = found.groups()
-    return [low + "%" * (high.endswith("%") and not low.endswith("%")), high]
+    if high.endswith("%") and not low.endswith("%"):
+        low += "%"
+    return [low, high]
 
 
 def _refuse_date(written: Any) -> None:
@@ -111,6 +128,7 @@ def _refuse_date(written: Any) -> None:
 
 
 def yes_or_no(written: Any) -> bool:
+    """True or False, from a word in Swedish or English or from 1 or 0."""
     word = str(written).strip().lower()
     if word in ("ja", "yes", "true", "sant", "1", "1.0"):
         return True
@@ -120,7 +138,10 @@ def yes_or_no(written: Any) -> bool:
 
 
 def goods_class(written: Any, whole_class_2: bool = False) -> str:
-    """
+    """A class of dangerous goods, as it is spelt in `GOODS_CLASSES`.
+
+    `whole_class_2` lets "2" through, which a table may have as the subtotal of its gases.
+
     >>> [goods_class(text) for text in ("2,1", "Klass 3", "Övriga", "8 Frätande ämnen")]
     ['2.1', '3', 'other', '8']
     """
@@ -128,9 +149,9 @@ def goods_class(written: Any, whole_class_2: bool = False) -> str:
     text = str(written).strip(_SPACES + "”“").lower().replace(",", ".")
     text = re.sub(r"^(adr|rid)?[-\s]*(klass|class)?\s*", "", text)
     # A name beside the number holds no digit, so that "3 och 8" is not taken for class 3.
-    if named := re.fullmatch(r"(\d(?:\.\d+)?)[-–.:\s]+\(?[^\W\d]{3}\D*", text) or re.fullmatch(
-        r"\D+\((?:klass |class )?(\d(?:\.\d)?)\)", text
-    ):
+    name_after = re.fullmatch(r"(\d(?:\.\d+)?)[-–.:\s]+\(?[^\W\d]{3}\D*", text)
+    name_before = re.fullmatch(r"\D+\((?:klass |class )?(\d(?:\.\d)?)\)", text)
+    if named := name_after or name_before:
         text = named[1]
     text = re.sub(r"(?<=\.\d)0+$", "", text).removesuffix(".0")
     if text in ("övrigt", "övriga", "övriga klasser", "annat", "others"):
@@ -145,7 +166,8 @@ def goods_class(written: Any, whole_class_2: bool = False) -> str:
 
 
 def compass_point(written: Any) -> str:
-    """
+    """A direction in Swedish or English letters, as it is spelt in `COMPASS`.
+
     >>> compass_point("sw"), compass_point("NO")
     ('SV', 'NO')
     """
@@ -156,15 +178,16 @@ def compass_point(written: Any) -> str:
 
 
 def closest(written: str, known: Iterable[str]) -> str | None:
+    """The known name that is most like the written one, or None if none is near."""
     return next(iter(difflib.get_close_matches(written.lower(), list(known), n=1)), None)
 
 
 def listed(written: str, known: list[str]) -> str:
-    """Names from a user's file. Of many, the ones most like the written one."""
-    if len(known) <= 40:
+    """Names from a user's file, joined for a message. Of many, those most like the written."""
+    if len(known) <= _MOST_FILE_NAMES:
         return ", ".join(known)
     by_lower = {name.lower(): name for name in known}
-    near = difflib.get_close_matches(written.lower(), by_lower, n=15, cutoff=0)
+    near = difflib.get_close_matches(written.lower(), by_lower, n=_NEAREST_FILE_NAMES, cutoff=0)
     return ", ".join(by_lower[name] for name in near) + f" and {len(known) - len(near)} more"
 
 
@@ -173,6 +196,6 @@ def suggestion(written: str, known: Iterable[str]) -> str:
     names = list(known)
     if near := closest(written, names):
         return f"Did you mean {near}?"
-    if len(names) > 25:
+    if len(names) > _MOST_KEY_NAMES:
         return "See docs/study-reference.md for the names."
     return f"Use one of: {', '.join(names)}." if names else "Remove it."

@@ -10,10 +10,14 @@ from riskcore.inputs.sourced import BY_CLASS, is_within
 from riskcore.read.spelling import closest, goods_class, suggestion
 
 _STEP = re.compile(r"""\[["']?(.*?)["']?\]\.?|"(.*?)"\.?|([^.\[]+)\.?""")
+"""One step of a path: in brackets, in quotes, or bare."""
 _FIXED = ("format", "cases", "defaults", "files", "report")
+"""Sections that all cases share."""
 
 
 class EditError(ValueError):
+    """A change that cannot be made, and its path as it was written."""
+
     def __init__(self, path: str, message: str) -> None:
         super().__init__(message)
         self.path = path
@@ -31,13 +35,18 @@ def apply(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Locatio
         except ValueError as error:
             raise EditError(path, str(error)) from None
         places[path] = place
-        reasons = data["reasons"].items() if isinstance(data.get("reasons"), dict) else ()
-        data["reasons"] = {k: v for k, v in reasons if not is_within(k, dotted(place))}
+        reasons = data["reasons"] if isinstance(data.get("reasons"), dict) else {}
+        data["reasons"] = {
+            key: reason for key, reason in reasons.items() if not is_within(key, dotted(place))
+        }
     return places
 
 
 def reworded(data: dict[str, Any], location: Location, message: str) -> str:
-    """The schema suggests only unused keys, but a change most often means one that is set."""
+    """The schema's message, where an unknown key is matched against those that are set.
+
+    The schema suggests only unused keys, but a change most often means one that is set.
+    """
     if not message.startswith("unknown key"):
         return message
     others = [key for key in get(data, location[:-1], ()) if key != location[-1]]
@@ -67,14 +76,7 @@ def locate(data: dict[str, Any], path: str) -> Location:
     rest = path.strip()
     while rest:
         step: str | int
-        if location and (location[-1] in BY_CLASS or location == ("overrides",)):
-            # These keys hold dots of their own.
-            step, rest = rest.strip("[]\"'"), ""
-            step = step if location == ("overrides",) else goods_class(step)
-        elif match := _STEP.match(rest):
-            step, rest = next(g for g in match.groups() if g is not None), rest[match.end() :]
-        else:
-            raise ValueError("is not a path. Write it like sources[0].speed_kmh.")
+        step, rest = _first_step(rest, location)
         if isinstance(node, list):
             step = _index(node, step)
             node = node[step]
@@ -88,7 +90,22 @@ def locate(data: dict[str, Any], path: str) -> Location:
     return location
 
 
+def _first_step(path: str, above: Location) -> tuple[str, str]:
+    """The first step of a path that starts at `above`, and the rest of the path."""
+    # A default's key and a class of goods hold dots of their own.
+    if above == ("overrides",):
+        return path.strip("[]\"'"), ""
+    if above and above[-1] in BY_CLASS:
+        return goods_class(path.strip("[]\"'")), ""
+    match = _STEP.match(path)
+    if not match:
+        raise ValueError("is not a path. Write it like sources[0].speed_kmh.")
+    step = next(group for group in match.groups() if group is not None)
+    return step, path[match.end() :]
+
+
 def _index(items: list[Any], step: str) -> int:
+    """The index of the item that a step names, by its number, name or id."""
     if step.isdecimal() and int(step) < len(items):
         return int(step)
     names = [
@@ -118,6 +135,7 @@ def put(data: Any, location: Location, value: Any) -> None:
 
 
 def get(data: Any, location: Location, otherwise: Any) -> Any:
+    """The value at a location, or `otherwise` if there is none."""
     try:
         for step in location:
             data = data[step]

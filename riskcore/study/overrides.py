@@ -14,13 +14,23 @@ from riskcore.read.files import Folder
 from riskcore.read.spelling import Bounds, suggestion
 from riskcore.study.schema.root import Spec
 
+_SPEEDS_KMH = Bounds(high=400)
+"""The first column of a default that is a table by speed."""
+_ROUNDING = 1e-9
+"""Branches that add up to exactly 1 on paper may do so to a little more in floating point."""
+
 
 def bounds_of_default(default: Default) -> Bounds:
+    """The numbers that a study may give in place of this default."""
     return Bounds(default.min, min(default.max, Bounds.high), default.positive)
 
 
 def method_values(spec: Spec, folder: Folder) -> tuple[dict[str, Any], list[Problem]]:
-    """Every default's value for this study: built in, then pinned, then overridden."""
+    """Every default's value for this study, and the problems with the study's own.
+
+    The built-in value gives way to one under `defaults`, and that to one under `overrides`. Both
+    sections of `spec` are rewritten in standard spelling, for the resolved study.
+    """
     values = {key: default.value for key, default in defaults().items()}
     problems: list[Problem] = []
     changed: dict[str, Location] = {}
@@ -50,13 +60,14 @@ def _read(written: Any, default: Default, folder: Folder) -> Any:
         return bounds.read(written)
     if default.kind == "uncertain":
         return read_uncertain(written, bounds, folder)
-    rows = read_rows(written, Bounds(high=400), bounds)
+    rows = read_rows(written, _SPEEDS_KMH, bounds)
     if any(later[0] <= earlier[0] for earlier, later in pairwise(rows)):
         raise ValueError("the speeds must rise. Sort the rows.")
     return rows
 
 
 def _sums(spec: Spec, values: dict[str, Any], changed: dict[str, Location]) -> Iterator[Problem]:
+    """A problem for each group of shares or branches that no longer adds up."""
     values, changed = dict(values), dict(changed)
     for name in ("unstable", "neutral", "stable"):
         if (share := getattr(spec.weather, name).share) is not None:
@@ -68,7 +79,8 @@ def _sums(spec: Spec, values: dict[str, Any], changed: dict[str, Location]) -> I
             groups[default.share_of, default.branch_of].append(key)
     for (whole, branches), keys in groups.items():
         total = sum(mean_of(values[key]) for key in keys)
-        if total > 1 + 1e-9 if branches else abs(total - 1) > SHARE_TOLERANCE:
+        is_wrong = total > 1 + _ROUNDING if branches else abs(total - 1) > SHARE_TOLERANCE
+        if is_wrong:
             yield (
                 next(changed[key] for key in keys if changed.get(key)),
                 f"the shares of {whole or branches} add up to {total:.4g}. Make "
@@ -77,6 +89,7 @@ def _sums(spec: Spec, values: dict[str, Any], changed: dict[str, Location]) -> I
 
 
 def _speed_tables(values: dict[str, Any]) -> Iterator[Problem]:
+    """A problem if the road's two tables by speed do not list the same speeds."""
     keys = ("road.single_accident_share", "road.release_index")
     if len({tuple(speed for speed, _ in values[key]) for key in keys}) > 1:
         yield ("overrides",), f"{' and '.join(keys)} list different speeds. Give both the same."

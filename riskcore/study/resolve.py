@@ -13,6 +13,7 @@ _HEADER = "# Written by riskcore: the study with every default filled in. It run
 
 
 def resolved_data(study: Study) -> dict[str, Any]:
+    """The study as plain data, with every default and the checksum of each attachment."""
     built_in = {key: as_written(default.value) for key, default in defaults().items()}
     return {
         **study.spec.written(),
@@ -22,17 +23,21 @@ def resolved_data(study: Study) -> dict[str, Any]:
 
 
 def resolved_bytes(study: Study) -> bytes:
-    """The same study always gives the same bytes, however it was spelt or saved."""
+    """The resolved study as YAML: the same bytes, however the study was spelt or saved."""
     return (_HEADER + "\n".join(_lines(resolved_data(study))) + "\n").encode()
 
 
 def input_checksum(study: Study) -> str:
+    """The SHA-256 of the resolved study, in hexadecimal."""
     return hashlib.sha256(resolved_bytes(study)).hexdigest()
 
 
-# A YAML library's line breaking and quoting change between its releases, and the checksum with
-# them. JSON values under YAML keys do not.
 def _lines(mapping: dict[str, Any]) -> Iterator[str]:
+    """A mapping as lines of YAML.
+
+    A YAML library's line breaking and quoting change between its releases, and the checksum would
+    change with them. JSON values under YAML keys do not.
+    """
     for name, value in mapping.items():
         key = name if name.replace(".", "_").isidentifier() and name.isascii() else _flow(name)
         if isinstance(value, dict) and value and not _is_distribution(value):
@@ -53,6 +58,7 @@ def _is_distribution(mapping: dict[str, Any]) -> bool:
 
 
 def _flow(value: Any) -> str:
+    """A value as JSON on one line, with YAML's escape for what cannot be printed."""
     text = json.dumps(value, ensure_ascii=False)
     return "".join(c if c.isprintable() else _escaped(c) for c in text)
 

@@ -11,9 +11,11 @@ from riskcore.study.load import study_file
 from riskcore.study.schema.root import Spec
 
 _SOURCED = {"type": "object", "required": ["value", "reason"], "maxProperties": 2}
+"""`{value, reason}`, which may stand in place of nearly any value."""
 
 
 def json_schema() -> dict[str, Any]:
+    """The JSON schema of a study file, for an editor's completion and checks."""
     schema = Spec.model_json_schema()
     for section in (schema, *schema["$defs"].values()):
         for name, own in section.get("properties", {}).items():
@@ -24,18 +26,19 @@ def json_schema() -> dict[str, Any]:
 
 
 def json_schema_text() -> str:
+    """The JSON schema as the text of a file."""
     return json.dumps(json_schema(), indent=1)
 
 
 def write_starter(folder: Path, kind: str) -> Path:
-    study, schema = folder / "study.yaml", folder / "study.schema.json"
+    """Write a new study with this kind of source, and its schema. Returns the study's path."""
+    study = folder / "study.yaml"
+    schema = folder / "study.schema.json"
     if study.exists() or folder.is_file():
         taken = study if study.exists() else folder
         raise StudyError(Fault(str(taken), "exists already. Choose another folder."))
-    parts = (
-        TEMPLATES / "starters" / f"{name}.yaml"
-        for name in ("head", kind, "plan" if kind != "station" else "plan-station", "tail")
-    )
+    plan = "plan-station" if kind == "station" else "plan"
+    parts = (TEMPLATES / "starters" / f"{name}.yaml" for name in ("head", kind, plan, "tail"))
     text = "\n".join(part.read_text(encoding="utf-8") for part in parts)
     folder.mkdir(parents=True, exist_ok=True)
     if not schema.exists():
@@ -45,7 +48,7 @@ def write_starter(folder: Path, kind: str) -> Path:
 
 
 def write_explorer(study: Path) -> Path:
-    """The notebook for trying things, pointed at the study."""
+    """Write the notebook for trying things beside the study. Returns its path."""
     file = study_file(study)
     target = file.with_name("explore.ipynb")
     if target.exists():

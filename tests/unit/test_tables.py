@@ -13,8 +13,8 @@ from studies import ROAD_YAML, cli, closed_form, rail, road, save
 from riskcore import StudyError, limits, load_study
 from riskcore.read.files import Folder
 from riskcore.read.spelling import GOODS_CLASSES, Bounds, goods_class
+from riskcore.read.tables.distributions import distribution_table
 from riskcore.read.tables.goods import goods_table
-from riskcore.read.tables.headings import distribution_table
 from riskcore.study.resolve import input_checksum
 
 BANDS = [

@@ -20,10 +20,13 @@ from tools.pages import ROOT
 # Headings, attributes and spellings that a user may write, and messages that quote them.
 INPUT_VOCABULARY = (
     "archive/corrections.py",
+    "inputs/people.py",
     "inputs/uses.py",
     "read/spelling.py",
+    "read/tables/distributions.py",
     "read/tables/goods.py",
     "read/tables/headings.py",
+    "read/tables/sections.py",
     "study/schema/plan.py",
     "study/site/attributes.py",
     "study/site/purposes.py",

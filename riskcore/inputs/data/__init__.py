@@ -15,6 +15,8 @@ Status = Literal["published", "derived", "calibrated", "assumed"]
 
 @dataclass(frozen=True)
 class Default:
+    """One of the method's values, with its source and the bounds for a study's own."""
+
     key: str
     value: Any
     label: str
@@ -36,6 +38,7 @@ class Default:
 
 @cache
 def defaults() -> dict[str, Default]:
+    """Every default in this folder's TOML files, by its dotted key."""
     found = {}
     for path in sorted(Path(__file__).parent.glob("*.toml")):
         for key, entry in _entries(tomllib.loads(path.read_text(encoding="utf-8"))):
@@ -57,6 +60,7 @@ def names_under(prefix: str) -> list[str]:
 
 
 def _entries(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each table that has a `value`, after its dotted key."""
     for name, item in table.items():
         if "value" in item:
             yield prefix + name, item
@@ -65,6 +69,7 @@ def _entries(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, dic
 
 
 def _value(written: Any) -> Any:
+    """A TOML value as a number, a distribution or a tuple of those."""
     if isinstance(written, list):
         return tuple(map(_value, written))
     if not isinstance(written, dict):

@@ -18,6 +18,7 @@ _PERIODS = {
     "per_year": "år|year",
     "per_month": "månad|month",
 }
+"""The words for the period of each of the study's keys."""
 _SPANS = {
     "per_day": r"(?<=per )h|(?<=/)h|timm(e|ar)|maxtimme|hours?",
     "per_week": r"(års|vardags)?(medel)?dygn\w*|ådt|dagar|daglig\w*|vardag\w*|days|daily",
@@ -36,8 +37,10 @@ _BOTH_WAYS = r"båda|bägge|both|dubbelrikt|- och (söder|syd|norr|väst|öst)"
 _COUNT = r"(antal|antal transporter|transporter|count|number|(number of )?transports)"
 _GOODS = Column("Klass", r"^((adr|rid|gods)(-s)?[- ]?)?(klass|class)\b|^(adr|rid)$")
 _TONNES = Column(
-    "Ton per år", rf"{_WEIGHT}|{THOUSANDS}|^(gods)?mängd|^(per |/)(år|year)", True, True
+    "Ton per år", rf"{_WEIGHT}|{THOUSANDS}|^(gods)?mängd|^(per |/)(år|year)", adds_up=True
 )
+_SUM_TOLERANCE = 0.01
+"""A stated sum may differ this much from its rows, as a share, since each is rounded."""
 
 
 def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[str, Any]:
@@ -45,39 +48,10 @@ def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[
 
     `key` is the study's, which the table must not gainsay.
     """
-    if key == "shares":
-        amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%", adds_up=True)
-        table = read_table(written, folder, {"amount": amount, "class": _GOODS})
-    else:
-        table = (
-            _tonnes(written, folder) if key == "tonnes_per_year" else _counts(written, folder, key)
-        )
-        _require_period(table, written, key)
-        _require_both_ways(table, written)
-    amounts: dict[str, float] = {}
-    ends: dict[str, list[float]] = {}
-    lines: dict[str, int] = {}
-    for line, row in table.rows:
-        with table.cell(line, "class"):
-            name = goods_class(row["class"], whole_class_2=True)
-            if name in amounts:
-                raise ValueError(f"class {name} stands twice. Keep one row.")
-        ends[name], lines[name] = table.ends(line, row, "amount", bounds), line
-        amounts[name] = fmean(ends[name])
-    for name, line in lines.items():
-        with table.cell(line, "class"):
-            if _is_subtotal(name, amounts):
-                del amounts[name]
-            else:
-                goods_class(name)
-    for line, row in table.sums:
-        if row["amount"] != "":
-            stated, added = fmean(table.ends(line, row, "amount", bounds)), sum(amounts.values())
-            with table.cell(line, "amount"):
-                if _differ(stated, added):
-                    raise ValueError(
-                        f"the rows add up to {added:g}, not {stated:g}. Mend the table."
-                    )
+    table = _table_for(key, written, folder)
+    ends = _ends_by_class(table, bounds)
+    amounts = {name: fmean(numbers) for name, numbers in ends.items()}
+    _require_stated_sums(table, sum(amounts.values()), bounds)
     total = f"{len(amounts)} classes, in all {sum(amounts.values()):g} ({key})"
     if intervals := {name: {"uniform": ends[name]} for name in amounts if len(ends[name]) == 2}:
         total += f", with {len(intervals)} intervals at their middle"
@@ -85,7 +59,50 @@ def goods_table(written: str, folder: Folder, key: str, bounds: Bounds) -> dict[
     return {**amounts, **intervals}
 
 
+def _table_for(key: str, written: str, folder: Folder) -> Table:
+    """The table, with the columns `class` and `amount`, if it holds what the key asks for."""
+    if key == "shares":
+        amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%", adds_up=True)
+        return read_table(written, folder, {"amount": amount, "class": _GOODS})
+    table = _tonnes(written, folder) if key == "tonnes_per_year" else _counts(written, folder, key)
+    _require_period(table, written, key)
+    _require_both_ways(table, written)
+    return table
+
+
+def _ends_by_class(table: Table, bounds: Bounds) -> dict[str, list[float]]:
+    """Each class's amount, or the two ends of its interval. Subtotals are left out."""
+    ends: dict[str, list[float]] = {}
+    lines: dict[str, int] = {}
+    for line, row in table.rows:
+        with table.cell(line, "class"):
+            name = goods_class(row["class"], whole_class_2=True)
+            if name in ends:
+                raise ValueError(f"class {name} stands twice. Keep one row.")
+        ends[name] = table.ends(line, row, "amount", bounds)
+        lines[name] = line
+    amounts = {name: fmean(numbers) for name, numbers in ends.items()}
+    for name, line in lines.items():
+        with table.cell(line, "class"):
+            if _is_subtotal(name, amounts):
+                del amounts[name]
+            else:
+                goods_class(name)  # Refuses a class 2 that is not split.
+    return {name: ends[name] for name in amounts}
+
+
+def _require_stated_sums(table: Table, added: float, bounds: Bounds) -> None:
+    for line, row in table.sums:
+        if row["amount"] == "":
+            continue
+        stated = fmean(table.ends(line, row, "amount", bounds))
+        with table.cell(line, "amount"):
+            if _differ(stated, added):
+                raise ValueError(f"the rows add up to {added:g}, not {stated:g}. Mend the table.")
+
+
 def _is_subtotal(name: str, amounts: dict[str, float]) -> bool:
+    """Whether the class stands beside its own divisions. Refuses one that is not their sum."""
     parts = {part: n for part, n in amounts.items() if part.startswith(f"{name}.") and n}
     if parts and amounts[name] and _differ(amounts[name], sum(parts.values())):
         raise ValueError(
@@ -96,11 +113,13 @@ def _is_subtotal(name: str, amounts: dict[str, float]) -> bool:
 
 
 def _differ(stated: float, added: float) -> bool:
-    return abs(stated - added) > 0.01 * stated
+    return abs(stated - added) > _SUM_TOLERANCE * stated
 
 
 def _counts(written: str, folder: Folder, key: str) -> Table:
-    def weighed(said: str) -> ValueError:
+    """The table, if it counts transports and not their weight."""
+
+    def weight_error(said: str) -> ValueError:
         return ValueError(
             f"{written} says {said!r}, but {key} counts transports. Use the key tonnes_per_year "
             "with tonnes_per_load or, if these are counts, head the column Antal transporter."
@@ -116,20 +135,21 @@ def _counts(written: str, folder: Folder, key: str) -> Table:
         with suppress(StudyError):
             other = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
             if re.search(_WEIGHT, plain_text(other.headings["amount"])):
-                raise weighed(other.headings["amount"]) from None
+                raise weight_error(other.headings["amount"]) from None
         raise
     heading = plain_text(table.headings["amount"])
     # Beside a column of tonnes, one headed Antal is the count.
     beside = re.match(_COUNT, heading) and re.search(_WEIGHT, table.heading_row)
     said = re.search(f"{_WEIGHT}|{THOUSANDS}", table.text)
     if said and not beside and not re.search(r"transport|\bst\b", heading):
-        raise weighed(said[0])
+        raise weight_error(said[0])
     if said := re.search(THOUSANDS + "(?! ton)(?<! ton)", table.caption):
         raise ValueError(f"{written} says {said[0]!r}. Write the numbers out in full.")
     return table
 
 
 def _tonnes(written: str, folder: Folder) -> Table:
+    """The table, if it holds whole tonnes and not just the lower end of an interval."""
     table = read_table(written, folder, {"amount": _TONNES, "class": _GOODS})
     text = f"{plain_text(table.headings['amount'])} {table.caption}"
     said = re.search(THOUSANDS, text) or re.search(_WEIGHT, text)
@@ -148,7 +168,8 @@ def _tonnes(written: str, folder: Folder) -> Table:
 
 def _require_period(table: Table, written: str, key: str) -> None:
     """MSB's flows are those of one month, which only a title may say."""
-    period, heading = key.removeprefix("tonnes_"), plain_text(table.headings["amount"])
+    period = key.removeprefix("tonnes_")
+    heading = plain_text(table.headings["amount"])
     if re.search(rf"\b({_PERIODS[period]})\b(?! ?\d)", heading):
         return
     text = f"{table.text} | {table.caption}"

@@ -35,6 +35,8 @@ class Percentage(float):
 
 @dataclass
 class Sheet:
+    """The cells of one sheet of a workbook, or of a text file, whose title is empty."""
+
     title: str
     rows: Rows
     """A merged cell's value stands in its first place only."""
@@ -65,6 +67,7 @@ def readings(path: Path, data: bytes, only: str | None = None) -> Iterator[Sheet
 
 
 def _workbook(path: Path, data: bytes, only: str | None) -> list[Sheet]:
+    """The visible sheets, or `only` the one of that name. Raises StudyError."""
     from openpyxl import load_workbook
 
     try:
@@ -103,6 +106,7 @@ class _Layout:
 
 
 def _layout(source: Any, stale: bool) -> _Layout:
+    """The layout in a sheet's XML. `stale` says that a formula's stored 0 is no result."""
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
     layout, line = _Layout(), 0
@@ -130,6 +134,7 @@ def _layout(source: Any, stale: bool) -> _Layout:
 
 
 def _sheet(source: Any, stale: bool) -> Sheet:
+    """The cells of one of openpyxl's sheets, with a doubt for each that may mislead."""
     from openpyxl.utils import get_column_letter
 
     with source._get_source() as xml:
@@ -167,6 +172,7 @@ def _sheet(source: Any, stale: bool) -> Sheet:
 def _merge(
     sheet: Sheet, rows: dict[int, list[Any]], ranges: list[tuple[int, int, int, int]]
 ) -> None:
+    """Record what shows in each merged cell. The ranges are columns and lines from 1."""
     for left, top, right, bottom in ranges:
         if left > _COLUMNS:
             continue
@@ -184,6 +190,7 @@ def _merge(
 
 
 def _value(cell: Any) -> Any:
+    """A cell as text, a date or a number, with any unit that its format prints."""
     value = cell.value
     if value is None or isinstance(value, str):
         return unicodedata.normalize("NFC", value or "").strip()

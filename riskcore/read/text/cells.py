@@ -8,7 +8,7 @@ from riskcore.read.files import read_bytes
 
 
 def code_cells(path: Path) -> dict[int, str]:
-    """Each one's source, by its place among all the cells. Raises ValueError with the remedy."""
+    """The source of each code cell, by its number among all cells. Raises ValueError."""
     try:
         cells = json.loads(read_bytes(path, limits.NOTEBOOK_BYTES))["cells"]
         sources = {

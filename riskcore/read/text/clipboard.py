@@ -13,14 +13,23 @@ _SYMBOLS = str.maketrans(
 )
 _BULLET = re.compile(r"\s*(?:([•●◦▪■])\s*|([·o§–\uf000-\uf0ff])(?:\t|\s{3})\s*)(?=\S)")
 _DEPTHS = {"o": 1, "◦": 1, "▪": 2, "§": 2}
+"""The level at which Word uses each bullet. Any other is of the outermost level, 0."""
 _ITEM = re.compile(r"\s*([-+*]|\d+[.)])\s")
 _LETTERED = re.compile(r"\s*[a-zA-Z][.)]\t")
 _FENCE = re.compile(r"\s*(```|~~~)")
 _SPACED_IMAGE = re.compile(r"(?i)(!\[.*?\]\()([^<>\"\]]+?\.(?:png|jpe?g|svg))(?=\)| \")")
+"""An image's path, which needs < > around it if it holds a space."""
 _TIED = re.compile(r"[^ \t\n]{60,}")
 """Words that no-break spaces would keep on one line, past the margin."""
 _UNWRAPPED_CHARACTERS = 160
 """Nobody who wraps lines by hand lets one grow this long."""
+_HEADING_CHARACTERS = 50
+"""A shorter line with no full stop is taken for a heading, and not for half a sentence."""
+_FENCED = -1
+"""In place of a count of tabs, for a line of a code block."""
+
+Numbered = tuple[int, str]
+"""A line, after the number of the line that it came from."""
 
 
 def as_markdown(text: str) -> tuple[str, list[int]]:
@@ -39,17 +48,12 @@ def as_markdown(text: str) -> tuple[str, list[int]]:
         (len(line) > _UNWRAPPED_CHARACTERS and _is_sentence(line)) or _BULLET.match(line)
         for line in lines
     )
-    fenced, marked = False, []
-    for number, line in enumerate(lines, 1):
-        fenced ^= bool(_FENCE.match(line)) and line.count("```") < 2
-        marked.append((-1 if fenced else _tabs(line), number, line))
-    made: list[tuple[int, str]] = []
-    depths: list[int] = []
+    made: list[Numbered] = []
+    depths: list[int] = []  # of the bulleted lists that are open
     before = ""
-    for tabs, group in groupby(marked, key=lambda entry: entry[0]):
-        rows = [(number, line) for _, number, line in group]
-        if tabs < 0 or (tabs and len(rows) > 1):
-            made += rows if tabs < 0 else _table(rows)
+    for tabs, rows in _runs_by_tabs(lines):
+        if tabs == _FENCED or (tabs and len(rows) > 1):
+            made += rows if tabs == _FENCED else _table(rows)
             before = ""
             continue
         for number, line in rows:
@@ -58,11 +62,26 @@ def as_markdown(text: str) -> tuple[str, list[int]]:
                 depths = [*(other for other in depths if other < depth), depth]
                 written = "  " * (len(depths) - 1) + "- " + line[bullet.end() :]
             else:
-                depths, written = depths if not line.strip() else [], line
-                made += [(number, "")] * _starts_paragraph(before, line, unwrapped)
+                written = line
+                if line.strip():
+                    depths = []
+                if _starts_paragraph(before, line, unwrapped):
+                    made.append((number, ""))
             made.append((number, _SPACED_IMAGE.sub(r"\1<\2>", written)))
             before = line
     return "\n".join(line for _, line in made), [number for number, _ in made]
+
+
+def _runs_by_tabs(lines: list[str]) -> Iterator[tuple[int, list[Numbered]]]:
+    """Each run of lines with equally many tabs between cells, after that count."""
+    fenced = False
+    counted = []
+    for number, line in enumerate(lines, 1):
+        if _FENCE.match(line) and line.count("```") < 2:
+            fenced = not fenced
+        counted.append((_FENCED if fenced else _tabs(line), number, line))
+    for tabs, run in groupby(counted, key=lambda entry: entry[0]):
+        yield tabs, [(number, line) for _, number, line in run]
 
 
 def _is_sentence(line: str) -> bool:
@@ -77,7 +96,9 @@ def _starts_paragraph(before: str, line: str, unwrapped: bool) -> bool:
         return True
     if line[0] == "\t":
         return not before.startswith("\t") or _is_sentence(before)
-    short_heading = len(before) < 50 and before[0].isalnum() and before[-1].isalnum()
+    short_heading = (
+        len(before) < _HEADING_CHARACTERS and before[0].isalnum() and before[-1].isalnum()
+    )
     ended = _is_sentence(before) or short_heading or bool(_ITEM.match(before))
     return unwrapped and ended and (line[0].isupper() or line[0].isdigit())
 
@@ -90,7 +111,8 @@ def _tabs(line: str) -> int:
     return line.count("\t") if "\t" in line.strip() else 0
 
 
-def _table(rows: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def _table(rows: list[Numbered]) -> Iterator[Numbered]:
+    """Lines with tabs as a Markdown table, headed by the first and set off by blank lines."""
     yield rows[0][0], ""
     for number, line in rows:
         yield number, "| " + line.replace("\t", " | ") + " |"

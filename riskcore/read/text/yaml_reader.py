@@ -25,6 +25,8 @@ class CutScalar(str):
 
 @dataclass
 class Document:
+    """A YAML file's data, the line of each key, and the faults that did not stop the reading."""
+
     file: str
     data: Any = None
     lines: dict[Location, int] = field(default_factory=dict)
@@ -38,7 +40,7 @@ class Document:
 
 
 def read_yaml(text: str, file: str) -> Document:
-    """Raises StudyError where the text is not YAML; lesser faults are left in the document."""
+    """The text as a document. Raises StudyError where it is not YAML or is over a limit."""
     try:
         return _Reader(text, file).document()
     except MarkedYAMLError as error:
@@ -51,11 +53,13 @@ def read_yaml(text: str, file: str) -> Document:
 
 
 def _syntax_fault(error: MarkedYAMLError, text: str, file: str) -> Fault:
+    """The parser's error, at the line that most likely caused it and with a likely remedy."""
     opened = error.context_mark and any(word in error.context for word in ("quoted", "flow", "key"))
     line = (error.context_mark if opened else error.problem_mark).line
     written = "".join(text.split("\n")[line : line + 1])
     if ":\xa0" in text:
-        line, written = text.count("\n", 0, text.index(":\xa0")), "\xa0"
+        line = text.count("\n", 0, text.index(":\xa0"))
+        written = "\xa0"
     if "\t" in written:
         remedy = "Use spaces, not tabs."
     elif "\xa0" in written:
@@ -68,14 +72,20 @@ def _syntax_fault(error: MarkedYAMLError, text: str, file: str) -> Fault:
 
 
 class _Reader:
+    """Builds a document from the parser's events, within the limits on size and nesting."""
+
     def __init__(self, text: str, file: str) -> None:
         self.text = text
         self.events = iter(YAML(typ="safe", pure=True).parse(text))
         self.result = Document(file)
         self.anchors: dict[str, tuple[Any, int, int]] = {}
-        self.aliases = self.values = self.deepest = 0
+        """By name: the value, how many values it holds, and how many levels deep it is."""
+        self.aliases = 0
+        self.values = 0
+        self.deepest = 0
 
     def document(self) -> Document:
+        """The file's only document. Empty ones around it are passed over."""
         for event in self.events:
             if isinstance(event, events.DocumentStartEvent):
                 first = next(self.events)
@@ -86,13 +96,16 @@ class _Reader:
         return self.result
 
     def refuse(self, event: Any, message: str) -> StudyError:
+        """The error to raise for a fault that stops the reading."""
         return StudyError(Fault(self.result.file, message, event.start_mark.line + 1))
 
     def note(self, event: Any, location: Location, message: str) -> None:
+        """Record a fault that lets the reading go on."""
         line = event.start_mark.line + 1
         self.result.faults.append(Fault(self.result.file, message, line, dotted(location)))
 
     def count(self, event: Any, values: int, depth: int) -> None:
+        """Add to the values read so far, and refuse a file that is over a limit."""
         self.values += values
         self.deepest = max(self.deepest, depth)
         for used, limit, what in (
@@ -104,6 +117,7 @@ class _Reader:
                 raise self.refuse(event, f"over the limit of {limit} {what}. Simplify the study.")
 
     def node(self, event: Any, location: Location) -> Any:
+        """The value that starts with this event."""
         self.result.lines.setdefault(location, event.start_mark.line + 1)
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
@@ -117,7 +131,9 @@ class _Reader:
             raise self.refuse(
                 event, "YAML tags are not read. Put text that starts with ! in quotes."
             )
-        before, outer_deepest, self.deepest = self.values, self.deepest, 0
+        before = self.values
+        outer_deepest = self.deepest
+        self.deepest = 0
         self.count(event, 1, len(location))
         if isinstance(event, events.ScalarEvent):
             value = self.scalar(event)
@@ -131,6 +147,7 @@ class _Reader:
         return value
 
     def scalar(self, event: Any) -> str | None:
+        """The text as it is written, or None for YAML's null."""
         if event.style:
             return str(event.value)
         if event.value in ("~", "null", "Null", "NULL"):
@@ -140,12 +157,14 @@ class _Reader:
         return CutScalar(event.value) if cut else str(event.value)
 
     def sequence(self, start: Any, location: Location) -> list[Any]:
+        """The list that starts here."""
         items: list[Any] = []
         heads = []
         while not isinstance(event := next(self.events), events.SequenceEndEvent):
             heads.append(event)
             items.append(self.node(event, (*location, len(items))))
         glued = [self.glued(*pair) for pair in pairwise(heads)]
+        # [1,2,3] is a list with no spaces, but [0,5, 1] holds a decimal comma.
         if start.flow_style and any(glued) and not all(glued):
             self.note(start, location, f"a decimal comma splits a number in two. {_DECIMAL_COMMA}")
         return items
@@ -157,6 +176,7 @@ class _Reader:
         return after.start_mark.index == end + 1 and bool(re.fullmatch(r"\d,\d", between))
 
     def mapping(self, start: Any, location: Location) -> dict[str, Any]:
+        """The mapping that starts here, with what `<<` merges into it."""
         items: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         while not isinstance(event := next(self.events), events.MappingEndEvent):

@@ -42,6 +42,7 @@ Chapter = Literal[
 
 
 def names_a_file(text: str) -> bool:
+    """Whether own text is the name of a file, and not the text itself."""
     return bool(re.fullmatch(r"[^\n]+\.(md|markdown|txt)", text, re.IGNORECASE))
 
 
@@ -137,10 +138,11 @@ class Report(Section):
 
     @property
     def draft(self) -> bool:
+        """Whether the last revision still lacks a reviewer."""
         return not (self.revisions and self.revisions[-1].reviewer)
 
     def date(self, project: Project) -> datetime.date:
-        """On the cover and in the header."""
+        """The date on the cover and in the header: the last revision's, or the project's."""
         return self.revisions[-1].date if self.revisions else project.date
 
 

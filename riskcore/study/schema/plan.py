@@ -18,13 +18,16 @@ from riskcore.inputs.fields import (
     row_as,
 )
 from riskcore.inputs.uses import use_letters, zone_of
-from riskcore.read.tables.headings import Column, sections_table
+from riskcore.read.tables.headings import Column
+from riskcore.read.tables.sections import OUTDOOR_COLUMNS, sections_table
 
 Heads = Annotated[float, Within(high=100_000)]
 Side = Annotated[float, Within(0.5, 5000)]
 
 
 class _ClearOfRoute(Within):
+    """A block's distance, with a message of its own for a negative one."""
+
     def check(self, number: float) -> float:
         if number < 0:
             raise ValueError(
@@ -75,34 +78,36 @@ class Block(Section):
             raise ValueError(
                 "is outdoor, so it has no dwellings and nobody indoors. Give a head count alone."
             )
-        zone_of(self.use, self.outdoor, self.zone)
+        zone_of(self.use, self.outdoor, self.zone)  # Refuses a zone that the use cannot have.
         return self
 
 
 def _column(example: str, words: str, required: bool = False, adds_up: bool = False) -> Column:
+    """A column headed by one of these words, with or without its unit."""
     return Column(example, rf"^({words})( \(?(m|st)\)?)?$", required, adds_up)
 
 
 _COLUMNS = {
-    "name": _column("Namn", "namn|name|kvarter|byggnad", True),
-    "use": _column("Användning", "användning|use", True),
+    "name": _column("Namn", "namn|name|kvarter|byggnad", required=True),
+    "use": _column("Användning", "användning|use", required=True),
     "zone": _column("Zon", "zone?"),
     "outdoor": _column("Utomhus", "utomhus|outdoor"),
-    "distance_m": _column("Avstånd", "avstånd|distance", True),
+    "distance_m": _column("Avstånd", "avstånd|distance", required=True),
     "along_m": _column("Läge", "läge|läge längs leden|along"),
-    "length_m": _column("Längd", "längd|length", True),
-    "depth_m": _column("Djup", "djup|depth", True),
+    "length_m": _column("Längd", "längd|length", required=True),
+    "depth_m": _column("Djup", "djup|depth", required=True),
     "people": _column("Personer", "(antal )?personer|people", adds_up=True),
     "people_day": _column("Personer dag", "(antal )?personer,? dag|people day", adds_up=True),
     "people_night": _column("Personer natt", "(antal )?personer,? natt|people night", adds_up=True),
     "dwellings": _column("Bostäder", "(antal )?(bostäder|lägenheter)|dwellings", adds_up=True),
     "small_houses": _column("Småhus", "småhus|small houses"),
-    "outdoors_day": Column("Utomhus dag", r"(utomhus|outdoors).*(dag|day)", False),
-    "outdoors_night": Column("Utomhus natt", r"(utomhus|outdoors).*(natt|night)", False),
+    "outdoors_day": OUTDOOR_COLUMNS["outdoors_day"],
+    "outdoors_night": OUTDOOR_COLUMNS["outdoors_night"],
 }
 
 
 def _blocks(written: Any, info: ValidationInfo) -> Any:
+    """The blocks of a table file, or a written list as it is."""
     if not isinstance(written, str):
         return written
     build = row_as(Block, info)

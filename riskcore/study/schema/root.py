@@ -34,6 +34,7 @@ class Override(Section):
 
 
 def _override(written: Any) -> Any:
+    """An override's keys, for which the value alone may stand."""
     is_long_form = isinstance(written, dict) and {"value", "reason"} & set(written)
     return written if is_long_form else {"value": written}
 
@@ -97,19 +98,18 @@ class Spec(Section):
         if not isinstance(data, dict) or str(data.get("format")).strip() not in ("1", "1.0"):
             return data
         own = data.get("societal_risk") or {}
-        return (
-            {**data, "societal_risk": {"counting": "round_up", **own}}
-            if isinstance(own, dict)
-            else data
-        )
+        if not isinstance(own, dict):
+            return data
+        return {**data, "societal_risk": {"counting": "round_up", **own}}
 
     @property
     def own_measures(self) -> list[AnyMeasure]:
+        """The measures that the study chooses itself: none where it asks for a proposal."""
         return [] if self.measures == "proposed" else self.measures
 
     @property
     def presumes_new(self) -> bool:
-        """In format 1, measures reach people with no mark as long as nobody is marked new."""
+        """Whether measures reach people with no mark: in format 1, if nobody is marked new."""
         bands = self.population.bands if self.population else []
         return self.format == 1 and not self.plan and not any(band.new for band in bands)
 
