@@ -1,51 +1,22 @@
-"""The consultant's own Markdown, read as data: CommonMark with tables, footnotes and fields."""
+"""The consultant's own texts, from the keys of `report` and the files that they name."""
 
-import difflib
 import posixpath
-import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
-from urllib.parse import unquote
+from collections.abc import Callable
 
 from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError
-from riskcore.read.attachments import check_image
 from riskcore.read.files import Folder
-from riskcore.read.spelling import suggestion
-from riskcore.read.text.clipboard import as_markdown
+from riskcore.read.text.markdown import OwnText, read_markdown, repeated_labels
 from riskcore.study.schema.document import Report, names_a_file
-
-if TYPE_CHECKING:
-    from markdown_it.rules_inline import StateInline
-    from markdown_it.tree import SyntaxTreeNode
-
-_FIELDS = ("result", "see", "cite")
-_FIELD = re.compile(r"\{\{\s*(\w+)\s*:\s*([^{}]*?)\s*\}\}")
-_LABEL = r"\s*\{#((?:fig|tbl|sec)(?:-\w+)+)\}"
-_CAPTION = re.compile(r"(Tabell|Table):\s*")
-
-
-@dataclass
-class OwnText:
-    """One text. A node's `meta` may hold its `label`, a table's `caption` and a footnote's body."""
-
-    tree: "SyntaxTreeNode"
-    fault: "Callable[[SyntaxTreeNode, str], Fault]"
-    warnings: list[Fault] = field(default_factory=list)
-
-    def nodes(self, *types: str) -> "list[SyntaxTreeNode]":
-        return [node for node in self.tree.walk() if node.type in types]
-
-    @property
-    def labelled(self) -> "list[SyntaxTreeNode]":
-        return [node for node in self.nodes("image", "table", "heading") if "label" in node.meta]
 
 
 def read_texts(
     report: Report, folder: Folder, fault: Callable[[Location, str], Fault], faults: list[Fault]
 ) -> dict[str, OwnText]:
-    """By chapter, as `conclusion`, or as the index in `report.sections`. Adds to `faults`."""
+    """Each own text, by its chapter, as `conclusion`, or by its index in `report.sections`.
+
+    What is wrong with them is added to `faults`.
+    """
     written: dict[str, tuple[Location, str | None]] = {
         **{name: (("report", "text", name), text) for name, text in report.text.items()},
         "conclusion": (("report", "conclusion"), report.conclusion),
@@ -63,15 +34,6 @@ def read_texts(
     return texts
 
 
-def repeated_labels(texts: Iterable[OwnText]) -> Iterator[Fault]:
-    labels = set()
-    for text in texts:
-        for node in text.labelled:
-            if (label := node.meta["label"]) in labels:
-                yield text.fault(node, f"the label {label} is used twice. Rename one.")
-            labels.add(label)
-
-
 def _read(
     source: str,
     folder: Folder,
@@ -79,169 +41,24 @@ def _read(
     study_fault: Callable[[Location, str], Fault],
     faults: list[Fault],
 ) -> OwnText:
-    path, beside = None, ""
+    """One text, written in the study or in a file. A fault in a file points into that file."""
+    path = None
+    beside = ""
     if names_a_file(source):
-        path, beside = folder.attachments[source], posixpath.dirname(source)
+        path = folder.attachments[source]
+        beside = posixpath.dirname(source)
         source = folder.text(source, limits.STUDY_BYTES)
 
     def fault(line: int, message: str) -> Fault:
         if path:
             return Fault(str(path), message, line or 1)
-        return study_fault(location, f"line {line} of the text: " * bool(line) + message)
+        return study_fault(location, f"line {line} of the text: {message}" if line else message)
 
     text = read_markdown(source, folder, fault, faults, beside)
     if not text.tree.children:
         empty = study_fault(location, "holds no text. Write some, or remove the key.")
-        (faults if "sections" in location else text.warnings).append(empty)
-    return text
-
-
-def read_markdown(
-    source: str,
-    folder: Folder,
-    fault_at: Callable[[int, str], Fault],
-    faults: list[Fault],
-    beside: str = "",
-) -> OwnText:
-    """`fault_at` takes a line, or 0 in a text of one line. Adds to `faults`."""
-    source, origins = as_markdown(source)
-
-    def fault(node: "SyntaxTreeNode", message: str) -> Fault:
-        line = origins[min(_line(node), len(origins) - 1)]
-        return fault_at(line if origins != [1] else 0, message)
-
-    text = OwnText(_parse(source), fault)
-    for node in text.nodes("image"):
-        try:
-            if not node.content.strip():
-                raise ValueError("an image has no caption. Write ![Caption](file.png).")
-            node.attrs["src"] = _find_image(unquote(str(node.attrs["src"])), beside, folder)
-        except ValueError as error:
-            faults.append(fault(node, str(error)))
-    _take_captions(text)
-    _take_footnotes(text)
-    faults += [fault(*problem) for problem in (*_take_labels(text), *_misplaced(text))]
-    return text
-
-
-def _parse(source: str) -> "SyntaxTreeNode":
-    """Raw HTML is text, and so is an indented paragraph."""
-    from markdown_it import MarkdownIt
-    from markdown_it.tree import SyntaxTreeNode
-    from mdit_py_plugins.footnote import footnote_plugin
-
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("code")
-    parser.use(footnote_plugin, inline=False, move_to_end=False, always_match_refs=True)
-    parser.inline.ruler.before("emphasis", "times", _times)
-    parser.inline.ruler.before("emphasis", "field", _field)
-    return SyntaxTreeNode(parser.parse(source))
-
-
-def _times(state: "StateInline", silent: bool) -> bool:
-    """The star of 5*10-6 or L*B multiplies."""
-    around = state.src[max(state.pos - 1, 0) : state.pos + 2]
-    if state.src[state.pos] != "*" or not re.fullmatch(r"[\w)]\*[\w(]", around):
-        return False
-    if state.delimiters and around[2].isalpha() and not around[0].isdigit():
-        return False
-    state.pending += "" if silent else "*"
-    state.pos += 1
-    return True
-
-
-def _field(state: "StateInline", silent: bool) -> bool:
-    found = _FIELD.match(state.src, state.pos, state.posMax)
-    word = found[1].lower() if found else ""
-    if not found or not difflib.get_close_matches(word, _FIELDS, cutoff=0.8):
-        return False
-    if not silent:
-        token = state.push(word if word in _FIELDS else "misspelt", "", 0)
-        token.info, token.content = found[1], " ".join(found[2].split())
-        token.meta["lines_down"] = state.src.count("\n", 0, state.pos)
-    state.pos = found.end()
-    return True
-
-
-def _line(node: "SyntaxTreeNode") -> int:
-    down = node.meta.get("lines_down", 0)
-    while not node.map and node.parent and not node.parent.is_root:
-        node = node.parent
-    return (node.map[0] if node.map else 0) + down
-
-
-def _take_captions(text: OwnText) -> None:
-    """A paragraph that starts with `Tabell:` belongs to the table under it, or else over it."""
-    for node in text.nodes("paragraph"):
-        first = node.children[0].children[:1]
-        if not first or first[0].type != "text" or not _CAPTION.match(first[0].content):
-            continue
-        for table in (node.next_sibling, node.previous_sibling):
-            if table and table.type == "table" and "caption" not in table.meta:
-                _cut(first[0], _CAPTION.pattern)
-                table.meta["caption"], node.meta["taken"] = node, True
-                break
-
-
-def _take_footnotes(text: OwnText) -> None:
-    bodies = {node.meta["label"]: node for node in text.nodes("footnote_reference")}
-    for mark in text.nodes("footnote_ref"):
-        name = mark.meta["label"]
-        mark.meta["body"] = bodies.get(name)
-        if name not in bodies:
-            message = f"the footnote [^{name}] has no text. Add a line that starts with [^{name}]:."
-            text.warnings.append(text.fault(mark, message))
-    used = {mark.meta["label"] for mark in text.nodes("footnote_ref")}
-    for name, body in bodies.items():
-        body.meta["taken"] = name in used
-        if name not in used:
-            message = f"nothing refers to the footnote [^{name}]. Put [^{name}] in the text."
-            text.warnings.append(text.fault(body, message))
-
-
-def _take_labels(text: OwnText) -> "Iterator[tuple[SyntaxTreeNode, str]]":
-    for node in text.nodes("image", "heading", "table"):
-        kind = {"image": "fig", "heading": "sec", "table": "tbl"}[node.type]
-        if node.type == "image":
-            found = _cut(node.next_sibling, "^" + _LABEL)
+        if "sections" in location:
+            faults.append(empty)
         else:
-            line = node if node.type == "heading" else node.meta.get("caption")
-            words = line.children[0].children if line else []
-            found = _cut(words[-1] if words else None, _LABEL + "$")
-        if found:
-            node.meta["label"] = found[1]
-            if not found[1].startswith(kind):
-                yield node, f"the label of this {node.type} must start with {kind}-. Rename it."
-            elif kind == "sec" and node.level:
-                yield node, "a heading in a list or a quotation can have no label. Remove it."
-
-
-def _cut(node: Any, pattern: str) -> re.Match[str] | None:
-    found = re.search(pattern, node.content) if node and node.type == "text" else None
-    if found:
-        node.token.content = node.content[: found.start()] + node.content[found.end() :]
-    return found
-
-
-def _misplaced(text: OwnText) -> "Iterator[tuple[SyntaxTreeNode, str]]":
-    for node in text.nodes("misspelt"):
-        yield node, f"{node.info} is no field. {suggestion(node.info.lower(), _FIELDS)}"
-    for place, name, barred in (
-        ("heading", "a heading", ("footnote_ref", "see", "cite")),
-        ("link", "a link", ("footnote_ref", "see", "cite")),
-        ("footnote_reference", "a footnote", ("footnote_ref", "image", "table")),
-    ):
-        for node in (n for outer in text.nodes(place) for n in outer.walk() if n.type in barred):
-            what = {"footnote_ref": "footnote", "see": "reference", "cite": "citation"}
-            yield node, f"{name} can hold no {what.get(node.type, node.type)}. Move it to the text."
-
-
-def _find_image(written: str, beside: str, folder: Folder) -> str:
-    """Look beside the Markdown file, as its editor's preview does, then beside the study."""
-    try:
-        name, path = folder.find(
-            posixpath.normpath(posixpath.join(beside, written.replace("\\", "/")))
-        )
-    except ValueError:
-        name, path = folder.find(written)
-    check_image(path)
-    return name
+            text.warnings.append(empty)
+    return text

@@ -334,7 +334,7 @@ def test_a_large_file_loses_nothing_near_the_plan_in_silence(tmp_path, monkeypat
 
 def test_an_excerpt_with_too_much_in_its_attributes_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "WHOLE_GEODATA_BYTES", 2000)
-    monkeypatch.setattr("riskcore.study.site.geodata._ATTRIBUTE_BYTES", limits.MIB)
+    monkeypatch.setattr("riskcore.read.geodata.reader._ATTRIBUTE_BYTES", limits.MIB)
     write_geojson(tmp_path / "län.geojson", [(placed(HOUSE), {"text": "x" * limits.MIB})])
     assert "over 1 MiB of attributes" in refusal(tmp_path, {"map.plan_area": "län.geojson"})
 

@@ -9,15 +9,14 @@ import numpy as np
 import pyogrio
 import shapely
 
-from riskcore.method.types.distributions import FloatArray
-from riskcore.read.geodata.features import Features, Kind, Rows, chosen, mended
+from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
 
 _NOT_READ = re.compile(r"REGION|3DSOLID|BODY|MESH|\w*SURFACE|ACAD_PROXY_ENTITY|AECC?_\w+")
 """Entities that can show a building, and that GDAL passes over without a word."""
 
 
 class Drawing:
-    """Texts and points are passed over, and outlines become polygons."""
+    """One layer's shapes. Texts and points are passed over, and outlines become polygons."""
 
     crs: str | None = None
 
@@ -47,9 +46,11 @@ class Drawing:
         self.count = len(self.shapes)
 
     def bounds(self) -> FloatArray:
+        """West, south, east and north of each shape, as (count, 4)."""
         return np.asarray(shapely.bounds(self.shapes))
 
     def take(self, rows: Rows) -> Features:
+        """The features at these rows. A drawing gives them no attributes."""
         return Features(self.shapes[rows], {}, rows)
 
 
@@ -99,7 +100,7 @@ def _unread(path: Path) -> dict[str, str]:
 
 
 def _outlined(shapes: Any, lines: Any) -> Any:
-    """A hatch, a courtyard or a tower inside an outline adds nothing to it."""
+    """The polygons that are drawn. A hatch, courtyard or tower in an outline adds nothing."""
     closed = shapely.is_closed(lines) & (shapely.get_num_points(lines) > 3)
     loose = shapely.union_all(lines[~closed], grid_size=0.01)
     filled = [

@@ -10,16 +10,23 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcore.method.types.site import Shapes
 from riskcore.read.spelling import listed
 
 Kind = Literal["lines", "polygons"]
+FloatArray = NDArray[np.float64]
+Shapes = NDArray[np.object_]
 Rows = NDArray[np.intp]
 Where = dict[str, list[str]]
+"""By attribute, the values that are wanted. A feature must have one of them for each."""
+
+_MOST_SEEN = 20_000
+"""Values of an attribute that are kept to suggest from. Past that, only wanted ones are kept."""
 
 
 @dataclass(frozen=True)
 class Features:
+    """Shapes with their attributes. Each array has one item for each feature."""
+
     shapes: Shapes
     columns: dict[str, Any]
     """By name in lower case."""
@@ -31,26 +38,31 @@ class Features:
     """An attribute that has the wanted value on features that `where` does not pick."""
 
     def only(self, kept: Any) -> "Features":
+        """The features that a mask or a list of indices picks."""
         columns = {name: values[kept] for name, values in self.columns.items()}
         return replace(self, shapes=self.shapes[kept], columns=columns, rows=self.rows[kept])
 
 
 def together(parts: list[Features]) -> Features:
+    """The parts as one, in order. An attribute that a part lacks is None there."""
     names = dict.fromkeys(name for part in parts for name in part.columns)
     columns = {
         name: np.concatenate([p.columns.get(name, np.full(len(p.rows), None)) for p in parts])
         for name in names
     }
-    shapes, rows = (np.concatenate([getattr(p, key) for p in parts]) for key in ("shapes", "rows"))
+    shapes = np.concatenate([part.shapes for part in parts])
+    rows = np.concatenate([part.rows for part in parts])
     return Features(shapes, columns, rows, missed=max(part.missed for part in parts))
 
 
 def blank(value: Any) -> bool:
+    """Whether an attribute's value is None, NaN or nothing but spaces."""
     return value is None or value != value or str(value).strip() == ""
 
 
 def as_text(value: Any) -> str:
-    """
+    """An attribute's value as text, with single spaces and no decimals on a whole number.
+
     >>> [as_text(value) for value in (45.0, None, " E  45 ")]
     ['45', '', 'E 45']
     """
@@ -60,25 +72,36 @@ def as_text(value: Any) -> str:
 
 
 def mended(value: Any) -> Any:
-    """Without a .cpg, GDAL takes UTF-8 for Latin-1. Real Latin-1 is never valid as UTF-8.
+    """A value from GDAL as text, a number or None, with garbled letters put right.
+
+    Without a .cpg, GDAL takes UTF-8 for Latin-1. Real Latin-1 is never valid as UTF-8.
 
     >>> [mended(text) for text in ("FÃ¶rskola", "Förskola")]
     ['Förskola', 'Förskola']
     """
     if not isinstance(value, str):
         return value if value is None or isinstance(value, int | float) else str(value)
-    for encoding in ("latin-1", "cp1252") if "Ã" in value or "Â" in value else ():
+    if "Ã" not in value and "Â" not in value:
+        return value
+    for encoding in ("latin-1", "cp1252"):
         with suppress(UnicodeError):
+            # A Shapefile may cut a text in the middle of a letter, after its first byte.
             return value.encode(encoding).removesuffix(b"\xc3").decode()
     return value
 
 
 def chosen(layer: str | None, names: list[str], fitting: list[str], kind: str) -> str:
+    """The name of the layer to read: the one asked for, in any case, or else the only one.
+
+    Otherwise raises ValueError, which lists the `fitting` layers: those that hold `kind`.
+    """
     if not layer and len(names) == 1:
         return names[0]
     same = [name for name in names if name.casefold() == (layer or "").casefold()]
-    if layer in names or len(same) == 1:
-        return layer if layer in names else same[0]
+    if layer in names:
+        return layer
+    if len(same) == 1:
+        return same[0]
     if not fitting:
         raise ValueError(f"has no layer of {kind}. Check that it is the right file.")
     problem = f"has no layer {layer}" if layer else f"has {len(names)} layers"
@@ -87,7 +110,7 @@ def chosen(layer: str | None, names: list[str], fitting: list[str], kind: str) -
 
 
 def matcher(patterns: list[str]) -> Callable[[str], bool]:
-    """In any case and spacing, with `*` for any text.
+    """A test of whether a text fits a pattern, in any case and spacing. `*` is any text.
 
     >>> [matcher(["E6", "väg*"])(text) for text in ("e 6", "E6.21", "Väg 40")]
     [True, False, True]
@@ -107,6 +130,16 @@ def matcher(patterns: list[str]) -> Callable[[str], bool]:
     return cache(lambda text: any(fits(text.casefold().replace(" ", ""), p) for p in patterns))
 
 
+def _siblings(name: str, found: Features) -> list[str]:
+    """The attributes that differ from this name only in their closing number.
+
+    Lantmäteriet puts the second road of a shared stretch in VAGNR2.
+    """
+    named = matcher([name])
+    stem = re.sub(r"\d+$", "#", name.lower())
+    return [a for a in found.columns if re.sub(r"\d+$", "#", a) == stem and not named(a)]
+
+
 class Picker:
     """Applies `where` to a layer part by part, and says afterwards what it did not find."""
 
@@ -116,29 +149,36 @@ class Picker:
         self.seen: dict[str, set[str]] = {name: set() for name in where}
 
     def pick(self, found: Features) -> Features:
+        """The features of this part that meet every condition."""
         self.attributes |= set(found.columns)
-        kept, by_sibling, missed = np.ones(len(found.rows), bool), {}, ""
+        kept = np.ones(len(found.rows), bool)
+        passed_over: dict[str, bool] = {}
         for name, values in self.where.items():
-            hit, wanted, named = np.zeros_like(kept), matcher(values), matcher([name])
-            for attribute, column in found.columns.items():
-                # Lantmäteriet puts the second road of a shared stretch in VAGNR2.
-                sibling = re.sub(r"\d+$", "#", attribute) == re.sub(r"\d+$", "#", name.lower())
-                if named(attribute) or sibling:
-                    texts = [as_text(value) for value in column]
-                    has = np.fromiter(map(wanted, texts), bool, len(texts))
-                    if named(attribute):
-                        hit |= has
-                        seen = self.seen[name]
-                        seen.update(texts if len(seen) < 20_000 else filter(wanted, texts))
-                    else:
-                        by_sibling[attribute] = has, hit
-            kept &= hit
-        for attribute, (has, hit) in by_sibling.items():
-            missed = missed or (attribute.upper() if (has & ~hit).any() else "")
-        return replace(found.only(kept), missed=missed)
+            meets = self._meeting(found, name)
+            kept &= meets
+            wanted = matcher(values)
+            for attribute in _siblings(name, found):
+                others = found.columns[attribute][~meets]
+                passed_over[attribute] = any(wanted(as_text(value)) for value in others)
+        missed = next((attribute for attribute, lost in passed_over.items() if lost), "")
+        return replace(found.only(kept), missed=missed.upper())
+
+    def _meeting(self, found: Features, name: str) -> NDArray[np.bool_]:
+        """Which features have a wanted value in an attribute that fits this name."""
+        wanted = matcher(self.where[name])
+        seen = self.seen[name]
+        meets = np.zeros(len(found.rows), bool)
+        for attribute in filter(matcher([name]), found.columns):
+            texts = [as_text(value) for value in found.columns[attribute]]
+            meets |= np.fromiter(map(wanted, texts), bool, len(texts))
+            seen.update(texts if len(seen) < _MOST_SEEN else filter(wanted, texts))
+        return meets
 
     def require_found(self, whole_file: bool) -> None:
-        """A misspelt value among several would drop its features in silence."""
+        """Raise ValueError if `where` has an attribute or a value that no feature had.
+
+        A misspelt value among several would otherwise drop its features in silence.
+        """
         for name, values in self.where.items():
             if not any(map(matcher([name]), self.attributes)):
                 known = listed(name, sorted(self.attributes))

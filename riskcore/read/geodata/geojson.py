@@ -11,18 +11,20 @@ import numpy as np
 import shapely
 
 from riskcore import limits
-from riskcore.method.types.distributions import FloatArray
-from riskcore.read.geodata.features import Features, Rows, blank
+from riskcore.read.geodata.features import Features, FloatArray, Rows, blank
 
 _SPACE = re.compile(r"\s*")
 
 
 class _Scanner:
+    """Steps through JSON text, and holds little more of it than the value at hand."""
+
     def __init__(self, text: IO[str]) -> None:
         self.source, self.text, self.at, self.line = text, "", 0, 1
         self.decoder = json.JSONDecoder()
 
     def more(self) -> bool:
+        """Drop what is read and fetch more text. Returns whether there was any."""
         self.line += self.text.count("\n", 0, self.at)
         rest = self.text[self.at :]
         if len(rest) > limits.FEATURE_BYTES:
@@ -32,16 +34,19 @@ class _Scanner:
         return bool(added)
 
     def fault(self, problem: str, at: int) -> ValueError:
+        """The error to raise for a problem at this place in the held text."""
         line = self.line + self.text.count("\n", 0, at)
         return ValueError(f"is not JSON ({problem}, line {line}). Export it again as GeoJSON.")
 
     def peek(self) -> str:
+        """The next character that is no space, or nothing at the end."""
         while True:
             self.at = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
             if self.at < len(self.text) or not self.more():
                 return self.text[self.at : self.at + 1]
 
     def sign(self, expected: str) -> str:
+        """Take and return the next character, which must be one of these."""
         if not (found := self.peek()) or found not in expected:
             raise self.fault(f"expecting {' or '.join(expected)}", self.at)
         self.at += 1
@@ -64,6 +69,7 @@ class _Scanner:
                 return value, self.text[self.at - size : self.at]
 
     def items(self, opening: str, closing: str) -> Iterator[None]:
+        """Stops at each item of a list or an object, for the caller to read it."""
         self.sign(opening)
         if self.peek() == closing:
             self.at += 1
@@ -113,9 +119,11 @@ class GeoJson:
             self._bounds.extend([np.nan] * 4)
 
     def bounds(self) -> FloatArray:
+        """West, south, east and north of each feature, as (count, 4). NaN with no geometry."""
         return np.frombuffer(self._bounds).reshape(-1, 4)
 
     def take(self, rows: Rows) -> Features:
+        """The features at these rows. Raises ValueError with the remedy."""
         shapes = np.full(len(rows), None, object)
         columns: dict[str, Any] = {}
         corners = 0
@@ -172,6 +180,7 @@ def _text(value: Any) -> str:
 
 
 def _crs(named: str) -> str | None:
+    """The EPSG code in a file's `crs` member, or None where it has no such member."""
     if not named or "CRS84" in named:
         return "EPSG:4326" if named else None
     code = re.search(r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", named, re.IGNORECASE)
@@ -181,7 +190,7 @@ def _crs(named: str) -> str | None:
 
 
 def as_geojson(found: Features, epsg: int) -> bytes:
-    """With what `Features` knows beyond GeoJSON's own members under `riskcore`."""
+    """The features as a GeoJSON file. What GeoJSON has no member for is under `riskcore`."""
     head = {
         "type": "FeatureCollection",
         "crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{epsg}"}},

@@ -21,42 +21,59 @@ import shapely
 
 from riskcore import limits
 from riskcore.errors import StudyError
-from riskcore.method.types.distributions import FloatArray
-from riskcore.read.files import Folder, decode, encodings_of
+from riskcore.read.files import SNIFFED_BYTES, Folder, decode, encodings_of
 from riskcore.read.geodata.dxf import Drawing
-from riskcore.read.geodata.features import Features, Kind, Rows, chosen, mended
+from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
 from riskcore.read.geodata.geojson import GeoJson
 
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+_REQUIRED_SIDECARS = (".shx", ".dbf")
+_SIDECARS = (*_REQUIRED_SIDECARS, ".prj", ".cpg")
+"""The files that stand beside a .shp."""
 _TEXT = (".geojson", ".json", ".dxf")
+"""These have no index and are read through, so their limit is lower."""
 _STARTS = {
     ".gpkg": rb"SQLite format 3\0",
     ".shp": rb"\0\0\x27\x0a",
     ".dxf": rb"((\xef\xbb\xbf)?\s*(0|999)[ \t]*[\r\n]|AutoCAD Binary DXF)[^<]*\Z",
 }
+"""How the first `_START_BYTES` of each kind of file must look."""
+_START_BYTES = 1024
+
+# A .shx has a head, and then a record of fixed size for each shape.
+_SHX_HEAD_BYTES = 100
+_SHX_RECORD_BYTES = 8
 
 
-class Source(Protocol):
+class OpenLayer(Protocol):
+    """A layer in any format, whose features can be read a few at a time."""
+
     crs: str | None
     count: int
 
-    def bounds(self) -> FloatArray: ...
+    def bounds(self) -> FloatArray:
+        """West, south, east and north of each feature, as (count, 4), in the file's own CRS."""
 
-    def take(self, rows: Rows) -> Features: ...
+    def take(self, rows: Rows) -> Features:
+        """The features at these rows."""
 
 
 def parts_of(name: str, folder: Folder) -> dict[str, Path]:
     """A layer's files by name: the one that the study names, and a Shapefile's others."""
     path = folder.locate(name)[1]
-    parts, beside = {name: path}, {file.name for file in path.parent.iterdir()}
-    for ending in _SIDECARS if path.suffix.lower() == ".shp" else ():
-        ending = ending.upper() if path.with_suffix(ending.upper()).name in beside else ending
-        if ending.lower() in (".shx", ".dbf") or path.with_suffix(ending).exists():
-            parts.update([folder.locate(name[:-4] + ending)])
+    parts = {name: path}
+    if path.suffix.lower() != ".shp":
+        return parts
+    beside = {file.name for file in path.parent.iterdir()}
+    for sidecar in _SIDECARS:
+        ending = sidecar.upper() if path.with_suffix(sidecar.upper()).name in beside else sidecar
+        if sidecar in _REQUIRED_SIDECARS or path.with_suffix(ending).exists():
+            part_name, part_path = folder.locate(name[: -len(".shp")] + ending)
+            parts[part_name] = part_path
     return parts
 
 
 def size_of(parts: dict[str, Path]) -> int:
+    """The size of a layer's files in bytes, a zip counted as unpacked."""
     path = next(iter(parts.values()))
     if path.suffix.lower() == ".zip":
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
@@ -67,21 +84,27 @@ def size_of(parts: dict[str, Path]) -> int:
 @contextmanager
 def opened(
     name: str, layer: str | None, kind: Kind, folder: Folder, whole: bool
-) -> Iterator[Source]:
-    """`whole` reads the snapshot. A large file is read where it lies, and must not change."""
+) -> Iterator[OpenLayer]:
+    """One layer of a file, open for the length of the block. Raises ValueError.
+
+    `whole` reads the snapshot. A large file is read where it lies, and must not change meanwhile.
+    """
     parts = parts_of(name, folder)
-    path, ending = parts[name], parts[name].suffix.lower()
+    path = parts[name]
+    ending = path.suffix.lower()
     if ending not in (*_TEXT, *_STARTS, ".zip"):
         raise ValueError("is of an unknown kind. Use .geojson, .gpkg, .shp, .zip or .dxf.")
     limit = limits.ATTACHMENT_BYTES if ending in _TEXT else limits.GEODATA_BYTES
     if size_of(parts) > limit:
-        raise ValueError(f"is over the limit of {limit >> 20} MiB. Clip it.")
-    before = _state(parts)
+        raise ValueError(f"is over the limit of {limit // limits.MIB} MiB. Clip it.")
+    before = _sizes_and_times(parts)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary)
-        for part in parts if whole else ():
-            (scratch / parts[part].name).write_bytes(folder.contents[folder.find(part)[0]])
-        path = scratch / path.name if whole else path
+        if whole:
+            for part in parts:
+                in_snapshot, _ = folder.find(part)
+                (scratch / parts[part].name).write_bytes(folder.contents[in_snapshot])
+            path = scratch / path.name
         if ending == ".zip":
             path, layer = _unzipped(path, layer, scratch / "unzipped")
         if ending in (".geojson", ".json"):
@@ -89,14 +112,15 @@ def opened(
                 yield _geojson(name, path, spool)
         else:
             with path.open("rb") as file:
-                if not re.match(_STARTS[path.suffix.lower()], file.read(1024)):
+                if not re.match(_STARTS[path.suffix.lower()], file.read(_START_BYTES)):
                     raise ValueError("is not what its ending says. Export it again.")
-            yield Drawing(path, layer, kind) if ending == ".dxf" else _Table(path, layer, kind)
-    if _state(parts) != before:
+            yield Drawing(path, layer, kind) if ending == ".dxf" else _GdalLayer(path, layer, kind)
+    if _sizes_and_times(parts) != before:
         raise ValueError("changed while it was read. Run again.")
 
 
-def _state(parts: dict[str, Path]) -> list[tuple[int, int]]:
+def _sizes_and_times(parts: dict[str, Path]) -> list[tuple[int, int]]:
+    """What shows if the files change. Refuses a GeoPackage with changes outside it."""
     for path in parts.values():
         for journal in (path.with_name(path.name + end) for end in ("-wal", "-journal")):
             if journal.is_file() and journal.stat().st_size:
@@ -108,6 +132,7 @@ def _state(parts: dict[str, Path]) -> list[tuple[int, int]]:
 
 
 def _geojson(name: str, path: Path, spool: Any) -> GeoJson:
+    """The file, in whichever encoding it has. Only a small one is decoded in one piece."""
     if path.stat().st_size <= limits.WHOLE_GEODATA_BYTES:
         try:
             return GeoJson(io.StringIO(decode(path.read_bytes(), name)), spool)
@@ -115,7 +140,7 @@ def _geojson(name: str, path: Path, spool: Any) -> GeoJson:
             fault = error.faults[0]
             raise ValueError(f"at line {fault.line or 1}: {fault.message}") from None
     with path.open("rb") as file:
-        encodings = encodings_of(file.read(200))
+        encodings = encodings_of(file.read(SNIFFED_BYTES))
     for encoding in encodings:
         with suppress(UnicodeError), path.open(encoding=encoding) as text:
             return GeoJson(text, spool)
@@ -123,23 +148,17 @@ def _geojson(name: str, path: Path, spool: Any) -> GeoJson:
 
 
 def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None]:
-    """The GeoPackage or the named Shapefile, under a name of ours."""
+    """Unpack the GeoPackage or the named Shapefile. Returns its path, and the layer to read in it.
+
+    The files get names of ours, so that no name in the zip decides where anything is written.
+    """
     to.mkdir()
     try:
         with zipfile.ZipFile(path) as archive:
             names = {n: PurePosixPath(n.replace("\\", "/")) for n in archive.namelist()}
-            names = {n: p for n, p in names.items() if not p.name.startswith("._")}
-            shapefiles = [p for p in names.values() if p.suffix.lower() == ".shp"]
-            packages = [p for p in names.values() if p.suffix.lower() == ".gpkg"]
-            if not shapefiles and len(packages) != 1:
-                raise ValueError("holds no Shapefile, nor one GeoPackage. Unpack the file to use.")
-            main = packages[0] if not shapefiles else None
-            if not main:
-                stems = [p.stem for p in shapefiles]
-                if len(set(stems)) < len(stems):
-                    stems = [p.with_suffix("").as_posix() for p in shapefiles]
-                main = shapefiles[stems.index(chosen(layer, stems, stems, "shapes"))]
-                layer = None
+            # macOS adds a file that starts with ._ for each real one.
+            names = {n: inner for n, inner in names.items() if not inner.name.startswith("._")}
+            main = _main_file(list(names.values()), layer)
             for name, inner in names.items():
                 ending = inner.suffix.lower()
                 if inner.name == f"{main.name}-wal" and archive.getinfo(name).file_size:
@@ -153,36 +172,55 @@ def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None
                         shutil.copyfileobj(packed, file)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise ValueError(f"cannot be unpacked ({error}). Unpack it yourself.") from None
-    for ending in (".shx", ".dbf") if shapefiles else ():
+    if main.suffix.lower() == ".gpkg":
+        return to / "layer.gpkg", layer
+    for ending in _REQUIRED_SIDECARS:
         if not (to / f"layer{ending}").exists():
             raise ValueError(f"lacks {main.stem}{ending}. Zip all the Shapefile's parts.")
-    return to / f"layer{main.suffix.lower()}", layer
+    return to / "layer.shp", None
+
+
+def _main_file(files: list[PurePosixPath], layer: str | None) -> PurePosixPath:
+    """Of a zip's files, the Shapefile that `layer` names, or else the only GeoPackage."""
+    shapefiles = [file for file in files if file.suffix.lower() == ".shp"]
+    if shapefiles:
+        stems = [file.stem for file in shapefiles]
+        if len(set(stems)) < len(stems):
+            stems = [file.with_suffix("").as_posix() for file in shapefiles]
+        return shapefiles[stems.index(chosen(layer, stems, stems, "shapes"))]
+    packages = [file for file in files if file.suffix.lower() == ".gpkg"]
+    if len(packages) != 1:
+        raise ValueError("holds no Shapefile, nor one GeoPackage. Unpack the file to use.")
+    return packages[0]
 
 
 def _require_a_row_for_each_shape(path: Path) -> None:
-    """GDAL reads as many as both have."""
+    """Refuse a Shapefile whose parts differ in length, since GDAL would read the shorter."""
     parts = {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem == path.stem}
     with parts[".dbf"].open("rb") as file:
-        rows = int.from_bytes(file.read(8)[4:], "little")
-    if rows != (shapes := (parts[".shx"].stat().st_size - 100) // 8):
+        rows = int.from_bytes(file.read(8)[4:], "little")  # The count follows a version and a date.
+    shapes = (parts[".shx"].stat().st_size - _SHX_HEAD_BYTES) // _SHX_RECORD_BYTES
+    if rows != shapes:
         raise ValueError(
             f"has {shapes} shapes in its .shx and {rows} rows in its .dbf. Export it again."
         )
 
 
-class _Table:
+class _GdalLayer:
     """A GeoPackage's layer, or a Shapefile."""
 
     def __init__(self, path: Path, layer: str | None, kind: Kind) -> None:
         if path.suffix.lower() == ".shp":
             _require_a_row_for_each_shape(path)
-        layers = {str(name): of for name, of in pyogrio.list_layers(path) if of}
+        layers = {str(name): shape for name, shape in pyogrio.list_layers(path) if shape}
         word = "LineString|Curve" if kind == "lines" else "Polygon|Surface"
-        fitting = [name for name, of in layers.items() if re.search(f"{word}|Unknown", of)]
-        self.path, self.layer = path, chosen(layer, list(layers), fitting, kind)
+        fitting = [name for name, shape in layers.items() if re.search(f"{word}|Unknown", shape)]
+        self.path = path
+        self.layer = chosen(layer, list(layers), fitting, kind)
         self.options: dict[str, Any] = {"layer": self.layer, "return_fids": True}
         meta, self.ids, _, _ = self._read(columns=[], read_geometry=False)
-        self.count, self.crs = len(self.ids), meta["crs"]
+        self.count = len(self.ids)
+        self.crs = meta["crs"]
 
     def _read(self, **options: Any) -> Any:
         try:

@@ -17,9 +17,9 @@ from riskcore import limits
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.read.files import Folder, control_character
 from riskcore.read.text.cells import code_cells
+from riskcore.read.text.markdown import read_markdown, repeated_labels
 from riskcore.report.notebook import master as notebook
 from riskcore.study.load import Study
-from riskcore.study.prose import read_markdown, repeated_labels
 from riskcore.study.schema.document import OwnCells
 
 OWN_TYPE = "text/x-riskcore-own"

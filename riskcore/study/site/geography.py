@@ -17,19 +17,13 @@ from riskcore.method.types.reading import Course, Reading
 from riskcore.method.types.scenario import STRETCH_M
 from riskcore.method.types.site import Areas, Site, polygons_only, shared
 from riskcore.read.files import Folder
+from riskcore.read.geodata.crs import SWEREF_99_TM, map_crs, reproject
 from riskcore.read.geodata.features import Features, Kind
+from riskcore.read.geodata.reader import WINDOW_M, is_large, read_features
 from riskcore.read.geodata.routes import course_of
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import AnySource, Place
 from riskcore.study.site.attributes import joined, marks, outlines, read_areas
-from riskcore.study.site.geodata import (
-    SWEREF_99_TM,
-    WINDOW_M,
-    is_large,
-    map_crs,
-    read_features,
-    reproject,
-)
 
 _Read = tuple[Location, PeopleLayer, Features]
 
