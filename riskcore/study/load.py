@@ -13,7 +13,7 @@ from riskcore import limits
 from riskcore.compat.resolved_study import restore_marks
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.inputs.sourced import without_reasons
-from riskcore.inputs.validation import Problem, validate
+from riskcore.inputs.validation import validate
 from riskcore.read.attachments import check_image, open_word_template
 from riskcore.read.files import INPUTS_FOLDER, Folder, decode, read_bytes
 from riskcore.read.text.cells import code_cells
@@ -26,11 +26,12 @@ from riskcore.study.schema.root import Case, Spec
 from riskcore.study.schema.sources import Place
 
 if TYPE_CHECKING:
-    from riskcore.method.types.site import Site
+    from riskcore.study.site.reading import StudySite
 
 RESOLVED_NAME = "study.resolved.yaml"
 
-Blame = Callable[[Location, str], Fault]
+FaultAt = Callable[[Location, str], Fault]
+"""Makes a fault, with its file and line, of a place in the study and a message."""
 
 
 @dataclass(repr=False)
@@ -42,9 +43,9 @@ class Study:
     method: dict[str, Any]
     """The value of every default for this study."""
     folder: Folder
-    fault: Blame
+    fault: FaultAt
     """Ties a problem to this study's file and line."""
-    site: "Site | None" = None
+    site: "StudySite | None" = None
     """The map, or the plan's blocks."""
     texts: dict[str, OwnText] = field(default_factory=dict)
     cases: "dict[str, Study]" = field(default_factory=dict)
@@ -54,12 +55,14 @@ class Study:
 
         Files that this study has read are taken as they were then.
         """
-        data, here = self.spec.written(), "study.changed"
+        data = self.spec.written()
+        here = "study.changed"
         if not isinstance(changes, Mapping) or not all(isinstance(path, str) for path in changes):
             message = 'takes paths with values. Write it like {"plan[0].distance_m": 60}.'
             raise StudyError(Fault(here, message))
         if changes.get("cases", True) is None:
-            data["cases"], changes = [], {k: v for k, v in changes.items() if k != "cases"}
+            data["cases"] = []
+            changes = {path: value for path, value in changes.items() if path != "cases"}
         try:
             places = edits.apply(data, changes).values()
         except edits.EditError as error:
@@ -76,7 +79,7 @@ class Study:
         old = self.folder
         read = {name: old.contents[name] for name in old.contents if (old.root / name).exists()}
         folder = Folder(old.root, contents=read, pinned=old.pinned, study=old.study)
-        return _whole(self.path, data, folder, fault, [])
+        return _whole_study(self.path, data, folder, fault, [])
 
     def __repr__(self) -> str:
         return f"<Study {self.spec.project.title!r}>"
@@ -87,6 +90,7 @@ class Study:
 
 
 def sha256_of(path: Path) -> str:
+    """The SHA-256 of a file, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -118,25 +122,22 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         message = "holds no study. Write keys with values; riskcore new makes a starter."
         raise StudyError(Fault(str(file), message, 1))
     restore_marks(document.data, file, lambda own: load_study(own).spec.written())
+    # A resolved study lists its files, and a run keeps them in a folder beside it.
     kept = file.parent / INPUTS_FOLDER
     files = document.data.get("files")
     pinned = frozenset(files if isinstance(files, dict) else ())
     folder = Folder(kept if files and kept.is_dir() else file.parent, pinned=pinned, study=saved)
-    return _whole(file, document.data, folder, document.fault, list(document.faults))
+    return _whole_study(file, document.data, folder, document.fault, list(document.faults))
 
 
-def _whole(
-    file: Path, data: dict[str, Any], folder: Folder, fault: Blame, faults: list[Fault]
+def _whole_study(
+    file: Path, data: dict[str, Any], folder: Folder, fault: FaultAt, faults: list[Fault]
 ) -> Study:
-    """With its texts and cases."""
+    """The study with its texts and cases. Raises StudyError with `faults` and any more."""
     study = _build(file, data, folder, fault, faults)
     if study:
         _read_attachments(study, faults)
-        polygons = len(study.site.areas.shapes) if study.site else 0
-        if limits.too_much_work(polygons * len(study.spec.cases), limits.CASE_POLYGONS):
-            most = limits.CASE_POLYGONS // polygons
-            message = f"are over the limit of {most} for a map of {polygons} polygons. Use fewer."
-            raise StudyError(*faults, fault(("cases",), f"{message} {limits.OR_ANY_SIZE}"))
+        _require_few_enough_cases(study, faults)
         for index, case in enumerate(study.spec.cases):
             if variant := _build_case(study, index, case, faults):
                 study.cases[case.name] = variant
@@ -146,14 +147,24 @@ def _whole(
     return study
 
 
+def _require_few_enough_cases(study: Study, faults: list[Fault]) -> None:
+    """Each case goes through all of a map's polygons. Raises StudyError, with the faults so far."""
+    polygons = len(study.site.areas.shapes) if study.site else 0
+    if limits.too_much_work(polygons * len(study.spec.cases), limits.CASE_POLYGONS):
+        most = limits.CASE_POLYGONS // polygons
+        message = f"are over the limit of {most} for a map of {polygons} polygons. Use fewer."
+        raise StudyError(*faults, study.fault(("cases",), f"{message} {limits.OR_ANY_SIZE}"))
+
+
 def _build(
     file: Path,
     data: dict[str, Any],
     folder: Folder,
-    fault: Blame,
+    fault: FaultAt,
     faults: list[Fault],
     case_of: Study | None = None,
 ) -> Study | None:
+    """The study with its site, but no texts or cases. None if it had to add to `faults`."""
     spec, problems = validate(without_reasons(data), folder, Spec)
     if spec:
         method, bad_values = method_values(spec, folder)
@@ -166,7 +177,7 @@ def _build(
         from riskcore.study.site.blocks import site_of_blocks
 
         study.site = site_of_blocks(spec, method)
-    elif spec.map and case_of and _geography(case_of.spec) == _geography(spec):
+    elif spec.map and case_of and _site_inputs(case_of.spec) == _site_inputs(spec):
         study.site = case_of.site
     elif spec.map:
         from riskcore.study.site.geography import read_site
@@ -179,7 +190,7 @@ def _build(
     return study
 
 
-def _geography(spec: Spec) -> object:
+def _site_inputs(spec: Spec) -> object:
     """All that a site is made from. A case that leaves it alone shares the study's site."""
     routes = [
         (s.name, s.line, getattr(s, "at", None), s.building_free_m, getattr(s, "width_m", 0))
@@ -189,6 +200,7 @@ def _geography(spec: Spec) -> object:
 
 
 def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> Study | None:
+    """The study as one case changes it. None if that adds to `faults`, at the case's keys."""
     data = {**study.spec.written(), "cases": []}
     try:
         places = edits.apply(data, case.set)
@@ -205,18 +217,24 @@ def _build_case(study: Study, index: int, case: Case, faults: list[Fault]) -> St
 
     variant = _build(study.path, data, study.folder, fault, faults, case_of=study)
     if variant:
-        # Keep each value as it was understood, with tables inline, for the resolved study.
-        understood = variant.spec.written()
-        for path, place in places.items():
-            if case.set[path] is not None:
-                case.set[path] = value = edits.get(understood, place, case.set[path])
-                if reason := variant.spec.reasons.get(dotted(place)):
-                    case.set[path] = {"value": value, "reason": reason}
+        _store_as_understood(case, places, variant.spec)
     return variant
 
 
+def _store_as_understood(case: Case, places: dict[str, Location], spec: Spec) -> None:
+    """Rewrite a case's values as its `spec` has them, tables inline, for the resolved study."""
+    understood = spec.written()
+    for path, place in places.items():
+        if case.set[path] is not None:
+            value = edits.get(understood, place, case.set[path])
+            reason = spec.reasons.get(dotted(place))
+            case.set[path] = {"value": value, "reason": reason} if reason else value
+
+
 def _read_attachments(study: Study, faults: list[Fault]) -> None:
-    report, site = study.spec.report, study.spec.map
+    """Read the own texts into the study, and check that its other files can be used."""
+    report = study.spec.report
+    site = study.spec.map
     study.texts = read_texts(report, study.folder, study.fault, faults)
     background = site.background.image if site and site.background else None
     checks: list[tuple[Location, str | None, Callable[[Path], object]]] = [
@@ -239,11 +257,11 @@ def _read_attachments(study: Study, faults: list[Fault]) -> None:
 
 
 def _changed_files(study: Study) -> list[Fault]:
+    """A fault for each file that no longer has the checksum that the study records."""
     message = "has changed since the study was resolved. Restore it, or run the original study."
     found = study.folder.attachments
-    changed: list[Problem] = [
-        (("files", name), message)
+    return [
+        study.fault(("files", name), message)
         for name, checksum in study.spec.files.items()
         if name in found and study.folder.checksum(name) != checksum
     ]
-    return [study.fault(*problem) for problem in changed]

@@ -26,7 +26,7 @@ from riskcore.words import word
 if TYPE_CHECKING:
     from riskcore.method.risk.map.individual import Grid
     from riskcore.method.risk.map.societal import DrawnPeople
-    from riskcore.method.types.site import Site
+    from riskcore.study.site.reading import StudySite
 
 
 class Verdict(NamedTuple):
@@ -48,7 +48,7 @@ class Variant:
     people: People | None
     census: CountingRules
     criteria: Criteria
-    site: "Site | None"
+    site: "StudySite | None"
     uses: Sequence[LandUse] = ()
     curve_m: int = CURVE_M
 
@@ -249,13 +249,15 @@ def build_variant(
     )
 
 
-def _with_sources_moved(site: "Site | None", measures: Sequence[AnyMeasure]) -> "Site | None":
+def _with_sources_moved(
+    site: "StudySite | None", measures: Sequence[AnyMeasure]
+) -> "StudySite | None":
     for measure in measures:
         if site and isinstance(measure, MovedUnloading):
             from riskcore.method.types.setback import with_source_moved
 
             for name in [measure.source] if measure.source else list(site.places):
-                site = with_source_moved(site, name, measure.distance_m)
+                site = cast("StudySite", with_source_moved(site, name, measure.distance_m))
     return site
 
 

@@ -9,8 +9,8 @@ from riskcore.method.types.distributions import FloatArray
 if TYPE_CHECKING:
     from shapely import Geometry, LineString, Point
 
-    from riskcore.method.types.reading import Reading
     from riskcore.method.types.site import Areas, Shapes
+    from riskcore.study.site.reading import Reading
 
 
 @dataclass(frozen=True, eq=False)

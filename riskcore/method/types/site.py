@@ -6,7 +6,7 @@ import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -14,7 +14,6 @@ import shapely
 from numpy.typing import NDArray
 
 from riskcore.method.types.distributions import FloatArray
-from riskcore.method.types.reading import Reading
 from riskcore.method.types.scenario import Route
 
 Shapes = NDArray[np.object_]
@@ -82,7 +81,6 @@ class Site:
     """Point sources, by name."""
     marker: shapely.Geometry | None = None
     """Shows where the plan is, if nothing of it is drawn."""
-    reading: Reading = field(default_factory=Reading)
 
     def source(self, name: str) -> shapely.Geometry:
         return self.places[name] if name in self.places else self.lines[name]
@@ -186,13 +184,15 @@ class Site:
         return frames
 
 
+AnySite = TypeVar("AnySite", bound=Site)
+
 _IN_USE: "WeakValueDictionary[bytes, Site]" = WeakValueDictionary()
 
 
-def shared(site: Site) -> Site:
+def shared(site: AnySite) -> AnySite:
     """A site in use that is the same to the last bit, with all that is worked out for it."""
     content = pickle.dumps([getattr(site, each.name) for each in fields(site)])
-    return _IN_USE.setdefault(hashlib.sha256(content).digest(), site)
+    return cast(AnySite, _IN_USE.setdefault(hashlib.sha256(content).digest(), site))
 
 
 def on_the_left(line: shapely.Geometry, points: Shapes) -> Mask:

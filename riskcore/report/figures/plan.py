@@ -19,6 +19,7 @@ from riskcore.words import word
 
 if TYPE_CHECKING:
     from riskcore.method.types.site import Site
+    from riskcore.study.site.reading import StudySite
 
 Entries = list[tuple[Any, str]]
 
@@ -174,7 +175,7 @@ def _sources(axes: Axes, variant: Variant, site: "Site") -> Entries:
     return entries
 
 
-def _links(axes: Axes, site: "Site", corners: Any) -> Entries:
+def _links(axes: Axes, site: "StudySite", corners: Any) -> Entries:
     """Those of a network file that a route was made of, and those that were left out."""
     import shapely
 

@@ -13,11 +13,11 @@ from riskcore.findings import Finding
 from riskcore.inputs.map import PeopleLayer
 from riskcore.inputs.uses import use_letters, zone_of
 from riskcore.method.types.distributions import FloatArray
-from riskcore.method.types.reading import Reading
 from riskcore.method.types.site import Areas, Shapes, Use, outside
 from riskcore.read.geodata.features import Features, as_text, blank
 from riskcore.read.spelling import Bounds, yes_or_no
 from riskcore.study.site.purposes import heads_by_purpose
+from riskcore.study.site.reading import Reading
 
 _COLUMNS = {
     "day": ("people_day", "personer_dag"),
@@ -34,16 +34,37 @@ _COLUMNS = {
     "outdoor": ("outdoor", "utomhus"),
     "storeys": ("storeys", "våningar", "vaningar"),
 }
+"""By meaning, the names that an attribute may have. Messages use the first."""
 _SERIALS = ("fid", "ogc_fid", "objectid", "layer", "path")
 """What GIS adds when it copies features or merges layers."""
 
+LEAST_AREA_M2 = 0.01
+"""A polygon that is smaller is a sliver, with no room for people."""
+
+_SHAPEFILE_NAME_BYTES = 10
+_LIKENESS = 0.8
+"""An attribute this like a known one, from 0 to 1, gets a warning that it is not read."""
+_WHOLE_CELL = 0.99
+"""A cell with this share of its square is whole. Reprojection changes an area a little."""
+_M2_PER_KM2 = 1e6
+
+# Larger numbers are taken for mistakes.
+_MOST_PEOPLE = 1e6
+_MOST_STOREYS = 100
+
+# What is quoted of a file is kept short.
+_MOST_UNREAD = 5
+_NAME_CHARACTERS = 200
+
 
 def _spellings(name: str) -> set[str]:
-    """A Shapefile cuts names to ten bytes, and in UTF-8 å, ä and ö take two."""
-    return {name, name[:10], name.encode()[:10].decode(errors="ignore")}
+    """A name, and what a Shapefile cuts it to: ten bytes, where å, ä and ö may take two."""
+    in_utf_8 = name.encode()[:_SHAPEFILE_NAME_BYTES].decode(errors="ignore")
+    return {name, name[:_SHAPEFILE_NAME_BYTES], in_utf_8}
 
 
 def _column(found: Features, meaning: str) -> Any:
+    """The values of the attribute with this meaning, or None if the layer has none."""
     names = {cut for name in _COLUMNS[meaning] for cut in _spellings(name)}
     matches = [name for name in found.columns if name in names]
     if len(matches) > 1:
@@ -52,9 +73,10 @@ def _column(found: Features, meaning: str) -> Any:
 
 
 def _near_misses(found: Features) -> list[str]:
+    """The attributes that are not read, though they look like ones that are."""
     known = sorted(c for names in _COLUMNS.values() for name in names for c in _spellings(name))
     others = (c for c in found.columns if c not in known and not re.fullmatch(r"namn\d", c))
-    return [c for c in others if difflib.get_close_matches(c, known, 1, 0.8)]
+    return [c for c in others if difflib.get_close_matches(c, known, 1, _LIKENESS)]
 
 
 def marks(found: Features, layer: PeopleLayer) -> list[bool | None]:
@@ -65,16 +87,18 @@ def marks(found: Features, layer: PeopleLayer) -> list[bool | None]:
     return [layer.new if blank(value) else yes_or_no(value) for value in column]
 
 
-def _uses(found: Features, rows: Any, new: Any) -> tuple[list[Use], list[str]]:
+def _uses(found: Features, new: Any) -> tuple[list[Use], list[str]]:
     """The uses, and the values that are not understood.
 
     Layers hold such attributes in anybody's words, so those count as the most sensitive use.
     """
     columns = [_column(found, meaning) for meaning in ("use", "outdoor", "zone")]
-    uses, unread = [], []
-    for row, is_new in zip(rows, new, strict=True):
+    uses = []
+    unread = []
+    for row, is_new in enumerate(new):
         use, outdoor, zone = (None if c is None or blank(c[row]) else c[row] for c in columns)
-        letters, is_outdoor = "", False
+        letters = ""
+        is_outdoor = False
         try:
             is_outdoor = outdoor is not None and yes_or_no(outdoor)
         except ValueError:
@@ -87,13 +111,16 @@ def _uses(found: Features, rows: Any, new: Any) -> tuple[list[Use], list[str]]:
                 f"use_zone {_printable(zone)}" if letters or not use else f"use {_printable(use)}"
             )
             uses.append(Use(letters, "C", is_outdoor))
-    return uses, list(dict.fromkeys(unread))[:5]
+    return uses, list(dict.fromkeys(unread))[:_MOST_UNREAD]
 
 
-def _numbers(found: Features, meaning: str, file: str, high: float = 1e6) -> FloatArray:
-    """NaN where the attribute is absent or blank."""
-    column, numbers = _column(found, meaning), np.full(len(found.rows), np.nan)
-    for place, value in enumerate(column if column is not None else []):
+def _numbers(found: Features, meaning: str, file: str, high: float = _MOST_PEOPLE) -> FloatArray:
+    """An attribute's number for each polygon; NaN where it is absent or blank."""
+    column = _column(found, meaning)
+    numbers = np.full(len(found.rows), np.nan)
+    if column is None:
+        return numbers
+    for place, value in enumerate(column):
         try:
             if not blank(value):
                 numbers[place] = Bounds(high=high).read(value)
@@ -104,13 +131,13 @@ def _numbers(found: Features, meaning: str, file: str, high: float = 1e6) -> Flo
 
 
 def outlines(shapes: Shapes) -> list[bytes]:
-    """Alike for polygons that are the same to the centimetre, wherever their rings start."""
+    """A key for each polygon, alike for those that are the same to the centimetre."""
     rounded = shapely.transform(shapes, lambda xy: xy.round(2))
     return list(shapely.to_wkb(shapely.normalize(shapely.buffer(rounded, 0))))
 
 
 def _each_once(found: Features, file: str, reading: Reading) -> Features:
-    """Two storeys of one house share an outline, but differ in some attribute."""
+    """The features without exact copies. Two storeys of a house differ in some attribute."""
     read = [column for name, column in found.columns.items() if name not in _SERIALS]
     first: dict[tuple[Any, ...], int] = {}
     for place, outline in enumerate(outlines(found.shapes)):
@@ -123,39 +150,57 @@ def _each_once(found: Features, file: str, reading: Reading) -> Features:
 
 
 def _share_of_cell(found: Features, file: str, reading: Reading) -> FloatArray:
-    """Clipping SCB's grid in GIS leaves each piece with the whole cell's people."""
+    """How much of its cell in SCB's grid each polygon is; 1 for any other polygon.
+
+    Clipping the grid in GIS leaves each piece with the whole cell's people.
+    """
     sides = next((found.columns[n] for n in ("rutstorl", "rutstorlek") if n in found.columns), None)
     if sides is None or "beftotalt" not in found.columns:
         return np.ones(len(found.rows))
     sizes = (re.fullmatch(r"([1-9]\d+) ?m?", as_text(side)) for side in sides)
-    share = shapely.area(found.shapes) / np.array([int(s[1]) if s else np.nan for s in sizes]) ** 2
-    if clipped := int(np.sum(share < 0.99)):
+    side_m = np.array([int(size[1]) if size else np.nan for size in sizes])
+    share = shapely.area(found.shapes) / side_m**2
+    if clipped := int(np.sum(share < _WHOLE_CELL)):
         reading.findings.append(Finding("clipped_cells", {"file": file, "count": clipped}))
         reading.mended.add("clipped_cells")
-    return np.where(share < 0.99, share, 1.0)
+    return np.where(share < _WHOLE_CELL, share, 1.0)
 
 
-def _per_m2(found: Features, layer: PeopleLayer, area_m2: FloatArray, reading: Reading) -> Any:
-    """By day and by night, over the area that is left to the people."""
+def _stated_per_m2(found: Features, file: str, area_m2: FloatArray, reading: Reading) -> FloatArray:
+    """People per m² by the attributes, as (2, polygons) for day and night. NaN where none says.
 
-    def numbers(meaning: str) -> FloatArray:
-        return _numbers(found, meaning, layer.file)
+    A count for the period goes before a density for it, and both before those for all hours.
+    """
+    heads = _numbers(found, "always", file) * _share_of_cell(found, file, reading)
+    density = _numbers(found, "density", file) / _M2_PER_KM2
+    night_density = _numbers(found, "night_density", file) / _M2_PER_KM2
+    day = _numbers(found, "day", file) / area_m2
+    night = _numbers(found, "night", file) / area_m2
 
-    heads = numbers("always") * _share_of_cell(found, layer.file, reading)
-    density, night_density = numbers("density") / 1e6, numbers("night_density") / 1e6
-    own = np.array([numbers("day"), numbers("night")]) / area_m2
-    # A Shapefile from ArcGIS has 0 where the table was left empty.
-    unfilled = [(heads == 0) & (density > 0), (own[1] == 0) & (night_density > 0)]
-    always = np.where(np.isnan(heads) | unfilled[0], density, heads / area_m2)
-    always = np.nan_to_num(always) if "beftotalt" in found.columns else always
-    unfilled.append((own == 0).all(axis=0) & (always > 0))
-    own[:, unfilled[2]] = np.nan
-    own[1] = np.where(np.isnan(own[1]) | unfilled[1], night_density, own[1])
-    if (zeros := found.rows[np.any(unfilled, axis=0)]).size:
-        about = {"file": layer.file, "count": zeros.size, "first": int(zeros[0]) + 1}
+    # A Shapefile from ArcGIS has 0 where the table was left empty. So a 0 gives way to a number.
+    heads_unfilled = (heads == 0) & (density > 0)
+    always = np.where(np.isnan(heads) | heads_unfilled, density, heads / area_m2)
+    if "beftotalt" in found.columns:
+        always = np.nan_to_num(always)  # A blank cell of SCB's has no residents.
+    night_unfilled = (night == 0) & (night_density > 0)
+    both_unfilled = (day == 0) & (night == 0) & (always > 0)
+    day[both_unfilled] = np.nan
+    night = np.where(np.isnan(night) | night_unfilled | both_unfilled, night_density, night)
+    zeros = found.rows[heads_unfilled | night_unfilled | both_unfilled]
+    if zeros.size:
+        about = {"file": file, "count": zeros.size, "first": int(zeros[0]) + 1}
         reading.findings.append(Finding("zero_as_empty", about))
         reading.mended.add("zero_as_empty")
-    per_m2 = np.where(np.isnan(own), always, own)
+
+    by_period = np.array([day, night])
+    return np.where(np.isnan(by_period), always, by_period)
+
+
+def _per_m2(
+    found: Features, layer: PeopleLayer, area_m2: FloatArray, reading: Reading
+) -> FloatArray:
+    """People per m² of `area_m2`, as (2, polygons): from the attributes, or else by purpose."""
+    per_m2 = _stated_per_m2(found, layer.file, area_m2, reading)
     if layer.purposes:
         silent = np.isnan(per_m2).all(axis=0)
         if not silent.any() and not per_m2.any(axis=0).all():
@@ -164,11 +209,12 @@ def _per_m2(found: Features, layer: PeopleLayer, area_m2: FloatArray, reading: R
                 "apply to none. Where 0 means not filled in, empty it; else remove purposes."
             )
         rest = found.only(silent)
-        storeys = _numbers(rest, "storeys", layer.file, 100)
+        storeys = _numbers(rest, "storeys", layer.file, _MOST_STOREYS)
         storeys[storeys == 0] = np.nan  # Registers write 0 for what they do not know.
         by_purpose = heads_by_purpose(rest, layer, shapely.area(rest.shapes), storeys, reading)
         per_m2[:, silent] = by_purpose / area_m2[silent]
-    if (unknown := found.rows[np.isnan(per_m2).any(axis=0)]).size:
+    unknown = found.rows[np.isnan(per_m2).any(axis=0)]
+    if unknown.size:
         raise ValueError(
             f"{layer.file}, feature {unknown[0] + 1}, says nothing of its people by day or by "
             "night. Give people_day and people_night, people, or density_per_km2; 0 for nobody. "
@@ -177,9 +223,33 @@ def _per_m2(found: Features, layer: PeopleLayer, area_m2: FloatArray, reading: R
     return per_m2
 
 
+def _outdoors(found: Features, layer: PeopleLayer) -> FloatArray:
+    """The share outdoors, as (2, polygons): the polygon's own, or the layer's, or NaN."""
+    own = np.array([_numbers(found, f"outdoors_{p}", layer.file, 1) for p in ("day", "night")])
+    for_layer = np.array([[layer.outdoors_day], [layer.outdoors_night]], float)
+    return np.where(np.isnan(own), for_layer, own)
+
+
+def _names(found: Features, layer: PeopleLayer) -> list[str]:
+    """Each polygon's own name, or else its file and its number there."""
+    names = _column(found, "name")
+    if names is None and layer.purposes:
+        names = found.columns.get("namn1", found.columns.get("byggnadsnamn1"))
+    stem = PurePosixPath(layer.file).stem
+    return [
+        f"{stem} {row + 1}" if names is None or blank(names[at]) else _printable(names[at])
+        for at, row in enumerate(found.rows)
+    ]
+
+
 def read_areas(
     found: Features, layer: PeopleLayer, strips: shapely.Geometry | None, reading: Reading
 ) -> Areas:
+    """A layer's polygons with their people and uses. Raises ValueError with the remedy.
+
+    `strips` is the building-free land that an area's people keep off, and None for a layer of
+    buildings. What was mended on the way is noted in `reading`.
+    """
     found = _each_once(found, layer.file, reading)
     if len(found.rows) > limits.MAP_FEATURES:
         raise ValueError(
@@ -187,26 +257,20 @@ def read_areas(
         )
     if "täthet_na" in found.columns:
         reading.mended.add("cut_attribute")
-    marked, shapes = np.array(marks(found, layer), object), found.shapes
-    uses, unread = _uses(found, range(len(shapes)), marked)
+    marked = np.array(marks(found, layer), object)
+    uses, unread = _uses(found, marked)
     outdoor = np.array([use.outdoor for use in uses], bool)
+    shapes = found.shapes
     if strips is not None:
         # A cell that a route crosses keeps its people, on the land that can be built on.
         left = outside(shapes, strips)
-        shapes = np.where((shapely.area(left) > 0.01) & ~outdoor, left, shapes)
-    outdoors = np.array([_numbers(found, f"outdoors_{p}", layer.file, 1) for p in ("day", "night")])
-    for_layer = np.array([[layer.outdoors_day], [layer.outdoors_night]], float)
-    names, stem = _column(found, "name"), PurePosixPath(layer.file).stem
-    if names is None and layer.purposes:
-        names = found.columns.get("namn1", found.columns.get("byggnadsnamn1"))
+        shapes = np.where((shapely.area(left) > LEAST_AREA_M2) & ~outdoor, left, shapes)
+    outdoors = np.where(outdoor, 1.0, _outdoors(found, layer))
     return Areas(
         shapes=shapes,
-        names=[
-            f"{stem} {row + 1}" if names is None or blank(names[at]) else _printable(names[at])
-            for at, row in enumerate(found.rows)
-        ],
+        names=_names(found, layer),
         per_m2=_per_m2(found, layer, shapely.area(shapes), reading),
-        outdoors=np.where(outdoor, 1.0, np.where(np.isnan(outdoors), for_layer, outdoors)),
+        outdoors=outdoors,
         new=marked.astype(bool),
         unmarked=np.array([mark is None for mark in marked], bool),
         uses=uses,
@@ -217,10 +281,13 @@ def read_areas(
 
 
 def _printable(name: Any) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())[:200]
+    return " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())[
+        :_NAME_CHARACTERS
+    ]
 
 
 def joined(parts: list[Areas]) -> Areas:
+    """The polygons of all the parts, in order. With no parts, no polygons."""
     return Areas(
         shapes=np.concatenate([np.empty(0, object), *(part.shapes for part in parts)]),
         names=[name for part in parts for name in part.names],

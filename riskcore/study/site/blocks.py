@@ -7,48 +7,59 @@ import shapely
 
 from riskcore import limits
 from riskcore.inputs.uses import zone_of
-from riskcore.method.types.site import Areas, Site, Use, shared
+from riskcore.method.types.site import Areas, Use, shared
 from riskcore.study.schema.plan import Block
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import Line
+from riskcore.study.site.reading import StudySite
 
 _HALF_LINE_M = 2 * limits.REACH_M
+"""A route is drawn this far each way, so that its ends are out of reach."""
+_MARGINS_M = 300
+"""What the square of the plan's figure is wider than its contents, both sides together."""
+_GRID_CELLS = 250
+"""Along each side of that square."""
 
 
 def dwelling_keys(block: Block) -> tuple[str, str]:
-    """The defaults that turn a block's dwellings into people."""
+    """The keys of the two defaults that turn a block's dwellings into people."""
     return f"people.per_{'small_house' if block.small_houses else 'flat'}", "people.home_by_day"
 
 
 def _people(block: Block, method: dict[str, Any]) -> tuple[float, float]:
+    """The block's people by day and by night."""
     per_dwelling, at_home = (method[key] for key in dwelling_keys(block))
-    residents, always = (block.dwellings or 0) * per_dwelling, block.people or 0
+    residents = (block.dwellings or 0) * per_dwelling
+    always = block.people or 0
     return (
         always + (block.people_day or 0) + at_home * residents,
         always + (block.people_night or 0) + residents,
     )
 
 
-def site_of_blocks(spec: Spec, method: dict[str, Any]) -> Site:
-    blocks = spec.plan
-    near, along, length, depth = (
-        np.array([(b.distance_m, b.along_m, b.length_m, b.depth_m) for b in blocks])
-        .reshape(-1, 4)
-        .T
-    )
-    shapes = shapely.box(along - length / 2, near, along + length / 2, near + depth)
+def _areas(blocks: list[Block], method: dict[str, Any]) -> Areas:
+    """The blocks as rectangles with people. All of them are new."""
+    near = np.array([block.distance_m for block in blocks])
+    along = np.array([block.along_m for block in blocks])
+    length = np.array([block.length_m for block in blocks])
+    depth = np.array([block.depth_m for block in blocks])
+    people = np.array([_people(block, method) for block in blocks]).reshape(-1, 2).T
     outdoors = [(1, 1) if b.outdoor else (b.outdoors_day, b.outdoors_night) for b in blocks]
-    areas = Areas(
-        shapes=shapes,
+    return Areas(
+        shapes=shapely.box(along - length / 2, near, along + length / 2, near + depth),
         names=[block.name for block in blocks],
-        per_m2=np.array([_people(block, method) for block in blocks]).reshape(-1, 2).T
-        / (length * depth),
+        per_m2=people / (length * depth),
         outdoors=np.array(outdoors, float).reshape(-1, 2).T,
         new=np.ones(len(blocks), bool),
         unmarked=np.zeros(len(blocks), bool),
         building=np.ones(len(blocks), bool),
         uses=[Use(b.use, zone_of(b.use, b.outdoor, b.zone), b.outdoor) for b in blocks],
     )
+
+
+def site_of_blocks(spec: Spec, method: dict[str, Any]) -> StudySite:
+    """The site of a study with no map. The first source's near edge is at y = 0."""
+    areas = _areas(spec.plan, method)
     lines = {
         source.name: shapely.LineString([(-_HALF_LINE_M, y), (_HALF_LINE_M, y)])
         for source in spec.sources
@@ -61,15 +72,15 @@ def site_of_blocks(spec: Spec, method: dict[str, Any]) -> Site:
         if not isinstance(s, Line)
     }
     # The square holds the plan, the point sources and the first route, with a margin.
-    corners = np.reshape(shapely.total_bounds([*shapes, *places.values()]), (2, 2))
+    corners = np.reshape(shapely.total_bounds([*areas.shapes, *places.values()]), (2, 2))
     corners[:, 1] = min(corners[0, 1], 0), max(corners[1, 1], 0)
-    size_m = float(np.ptp(corners, axis=0).max()) + 300
-    site = Site(
+    size_m = float(np.ptp(corners, axis=0).max()) + _MARGINS_M
+    site = StudySite(
         epsg=None,
         crs_name="",
         centre=corners.mean(axis=0),
         size_m=size_m,
-        grid_m=size_m / 250,
+        grid_m=size_m / _GRID_CELLS,
         lines=lines,
         points={},
         plan_area=None,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,165 +12,271 @@ from pyproj import CRS
 from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.findings import Finding
-from riskcore.inputs.map import Layer, PeopleLayer
+from riskcore.inputs.map import Background, Layer, Map, PeopleLayer
 from riskcore.method.types.distributions import FloatArray
-from riskcore.method.types.reading import Course, Reading
 from riskcore.method.types.scenario import STRETCH_M
-from riskcore.method.types.site import Areas, Site, polygons_only, shared
+from riskcore.method.types.site import Areas, polygons_only, shared
 from riskcore.read.files import Folder
 from riskcore.read.geodata.crs import SWEREF_99_TM, map_crs, reproject
 from riskcore.read.geodata.features import Features, Kind
 from riskcore.read.geodata.reader import WINDOW_M, is_large, read_features
-from riskcore.read.geodata.routes import course_of
+from riskcore.read.geodata.routes import Course, course_of
 from riskcore.study.schema.root import Spec
 from riskcore.study.schema.sources import AnySource, Place
-from riskcore.study.site.attributes import joined, marks, outlines, read_areas
-
-_Read = tuple[Location, PeopleLayer, Features]
+from riskcore.study.site.attributes import LEAST_AREA_M2, joined, marks, outlines, read_areas
+from riskcore.study.site.reading import Reading, StudySite
 
 FAR_M = 2000.0
 """A route or a layer further from the site than this is taken for a mistake."""
 
+_LEAST_STRETCH_M = STRETCH_M * (1 - 1e-3)
+"""The kilometre that F/N is counted for. A drawn one may be a metre short."""
+_LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
-def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault]) -> Site:
+
+class _People(NamedTuple):
+    """A layer with people: where the study names it, its keys, and its polygons."""
+
+    location: Location
+    layer: PeopleLayer
+    found: Features
+
+    @property
+    def is_buildings(self) -> bool:
+        return self.location[1] == "buildings"
+
+
+def read_site(spec: Spec, folder: Folder, fault: Callable[[Location, str], Fault]) -> StudySite:
+    """The site that the study's map shows, in metres in SWEREF 99. Raises StudyError."""
     assert spec.map
-    own, faults = spec.map, []
+    return shared(_MapReader(spec, spec.map, folder, fault).site())
+
+
+class _MapReader:
+    """Reads a map step by step. A step gathers all its faults before the reading stops."""
+
+    def __init__(
+        self, spec: Spec, keys: Map, folder: Folder, fault: Callable[[Location, str], Fault]
+    ) -> None:
+        self.spec = spec
+        self.map = keys
+        self.folder = folder
+        self.fault = fault
+        self.faults: list[Fault] = []
+        with self._at("map", "crs"):
+            self.written_crs = map_crs(keys.crs)
+        self._stop_at_faults()
+        in_degrees = self.written_crs.is_geographic
+        self.crs = CRS.from_epsg(SWEREF_99_TM) if in_degrees else self.written_crs
+        self.reading = Reading()
+        self.points: dict[str, FloatArray] = {}
+        self.plan_area: shapely.Geometry | None = None
+        self.people: list[_People] = []
+        self.places: dict[str, shapely.Point] = {}
+
+    def site(self) -> StudySite:
+        self._read_points_and_plan_area()
+        self._read_people()
+        drawn_plan = self._drawn_plan()
+        self._read_sources(drawn_plan)
+        if self.map.background:
+            self._check_background(self.map.background)
+        self._stop_at_faults()
+
+        plan = drawn_plan or self._middle_of_first_source()
+        self._check_distances(plan)
+        self._stop_at_faults()
+
+        areas = self._areas(plan)
+        _note_shared_outlines(areas, self.reading)
+        if self.map.plan_area and self.plan_area:
+            name = f"map.plan_area, {self.map.plan_area.file}"
+            self.folder.understood.setdefault(name, f"{self.plan_area.area:.0f} m²")
+        return StudySite(
+            epsg=self.crs.to_epsg() or SWEREF_99_TM,
+            crs_name=self.crs.name,
+            centre=shapely.get_coordinates(plan.centroid)[0],
+            size_m=self.map.size_m,
+            grid_m=self.map.grid_m,
+            lines=self._lines,
+            places=self.places,
+            points=self.points,
+            plan_area=self.plan_area,
+            areas=areas,
+            wind_rose=self.spec.weather.wind_rose,
+            presumes_new=self.spec.presumes_new and not areas.new.any(),
+            marker=plan,
+            reading=self.reading,
+        )
 
     @contextmanager
-    def at(*location: str | int) -> Iterator[None]:
+    def _at(self, *location: str | int) -> Iterator[None]:
+        """Turn a ValueError into a fault at this key, and go on after the block."""
         try:
             yield
         except ValueError as error:
-            faults.append(fault(location, str(error)))
+            self.faults.append(self.fault(location, str(error)))
 
-    def stop_at_faults() -> None:
-        if faults:
-            raise StudyError(*faults)
+    def _stop_at_faults(self) -> None:
+        if self.faults:
+            raise StudyError(*self.faults)
 
-    with at("map", "crs"):
-        given = map_crs(own.crs)
-        crs = CRS.from_epsg(SWEREF_99_TM) if given.is_geographic else given
-    stop_at_faults()
-    reading, points, plan_area = Reading(), {}, None
-    layers: list[_Read] = []
-    places: dict[str, shapely.Point] = {}
+    @property
+    def _lines(self) -> dict[str, shapely.LineString]:
+        return {name: course.line for name, course in self.reading.courses.items()}
 
-    def read(layer: Layer, kind: Kind, near: shapely.Geometry | None) -> Features:
-        found = read_features(layer, kind, folder, crs, near)
-        _note_picking(found, layer, reading)
+    @property
+    def _sources(self) -> dict[str, shapely.Geometry]:
+        return {**self._lines, **self.places}
+
+    def _on_map(self, x: float | None, y: float | None, what: str) -> FloatArray:
+        """A place that the study writes out, in the site's coordinates."""
+        return np.asarray(reproject(np.array([[x, y]]), self.written_crs, self.crs, what)[0])
+
+    def _features(self, layer: Layer, kind: Kind, near: shapely.Geometry | None) -> Features:
+        found = read_features(layer, kind, self.folder, self.crs, near)
+        _note_picking(found, layer, self.reading)
         return found if kind == "lines" else _polygons(found, layer.file)
 
-    for index, point in enumerate(own.points):
-        with at("map", "points", index):
-            xy = np.array([[point.x, point.y]])
-            points[point.name] = reproject(xy, given, crs, point.name)[0]
-    if own.plan_area:
-        with at("map", "plan_area"):
-            plan_area = shapely.union_all(read(own.plan_area, "polygons", None).shapes)
-    asked: list[tuple[Location, PeopleLayer]] = [
-        (("map", kind, index), people)
-        for kind in ("buildings", "population")
-        for index, people in enumerate(getattr(own, kind))
-    ]
-    # A large file is read round the plan, so it waits until the others have shown where that is.
-    later = [place for place, people in asked if not people.new and is_large(people, folder)]
-    for windowed in (False, True):
-        near = _plan(plan_area, layers, points, spec.presumes_new) if windowed else None
-        for location, people in (each for each in asked if (each[0] in later) == windowed):
-            with at(*location):
-                found = read(people, "polygons", near)
-                marks(found, people)
-                layers.append((location, people, found))
-    layers.sort(key=lambda each: each[0])
-    plan, plan_is_known = _plan(plan_area, layers, points, spec.presumes_new), not faults
-    for index, source in enumerate(spec.sources):
-        with at("sources", index, "line" if source.line else "at"):
-            if isinstance(source, Place):
-                assert source.at
-                xy = np.array([[source.at.x, source.at.y]])
-                places[source.name] = shapely.Point(reproject(xy, given, crs, source.name)[0])
-            elif source.line and (plan_is_known or not is_large(source.line, folder)):
-                found = read(source.line, "lines", plan)
-                reading.courses[source.name] = _course(found, source, plan, reading, folder)
-    lines = {name: course.line for name, course in reading.courses.items()}
-    if image := own.background:
-        with at("map", "background"):
-            if given.is_geographic:
+    def _read_points_and_plan_area(self) -> None:
+        for index, point in enumerate(self.map.points):
+            with self._at("map", "points", index):
+                self.points[point.name] = self._on_map(point.x, point.y, point.name)
+        if self.map.plan_area:
+            with self._at("map", "plan_area"):
+                found = self._features(self.map.plan_area, "polygons", None)
+                self.plan_area = shapely.union_all(found.shapes)
+
+    def _read_people(self) -> None:
+        """A large file is read round the plan, so it waits until the others show where that is."""
+        layers: dict[Location, PeopleLayer] = {
+            ("map", kind, index): layer
+            for kind in ("buildings", "population")
+            for index, layer in enumerate(getattr(self.map, kind))
+        }
+        waiting = {
+            location: layer
+            for location, layer in layers.items()
+            if not layer.new and is_large(layer, self.folder)
+        }
+        for location, layer in layers.items():
+            if location not in waiting:
+                self._read_people_layer(location, layer, None)
+        plan = self._drawn_plan()
+        for location, layer in waiting.items():
+            self._read_people_layer(location, layer, plan)
+        self.people.sort(key=lambda people: people.location)
+
+    def _read_people_layer(
+        self, location: Location, layer: PeopleLayer, near: shapely.Geometry | None
+    ) -> None:
+        with self._at(*location):
+            found = self._features(layer, "polygons", near)
+            marks(found, layer)  # Refuses a mark that is neither yes nor no, at this layer's key.
+            self.people.append(_People(location, layer, found))
+
+    def _drawn_plan(self) -> shapely.Geometry | None:
+        """What shows where the plan is: the best of what is read so far, or None."""
+        new = []
+        presumed_new = []
+        buildings = []
+        for people in self.people:
+            marked = marks(people.found, people.layer)
+            for shape, mark in zip(people.found.shapes, marked, strict=True):
+                if mark:
+                    new.append(shape)
+                if people.is_buildings:
+                    buildings.append(shape)
+                    if mark is None and self.spec.presumes_new:
+                        presumed_new.append(shape)
+        plan_area = [self.plan_area] if self.plan_area else []
+        points = [shapely.Point(xy) for xy in self.points.values()]
+        shapes = plan_area or new or presumed_new or points or buildings
+        return shapely.geometrycollections(shapes) if shapes else None
+
+    def _middle_of_first_source(self) -> shapely.Geometry:
+        """Stands in for the plan on a map that has nothing but sources."""
+        if self.people:
+            message = "nothing shows where the plan is. Add plan_area, buildings or a point."
+            raise StudyError(self.fault(("map",), message))
+        middles = [line.interpolate(0.5, normalized=True) for line in self._lines.values()]
+        return shapely.geometrycollections([*middles, *self.places.values()][:1])
+
+    def _read_sources(self, plan: shapely.Geometry | None) -> None:
+        """A large file is left unread if a fault has made the plan's place uncertain."""
+        plan_is_known = not self.faults
+        for index, source in enumerate(self.spec.sources):
+            with self._at("sources", index, "line" if source.line else "at"):
+                if isinstance(source, Place):
+                    assert source.at
+                    xy = self._on_map(source.at.x, source.at.y, source.name)
+                    self.places[source.name] = shapely.Point(xy)
+                elif source.line and (plan_is_known or not is_large(source.line, self.folder)):
+                    found = self._features(source.line, "lines", plan)
+                    course = _course(found, source, plan, self.reading, self.folder)
+                    self.reading.courses[source.name] = course
+
+    def _check_background(self, image: Background) -> None:
+        with self._at("map", "background"):
+            if self.written_crs.is_geographic:
                 raise ValueError("an image cannot be placed in degrees. Use a SWEREF 99 crs.")
-            reproject(np.array([[image.west, image.south]]), given, crs, "the image")
-    stop_at_faults()
+            self._on_map(image.west, image.south, "the image")
 
-    if not plan and layers:
-        message = "nothing shows where the plan is. Add plan_area, buildings or a point."
-        raise StudyError(fault(("map",), message))
-    if not plan:
-        middles = [line.interpolate(0.5, normalized=True) for line in lines.values()]
-        plan = shapely.geometrycollections([*middles, *places.values()][:1])
-    sources = {**lines, **places}
-    centre = plan.centroid
-    for index, source in enumerate(spec.sources):
-        with at("sources", index, "line" if source.line else "at"):
-            what = "the route" if source.line else source.name
-            _require_near(sources[source.name].distance(plan), what, "the site")
-            if layers and source.line and lines[source.name].length < STRETCH_M * (1 - 1e-3):
-                raise ValueError(
-                    f"the route is {lines[source.name].length:.0f} m long, and F/N needs "
-                    f"{STRETCH_M:.0f} m. Draw it further on both sides of the plan."
-                )
-    for index, (name, xy) in enumerate(points.items()):
-        with at("map", "points", index):
-            nearest_m = min(shape.distance(shapely.Point(xy)) for shape in sources.values())
-            _require_near(nearest_m, name, "every source", limits.REACH_M)
-    stop_at_faults()
+    def _check_distances(self, plan: shapely.Geometry) -> None:
+        """Each source is near the plan and long enough, and each point is near some source."""
+        shapes = self._sources
+        for index, source in enumerate(self.spec.sources):
+            with self._at("sources", index, "line" if source.line else "at"):
+                shape = shapes[source.name]
+                what = "the route" if source.line else source.name
+                _require_near(shape.distance(plan), what, "the site")
+                if self.people and source.line and shape.length < _LEAST_STRETCH_M:
+                    raise ValueError(
+                        f"the route is {shape.length:.0f} m long, and F/N needs "
+                        f"{STRETCH_M:.0f} m. Draw it further on both sides of the plan."
+                    )
+        for index, (name, xy) in enumerate(self.points.items()):
+            with self._at("map", "points", index):
+                nearest_m = min(shape.distance(shapely.Point(xy)) for shape in shapes.values())
+                _require_near(nearest_m, name, "every source", limits.REACH_M)
 
-    widths_m = {
-        s.name: s.building_free_m + reading.width_m(s.name, getattr(s, "width_m", 0.0)) / 2
-        for s in spec.sources
-    }
-    strips = shapely.union_all([sources[name].buffer(width) for name, width in widths_m.items()])
-    parts = []
-    for location, people, found in layers:
-        with at(*location):
-            _require_near(shapely.distance(found.shapes, plan).min(), people.file, "the site")
-            if found.within_m is not None and found.within_m < spec.societal_risk.depth_m + 500:
-                raise ValueError(
-                    f"{people.file} has over {limits.MAP_FEATURES} polygons within "
-                    f"{found.within_m:.0f} m of the plan. Pick those with people by where."
-                )
-            found = found.only(shapely.dwithin(found.shapes, plan.envelope, WINDOW_M))
-            part = read_areas(
-                found, people, None if location[1] == "buildings" else strips, reading
+    def _building_free_strips(self) -> shapely.Geometry:
+        strips = []
+        for source in self.spec.sources:
+            width_m = self.reading.width_m(source.name, getattr(source, "width_m", 0.0))
+            strips.append(self._sources[source.name].buffer(source.building_free_m + width_m / 2))
+        return shapely.union_all(strips)
+
+    def _areas(self, plan: shapely.Geometry) -> Areas:
+        """The polygons of all layers, with their people."""
+        strips = self._building_free_strips()
+        parts = []
+        for people in self.people:
+            with self._at(*people.location):
+                parts.append(self._areas_of(people, plan, strips))
+        self._stop_at_faults()
+        return joined(parts)
+
+    def _areas_of(self, people: _People, plan: shapely.Geometry, strips: shapely.Geometry) -> Areas:
+        location, layer, found = people
+        _require_near(shapely.distance(found.shapes, plan).min(), layer.file, "the site")
+        # People count to the depth, beside half the kilometre each way from the plan.
+        needed_m = self.spec.societal_risk.depth_m + STRETCH_M / 2
+        if found.within_m is not None and found.within_m < needed_m:
+            raise ValueError(
+                f"{layer.file} has over {limits.MAP_FEATURES} polygons within "
+                f"{found.within_m:.0f} m of the plan. Pick those with people by where."
             )
-            parts.append(part)
-            day, night = part.people.sum(axis=1)
-            folder.understood.setdefault(
-                f"{dotted(location)}, {people.file}",
-                f"{len(part.shapes)} polygons{_window(found)}, {part.new.sum()} of them new, with "
-                f"{day:.0f} people by day and {night:.0f} by night",
-            )
-    stop_at_faults()
-    areas = joined(parts)
-    _note_shared_outlines(areas, reading)
-    if own.plan_area and plan_area:
-        name = f"map.plan_area, {own.plan_area.file}"
-        folder.understood.setdefault(name, f"{plan_area.area:.0f} m²")
-    site = Site(
-        epsg=crs.to_epsg() or SWEREF_99_TM,
-        crs_name=crs.name,
-        centre=shapely.get_coordinates(centre)[0],
-        size_m=own.size_m,
-        grid_m=own.grid_m,
-        lines=lines,
-        places=places,
-        points=points,
-        plan_area=plan_area,
-        areas=areas,
-        wind_rose=spec.weather.wind_rose,
-        presumes_new=spec.presumes_new and not areas.new.any(),
-        marker=plan,
-        reading=reading,
-    )
-    return shared(site)
+        found = found.only(shapely.dwithin(found.shapes, plan.envelope, WINDOW_M))
+        areas = read_areas(found, layer, None if people.is_buildings else strips, self.reading)
+        day, night = areas.people.sum(axis=1)
+        self.folder.understood.setdefault(
+            f"{dotted(location)}, {layer.file}",
+            f"{len(areas.shapes)} polygons{_window(found)}, {areas.new.sum()} of them new, with "
+            f"{day:.0f} people by day and {night:.0f} by night",
+        )
+        return areas
 
 
 def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M) -> None:
@@ -181,12 +288,15 @@ def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M)
 
 
 def _window(found: Features) -> str:
+    """How much of a large file was read, as the end of a phrase. Empty for a small one."""
     return f" within {found.within_m / 1000:g} km" if found.within_m else ""
 
 
 def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
+    """Note how far a large file was read, and if `where` seems to have missed features."""
     if found.within_m:
-        reading.windows_m[layer.file] = min(found.within_m, reading.windows_m.get(layer.file, 1e9))
+        earlier_m = reading.windows_m.get(layer.file, found.within_m)
+        reading.windows_m[layer.file] = min(found.within_m, earlier_m)
     if found.missed:
         stem = found.missed.rstrip("0123456789")
         about = {"file": layer.file, "attribute": found.missed, "stem": stem}
@@ -194,10 +304,15 @@ def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
 
 
 def _note_shared_outlines(areas: Areas, reading: Reading) -> None:
+    """Note buildings that are drawn on top of each other, since their people add up."""
     rows = np.flatnonzero(areas.peopled & areas.building).tolist()
-    first: dict[bytes, int] = {}
-    keys = outlines(areas.shapes[rows])
-    if again := [r for r, key in zip(rows, keys, strict=True) if first.setdefault(key, r) != r]:
+    seen = set()
+    again = []
+    for row, outline in zip(rows, outlines(areas.shapes[rows]), strict=True):
+        if outline in seen:
+            again.append(row)
+        seen.add(outline)
+    if again:
         about = {"count": len(again), "first": areas.names[again[0]]}
         reading.findings.append(Finding("shared_outlines", about))
 
@@ -209,9 +324,10 @@ def _course(
     reading: Reading,
     folder: Folder,
 ) -> Course:
+    """A source's route from its links. What was made of them is noted for `check`."""
     assert source.line
     file = source.line.file
-    if not np.isin(shapely.get_type_id(found.shapes), (1, 5)).all():
+    if not np.isin(shapely.get_type_id(found.shapes), _LINES).all():
         raise ValueError(f"{file} holds other shapes than lines. Pick the route's with where.")
     try:
         course = course_of(found.shapes, plan)
@@ -224,7 +340,15 @@ def _course(
         about = {"source": source.name, "x": x, "y": y}
         reading.findings.append(Finding("nearer_link", about))
     width_m = course.width_m(getattr(source, "width_m", 0.0))
-    links = f" from {len(found.rows)} links" * (len(found.rows) > 1)
+    folder.understood.setdefault(f"{source.name}, {file}", _described(course, found, width_m, plan))
+    return course
+
+
+def _described(
+    course: Course, found: Features, width_m: float, plan: shapely.Geometry | None
+) -> str:
+    """What `check` says of a route."""
+    links = f" from {len(found.rows)} links" if len(found.rows) > 1 else ""
     told = [f"a route of {course.line.length:.0f} m{links}{_window(found)}"]
     if course.apart_m:
         told.append(f"its outer lines are {course.apart_m:g} m apart, its width {width_m:g} m")
@@ -232,39 +356,16 @@ def _course(
         told.append(f"{course.left_out.length:.0f} m of links are left out")
     if plan:
         told.append(f"the plan is {max(course.line.distance(plan) - width_m / 2, 0):.1f} m from it")
-    folder.understood.setdefault(f"{source.name}, {file}", "; ".join(told))
-    return course
+    return "; ".join(told)
 
 
 def _polygons(found: Features, name: str) -> Features:
-    if not np.isin(shapely.get_type_id(found.shapes), (3, 6)).all():
+    """The features with invalid polygons repaired. Refuses other shapes, and slivers."""
+    if not np.isin(shapely.get_type_id(found.shapes), _POLYGONS).all():
         raise ValueError(f"{name} holds other shapes than polygons. Give polygons alone.")
-    shapes, broken = found.shapes.copy(), ~shapely.is_valid(found.shapes)
+    shapes = found.shapes.copy()
+    broken = ~shapely.is_valid(found.shapes)
     shapes[broken] = polygons_only(shapely.make_valid(shapes[broken], method="structure"))
-    if (flat := found.rows[shapely.area(shapes) < 0.01]).size:
+    if (flat := found.rows[shapely.area(shapes) < LEAST_AREA_M2]).size:
         raise ValueError(f"{name}, feature {flat[0] + 1}, has no area. Draw it again.")
     return replace(found, shapes=shapes)
-
-
-def _plan(
-    plan_area: shapely.Geometry | None,
-    layers: list[_Read],
-    points: dict[str, FloatArray],
-    presumes_new: bool,
-) -> shapely.Geometry | None:
-    """What marks the plan's place: the first that the study has of these."""
-    drawn = [
-        (shape, mark, at[1] == "buildings")
-        for at, layer, found in layers
-        for shape, mark in zip(found.shapes, marks(found, layer), strict=True)
-    ]
-    for shapes in (
-        [plan_area] if plan_area else [],
-        [shape for shape, mark, _ in drawn if mark],
-        [shape for shape, mark, building in drawn if building and presumes_new and mark is None],
-        [shapely.Point(xy) for xy in points.values()],
-        [shape for shape, _, building in drawn if building],
-    ):
-        if shapes:
-            return shapely.geometrycollections(shapes)
-    return None
