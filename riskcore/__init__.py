@@ -8,13 +8,13 @@ from riskcore.version import __version__
 
 if TYPE_CHECKING:
     from riskcore import lab, models
-    from riskcore.assessment import Assessment
+    from riskcore.display import Assessment
     from riskcore.study.load import load_study
 
 __all__ = ["Assessment", "RunError", "StudyError", "__version__", "lab", "load_study", "models"]
 
 # Imported on first use, so that `riskcore --help` does not pay for numpy and pydantic.
-_HOMES = {"Assessment": "riskcore.assessment", "load_study": "riskcore.study.load"}
+_HOMES = {"Assessment": "riskcore.display", "load_study": "riskcore.study.load"}
 
 
 def __getattr__(name: str) -> Any:

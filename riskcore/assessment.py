@@ -1,7 +1,6 @@
 """Everything that can be asked of a study. The notebook and `riskcore calc` both ask here."""
 
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
 from riskcore.analysis import export
@@ -17,11 +16,6 @@ class Assessment(Calculation):
     def view(self) -> View:
         """Results, inputs and figure data as plain records: what chapters and tables show."""
         return View(self)
-
-    def _repr_html_(self) -> str:
-        """Jupyter's hook. `lab` builds on this module, so it is looked up only now."""
-        tables = import_module("riskcore.lab.views").of_assessment(self)
-        return "".join(table._repr_html_() for table in tables)
 
     def results(self) -> dict[str, Any]:
         """What `results.json` holds, as plain data."""

@@ -182,7 +182,7 @@ def calc(
             _tell(f"warning: {warning}")
         if json:
             return to_json(results).rstrip()
-        show_results(assessment.study.spec.project.title, results)
+        show_results(assessment.view, simulate)
         return ""
 
     _finish(work)

@@ -1,18 +1,24 @@
-"""The results as `riskcore calc` prints them."""
+"""The view as `riskcore calc` prints it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-_ZONES = {"low": "low", "alarp": "ALARP", "intolerable": "intolerable", None: "-"}
-_VERDICTS = {
-    "low": "low",
-    "alarp": "ALARP, so reasonable measures must be taken",
-    "intolerable": "intolerable",
-}
+from riskcore.analysis.view import View
+from riskcore.analysis.view.risks import Risks
+
+Row = Sequence[Any]
+
+_LEAST_WIDTH = 100
+"""In a narrower console the tables' cells would be folded beyond reading."""
+_SIMULATED_N = [step * 10**power for power in range(6) for step in (1, 2, 5)]
+"""The numbers of deaths at which the simulation is set beside the F/N curve."""
+_ZONES = {"low": "low", "alarp": "ALARP", "intolerable": "intolerable"}
+_VERDICTS = _ZONES | {"alarp": "ALARP, so reasonable measures must be taken"}
 _TRIALS = {
     "traffic": "doubled traffic",
     "density": "doubled density",
@@ -25,138 +31,158 @@ _TRIALS = {
 }
 
 
-def show_results(title: str, results: dict[str, Any]) -> None:
-    console = Console(markup=False, highlight=False, emoji=False, width=max(Console().width, 100))
+def show_results(view: View, simulate: bool = False) -> None:
+    """Prints the scenarios, the risks, the verdict and the decision. Empty tables are left out."""
+    parts: list[Table | str] = [
+        view.study.project.title,
+        _scenarios(view),
+        _risks(view),
+        _points(view),
+        _blocks(view),
+    ]
+    if simulate:
+        parts.append(_simulation(view))
+    parts += [*_verdict(view), _uses(view), _zones(view), *_outcome(view)]
+    width = max(Console().width, _LEAST_WIDTH)
+    console = Console(markup=False, highlight=False, emoji=False, width=width)
+    for part in parts:
+        if isinstance(part, str) or part.row_count:
+            console.print(part)
 
-    def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        drawn = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
-        for column in drawn.columns:
-            column.overflow = "fold"
-        for row in rows:
-            drawn.add_row(
-                *("-" if c is None else f"{c:.3g}" if isinstance(c, float) else str(c) for c in row)
-            )
-        if drawn.row_count:
-            console.print(drawn)
 
-    console.print(title)
-    table(
+def _table(headings: Sequence[str], rows: Iterable[Row]) -> Table:
+    table = Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False)
+    for column in table.columns:
+        column.overflow = "fold"
+    for row in rows:
+        table.add_row(*map(_cell, row))
+    return table
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def _scenarios(view: View) -> Table:
+    rows = []
+    for row in view.risks.scenarios:
+        median_m, long_m = map(round, row.reach.quantile([0.5, 0.95]).tolist())
+        frequency = f"{row.frequency:.2e}"
+        rows.append((row.source, row.id, frequency, median_m, long_m, row.mean_fatalities))
+    headings = ["Source", "Scenario", "Per km and year, or per year"]
+    headings += ["Reach 50 %, m", "95 %, m", "Mean deaths"]
+    return _table(headings, rows)
+
+
+def _risks(view: View) -> Table:
+    """Both risks of the study and of each case, and with measures where they change anything."""
+
+    def row(name: str, risks: Risks) -> Row:
+        zone = _ZONES[risks.verdict.individual]
+        return name, risks.at_buildings, zone, risks.individual.low_beyond_m, *_societal(risks)
+
+    rows = [row("Study", view.risks)]
+    if view.measured:
+        rows.append(row("With measures", view.with_measures))
+    if view.before_plan:
+        rows.append(("Before the plan", None, None, None, *_societal(view.before_plan)))
+    for case in view.cases:
+        rows.append(row(case.name, case.risks))
+        if not all(map(np.array_equal, _numbers(case.risks), _numbers(case.with_measures))):
+            rows.append(row("  with measures", case.with_measures))
+    headings = ["", "At buildings", "Zone", "Low beyond, m"]
+    headings += ["Deaths per year", "F/N over lower line", "Zone"]
+    return _table(headings, rows)
+
+
+def _societal(risks: Risks) -> Row:
+    if not risks.societal:
+        return None, None, None
+    return risks.expected_per_year, risks.times_lower_line, _ZONES[risks.societal.zone]
+
+
+def _numbers(risks: Risks) -> list[Any]:
+    """What a measure can change."""
+    frequency = risks.societal.frequency if risks.societal else []
+    return [risks.at_buildings, risks.individual.total, risks.expected_per_year, frequency]
+
+
+def _points(view: View) -> Table:
+    points = view.risks.at_points if view.risks.on_map else {}
+    rows = [
+        (name, risk, _ZONES[view.criteria.individual_zone(risk)]) for name, risk in points.items()
+    ]
+    return _table(("Point", "Individual risk", "Zone"), rows)
+
+
+def _blocks(view: View) -> Table:
+    rows = [
         (
-            "Source",
-            "Scenario",
-            "Per km and year, or per year",
-            "Reach 50 %, m",
-            "95 %, m",
-            "Mean deaths",
-        ),
-        (
-            (
-                *(
-                    s["source"],
-                    s["id"],
-                    f"{s.get('frequency_per_year', s['frequency_per_km_year']):.2e}",
-                ),
-                *(round(s["reach_m"]["p50"]), round(s["reach_m"]["p95"]), s["mean_fatalities"]),
-            )
-            for s in results["scenarios"]
-        ),
-    )
-    measured = any(measure["credit"] == "calculated" for measure in results["measures"])
-    variants = [("Study", results), *([("With measures", results["with_measures"])] * measured)]
-    before = results["before_plan"]
-    cases = []
-    for case in results["cases"]:
-        cases.append((case["name"], case))
-        if any(
-            case[key] != case["with_measures"][key] for key in ("individual_risk", "societal_risk")
-        ):
-            cases.append(("  with measures", case["with_measures"]))
-    table(
-        (
-            "",
-            "At buildings",
-            "Zone",
-            "Low beyond, m",
-            "Deaths per year",
-            "F/N over lower line",
-            "Zone",
-        ),
-        [
-            *(_risks(name, risks) for name, risks in variants),
-            *([("Before the plan", None, None, None, *_societal(before))] if before else []),
-            *(_risks(name, risks) for name, risks in cases),
-        ],
-    )
-    points = results.get("map", {}).get("points", [])
-    table(
-        ("Point", "Individual risk", "Zone"),
-        ((p["name"], p["individual_risk"], _ZONES[p["zone"]]) for p in points),
-    )
-    after = results["with_measures"]["plan"]
-    table(
-        ("Block", "Use", "From, m", "Individual risk", "Zone", "With measures", "Share of deaths"),
-        (
-            (
-                *(b["name"], b["use"], b["distance_m"], b["individual_risk"], _ZONES[b["zone"]]),
-                moved["individual_risk"] if measured else None,
-                f"{b['share_of_expected_fatalities']:.0%}",
-            )
-            for b, moved in zip(results["plan"], after, strict=True)
-        ),
-    )
-    if "simulation" in results:
-        table(("N", "F, integrated", "F, simulated", "Standard error"), _beside_simulation(results))
-    for name, risks in variants:
-        console.print(
-            f"Verdict{'' if risks is results else ' ' + name.lower()}: {_VERDICTS[risks['zone']]}."
+            block.name,
+            block.use,
+            block.distance_m,
+            block.individual_risk,
+            _ZONES[block.zone],
+            after.individual_risk if view.measured else None,
+            f"{block.share_of_expected_fatalities:.0%}",
         )
-    for caveat in results["caveats"]:
-        console.print(f"But {caveat['text']}")
-    trials = variants[-1][1]["robustness"]
-    if changed := [_TRIALS[t["change"]].format(t["value"]) for t in trials if not t["holds"]]:
-        console.print(f"A zone changes with: {'; '.join(changed)}.")
-    decision = results["decision"]
-    table(
-        ("Use", "", "Zone", "Outcome", "Why", "Move, m"),
-        (
-            (
-                u["name"] or "Buildings",
-                u["use"],
-                u["zone"],
-                u["outcome"],
-                u["why"],
-                u["move_m"] or None,
-            )
-            for u in decision["uses"]
-        ),
-    )
-    table(
-        ("Zone", "Source", "From, m", "With measures, m"),
-        (zone.values() for zone in decision["zones"]),
-    )
-    if proposed := [
-        row["measure"]["kind"] for row in decision["measures"] if row["status"] == "proposed"
-    ]:
-        console.print(f"Proposed measures: {', '.join(proposed)}.")
-    console.print(f"Outcome: {decision['outcome']}. {decision['why']}")
-    for task in decision["to_do"]:
-        console.print(f"To do: {task['text']}")
+        for block, after in zip(view.risks.plan, view.with_measures.plan, strict=True)
+    ]
+    headings = ["Block", "Use", "From, m", "Individual risk", "Zone"]
+    headings += ["With measures", "Share of deaths"]
+    return _table(headings, rows)
 
 
-def _risks(name: str, risks: dict[str, Any]) -> tuple[Any, ...]:
-    own = risks["individual_risk"]
-    return name, own["at_buildings"], _ZONES[own["zone"]], own["low_beyond_m"], *_societal(risks)
-
-
-def _societal(risks: dict[str, Any]) -> tuple[Any, ...]:
-    own = risks["societal_risk"] or {}
-    figures = own.get("expected_fatalities_per_year"), own.get("ratio_to_lower_line")
-    return *figures, _ZONES[own.get("zone")]
-
-
-def _beside_simulation(results: dict[str, Any]) -> Iterable[tuple[Any, ...]]:
-    integrated, simulated = results["societal_risk"]["frequency"], results["simulation"]
-    for n in (step * 10**power for power in range(6) for step in (1, 2, 5)):
+def _simulation(view: View) -> Table:
+    simulated = view.simulated
+    assert view.risks.societal
+    integrated = view.risks.societal.frequency
+    rows = []
+    for n in _SIMULATED_N:
         if n <= len(integrated):
-            drawn = (sum(simulated[key][n - 1 : n], 0.0) for key in ("frequency", "standard_error"))
-            yield n, integrated[n - 1], *drawn
+            hits = float(simulated.hits[n - 1]) if n <= len(simulated.hits) else 0.0
+            error = hits**0.5 * simulated.per_draw
+            rows.append((n, integrated[n - 1], hits * simulated.per_draw, error))
+    return _table(("N", "F, integrated", "F, simulated", "Standard error"), rows)
+
+
+def _verdict(view: View) -> Iterator[str]:
+    yield f"Verdict: {_VERDICTS[view.risks.verdict.overall]}."
+    if view.measured:
+        yield f"Verdict with measures: {_VERDICTS[view.with_measures.verdict.overall]}."
+    for caveat in view.caveats:
+        yield f"But {caveat.message}"
+    changes = [
+        _TRIALS[trial.change].format(trial.value)
+        for trial in view.trials_with_measures
+        if not trial.holds
+    ]
+    if changes:
+        yield f"A zone changes with: {'; '.join(changes)}."
+
+
+def _uses(view: View) -> Table:
+    rows = [
+        (use.name or "Buildings", use.use, use.zone, use.outcome, use.why, use.move_m or None)
+        for use in view.decision.uses
+    ]
+    return _table(("Use", "", "Zone", "Outcome", "Why", "Move, m"), rows)
+
+
+def _zones(view: View) -> Table:
+    rows = [
+        (start.zone, start.source, start.from_m, start.from_m_with_measures)
+        for start in view.decision.zones
+    ]
+    return _table(("Zone", "Source", "From, m", "With measures, m"), rows)
+
+
+def _outcome(view: View) -> Iterator[str]:
+    decision = view.decision
+    if proposed := [row.measure.kind for row in decision.measures if row.status == "proposed"]:
+        yield f"Proposed measures: {', '.join(proposed)}."
+    yield f"Outcome: {decision.outcome}. {decision.why}"
+    for task in decision.to_do:
+        yield f"To do: {task.text}"

@@ -2,8 +2,7 @@
 
 from riskcore.lab.by_hand import leading_scenario
 from riskcore.lab.for_report import house_style, report_figure, report_table, report_text
-from riskcore.lab.table import Table
-from riskcore.lab.views import (
+from riskcore.lab.steps import (
     compare,
     decision,
     factors,
@@ -15,6 +14,7 @@ from riskcore.lab.views import (
     societal_risk,
     traffic,
 )
+from riskcore.table import Table
 
 __all__ = [
     "Table",

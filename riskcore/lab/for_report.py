@@ -2,7 +2,6 @@
 
 import base64
 import math
-import numbers
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -14,12 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
 
 from riskcore import limits
-from riskcore.lab.table import Record, Table, png_of, records_of
 from riskcore.report.figures import style
 from riskcore.report.notebook.own_cells import IMAGE, OWN_TYPE, literal
 from riskcore.report.text import swedish
 from riskcore.study.load import Study
+from riskcore.table import Record, Table, is_number, png_of, records_of
 from riskcore.words import word
+
+_PRINT_DPI = 250
+"""Sharp on paper."""
 
 
 def house_style(study: Study) -> AbstractContextManager[None]:
@@ -36,12 +38,13 @@ def report_text(markdown: str) -> None:
 
 def report_table(table: Any, caption: str, label: str | None = None) -> None:
     """From records, a dict of columns or a DataFrame. Numbers get three digits, in Swedish form."""
-    caption, records = _required(caption, "the caption"), _records(table)
+    caption = _required(caption, "the caption")
+    records = _records(table)
     names = list(dict.fromkeys(name for record in records for name in record))
     if not names or len(records) > limits.TABLE_ROWS:
         raise ValueError(f"the table has {len(records)} rows. Give 1 to {limits.TABLE_ROWS}.")
     rows = [{str(name): _swedish(record.get(name)) for name in names} for record in records]
-    rules = ["--:" if any(_is_number(r.get(name)) for r in records) else ":--" for name in names]
+    rules = ["--:" if any(is_number(r.get(name)) for r in records) else ":--" for name in names]
     lines = [map(literal, rows[0]), rules, *(map(literal, row.values()) for row in rows)]
     grid = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
     markdown = f"Tabell: {literal(caption)} {_label(label, 'tbl')}\n\n{grid}"
@@ -52,11 +55,12 @@ def report_figure(figure: Figure, caption: str, alt: str, label: str | None = No
     """`alt` says what the figure shows, to a reader who cannot see it."""
     if not isinstance(figure, Figure):
         raise TypeError(f"this is a {type(figure).__name__}. Give a matplotlib Figure.")
-    caption, alt = _required(caption, "the caption"), _required(alt, "the alternative text")
+    caption = _required(caption, "the caption")
+    alt = _required(alt, "the alternative text")
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         if type(axis.get_major_formatter()) is ScalarFormatter:
             style.swedish_ticks(axis)
-    png = base64.b64encode(png_of(figure, 250)).decode()
+    png = base64.b64encode(png_of(figure, _PRINT_DPI)).decode()
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)  # Or the cell would show it once more.
     markdown = f'![{literal(caption)}]({IMAGE} "{literal(alt)}"){_label(label, "fig")}'
@@ -64,6 +68,7 @@ def report_figure(figure: Figure, caption: str, alt: str, label: str | None = No
 
 
 def _show(markdown: str, forms: dict[str, str], metadata: Any = None) -> None:
+    """Displays `forms` in the notebook, with the Markdown that the report takes beside them."""
     from IPython.display import display
 
     display({OWN_TYPE: markdown, **forms}, raw=True, metadata=metadata)
@@ -76,6 +81,7 @@ def _required(text: Any, what: str) -> str:
 
 
 def _label(label: str | None, kind: str) -> str:
+    """The label as Markdown, or nothing if there is none. `kind` is `tbl` or `fig`."""
     if label is not None and not re.fullmatch(rf"{kind}(-[^\W_]+)+", label):
         raise ValueError(f"{label!r} is no label. Write it like {kind}-own-sum.")
     return f"{{#{label}}}" if label else ""
@@ -94,15 +100,12 @@ def _records(table: Any) -> list[Record]:
     return records
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
 def _swedish(value: Any) -> str:
-    if value is None or (_is_number(value) and math.isnan(value)):
+    """A cell's text in the report."""
+    if value is None or (is_number(value) and math.isnan(value)):
         return "–"
     if isinstance(value, bool | np.bool_):
         return word(f"result.{'true' if value else 'false'}")
-    if _is_number(value) and math.isinf(value):
+    if is_number(value) and math.isinf(value):
         raise ValueError("the table holds an infinite number. Mend the calculation.")
-    return swedish.number(float(value)) if _is_number(value) else str(value)
+    return swedish.number(float(value)) if is_number(value) else str(value)

@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,11 +23,14 @@ from riskcore.study.overrides import method_values
 from riskcore.study.prose import OwnText, read_texts
 from riskcore.study.schema.root import Case, Spec
 from riskcore.study.schema.sources import Place
+from riskcore.table import Table
 
 if TYPE_CHECKING:
     from riskcore.study.site.reading import StudySite
 
 RESOLVED_NAME = "study.resolved.yaml"
+_NOT_SHOWN = ("format", "project", "report", "reasons", "defaults", "files")
+"""The sections that a study leaves out when it shows its inputs."""
 
 FaultAt = Callable[[Location, str], Fault]
 """Makes a fault, with its file and line, of a place in the study and a message."""
@@ -85,8 +87,17 @@ class Study:
         return f"<Study {self.spec.project.title!r}>"
 
     def _repr_html_(self) -> str:
-        """Jupyter's hook. `lab` builds on this module, so it is looked up only now."""
-        return str(import_module("riskcore.lab.views").of_study(self)._repr_html_())
+        """For Jupyter: the inputs, by the paths that `changed` takes."""
+        data = self.spec.model_dump(mode="json", exclude_none=True, exclude_defaults=True)
+        rows = []
+        for key, value in data.items():
+            if key in _NOT_SHOWN:
+                continue
+            if isinstance(value, list):
+                rows += [{"path": f"{key}[{i}]", "inputs": item} for i, item in enumerate(value)]
+            else:
+                rows.append({"path": key, "inputs": value})
+        return Table(rows, self.spec.project.title)._repr_html_()
 
 
 def sha256_of(path: Path) -> str:

@@ -151,6 +151,6 @@ def test_the_workbook_gives_the_unit_of_its_frequencies(tmp_path, kinds, unit):
         del sources["point"]["at"]
     study = {"format": 1, "project": example_data("kniven")["project"]}
     study["sources"] = [{"kind": kind, "name": kind, **sources[kind]} for kind in kinds]
-    write_workbook(assess(study), tmp_path / "tables.xlsx")
+    write_workbook(assess(study).view, tmp_path / "tables.xlsx")
     headings = [cell.value for cell in load_workbook(tmp_path / "tables.xlsx")["Scenarier"][1]]
     assert headings[3:5] == [f"Frekvens {unit}, formel", f"Frekvens {unit}, rapport"]

@@ -5,6 +5,7 @@ from pytest import approx
 from sites import EVERYWHERE, ORIGIN, STRAIGHT, on_map
 from studies import BLAST, base, closed_form, derailment, padded, rail, road, segment_m2
 
+from riskcore.analysis.view.risks import Risks
 from riskcore.report.formats.contours import contours
 
 EAST_WIND = {"N": 0, "O": 1, "S": 0, "V": 0}
@@ -116,7 +117,7 @@ def test_the_grid_and_its_contours(tmp_path):
     distance = np.abs(model.grid.y_m - ORIGIN[1])
     expected = 2e-8 * np.sqrt(np.maximum(100**2 - distance**2, 0))
     assert model.grid.risk == approx(np.tile(expected[:, None], (1, 81)), rel=0.02, abs=3e-8)
-    found = np.abs(shapely.get_coordinates(contours(model)[1e-6])[:, 1] - ORIGIN[1])
+    found = np.abs(shapely.get_coordinates(contours(Risks(model))[1e-6])[:, 1] - ORIGIN[1])
     assert found == approx(np.sqrt(100**2 - 50**2), abs=1)
 
 

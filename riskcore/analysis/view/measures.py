@@ -1,9 +1,10 @@
 """The measures: what each does alone, and the stand taken on it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from riskcore.analysis.appraisal import Economy, Effect
-from riskcore.analysis.decision.candidates import Status, Weighed
+from riskcore.analysis.decision.candidates import Status, Weighed, as_entry
 from riskcore.analysis.view.risks import Risks
 from riskcore.measures.effects import Credit
 from riskcore.study.schema.measures import AnyMeasure
@@ -41,6 +42,11 @@ class WeighedMeasure:
     """The most that it can be worth. None without people."""
     effect: MeasureEffect | None
     """None unless it is chosen or proposed."""
+
+    @property
+    def entry(self) -> dict[str, Any]:
+        """The measure as plain keys and values, as a study writes it."""
+        return as_entry(self.measure)
 
 
 def measure_effect(effect: Effect) -> MeasureEffect:

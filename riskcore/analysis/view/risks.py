@@ -9,7 +9,8 @@ from riskcore.analysis.blocks import BlockRisk, plan_of
 from riskcore.analysis.decision.uses import PlannedUse, planned_uses
 from riskcore.analysis.variant.scenario_rows import summarise
 from riskcore.analysis.variant.variant import Variant, Verdict
-from riskcore.analysis.view.scenarios import ScenarioRisk, scenario_risk
+from riskcore.analysis.view.hand_check import ranked
+from riskcore.analysis.view.scenarios import Part, ScenarioRisk, part_of, scenario_risk
 from riskcore.analysis.view.site import Drawing, drawing_of
 from riskcore.analysis.view.sources import Source, sources_of
 from riskcore.method.risk.criteria import Criteria
@@ -46,6 +47,17 @@ class Risks:
     def scenarios(self) -> list[ScenarioRisk]:
         """One for each source and outcome."""
         return [scenario_risk(row) for row in summarise(self._variant)]
+
+    @property
+    def leading_parts(self) -> dict[str, Part]:
+        """For each source with any scenario, the part that adds most at the most exposed place."""
+        first = {scenario.source: scenario for scenario in reversed(ranked(self._variant))}
+        return {name: part_of(first[name]) for name in self._variant.routes if name in first}
+
+    @property
+    def on_map(self) -> bool:
+        """Whether the site is drawn on a real map."""
+        return self._variant.on_map
 
     @property
     def one_axis(self) -> bool:

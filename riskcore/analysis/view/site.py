@@ -1,10 +1,12 @@
 """The site as it is drawn, on a map or as blocks. All coordinates are in metres."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from riskcore.analysis.variant.variant import Variant
 from riskcore.method.types.distributions import FloatArray
+from riskcore.study.load import Study
 
 if TYPE_CHECKING:
     from shapely import Geometry, LineString, Point
@@ -49,6 +51,25 @@ class Drawing:
     """The share of the time with wind from each direction."""
     reading: "Reading"
     """How the map's files were understood."""
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """An image under a map, north up."""
+
+    path: Path
+    """Its file."""
+    extent: tuple[float, float, float, float]
+    """Its west, east, south and north edges."""
+
+
+def backdrop_of(study: Study) -> Backdrop | None:
+    """The map's background, if the study has one."""
+    image = study.spec.map.background if study.spec.map else None
+    if not image:
+        return None
+    extent = (image.west, image.east, image.south, image.north)
+    return Backdrop(study.folder.attachments[image.image], extent)
 
 
 def drawing_of(variant: Variant) -> Drawing | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.scenarios import Part, part_of
+from riskcore.inputs.layout import Height
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.frequency.goods import GoodsClass
 from riskcore.method.types.distributions import Value
@@ -36,6 +37,10 @@ class Source:
     """Edge to edge; 0 if it counts as a line."""
     span_m: float
     """From its nearest track or carriageway to its furthest."""
+    lanes_m: list[float]
+    """How far each track or carriageway lies behind the nearest; one 0 if it lists none."""
+    height: Height | None
+    """How it lies above or below the plan. None on level ground."""
     is_wide: bool
     """Whether half its accidents are placed in its middle."""
     to_buildings_m: float
@@ -71,6 +76,8 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         offset_m=route.offset_m,
         width_m=route.width_m,
         span_m=route.span_m,
+        lanes_m=[lane.offset_m for lane in getattr(given, "lanes", [])] or [0.0],
+        height=getattr(given, "height", None),
         is_wide=len(built.route.lanes) > 1,
         to_buildings_m=variant.to_buildings_m(route),
         steps=built.frequencies.steps,

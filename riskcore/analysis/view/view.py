@@ -4,14 +4,18 @@ from functools import cached_property
 from typing import Any
 
 from riskcore.analysis.calculation import Calculation
+from riskcore.analysis.sensitivity import Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.analysis.view.cases import Case, cases_of
 from riskcore.analysis.view.decision import ShownDecision, shown_decision
+from riskcore.analysis.view.hand_check import HandCheck, hand_check_of
 from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.site import Backdrop, backdrop_of
 from riskcore.analysis.view.sources import Source
 from riskcore.findings import Finding
 from riskcore.inputs.ledger import Entry
 from riskcore.method.risk.criteria import Criteria
+from riskcore.method.risk.simulation import Simulated
 from riskcore.study.schema.root import Spec
 
 
@@ -73,6 +77,17 @@ class View:
         return {m: Risks(variant) for m, variant in self._calculation.by_distance.items()}
 
     @cached_property
+    def by_counting(self) -> dict[str, Risks]:
+        """With each way to count the deaths of an accident."""
+        base = self._calculation.base
+        return {way: Risks(base.counted(counting=way)) for way in ("round_up", "mean", "poisson")}
+
+    @property
+    def backdrop(self) -> Backdrop | None:
+        """The image under the map, if there is one."""
+        return backdrop_of(self._calculation.study)
+
+    @cached_property
     def cases(self) -> list[Case]:
         """The study with some inputs changed."""
         return cases_of(self._calculation)
@@ -86,6 +101,21 @@ class View:
     def bands(self) -> Bands:
         """What the uncertain inputs do to the risks, without measures."""
         return self._calculation.bands[0]
+
+    @property
+    def trials_with_measures(self) -> list[Trial]:
+        """Whether the zones with measures hold when the method's choices are changed."""
+        return self._calculation.robustness[1]
+
+    @cached_property
+    def hand_check(self) -> HandCheck:
+        """The inputs of one scenario's individual risk, for a reader to work it out."""
+        return hand_check_of(self._calculation.base)
+
+    @property
+    def simulated(self) -> Simulated:
+        """The F/N curve by simulated accidents. Raises StudyError for a study that has none."""
+        return self._calculation.simulated
 
     @property
     def inputs(self) -> list[Entry]:

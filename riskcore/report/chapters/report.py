@@ -30,6 +30,7 @@ from riskcore import limits
 from riskcore.analysis.export import to_json
 from riskcore.assessment import Assessment
 from riskcore.compat import own_templates as copied
+from riskcore.compat.draw import draw
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.findings import swedish_templates
 from riskcore.read.files import read_text
@@ -217,7 +218,7 @@ class Report:
         path = self.assessment.study.folder.attachments[name]
         source = copied.with_authors(read_text(path, limits.STUDY_BYTES))
         try:
-            return self._jinja.from_string(source).render(results)
+            return self._jinja.from_string(source).render(results, draw=draw)
         except (TemplateError, TypeError, ValueError, ArithmeticError) as error:
             frames = traceback.extract_tb(error.__traceback__)
             line = next((frame.lineno for frame in frames if frame.filename == "<template>"), None)
@@ -229,11 +230,11 @@ class Report:
         assessment = self.assessment
         results = assessment.results()
         (self.folder / "results.json").write_bytes(to_json(results).encode())
-        write_workbook(assessment, self.folder / "tables.xlsx")
+        write_workbook(assessment.view, self.folder / "tables.xlsx")
         if assessment.base.on_map:
             from riskcore.report.formats.contours import write_contours
 
-            write_contours(assessment, self.folder / "contours.gpkg")
+            write_contours(assessment.view, self.folder / "contours.gpkg")
         summary = {"warnings": results["warnings"]}
         return Shown(
             {DONE_TYPE: json.dumps(summary), "text/plain": f"Risk zone: {results['zone']}"}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,178 +10,227 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskcore.analysis.uncertainty import Bands
-from riskcore.analysis.variant.scenario_rows import ScenarioRow
-from riskcore.analysis.variant.variant import Variant
+from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.scenarios import ScenarioRisk, leading
+from riskcore.method.risk.criteria import ZONES, Criteria
 from riskcore.method.types.distributions import FloatArray
-from riskcore.report.chapters import facts, reasons
 from riskcore.report.figures import style
+from riskcore.report.figures.style import Entries
 from riskcore.report.text import swedish
 from riskcore.words import word
 
 Curves = Sequence[tuple[str, FloatArray]]
-Entries = list[tuple[Any, str]]
+"""Each curve's name in the legend, and its values."""
 
+_HEIGHT_CM = 7.2
 _FLOOR = 1e-30
+"""Stands for zero on a logarithmic axis, far below its foot."""
+_USUAL_AXIS_M = 120
+"""The least distance that a curve of individual risk is shown to, unless nothing reaches so far."""
+_SHORTEST_AXIS_M = 4
+"""Keeps the axis open where nothing reaches anywhere."""
+_AXIS_MARGIN = 1.25
+"""The distance axis runs on by a quarter past all that it must show."""
+_RANKED_WITHIN_M = 150
+"""Scenarios are ranked by their share of the risk this near, where plans are assessed."""
+_MOST_SCENARIOS = 6
+"""With the total, as many lines as there are dashes."""
+_FAINTEST_SHARE = 1e-5
+"""The N axis runs to where F falls to this share of the lower line at N = 1."""
+_MOST_POINTS = 400
+"""An F/N curve is drawn through this many values of N, evenly spaced on the axis."""
 _BAND: dict[str, Any] = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
-_BAND_LABEL = word("figure.uncertainty")
 
 
-def _zones(axes: Axes, x: Sequence[float], lower: Any, upper: Any, most: float, below: int) -> None:
-    """Shade the three zones, and span the axis from some decades under the lower line."""
-    low = math.floor(math.log10(min(lower))) - below
-    high = math.ceil(math.log10(max(max(upper) * 3, most)))
-    edges = [np.full(2, 10.0**low), np.array(lower), np.array(upper), np.full(2, 10.0**high)]
-    axes.set(yscale="log", ylim=(10.0**low, 10.0**high), xlim=(x[0], x[1]))
-    style.decade_ticks(axes.yaxis, low, high)
-    for zone, bottom, top in zip(("low", "alarp", "intolerable"), edges, edges[1:], strict=False):
-        axes.fill_between(x, bottom, top, facecolor=style.ZONE_FILLS[zone], zorder=0)
-    for line in (lower, upper):
-        axes.plot(x, line, color=style.GREY, linewidth=0.7)
-    words: dict[str, Any] = {
-        "color": "#444444",
-        "fontsize": 8,
-        "fontstyle": "italic",
-        "textcoords": "offset points",
-    }
-    axes.annotate(
-        word("figure.intolerable"), (1, 1), (-4, -4), "axes fraction", ha="right", va="top", **words
-    )
-    middle = (x[1], math.sqrt(lower[1] * upper[1]))
-    axes.annotate("ALARP", middle, (-4, 3), ha="right", va="center", **words)
-    axes.annotate(
-        word("figure.low"), (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **words
-    )
-    axes.grid(True)
+def individual(risks: Risks, bands: Bands) -> Figure:
+    """Individual risk by distance, with its parts and its band of uncertainty.
+
+    Where one distance cannot say where a place is, each source has a curve and there is no total.
+    """
+    figure = style.canvas(_HEIGHT_CM)
+    axes = figure.subplots()
+    if not risks.one_axis:
+        alone = [(name, own.individual.total) for name, own in risks.alone.items()]
+        style.legend_below(figure, _individual_axes(axes, risks, alone))
+        return figure
+
+    several = len(risks.sources) > 1
+    curves = [(word("figure.total_individual"), risks.individual.total)]
+    if several:
+        curves += risks.individual.by_source.items()
+    if risks.from_derailment.any() and risks.from_goods.any():
+        curves.append((word("scenario.derailment"), risks.from_derailment))
+        if not several:
+            curves.append((word("figure.goods"), risks.from_goods))
+    entries = _individual_axes(axes, risks, curves)
+    if bands.shown:
+        low, high = _up_to(axes.get_xlim()[1], bands.individual)
+        band = axes.fill_between(np.arange(len(low)), low, high, **_BAND)
+        entries.append((band, word("figure.uncertainty")))
+    front = axes.axvline(risks.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
+    entries.append((front, word("figure.buildings_from", distance=swedish.metres(risks.front_m))))
+    style.legend_below(figure, entries)
+    return figure
 
 
-def _individual_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
-    criteria, scenarios = variant.criteria, variant.scenarios
-    only_derailment = scenarios and all(s.footprint == "derailment" for s in scenarios)
-    short = only_derailment or all(s.at_point and s.reach.max_m < 120 for s in scenarios)
-    least_m = max((s.reach.max_m for s in scenarios), default=120) if short else 120
-    end_m = 1.25 * max(least_m, variant.individual.low_beyond_m, variant.front_m, 4)
-    lines = [criteria.individual_lower_per_year] * 2, [criteria.individual_upper_per_year] * 2
-    _zones(axes, (0, end_m), *lines, max((risk[0] for _, risk in curves), default=0), below=3)
-    origin = style.origin(variant) if variant.one_axis else word("figure.each_source")
+def individual_by_scenario(risks: Risks, rows: Sequence[ScenarioRisk]) -> Figure:
+    """The scenarios that lead at the buildings, and those that do elsewhere: six in all."""
+    total = risks.individual.total
+
+    def share_nearby(row: ScenarioRisk) -> float:
+        return float((row.individual / np.maximum(total, _FLOOR))[: _RANKED_WITHIN_M + 1].sum())
+
+    at_buildings = [row for row, _ in leading(rows, "at_buildings")]
+    others = [row for row in rows if row not in at_buildings]
+    shown = at_buildings + sorted(others, key=share_nearby, reverse=True)
+    curves = [(word("figure.total_individual"), total)]
+    curves += [(row.name, row.individual) for row in shown[:_MOST_SCENARIOS]]
+    figure = style.canvas(_HEIGHT_CM)
+    style.legend_below(figure, _individual_axes(figure.subplots(), risks, curves))
+    return figure
+
+
+def societal(risks: Risks, bands: Bands, before_plan: Risks | None) -> Figure:
+    """The F/N curve of a study with people, with each source's and the band of uncertainty."""
+    assert risks.societal
+    if before_plan:
+        curves = [
+            (word("figure.with_plan"), _frequency(risks)),
+            (word("figure.before_plan"), _frequency(before_plan)),
+        ]
+    else:
+        curves = [(word("figure.total_societal"), _frequency(risks))]
+    if len(risks.sources) > 1:
+        curves += risks.societal.by_source.items()
+    figure = style.canvas(7.6)
+    axes = figure.subplots()
+    entries = _societal_axes(axes, risks.criteria, curves)
+    if bands.shown:
+        band = axes.fill_between(bands.fatalities, *np.maximum(bands.societal, _FLOOR), **_BAND)
+        entries.append((band, word("figure.uncertainty")))
+    style.legend_below(figure, entries)
+    return figure
+
+
+def societal_variants(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
+    """An F/N curve for each variant, against the first one's criteria."""
+    figure = style.canvas(_HEIGHT_CM)
+    curves = list(zip(names, map(_frequency, variants), strict=True))
+    style.legend_below(figure, _societal_axes(figure.subplots(), variants[0].criteria, curves))
+    return figure
+
+
+def comparison(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
+    """Both risk measures for several variants, side by side where both apply."""
+    first = variants[0]
+    named = list(zip(names, variants, strict=True))
+    figure = style.canvas(_HEIGHT_CM)
+    columns = 2 if first.one_axis and first.societal else 1
+    panels = list(figure.subplots(1, columns, squeeze=False)[0])
+    if first.societal:
+        curves = [(name, _frequency(risks)) for name, risks in named]
+        entries = _societal_axes(panels.pop(), first.criteria, curves)
+    if panels:
+        widest = max(variants, key=lambda risks: risks.individual.low_beyond_m)
+        curves = [(name, risks.individual.total) for name, risks in named]
+        entries = _individual_axes(panels[0], widest, curves)
+    style.legend_below(figure, entries)
+    return figure
+
+
+def _frequency(risks: Risks) -> FloatArray:
+    """F per year for each N from 1; a single zero without people."""
+    return risks.societal.frequency if risks.societal else np.zeros(1)
+
+
+def _up_to(end_m: float, by_metre: FloatArray) -> FloatArray:
+    """One or more curves to just past the axis' end, fit for a logarithmic axis."""
+    return np.maximum(by_metre[..., : int(end_m) + 2], _FLOOR)
+
+
+def _axis_end_m(risks: Risks) -> float:
+    """Past the buildings and the lower line. Derailment or a small plant alone gets less room."""
+    parts = [part for row in risks.scenarios for part in row.parts]
+    longest_m = max((part.reach.max_m for part in parts), default=_USUAL_AXIS_M)
+    only_derailment = all(part.footprint == "derailment" for part in parts)
+    only_small_plants = longest_m < _USUAL_AXIS_M and all(row.at_point for row in risks.scenarios)
+    least_m = longest_m if only_derailment or only_small_plants else _USUAL_AXIS_M
+    shown_m = max(least_m, risks.individual.low_beyond_m, risks.front_m, _SHORTEST_AXIS_M)
+    return _AXIS_MARGIN * shown_m
+
+
+def _individual_axes(axes: Axes, risks: Risks, curves: Curves) -> Entries:
+    """Draws curves of individual risk by the metre, on the zones and distances of `risks`."""
+    end_m = _axis_end_m(risks)
+    lower = [risks.criteria.individual_lower_per_year] * 2
+    upper = [risks.criteria.individual_upper_per_year] * 2
+    highest = max((risk[0] for _, risk in curves), default=0)
+    _zones(axes, (0, end_m), lower, upper, highest, decades_below=3)
+    origin = style.origin(risks.sources) if risks.one_axis else word("figure.each_source")
     axes.set(
         xlabel=style.short(word("figure.distance_from", origin=origin), 50),
         ylabel=word("figure.individual_per_year"),
     )
     style.swedish_ticks(axes.xaxis)
     return [
-        (axes.plot(np.maximum(risk[: int(end_m) + 2], _FLOOR), **style.line_style(index))[0], name)
+        (axes.plot(_up_to(end_m, risk), **style.line_style(index))[0], name)
         for index, (name, risk) in enumerate(curves)
     ]
 
 
-def _societal_axes(axes: Axes, variant: Variant, curves: Curves) -> Entries:
-    criteria = variant.criteria
-    visible = criteria.societal_lower_per_year * 1e-5
-    longest = max(int(np.count_nonzero(frequency > visible)) for _, frequency in curves)
-    x = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
-    slope = x**criteria.societal_slope
+def _societal_axes(axes: Axes, criteria: Criteria, curves: Curves) -> Entries:
+    """Draws F/N curves on the zones. The N axis ends at a power of ten, and at 100 or more."""
+    faintest = criteria.societal_lower_per_year * _FAINTEST_SHARE
+    longest = max(int(np.count_nonzero(frequency > faintest)) for _, frequency in curves)
+    ends = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
+    slope = ends**criteria.societal_slope
+    lower = criteria.societal_lower_per_year * slope
+    upper = criteria.societal_upper_per_year * slope
+    highest = max(frequency[0] for _, frequency in curves)
     axes.set(xscale="log", xlabel=word("figure.fatalities"), ylabel=word("figure.frequency_of_n"))
-    lines = criteria.societal_lower_per_year * slope, criteria.societal_upper_per_year * slope
-    _zones(axes, x.tolist(), *lines, max(frequency[0] for _, frequency in curves), below=1)
+    _zones(axes, ends.tolist(), lower, upper, highest, decades_below=1)
     style.swedish_ticks(axes.xaxis)
     entries = []
     for index, (name, frequency) in enumerate(curves):
-        shown = np.unique(np.geomspace(1, len(frequency), 400).round().astype(int))
-        n, f = np.r_[shown, shown[-1]], np.maximum(np.r_[frequency[shown - 1], 0], _FLOOR)
-        entries.append((axes.plot(n, f, **style.line_style(index))[0], name))
-        if frequency[0] > 0 and not frequency[1:].any():
-            axes.plot(
-                1, frequency[0], "o", color=entries[-1][0].get_color(), markersize=4, clip_on=False
-            )
+        counts = np.unique(np.geomspace(1, len(frequency), _MOST_POINTS).round().astype(int))
+        # The curve drops straight down after its last N.
+        x = np.r_[counts, counts[-1]]
+        y = np.maximum(np.r_[frequency[counts - 1], 0], _FLOOR)
+        (line,) = axes.plot(x, y, **style.line_style(index))
+        entries.append((line, name))
+        if frequency[0] > 0 and not frequency[1:].any():  # It would lie hidden in the axis.
+            axes.plot(1, frequency[0], "o", color=line.get_color(), markersize=4, clip_on=False)
     return entries
 
 
-def _mark_buildings(axes: Axes, variant: Variant) -> Entries:
-    line = axes.axvline(variant.front_m, color=style.GREY, linewidth=0.8, linestyle=(0, (3, 3)))
-    return [(line, word("figure.buildings_from", distance=swedish.metres(variant.front_m)))]
+def _zones(
+    axes: Axes, ends: Sequence[float], lower: Any, upper: Any, highest: float, decades_below: int
+) -> None:
+    """Shades and names the three zones. `lower` and `upper` are the lines at the x axis' `ends`.
 
-
-def individual(variant: Variant, bands: Bands) -> Figure:
-    figure, risk = style.canvas(7.2), variant.individual
-    axes = figure.subplots()
-    if not variant.one_axis:
-        alone = [(name, variant.alone(name).individual.total) for name in variant.routes]
-        style.legend_below(figure, _individual_axes(axes, variant, alone))
-        return figure
-    curves = [(word("figure.total_individual"), risk.total)]
-    derailment, goods = facts.derailment_part(variant), facts.goods_part(variant)
-    if len(variant.sources) > 1:
-        curves += risk.by_source.items()
-    if derailment.any() and goods.any():
-        curves += [
-            (word("scenario.derailment"), derailment),
-            *[(word("figure.goods"), goods)] * (len(variant.sources) == 1),
-        ]
-    entries = _individual_axes(axes, variant, curves)
-    if bands.shown:
-        shown = np.maximum(bands.individual[:, : int(axes.get_xlim()[1]) + 2], _FLOOR)
-        entries.append((axes.fill_between(np.arange(shown.shape[1]), *shown, **_BAND), _BAND_LABEL))
-    style.legend_below(figure, entries + _mark_buildings(axes, variant))
-    return figure
-
-
-def individual_by_scenario(variant: Variant, rows: list[ScenarioRow]) -> Figure:
-    """The scenarios that lead at the buildings, and those that do elsewhere: six in all."""
-    figure, total = style.canvas(7.2), variant.individual.total
-    ranked = sorted(rows, key=lambda row: -(row.individual / np.maximum(total, _FLOOR))[:151].sum())
-    named = [row for row, _ in reasons.leading(rows, "at_buildings")]
-    ranked = named + [row for row in ranked if all(row is not other for other in named)]
-    curves = [
-        (word("figure.total_individual"), total),
-        *((row.name, row.individual) for row in ranked[:6]),
-    ]
-    style.legend_below(figure, _individual_axes(figure.subplots(), variant, curves))
-    return figure
-
-
-def _frequency(variant: Variant) -> FloatArray:
-    assert variant.societal
-    return variant.societal.frequency
-
-
-def societal(variant: Variant, bands: Bands, before: Variant | None) -> Figure:
-    assert variant.societal
-    figure = style.canvas(7.6)
-    axes = figure.subplots()
-    curves = [
-        (word("figure.with_plan") if before else word("figure.total_societal"), _frequency(variant))
-    ]
-    curves += [(word("figure.before_plan"), _frequency(before))] if before else []
-    curves += variant.societal.by_source.items() if len(variant.sources) > 1 else []
-    entries = _societal_axes(axes, variant, curves)
-    if bands.shown:
-        band = axes.fill_between(bands.fatalities, *np.maximum(bands.societal, _FLOOR), **_BAND)
-        entries.append((band, _BAND_LABEL))
-    style.legend_below(figure, entries)
-    return figure
-
-
-def societal_variants(names: Sequence[str], variants: Sequence[Variant]) -> Figure:
-    figure = style.canvas(7.2)
-    curves = list(zip(names, map(_frequency, variants), strict=True))
-    style.legend_below(figure, _societal_axes(figure.subplots(), variants[0], curves))
-    return figure
-
-
-def comparison(names: Sequence[str], variants: Sequence[Variant]) -> Figure:
-    """Both risk measures for several variants, side by side where both apply."""
-    figure, first = style.canvas(7.2), variants[0]
-    named = list(zip(names, variants, strict=True))
-    one_axis, peopled = first.one_axis, bool(first.people)
-    panels = list(figure.subplots(1, max(one_axis + peopled, 1), squeeze=False)[0])
-    if peopled:
-        curves = [
-            (name, _frequency(variant) if variant.people else np.zeros(1))
-            for name, variant in named
-        ]
-        entries = _societal_axes(panels.pop(), first, curves)
-    if panels:
-        widest = max(variants, key=lambda m: m.individual.low_beyond_m)
-        entries = _individual_axes(panels[0], widest, [(n, m.individual.total) for n, m in named])
-    style.legend_below(figure, entries)
-    return figure
+    The y axis runs in whole decades, from under the lower line to over the upper and `highest`.
+    """
+    low = math.floor(math.log10(min(lower))) - decades_below
+    high = math.ceil(math.log10(max(max(upper) * 3, highest)))
+    axes.set(yscale="log", ylim=(10.0**low, 10.0**high), xlim=(ends[0], ends[1]))
+    style.decade_ticks(axes.yaxis, low, high)
+    edges = [np.full(2, 10.0**low), np.array(lower), np.array(upper), np.full(2, 10.0**high)]
+    for zone, (bottom, top) in zip(ZONES, pairwise(edges), strict=True):
+        axes.fill_between(ends, bottom, top, facecolor=style.ZONE_FILLS[zone], zorder=0)
+    for line in (lower, upper):
+        axes.plot(ends, line, color=style.GREY, linewidth=0.7)
+    look: dict[str, Any] = {
+        "color": style.OUTLINE,
+        "fontsize": style.SMALL_PT,
+        "fontstyle": "italic",
+        "textcoords": "offset points",
+    }
+    axes.annotate(
+        word("figure.intolerable"), (1, 1), (-4, -4), "axes fraction", ha="right", va="top", **look
+    )
+    middle = (ends[1], math.sqrt(lower[1] * upper[1]))
+    axes.annotate("ALARP", middle, (-4, 3), ha="right", va="center", **look)
+    axes.annotate(
+        word("figure.low"), (0, 0), (4, 4), "axes fraction", ha="left", va="bottom", **look
+    )
+    axes.grid(True)

@@ -1,6 +1,6 @@
 """The plan view: individual risk over sources, plan area and buildings, on a map or as blocks."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import patheffects
@@ -9,228 +9,222 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from riskcore.analysis.variant.variant import Variant
+from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.site import Backdrop, Drawing
+from riskcore.analysis.view.sources import Source
 from riskcore.method.types.distributions import FloatArray
 from riskcore.report.chapters.images import load_image
 from riskcore.report.figures import style
+from riskcore.report.figures.style import Entries
 from riskcore.report.text import swedish
-from riskcore.study.load import Study
 from riskcore.words import word
 
-if TYPE_CHECKING:
-    from riskcore.method.types.site import Site
-    from riskcore.study.site.reading import StudySite
+# On a map, more numbers or a smaller scale would hide the buildings.
+_MOST_NUMBERED = 30
+_NUMBERED_WITHIN_M = 800
 
-Entries = list[tuple[Any, str]]
-
-_MOST_NUMBERED, _NUMBERED_WITHIN_M = 30, 800
-"""On a map, more numbers or a smaller scale would hide the buildings."""
+_AXES_SHARE = 0.585
+"""Of the figure's width. The legend stands to the right."""
+_AXES_WIDTH_CM = 9.36
+"""That share of the figure's 16 cm."""
+_TALLEST_AXES_CM = 9.4
+_MARGIN_M = 25
+"""The room round blocks beside routes."""
+_WIDE_MARGIN_M = 45
+"""The room on a map and round a point source, whose risk spreads in all directions."""
+_LEAST_PROPORTIONS = (1.3, 0.5)
+"""A close-up's least width over its height, and its least height over its width."""
+_OPPOSITE_CORNERS = np.array([[-1], [1]])
+_LEAST_RATIO = 1e-2
+"""A floor under risk over level, which keeps a step to zero near midway between grid points."""
 
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _RISK_FILLS = ("#fbe9a9", "#efa873", "#b8453a")
 """From the lower line up. They differ in lightness, so that grey print tells them apart."""
+_MARKERS = "^sDv"
+"""Of the point sources, in turn."""
+_MARKER: dict[str, Any] = {"color": "white", "markeredgecolor": "black", "zorder": 4}
+_EXISTING = {"facecolor": "white", "edgecolor": style.OUTLINE, "linewidth": 0.5}
+_LAND: dict[str, dict[str, Any]] = {
+    "areas": {"fill": False, "edgecolor": "#aaaaaa", "linewidth": 0.3},
+    "existing": _EXISTING,
+    "buildings": _EXISTING,
+    "yards": {"fill": False, "edgecolor": "C0", "hatch": "////", "linewidth": 0.7},
+    "planned": {"facecolor": "C0", "edgecolor": "white", "linewidth": 0.7},
+    "plan_area": {"fill": False, "edgecolor": "C0", "linewidth": 1.3, "linestyle": style.DASH_DOT},
+}
+_LINKS: dict[str, dict[str, Any]] = {
+    "used": {"color": style.INK, "linewidth": 0.5, "linestyle": "-"},
+    "left_out": {"color": "#a3197a", "linewidth": 1.3, "linestyle": ":"},
+}
 
 
-def risk_map(variant: Variant, study: Study, close_up: bool = False) -> Figure:
-    """`close_up` frames the plan instead of a map's whole grid."""
-    site = variant.site
-    assert site
-    corners = _frame(site, close_up)
+def risk_map(risks: Risks, backdrop: Backdrop | None, close_up: bool = False) -> Figure:
+    """The plan view of a study that has a drawing, over the `backdrop` if there is one.
+
+    `close_up` frames the plan instead of a map's whole grid.
+    """
+    drawing = risks.drawing
+    assert drawing
+    corners = _frame(drawing, close_up)
     width_m, height_m = np.ptp(corners, axis=0)
-    figure = style.canvas(min(9.36 * height_m / width_m, 9.4) + 1.3)
+    figure = style.canvas(min(_AXES_WIDTH_CM * height_m / width_m, _TALLEST_AXES_CM) + 1.3)
     # Fixed margins: automatic layout misplaces labels around axes of a fixed aspect.
     figure.set_layout_engine(None)
     bottom = 0.45 / figure.get_figheight()
-    axes = figure.add_axes((0.125, bottom, 0.585, 0.99 - bottom), anchor="W")
-    if image := study.spec.map and study.spec.map.background:
-        picture = np.asarray(load_image(study.folder.attachments[image.image]))
-        axes.imshow(picture, extent=(image.west, image.east, image.south, image.north), zorder=0)
+    axes = figure.add_axes((0.125, bottom, _AXES_SHARE, 0.99 - bottom), anchor="W")
+    if backdrop:
+        axes.imshow(np.asarray(load_image(backdrop.path)), extent=backdrop.extent, zorder=0)
     entries = [
-        *_risk(axes, variant, 0.55 if image else 1),
-        *_land(axes, variant, site),
-        *_sources(axes, variant, site),
-        *_links(axes, site, corners),
+        *_risk(axes, risks, alpha=0.55 if backdrop else 1),
+        *_land(axes, drawing),
+        *((_source(axes, source, drawing), source.name) for source in risks.sources),
+        *_links(axes, drawing, corners),
     ]
-    _numbers(axes, variant, site, width_m)
+    _numbers(axes, drawing, width_m)
     axes.set(xlim=corners[:, 0], ylim=corners[:, 1], aspect="equal")
-    if site.epsg:
+    if drawing.epsg:
         axes.set(xlabel=word("figure.east"), ylabel=word("figure.north"))
-        _scale_and_north(axes, width_m)
+        _scale_bar(axes, width_m)
+        _north_arrow(axes)
     else:
-        across = word("figure.distance_from", origin=style.short(style.origin(variant), 18, 1))
-        axes.set(xlabel=word("figure.along"), ylabel=across)
-    axes.tick_params(labelsize=8)
+        origin = style.short(style.origin(risks.sources), 18, 1)
+        axes.set(xlabel=word("figure.along"), ylabel=word("figure.distance_from", origin=origin))
+    axes.tick_params(labelsize=style.SMALL_PT)
     axes.locator_params(nbins=5)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(style.whole_tick)
+    handles = [handle for handle, _ in entries]
     labels = [style.short(label, 24) for _, label in entries]
-    figure.legend(
-        [handle for handle, _ in entries], labels, loc="upper right", fontsize=8, handlelength=2.2
-    )
+    figure.legend(handles, labels, loc="upper right", fontsize=style.SMALL_PT, handlelength=2.2)
     return figure
 
 
-def _frame(site: "Site", close_up: bool) -> FloatArray:
-    """The south-west and north-east corners."""
+def decades_over(risk: FloatArray, level: float) -> FloatArray:
+    """The surface whose zero line is the contour of `level`, for a grid of individual risk.
+
+    It is a logarithm, since risk falls about exponentially between grid points.
+    """
+    return np.log10(np.maximum(risk / level, _LEAST_RATIO))
+
+
+def _frame(drawing: Drawing, close_up: bool) -> FloatArray:
+    """The south-west and north-east corners. Blocks are always seen close up."""
     import shapely
 
-    whole = site.centre + site.size_m / 2 * np.array([[-1], [1]])
-    if site.epsg and not (close_up and site.has_plan):
+    whole = drawing.centre + drawing.size_m / 2 * _OPPOSITE_CORNERS
+    if drawing.epsg and not (close_up and drawing.has_plan):
         return whole
-    shown = [site.plan, *site.places.values()]
-    shown += [shapely.shortest_line(site.plan, line) for line in site.lines.values()]
+    shown = [drawing.plan, *drawing.places.values()]
+    shown += [shapely.shortest_line(drawing.plan, line) for line in drawing.lines.values()]
     corners = np.reshape(shapely.total_bounds(shown), (2, 2))
-    half_m = np.ptp(corners, axis=0) / 2 + (45 if site.places or site.epsg else 25)
-    half_m = np.maximum(half_m, half_m[::-1] * (1.3, 0.5))
-    return np.clip(corners.mean(axis=0) + half_m * np.array([[-1], [1]]), *whole)
+    margin_m = _WIDE_MARGIN_M if drawing.places or drawing.epsg else _MARGIN_M
+    half_m = np.ptp(corners, axis=0) / 2 + margin_m
+    half_m = np.maximum(half_m, half_m[::-1] * _LEAST_PROPORTIONS)
+    return np.clip(corners.mean(axis=0) + half_m * _OPPOSITE_CORNERS, *whole)
 
 
-def _risk(axes: Axes, variant: Variant, alpha: float) -> Entries:
-    grid, criteria = variant.grid, variant.criteria
-    lower, upper = criteria.individual_lower_per_year, criteria.individual_upper_per_year
-    levels = sorted({lower, float(f"{criteria.individual_middle_per_year:.6g}"), upper})
+def _risk(axes: Axes, risks: Risks, alpha: float) -> Entries:
+    """Fills the land over each of the criteria's lines and the level midway between them."""
+    grid = risks.grid
+    assert grid
+    lower = risks.criteria.individual_lower_per_year
+    middle = float(f"{risks.criteria.individual_middle_per_year:.6g}")
+    levels = sorted({lower, middle, risks.criteria.individual_upper_per_year})
     entries = []
-    for index, level in enumerate(level for level in levels if level < grid.risk.max()):
-        # Risk falls about exponentially between grid points; the floor keeps a step midway.
-        surface = grid.x_m, grid.y_m, np.log10(np.maximum(grid.risk / level, 1e-2))
-        fill, width = _RISK_FILLS[index], 1.1 if level == lower else 0.5
+    for level, fill in zip(levels, _RISK_FILLS, strict=False):
+        if level >= grid.risk.max():
+            break
+        surface = grid.x_m, grid.y_m, decades_over(grid.risk, level)
+        width = 1.1 if level == lower else 0.5
         axes.contourf(*surface, [0, 99], colors=[fill], alpha=alpha, zorder=0.5)
-        axes.contour(*surface, [0], colors="#222222", linewidths=width, zorder=3)
-        handle = Patch(facecolor=fill, edgecolor="#222222", linewidth=width)
+        axes.contour(*surface, [0], colors=style.DARKEST, linewidths=width, zorder=3)
+        handle = Patch(facecolor=fill, edgecolor=style.DARKEST, linewidth=width)
         entries.append((handle, word("map.above", level=swedish.number(level, 2))))
     return entries[::-1]
 
 
-def _land(axes: Axes, variant: Variant, site: "Site") -> Entries:
+def _land(axes: Axes, drawing: Drawing) -> Entries:
+    """Draws the polygons with people, and the plan's outline."""
     import shapely
 
-    areas, shapes, entries = site.areas, variant.exposure.shapes, []
-    layers: list[tuple[Any, str, dict[str, Any]]] = [
-        (
-            shapes[~areas.building],
-            "areas",
-            {"fill": False, "edgecolor": "#aaaaaa", "linewidth": 0.3},
-        ),
-        (
-            shapes[areas.building & ~areas.new],
-            "existing" if areas.new.any() else "buildings",
-            {"facecolor": "white", "edgecolor": "#444444", "linewidth": 0.5},
-        ),
-        (
-            shapes[areas.new & areas.outdoor],
-            "yards",
-            {"fill": False, "edgecolor": "C0", "hatch": "////", "linewidth": 0.7},
-        ),
-        (
-            shapes[areas.building & areas.new & ~areas.outdoor],
-            "planned",
-            {"facecolor": "C0", "edgecolor": "white", "linewidth": 0.7},
-        ),
-        (
-            site.plan_area,
-            "plan_area",
-            {
-                "fill": False,
-                "edgecolor": "C0",
-                "linewidth": 1.3,
-                "linestyle": (0, (6, 1.5, 1, 1.5)),
-            },
-        ),
-    ]
-    for own, name, look in layers:
-        rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(own)))
+    areas = drawing.areas
+    existing = "existing" if areas.new.any() else "buildings"
+    layers: dict[str, Any] = {
+        "areas": drawing.shapes[~areas.building],
+        existing: drawing.shapes[areas.building & ~areas.new],
+        "yards": drawing.shapes[areas.new & areas.outdoor],
+        "planned": drawing.shapes[areas.building & areas.new & ~areas.outdoor],
+        "plan_area": drawing.plan_area,
+    }
+    entries = []
+    for name, shapes in layers.items():
+        rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(shapes)))
         if len(rings):
             paths = (Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
-            axes.add_artist(PathPatch(Path.make_compound_path(*paths), **look))
-            entries.append((Patch(**look), word(f"map.{name}")))
+            axes.add_artist(PathPatch(Path.make_compound_path(*paths), **_LAND[name]))
+            entries.append((Patch(**_LAND[name]), word(f"map.{name}")))
     return entries
 
 
-def _sources(axes: Axes, variant: Variant, site: "Site") -> Entries:
+def _source(axes: Axes, source: Source, drawing: Drawing) -> Any:
+    """Draws a point source or each track of a route, and returns its handle for the legend."""
     import shapely
 
-    entries: Entries = []
-    for source in (source.spec for source in variant.sources):
-        if source.name in site.places:
-            look: dict[str, Any] = {
-                "color": "white",
-                "markeredgecolor": "black",
-                "markersize": 6.5,
-                "zorder": 4,
-            }
-            marker = "^sDv"[list(site.places).index(source.name) % 4]
-            entries.append(
-                (axes.plot(*site.places[source.name].coords[0], marker, **look)[0], source.name)
-            )
-            continue
-        for behind_m in [track.offset_m for track in getattr(source, "lanes", [])] or [0.0]:
-            xy = shapely.get_coordinates(site.track(source.name, behind_m)).T
-            handle: Any = axes.plot(*xy, color="#333333", linewidth=2.4)[0]
-            if source.kind == "rail":
-                handle = (
-                    handle,
-                    axes.plot(*xy, color="white", linewidth=1.2, linestyle=(0, (4, 4)))[0],
-                )
-        entries.append((handle, source.name))
-    return entries
+    if not source.is_route:
+        marker = _MARKERS[list(drawing.places).index(source.name) % len(_MARKERS)]
+        x, y = drawing.places[source.name].coords[0]
+        return axes.plot(x, y, marker, markersize=6.5, **_MARKER)[0]
+    for track in drawing.tracks[source.name]:
+        xy = shapely.get_coordinates(track).T
+        lines = axes.plot(*xy, color=style.INK, linewidth=2.4)
+        if style.route_look(source.kind).rails:
+            lines += axes.plot(*xy, color="white", linewidth=1.2, linestyle=(0, (4, 4)))
+    return tuple(lines)
 
 
-def _links(axes: Axes, site: "StudySite", corners: Any) -> Entries:
-    """Those of a network file that a route was made of, and those that were left out."""
+def _links(axes: Axes, drawing: Drawing, corners: FloatArray) -> Entries:
+    """Draws the links of a network file that a route was made of, and those that were left out."""
     import shapely
 
+    frame = shapely.box(*corners.ravel())
     entries: Entries = []
-    looks = {"used": ("#333333", 0.5, "-"), "left_out": ("#a3197a", 1.3, ":")}
-    for name, (colour, width, dash) in looks.items():
-        links = [getattr(course, name) for course in site.reading.courses.values()]
+    for name, look in _LINKS.items():
+        links = [getattr(course, name) for course in drawing.reading.courses.values()]
         parts = shapely.get_parts(np.array(links, object))
-        drawn = [
-            axes.plot(*part.xy, color=colour, linewidth=width, linestyle=dash, zorder=2.5)[0]
-            for part in parts[shapely.intersects(parts, shapely.box(*corners.ravel()))]
-        ]
-        entries += [(handle, word(f"figure.links_{name}")) for handle in drawn[:1]]
+        in_frame = parts[shapely.intersects(parts, frame)]
+        drawn = [axes.plot(*part.xy, zorder=2.5, **look)[0] for part in in_frame]
+        if drawn:
+            entries.append((drawn[0], word(f"figure.links_{name}")))
     return entries
 
 
-def _numbers(axes: Axes, variant: Variant, site: "Site", width_m: float) -> None:
-    """A map's named points and then the plan's parts, as the tables number them."""
+def _numbers(axes: Axes, drawing: Drawing, width_m: float) -> None:
+    """Numbers a map's named points and then the plan's parts, as the tables do."""
     look: dict[str, Any] = {"fontweight": "semibold", "path_effects": _HALO, "zorder": 5}
-    for number, (x, y) in enumerate(site.points.values(), start=1):
-        axes.plot(x, y, "o", color="white", markeredgecolor="black", markersize=4.5, zorder=4)
+    for number, (x, y) in enumerate(drawing.points.values(), start=1):
+        axes.plot(x, y, "o", markersize=4.5, **_MARKER)
         axes.annotate(str(number), (x, y), (4, 3), textcoords="offset points", **look)
-    parts = variant.exposure.shapes[site.areas.new]
-    if site.epsg and (len(parts) > _MOST_NUMBERED or width_m > _NUMBERED_WITHIN_M):
+    parts = drawing.shapes[drawing.areas.new]
+    if drawing.epsg and (len(parts) > _MOST_NUMBERED or width_m > _NUMBERED_WITHIN_M):
         return
-    for number, shape in enumerate(parts, start=len(site.points) + 1):
+    for number, shape in enumerate(parts, start=len(drawing.points) + 1):
         axes.text(shape.centroid.x, shape.centroid.y, str(number), ha="center", va="center", **look)
 
 
-def _scale_and_north(axes: Axes, width_m: float) -> None:
-    bar_m = max(s * 10**p for p in range(5) for s in (1, 2, 5) if s * 10**p <= width_m / 4)
-    on_axes: dict[str, Any] = {"transform": axes.transAxes, "zorder": 6, "path_effects": _HALO}
-    axes.plot(
-        [0.04, 0.04 + bar_m / width_m],
-        [0.03, 0.03],
-        color="black",
-        linewidth=3,
-        solid_capstyle="butt",
-        **on_axes,
-    )
-    axes.text(
-        0.04 + bar_m / width_m / 2,
-        0.043,
-        swedish.metres(bar_m),
-        ha="center",
-        va="bottom",
-        **on_axes,
-    )
-    arrow = {
-        "facecolor": "black",
-        "edgecolor": "white",
-        "width": 3,
-        "headwidth": 10,
-        "headlength": 12,
-    }
+def _scale_bar(axes: Axes, width_m: float) -> None:
+    """In the lower left corner: the longest round length within a quarter of the width."""
+    bar_m = max(length_m for length_m in style.ROUND_LENGTHS_M if length_m <= width_m / 4)
+    left = 0.04
+    share = bar_m / width_m
+    look: dict[str, Any] = {"transform": axes.transAxes, "zorder": 6, "path_effects": _HALO}
+    ends = [left, left + share]
+    axes.plot(ends, [0.03, 0.03], color="black", linewidth=3, solid_capstyle="butt", **look)
+    axes.text(left + share / 2, 0.043, swedish.metres(bar_m), ha="center", va="bottom", **look)
+
+
+def _north_arrow(axes: Axes) -> None:
+    arrow = {"width": 3, "headwidth": 10, "headlength": 12}
     axes.annotate(
         "N",
         (0.95, 0.97),
@@ -239,7 +233,7 @@ def _scale_and_north(axes: Axes, width_m: float) -> None:
         ha="center",
         va="center",
         fontsize=11,
-        arrowprops=arrow,
+        arrowprops={"facecolor": "black", "edgecolor": "white", **arrow},
         path_effects=_HALO,
         zorder=6,
     )

@@ -3,161 +3,199 @@
 from itertools import count, pairwise
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
-from riskcore.analysis.variant.variant import Variant
+from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.sources import Source
 from riskcore.method.frequency.event_tree import Branch, EventTree
-from riskcore.method.types.scenario import Route
 from riskcore.report.figures import style
 from riskcore.report.text import swedish
-from riskcore.sources.shared.goods import KINDS
-from riskcore.study.schema.sources import Line
 from riskcore.words import word
+
+# Where a tree's first fork and its outcomes stand, as shares of the figure's width.
+_ROOT_X = 0.16
+_OUTCOMES_X = 0.72
+_BRANCH: dict[str, Any] = {"color": style.INK, "linewidth": 0.8}
+
+# A section is in metres across. Its heights are in a unit of its own, about that of a house.
+_RAISED = 0.45
+"""How far above or below the plan a route is drawn, whatever its real height."""
+_SECOND_LINE = 0.62
+"""How much higher every other name stands, where routes lie close."""
+_NARROWEST_M = 4
+"""The width that a route is drawn with, where the study gives it none."""
+_BED_FOOT_M = 2.2
+"""From a track's centre to the foot of its bed."""
+_BED_TOP_M = 1.5
+"""From a track's centre to the shoulder of its bed."""
+_HALF_GAUGE_M = 0.72
+_LABEL: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
+
+
+def event_tree(tree: EventTree) -> Figure:
+    """The tree from left to right, with each branch's probability and each outcome's."""
+    paths = tree.paths()
+    figure, axes = _bare(1.0 * len(paths) + 0.2)
+    step = (_OUTCOMES_X - _ROOT_X) / max(len(path.labels) for path in paths)
+    leaves = count()
+
+    def draw(branches: tuple[Branch, ...], x: float) -> float:
+        """Draws a fork, and returns the height at which it is entered."""
+        heights = []
+        for branch in branches:
+            y = draw(branch.then, x + step) if branch.then else next(leaves)
+            axes.plot([x, x + step if branch.then else _OUTCOMES_X], [y, y], **_BRANCH)
+            _label_branch(axes, branch, x, y)
+            heights.append(y)
+        axes.plot([x, x], [heights[0], heights[-1]], **_BRANCH)
+        return (heights[0] + heights[-1]) / 2
+
+    middle = draw(tree.branches, _ROOT_X)
+    axes.plot([_ROOT_X - 0.02, _ROOT_X], [middle, middle], **_BRANCH)
+    event = style.short(swedish.unbroken(tree.event), 13, 3)
+    box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": "C0"}
+    axes.text(_ROOT_X - 0.025, middle, event, ha="right", va="center", bbox=box)
+    for y, path in enumerate(paths):
+        look: dict[str, Any] = {"va": "center", "fontsize": style.SMALL_PT, "color": style.GREY}
+        name = word("figure.harmless")
+        if path.outcome:
+            look |= {"color": "C0", "fontweight": "semibold"}
+            name = word(f"scenario.{path.outcome}")
+        axes.text(_OUTCOMES_X + 0.01, y, name, **look)
+        axes.text(0.995, y, swedish.number(float(path.probability)), ha="right", **look)
+    axes.set(xlim=(0, 1), ylim=(len(paths) - 0.4, -0.6))
+    return figure
+
+
+def _label_branch(axes: Axes, branch: Branch, x: float, y: float) -> None:
+    """Its name above the line and its probability below, with a fourth digit when near 1."""
+    assert branch.probability
+    probability = float(branch.probability.value)
+    written = swedish.number(probability, 4 if probability > 0.99 else 3)
+    axes.text(x + 0.008, y - 0.04, branch.label, va="bottom", fontsize=style.SMALL_PT)
+    axes.text(x + 0.008, y + 0.08, written, va="top", fontsize=style.SMALL_PT, color=style.GREY)
+
+
+def section(risks: Risks) -> Figure:
+    """The routes, the building-free strip and the first houses, from the side.
+
+    It is to scale across the routes, but not in height. The first route's near edge is at 0.
+    """
+    routes = [source for source in risks.sources if source.is_route]
+    levels = [_level(route) for route in routes]
+    front_m = risks.front_m
+    far_m = -max(
+        route.offset_m + route.span_m + max(route.width_m, _NARROWEST_M) for route in routes
+    )
+    span_m = max(front_m - far_m, 12)
+    unit_m = span_m / 14  # Houses and margins keep their size on paper at any scale.
+    left_m = far_m - 1.3 * unit_m
+    right_m = front_m + 0.45 * span_m
+    crowded = any(b.offset_m - a.offset_m < 4 * unit_m for a, b in pairwise(routes))
+    stagger = _SECOND_LINE if crowded else 0.0
+    low = min(0, *levels)
+    high = max(1.7, max(levels) + 0.8 + stagger)
+
+    figure, axes = _bare(1.2 * (high - low) + 0.6 + 0.65 * len(routes))
+    ground = [(left_m, 0.0), (right_m, 0.0)]
+    for index, (route, level) in enumerate(zip(routes, levels, strict=True)):
+        edges_m = _draw_route(axes, route, level)
+        ground += _draw_height(axes, route, edges_m, front_m, unit_m)
+        above = max(level, 0) + 0.32 + stagger * (index % 2)
+        axes.text(sum(edges_m) / 2, above, style.short(route.name, 18), **_LABEL)
+        _draw_distance(axes, route, front_m, y=low - 0.55 - 0.6 * index)
+    axes.plot(*zip(*sorted(ground), strict=True), color=style.INK, linewidth=1)
+    verge_m = max(routes[0].people_free_m, 1.2 * unit_m if levels[0] else 0)
+    _draw_plan(axes, verge_m, front_m, unit_m)
+    axes.set(xlim=(left_m, right_m), ylim=(low - 0.2 - 0.6 * len(routes), high))
+    return figure
+
+
+def _level(route: Source) -> float:
+    """The height that a route is drawn at: above the plan, below it or level with it."""
+    if not route.height or not route.height.above_plan_m:
+        return 0.0
+    return _RAISED if route.height.above_plan_m > 0 else -_RAISED
+
+
+def _draw_route(axes: Axes, route: Source, level: float) -> tuple[float, float]:
+    """Draws each track or carriageway, and returns the near and the far edge of them all."""
+    look = style.route_look(route.kind)
+    places_m = [-route.offset_m - behind_m for behind_m in route.lanes_m]
+    if look.paved:
+        width_m = route.width_m or _NARROWEST_M
+        for x in places_m:
+            axes.add_patch(Rectangle((x, level), -width_m, 0.12, color=style.GREY))
+        return max(places_m), min(places_m) - width_m
+    top = level + 0.14
+    for x in places_m:
+        bed = [
+            (x - _BED_FOOT_M, level),
+            (x - _BED_TOP_M, top),
+            (x + _BED_TOP_M, top),
+            (x + _BED_FOOT_M, level),
+        ]
+        axes.add_patch(Polygon(bed, color="#999999"))
+        if look.rails:
+            rails_m = [x - _HALF_GAUGE_M, x + _HALF_GAUGE_M]
+            axes.vlines(rails_m, top, level + 0.24, color="black", linewidth=1.5)
+    return max(places_m) + _BED_FOOT_M, min(places_m) - _BED_FOOT_M
+
+
+def _draw_height(
+    axes: Axes, route: Source, edges_m: tuple[float, float], front_m: float, unit_m: float
+) -> list[tuple[float, float]]:
+    """Writes the route's height and draws its bridge. Returns the corners of a bank or cutting."""
+    if not route.height:
+        return []
+    near_m, far_m = edges_m
+    level = _level(route)
+    slope_m = min(unit_m, front_m / 2 + route.offset_m / 4)
+    corners = []
+    if route.height.form == "bridge":
+        axes.vlines([near_m, far_m], 0, level, color=style.INK, linewidth=2)
+        axes.hlines(level, far_m, near_m, color=style.INK, linewidth=2)
+    else:
+        corners = [(far_m - slope_m, 0.0), (far_m, level), (near_m, level), (near_m + slope_m, 0.0)]
+    axes.text(
+        near_m + slope_m / 2 + 0.1 * unit_m,
+        max(level / 2, -0.4) + 0.02,
+        ("+" if level > 0 else "") + swedish.metres(route.height.above_plan_m),
+        fontsize=style.SMALL_PT,
+        va="center" if level < 0 else "bottom",
+    )
+    return corners
+
+
+def _draw_distance(axes: Axes, route: Source, front_m: float, y: float) -> None:
+    """A dimension line at the height `y`, from the route to the buildings."""
+    x = -route.offset_m
+    arrow = {"arrowstyle": "<->", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (x, y), (front_m, y), arrowprops=arrow)
+    axes.vlines([x, front_m], y - 0.1, [_level(route), 0], color=style.GREY, linewidth=0.4)
+    axes.text((x + front_m) / 2, y + 0.02, swedish.metres(front_m - x), **_LABEL)
+
+
+def _draw_plan(axes: Axes, verge_m: float, front_m: float, unit_m: float) -> None:
+    """The green strip from `verge_m` to the buildings, and three houses."""
+    strip_m = max(front_m - verge_m, 0)
+    axes.add_patch(Rectangle((verge_m, 0), strip_m, 0.07, color="#a9c79a", zorder=0))
+    if strip_m > 2.5 * unit_m:
+        axes.text((verge_m + front_m) / 2, 0.14, word("figure.building_free"), **_LABEL)
+    house_m = 1.5 * unit_m
+    for start in (0, 2.1, 4.2):
+        x = front_m + start * unit_m
+        outline = [(x, 0), (x, 0.8), (x + house_m / 2, 1.15), (x + house_m, 0.8), (x + house_m, 0)]
+        axes.add_patch(Polygon(outline, facecolor="#e6e6e6", edgecolor="C0"))
+    axes.text(front_m + 2.85 * unit_m, 1.22, word("figure.buildings"), **_LABEL)
 
 
 def _bare(height_cm: float) -> tuple[Figure, Axes]:
+    """A figure that its axes fill, with no frame or ticks."""
     figure = style.canvas(height_cm)
     figure.set_layout_engine(None)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     return figure, axes
-
-
-def event_tree(tree: EventTree) -> Figure:
-    paths = tree.paths()
-    figure, axes = _bare(1.0 * len(paths) + 0.2)
-    depth = max(len(path.labels) for path in paths)
-    root, end = 0.16, 0.72
-    step, leaves = (end - root) / depth, count()
-    line: dict[str, Any] = {"color": "#333333", "linewidth": 0.8}
-
-    def draw(branches: tuple[Branch, ...], x: float) -> float:
-        """Draw a fork, and return the height at which it is entered."""
-        heights = []
-        for branch in branches:
-            assert branch.probability
-            y = draw(branch.then, x + step) if branch.then else next(leaves)
-            axes.plot([x, x + step if branch.then else end], [y, y], **line)
-            axes.text(x + 0.008, y - 0.04, branch.label, va="bottom", fontsize=8)
-            share = swedish.number(
-                float(branch.probability.value), 4 if branch.probability.value > 0.99 else 3
-            )
-            axes.text(x + 0.008, y + 0.08, share, va="top", fontsize=8, color=style.GREY)
-            heights.append(y)
-        axes.plot([x, x], [heights[0], heights[-1]], **line)
-        return (heights[0] + heights[-1]) / 2
-
-    middle = draw(tree.branches, root)
-    axes.plot([root - 0.02, root], [middle, middle], **line)
-    box = {"boxstyle": "round,pad=0.4", "facecolor": "white", "edgecolor": "C0"}
-    axes.text(
-        root - 0.025,
-        middle,
-        style.short(swedish.unbroken(tree.event), 13, 3),
-        ha="right",
-        va="center",
-        bbox=box,
-    )
-    for y, path in enumerate(paths):
-        look: dict[str, Any] = (
-            {"color": "C0", "fontweight": "semibold"} if path.outcome else {"color": style.GREY}
-        )
-        name = KINDS[path.outcome].name if path.outcome else word("figure.harmless")
-        axes.text(end + 0.01, y, name, va="center", fontsize=8, **look)
-        axes.text(
-            0.995,
-            y,
-            swedish.number(float(path.probability)),
-            ha="right",
-            va="center",
-            fontsize=8,
-            **look,
-        )
-    axes.set(xlim=(0, 1), ylim=(len(paths) - 0.4, -0.6))
-    return figure
-
-
-def section(variant: Variant) -> Figure:
-    """To scale across the routes, but not in height."""
-    sources = [
-        (s.spec, variant.routes[s.spec.name]) for s in variant.sources if isinstance(s.spec, Line)
-    ]
-    routes, front_m = [route for _, route in sources], variant.front_m
-    levels = [
-        np.sign(spec.height.above_plan_m) * 0.45 if spec.height else 0.0 for spec, _ in sources
-    ]
-    left_m = -max(route.offset_m + route.span_m + max(route.width_m, 4) for route in routes)
-    span_m = max(front_m - left_m, 12)
-    unit_m, right_m = span_m / 14, front_m + 0.45 * span_m
-    crowded = any(b.offset_m - a.offset_m < 4 * unit_m for a, b in pairwise(routes))
-    low, high = min(0, *levels), max(1.7, max(levels) + 0.8 + 0.62 * crowded)
-    figure, axes = _bare(1.2 * (high - low) + 0.6 + 0.65 * len(routes))
-    label: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
-    ground = [(left_m - 1.3 * unit_m, 0.0), (right_m, 0.0)]
-    for index, ((spec, route), level) in enumerate(zip(sources, levels, strict=True)):
-        near_m, far_m = _draw_route(axes, spec, route, level)
-        if spec.height:
-            slope_m = min(unit_m, front_m / 2 + route.offset_m / 4)
-            if spec.height.form == "bridge":
-                axes.vlines([near_m, far_m], 0, level, color="#333333", linewidth=2)
-                axes.hlines(level, far_m, near_m, color="#333333", linewidth=2)
-            else:
-                ground += [
-                    (far_m - slope_m, 0),
-                    (far_m, level),
-                    (near_m, level),
-                    (near_m + slope_m, 0),
-                ]
-            rise = ("+" if level > 0 else "") + swedish.metres(spec.height.above_plan_m)
-            axes.text(
-                near_m + slope_m / 2 + 0.1 * unit_m,
-                max(level / 2, -0.4) + 0.02,
-                rise,
-                fontsize=8,
-                va="center" if level < 0 else "bottom",
-            )
-        above = max(level, 0) + 0.32 + 0.62 * (index % 2) * crowded
-        axes.text((near_m + far_m) / 2, above, style.short(route.name, 18), **label)
-        x, y = -route.offset_m, low - 0.55 - 0.6 * index
-        arrow = {"arrowstyle": "<->", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-        axes.annotate("", (x, y), (front_m, y), arrowprops=arrow)
-        axes.vlines([x, front_m], y - 0.1, [level, 0], color=style.GREY, linewidth=0.4)
-        axes.text((x + front_m) / 2, y + 0.02, swedish.metres(front_m - x), **label)
-    axes.plot(*zip(*sorted(ground), strict=True), color="#333333", linewidth=1)
-    start_m = max(routes[0].people_free_m, 1.2 * unit_m if levels[0] else 0)
-    axes.add_patch(
-        Rectangle((start_m, 0), max(front_m - start_m, 0), 0.07, color="#a9c79a", zorder=0)
-    )
-    if front_m - start_m > 2.5 * unit_m:
-        axes.text((start_m + front_m) / 2, 0.14, word("figure.building_free"), **label)
-    for start in (0, 2.1, 4.2):
-        x, w = front_m + start * unit_m, 1.5 * unit_m
-        outline = [(x, 0), (x, 0.8), (x + w / 2, 1.15), (x + w, 0.8), (x + w, 0)]
-        axes.add_patch(Polygon(outline, facecolor="#e6e6e6", edgecolor="C0"))
-    axes.text(front_m + 2.85 * unit_m, 1.22, word("figure.buildings"), **label)
-    axes.set(xlim=(left_m - 1.3 * unit_m, right_m), ylim=(low - 0.2 - 0.6 * len(routes), high))
-    return figure
-
-
-def _draw_route(axes: Axes, spec: Line, route: Route, level: float) -> tuple[float, float]:
-    """Each track or carriageway. Returns the near and far ends of them all."""
-    kind, places_m = (
-        getattr(spec, "kind", ""),
-        [-route.offset_m - m for m in [t.offset_m for t in spec.lanes] or [0]],
-    )
-    for x in places_m:
-        if kind == "road":
-            axes.add_patch(Rectangle((x, level), -(route.width_m or 4), 0.12, color="#555555"))
-            continue
-        bed = [(x - 2.2, level), (x - 1.5, level + 0.14), (x + 1.5, level + 0.14), (x + 2.2, level)]
-        axes.add_patch(Polygon(bed, color="#999999"))
-        if kind == "rail":
-            axes.vlines(
-                [x - 0.72, x + 0.72], level + 0.14, level + 0.24, color="black", linewidth=1.5
-            )
-    if kind == "road":
-        return max(places_m), min(places_m) - (route.width_m or 4)
-    return max(places_m) + 2.2, min(places_m) - 2.2

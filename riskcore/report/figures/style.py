@@ -8,11 +8,11 @@ import pickle
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import matplotlib as mpl
 from matplotlib import font_manager, ticker
@@ -20,26 +20,60 @@ from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from riskcore.analysis.variant.variant import Variant
 from riskcore.report.fonts import FAMILY, font_file
 from riskcore.report.formats.figure_files import DEFER, SUFFIX
 from riskcore.report.text import swedish
 from riskcore.words import word
 
-WIDTH_CM = 16
-ZONE_FILLS = {"intolerable": "#eec3bd", "alarp": "#fbf1cc", "low": "#f8fcf7"}
-GREY = "#555555"
+if TYPE_CHECKING:  # The process that only draws has no use for the calculation.
+    from riskcore.analysis.view.sources import Source
 
-_COLOURS = ("#222222", "#b5481c", "#2c7a4b", "#6b4c9a", "#7a6a12", "#0e7c93")
+Entries = list[tuple[Any, str]]
+"""Of a legend: each one's handle and label."""
+
+WIDTH_CM = 16
+"""That of the page's text."""
+SMALL_PT = 8
+"""The size of notes within a figure."""
+ZONE_FILLS = {"intolerable": "#eec3bd", "alarp": "#fbf1cc", "low": "#f8fcf7"}
+DARKEST = "#222222"
+INK = "#333333"
+OUTLINE = "#444444"
+GREY = "#555555"
+DASH_DOT = (0, (6, 1.5, 1, 1.5))
+ROUND_LENGTHS_M = [step * 10**power for power in range(5) for step in (1, 2, 5)]
+"""For ticks and scale bars."""
+
+_CM_PER_INCH = 2.54
+_LEGEND_ROW_INCHES = 0.19
+_COLOURS = (DARKEST, "#b5481c", "#2c7a4b", "#6b4c9a", "#7a6a12", "#0e7c93")
+"""They follow the study's own colour, which is C0."""
 _DASHES = (
     "-",
     (0, (5, 2)),
     (0, (1, 1.3)),
-    (0, (6, 1.5, 1, 1.5)),
+    DASH_DOT,
     (0, (2.5, 1.5)),
     (0, (9, 2)),
     (0, (4, 1, 1, 1, 1, 1)),
 )
+
+
+class RouteLook(NamedTuple):
+    """How a kind of route is drawn. With neither, it is a plain line on a bare bed."""
+
+    paved: bool = False
+    """A slab of its own width in a section."""
+    rails: bool = False
+    """Rails in a section, and white dashes in a plan view."""
+
+
+_ROUTE_LOOKS = {"road": RouteLook(paved=True), "rail": RouteLook(rails=True)}
+
+
+def route_look(kind: str) -> RouteLook:
+    """The look of a kind of route."""
+    return _ROUTE_LOOKS.get(kind, RouteLook())
 
 
 @cache
@@ -51,6 +85,7 @@ def _register_fonts() -> None:
 
 @contextmanager
 def house_style(accent: str) -> Iterator[None]:
+    """Figures that are made within it get the report's typeface, and `accent` as colour C0."""
     _register_fonts()
     own: dict[Any, Any] = {
         "font.family": [FAMILY, "DejaVu Sans"],
@@ -74,7 +109,9 @@ def house_style(accent: str) -> Iterator[None]:
 
 
 def canvas(height_cm: float) -> Figure:
-    return Figure(figsize=(WIDTH_CM / 2.54, height_cm / 2.54), layout="constrained")
+    """An empty figure as wide as the page's text."""
+    inches = (WIDTH_CM / _CM_PER_INCH, height_cm / _CM_PER_INCH)
+    return Figure(figsize=inches, layout="constrained")
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -85,22 +122,26 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def short(name: str, width: int = 38, lines: int = 2) -> str:
+    """The name wrapped to `width` letters, and cut off after so many `lines`."""
     return textwrap.fill(name, width, max_lines=lines, placeholder="…")
 
 
-def origin(variant: Variant) -> str:
-    """What distances run from."""
-    first = variant.sources[0].spec
-    return word(f"edge.{first.kind}") if len(variant.sources) == 1 else first.name
+def origin(sources: "Sequence[Source]") -> str:
+    """What distances run from: the edge of the only source, or the name of the first."""
+    return word(f"edge.{sources[0].kind}") if len(sources) == 1 else sources[0].name
 
 
-def legend_below(figure: Figure, entries: list[tuple[Any, str]], columns: int = 0) -> None:
-    """The figure grows to hold the legend, so that the axes keep their size."""
+def legend_below(figure: Figure, entries: Entries, columns: int = 0) -> None:
+    """Adds a legend, by default in as many columns as its labels allow.
+
+    The figure grows to hold it, so that the axes keep their size.
+    """
     labels = [short(label, 46) for _, label in entries]
-    longest = max(map(len, labels))
-    columns = columns or (5 if longest < 12 else 3 if longest < 27 else 2)
+    if not columns:
+        longest = max(map(len, labels))
+        columns = 5 if longest < 12 else 3 if longest < 27 else 2
     rows = math.ceil(sum(1 + label.count("\n") for label in labels) / columns)
-    figure.set_figheight(figure.get_figheight() + 0.19 * rows)
+    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * rows)
     figure.legend(
         [handle for handle, _ in entries], labels, loc="outside lower center", ncols=columns
     )
@@ -111,16 +152,18 @@ def _tick(value: float, _: object) -> str:
 
 
 def whole_tick(value: float, _: object) -> str:
+    """A tick's label as a whole number, in Swedish form."""
     return swedish.decimal(value)
 
 
 def swedish_ticks(axis: Axis) -> None:
-    """A figure is pickled, so it must hold no lambda."""
+    """Labels an axis in Swedish form. A figure is pickled, so it must hold no lambda."""
     axis.set_major_formatter(_tick)
     axis.set_minor_locator(ticker.NullLocator())
 
 
 def decade_ticks(axis: Axis, low: int, high: int) -> None:
+    """Ticks at powers of ten, from the exponent `low` to `high`, thinned to at most twelve."""
     exponents = range(low, high + 1, 1 + (high - low) // 12)
     axis.set_ticks([10.0**e for e in exponents], [swedish.power_of_ten(e) for e in exponents])
     axis.set_minor_locator(ticker.NullLocator())
@@ -129,7 +172,8 @@ def decade_ticks(axis: Axis, low: int, high: int) -> None:
 def save(figure: Figure, stem: Path) -> None:
     """As SVG: at once or, in a run, by the process that `serve`s it."""
     if DEFER not in os.environ:
-        return _draw(figure, f"{stem}.svg")
+        _draw(figure, f"{stem}.svg")
+        return
     accent = mpl.rcParams["axes.prop_cycle"].by_key()["color"][0]
     # Renamed once it is whole, since it is taken as soon as it is seen.
     part = Path(f"{stem}.part")
@@ -140,7 +184,8 @@ def save(figure: Figure, stem: Path) -> None:
 def serve() -> None:
     """Draw the figure that each line of input names, and answer with what went wrong."""
     for line in sys.stdin:
-        path, problem = Path(json.loads(line)), ""
+        path = Path(json.loads(line))
+        problem = ""
         try:
             with path.open("rb") as file, house_style(pickle.load(file)):
                 _draw(pickle.load(file), str(path.with_suffix(".svg")))

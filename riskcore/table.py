@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
 Record = dict[str, Any]
 
 _MOST_ROWS = 40
+"""That a notebook shows of a table, unless the table picks its own."""
+_MOST_ITEMS = 8
+"""That a cell shows of a list."""
+_FIGURE_DPI = 160
+"""Sharp at 600 pixels' width, also on a dense screen."""
 
 
 class Table(list[Record]):
@@ -39,8 +45,10 @@ class Table(list[Record]):
     ) -> None:
         """`shown` picks the rows that a notebook shows of a long table."""
         super().__init__(records)
-        self.title, self.notes = title, list(notes)
-        self._draw, self._shown = draw, shown
+        self.title = title
+        self.notes = list(notes)
+        self._draw = draw
+        self._shown = shown
 
     def __getitem__(self, key: Any) -> Any:
         """A row by its index, or a column by its name, as an array."""
@@ -55,9 +63,12 @@ class Table(list[Record]):
         return self._draw() if self._draw else None
 
     def _visible(self) -> tuple[list[Record], list[str]]:
+        """The rows that are shown, and the notes under them."""
         picked = range(_MOST_ROWS) if self._shown is None else self._shown
         rows = [self[index] for index in picked if index < len(self)]
-        return rows, self.notes + [f"{len(rows)} of {len(self)} rows."] * (len(rows) < len(self))
+        if len(rows) < len(self):
+            return rows, [*self.notes, f"{len(rows)} of {len(self)} rows."]
+        return rows, self.notes
 
     def __repr__(self) -> str:
         rows, notes = self._visible()
@@ -71,38 +82,48 @@ class Table(list[Record]):
 
     def _repr_html_(self) -> str:
         rows, notes = self._visible()
-        sides = {
-            name: "right" if any(_is_number(row.get(name)) for row in rows) else "left"
-            for name in _names(rows)
-        }
-
-        def line(tag: str, cells: Mapping[str, Any]) -> str:
-            each = (
-                f'<{tag} style="text-align:{side}">{_escaped(_text(cells.get(name)))}</{tag}>'
-                for name, side in sides.items()
-            )
-            return f"<tr>{''.join(each)}</tr>"
-
-        title = f"<p><strong>{_escaped(self.title)}</strong></p>" * bool(self.title)
-        table = picture = ""
+        title = table = picture = under = ""
+        if self.title:
+            title = f"<p><strong>{_escaped(self.title)}</strong></p>"
         if rows:
-            head = line("th", {name: name for name in sides})
-            body = "".join(line("td", row) for row in rows)
-            table = f"<div><table><thead>{head}</thead><tbody>{body}</tbody></table></div>"
+            table = _html_table(rows)
         if figure := self.figure():
-            source = f"data:image/png;base64,{base64.b64encode(png_of(figure, 160)).decode()}"
+            png = base64.b64encode(png_of(figure, _FIGURE_DPI)).decode()
+            source = f"data:image/png;base64,{png}"
             picture = f'<div><img src="{source}" alt="{html.escape(self.title)}" width="600"></div>'
-        under = f'<p style="font-size:90%">{"<br>".join(map(_escaped, notes))}</p>' * bool(notes)
+        if notes:
+            under = f'<p style="font-size:90%">{"<br>".join(map(_escaped, notes))}</p>'
         beside = f'<div style="display:flex;flex-wrap:wrap;gap:0 1em">{table}{picture}</div>'
         return f'<div class="mathjax_ignore tex2jax_ignore">{title}{beside}{under}</div>'
 
 
+def _html_table(rows: list[Record]) -> str:
+    """A column with any number in it is set to the right."""
+    sides = {
+        name: "right" if any(is_number(row.get(name)) for row in rows) else "left"
+        for name in _names(rows)
+    }
+
+    def line(tag: str, cells: Mapping[str, Any]) -> str:
+        each = (
+            f'<{tag} style="text-align:{side}">{_escaped(_text(cells.get(name)))}</{tag}>'
+            for name, side in sides.items()
+        )
+        return f"<tr>{''.join(each)}</tr>"
+
+    head = line("th", {name: name for name in sides})
+    body = "".join(line("td", row) for row in rows)
+    return f"<div><table><thead>{head}</thead><tbody>{body}</tbody></table></div>"
+
+
 def records_of(columns: Mapping[str, NDArray[Any] | Sequence[Any]]) -> list[Record]:
+    """The rows of named columns, which must be equally long."""
     plain = (own.tolist() if isinstance(own, np.ndarray) else own for own in columns.values())
     return [dict(zip(columns, row, strict=True)) for row in zip(*plain, strict=True)]
 
 
 def png_of(figure: "Figure", dpi: int) -> bytes:
+    """The figure as a PNG file on white, which names no software."""
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=dpi, facecolor="white", metadata={"Software": None})
     return file.getvalue()
@@ -114,8 +135,9 @@ def _names(rows: list[Record]) -> list[str]:
     return [name for name in held if any(row.get(name) not in (None, "") for row in rows)]
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+def is_number(value: Any) -> bool:
+    """Whether a cell holds a number, Python's or numpy's. True and False are none."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
 def in_brief(value: Any) -> str:
@@ -125,13 +147,15 @@ def in_brief(value: Any) -> str:
     '{kind: lower_speed, speed_kmh: 60}'
     """
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{key}: {in_brief(own)}' for key, own in value.items())}}}"
+        return "{" + ", ".join(f"{key}: {in_brief(own)}" for key, own in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(map(in_brief, value[:8]))}{', …' * (len(value) > 8)}]"
+        more = ", …" if len(value) > _MOST_ITEMS else ""
+        return "[" + ", ".join(map(in_brief, value[:_MOST_ITEMS])) + more + "]"
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _text(value: Any) -> str:
+    """A cell's text. A float gets three significant digits, and keeps all of its whole ones."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
