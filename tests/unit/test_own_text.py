@@ -11,8 +11,8 @@ from studies import cli, closed_form, save
 
 from riskcore import Assessment, RunError, StudyError, load_study
 from riskcore.compat import own_templates as copied
-from riskcore.report.chapters.images import load_image
 from riskcore.report.formats import render
+from riskcore.report.images import load_image
 from riskcore.report.text import sections
 from riskcore.report.text.crossref import Numbering
 from riskcore.report.text.own_text import Writer, own_works

@@ -35,9 +35,9 @@ from riskcore.errors import Fault, RunError, StudyError
 from riskcore.findings import swedish_templates
 from riskcore.read.files import read_text
 from riskcore.report.chapters import context
-from riskcore.report.chapters.images import copy_image
 from riskcore.report.figures import style
 from riskcore.report.formats.workbook import write_workbook
+from riskcore.report.images import copy_image
 from riskcore.report.notebook import own_cells
 from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
 from riskcore.report.text import markdown, sections

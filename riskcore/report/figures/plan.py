@@ -13,9 +13,9 @@ from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.site import Backdrop, Drawing
 from riskcore.analysis.view.sources import Source
 from riskcore.method.types.distributions import FloatArray
-from riskcore.report.chapters.images import load_image
 from riskcore.report.figures import style
 from riskcore.report.figures.style import Entries
+from riskcore.report.images import load_image
 from riskcore.report.text import swedish
 from riskcore.words import word
 
