@@ -13,8 +13,8 @@ from riskcore.method.consequence.evaporation import pool_diameter_m
 from riskcore.method.consequence.fire import facade_distance_m
 from riskcore.method.risk.criteria import ZONES, Zone, worst
 from riskcore.method.risk.individual import weights
+from riskcore.sources.base import Line, Place
 from riskcore.study.schema.measures import LandUse
-from riskcore.study.schema.sources import AnySource
 
 Suitability = Literal["suitable", "with_measures", "too_close", "unsuitable"]
 
@@ -106,7 +106,7 @@ def facade_m(variant: Variant, source: str, guidance: Guidance) -> int | None:
     return math.ceil(flame_m + spread_m)
 
 
-def _clearance(variant: Variant, source: AnySource, guidance: Guidance) -> Clearance:
+def _clearance(variant: Variant, source: Line | Place, guidance: Guidance) -> Clearance:
     route = variant.routes[source.name]
     alone = variant.alone(route.name)
     return Clearance(
@@ -115,7 +115,7 @@ def _clearance(variant: Variant, source: AnySource, guidance: Guidance) -> Clear
         low_beyond_m=alone.individual.low_beyond_m,
         tolerable_beyond_m=alone.individual.tolerable_beyond_m,
         facade_m=facade_m(variant, source.name, guidance),
-        track_m=guidance.track_m if source.kind == "rail" else None,
+        track_m=guidance.track_m if source.can_derail else None,
     )
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
+from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.variant.guidance import Valuation
 from riskcore.analysis.variant.variant import Variant, with_measures
-from riskcore.measures.effects import Credit, credit, factors_of, reached_by, set_back
+from riskcore.measures.base import Credit, Measure
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LowerSpeed
-from riskcore.study.schema.sources import Rail, Road, Trains
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,9 @@ class Economy:
 
 @dataclass(frozen=True)
 class Effect:
-    measure: AnyMeasure
+    """One chosen measure, with what it earns."""
+
+    measure: Measure
     credit: Credit
     factors: dict[str, float]
     scenario_names: list[str]
@@ -41,46 +43,33 @@ def annuity(years: float, rate: float) -> float:
 
 
 def effects(
-    study: Study, base: Variant, measures: Sequence[AnyMeasure], valuation: Valuation | None
+    study: Study, before: SituationOf, measures: Sequence[Measure], valuation: Valuation | None
 ) -> list[Effect]:
+    """What each measure does to the study without measures, on its own."""
+    base = before.variant
     result = []
     for measure in measures:
-        earned = credit(measure, base.scenarios)
-        if _already_kept(measure, base):
-            earned = "inapplicable"
-        alone, economy = base, None
-        if earned == "calculated":
+        credit = measure.credit(before.scenarios, before.sources)
+        if measure.asks_nothing_new(before):
+            credit = "inapplicable"
+        alone = base
+        economy = None
+        if credit == "calculated":
             alone = with_measures(study, base, [measure])
             economy = _economy(measure, base, alone, valuation if study.spec.cost_benefit else None)
-        names = list(dict.fromkeys(s.name for s in reached_by(measure, base.scenarios)))
-        result.append(Effect(measure, earned, factors_of(measure), names, alone, economy))
+        acted_on = compress(before.scenarios, measure.acts_on(before.scenarios, before.sources))
+        names = list(dict.fromkeys(scenario.name for scenario in acted_on))
+        result.append(Effect(measure, credit, measure.factors, names, alone, economy))
     return result
 
 
-def _already_kept(measure: AnyMeasure, base: Variant) -> bool:
-    """A distance or a speed limit that asks no more than the study has."""
-    if isinstance(measure, BuildingFree):
-        if base.on_map:
-            return False
-        routes = set_back(base.routes, measure.distance_m, measure.source, on_map=False)
-        drawn = base.site and len(base.site.planned_buildings)
-        if not drawn and any(route.setback_m for route in routes.values()):
-            return False
-        built = [base.exposure.of_use(use)[1] for use in base.uses if use.zone != "A"]
-        return all(
-            route.clear_m <= min([base.to_buildings_m(route), *(each[index] for each in built)])
-            for index, route in enumerate(routes.values())
-        )
-    if not isinstance(measure, LowerSpeed):
-        return False
-    sources = [source.spec for source in base.sources if measure.source in (None, source.spec.name)]
-    moving: list[Road | Trains] = [s for s in sources if isinstance(s, Road)]
-    moving += [t for s in sources if isinstance(s, Rail) for t in (s.freight, s.passenger) if t]
-    return all(each.speed_kmh <= measure.speed_kmh for each in moving)
+def taken(effects: Sequence[Effect]) -> list[Measure]:
+    """The measures that have something to act on."""
+    return [effect.measure for effect in effects if effect.credit != "inapplicable"]
 
 
 def _economy(
-    measure: AnyMeasure, base: Variant, alone: Variant, valuation: Valuation | None
+    measure: Measure, base: Variant, alone: Variant, valuation: Valuation | None
 ) -> Economy | None:
     costs = measure.cost_sek, measure.annual_cost_sek
     if not (valuation and base.societal and alone.societal) or costs == (None, None):

@@ -8,6 +8,7 @@ from typing import TypeVar
 from riskcore.analysis import advice, appraisal, screening, sensitivity, uncertainty
 from riskcore.analysis.decision.candidates import proposal
 from riskcore.analysis.decision.outcome import Decision, decide
+from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.findings import doubts, gaps, to_do
 from riskcore.analysis.size import require_calculable
 from riskcore.analysis.variant.guidance import Guidance, behind_the_decision, gather_guidance
@@ -16,13 +17,13 @@ from riskcore.analysis.variant.variant import Variant, build_variant, with_measu
 from riskcore.errors import OutOfRangeError, StudyError
 from riskcore.findings import Finding, select, weightiest_first
 from riskcore.inputs.ledger import Entry
+from riskcore.measures.base import Measure
 from riskcore.method.risk.simulation import Simulated, simulate
 from riskcore.method.risk.societal import require_within_limit
 from riskcore.method.risk.strips import Strips
 from riskcore.method.types.distributions import FloatArray
 from riskcore.study.load import Study
 from riskcore.study.resolve import input_checksum
-from riskcore.study.schema.measures import AnyMeasure
 
 T = TypeVar("T")
 
@@ -114,18 +115,18 @@ class Calculation:
         return self.base.expected_by_area[0].sum(axis=0) if self.base.expected_by_area else None
 
     @_result
-    def _proposal(self) -> list[tuple[AnyMeasure, str]] | None:
+    def _proposal(self) -> list[tuple[Measure, str]] | None:
         spec = self.study.spec
         return (
-            proposal(self.base, self.guidance, spec.rejected_measures)
+            proposal(SituationOf(self.base, self.guidance), spec.rejected_measures)
             if spec.measures == "proposed"
             else None
         )
 
     @property
-    def measures(self) -> list[AnyMeasure]:
+    def measures(self) -> list[Measure]:
         """The study's own, or the proposed ones."""
-        return [measure for measure, _ in self._proposal or []] or self.study.spec.own_measures
+        return [measure for measure, _ in self._proposal or []] or [*self.study.spec.own_measures]
 
     @_result
     def decision(self) -> Decision:
@@ -137,7 +138,8 @@ class Calculation:
 
     @_result
     def effects(self) -> list[appraisal.Effect]:
-        return appraisal.effects(self.study, self.base, self.measures, self.guidance.valuation)
+        before = SituationOf(self.base, self.guidance)
+        return appraisal.effects(self.study, before, self.measures, self.guidance.valuation)
 
     @_result
     def final(self) -> Variant:

@@ -7,7 +7,7 @@ from typing import Any
 from riskcore.analysis.advice import Advice
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.blocks import plan_of
-from riskcore.analysis.decision.candidates import Weighed, as_entry
+from riskcore.analysis.decision.candidates import Weighed
 from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
@@ -212,7 +212,7 @@ def decision(made: Decision) -> Data:
         effect = row.effect.model if row.effect and row.effect.credit == "calculated" else None
         return {
             **{name: value for name, value in vars(row).items() if name != "effect"},
-            "measure": as_entry(row.measure),
+            "measure": row.measure.as_entry(),
             "individual_risk": effect and effect.risk_at_buildings,
             "expected_fatalities_per_year": effect and effect.expected_per_year,
         }

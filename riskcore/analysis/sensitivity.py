@@ -8,12 +8,12 @@ import numpy as np
 from riskcore.analysis.uncertainty import drawable, evaluate
 from riskcore.analysis.variant.variant import Variant, Verdict, build_variant
 from riskcore.inputs.ledger import Entry
-from riskcore.measures.effects import with_reach_scaled
+from riskcore.measures.base import Measure
 from riskcore.method.types.distributions import Distribution, Value, mean_of
-from riskcore.sources.shared.reach import GAS_CLOUDS, ROLES, computed_models
+from riskcore.sources.base import Source
+from riskcore.sources.shared.reach import GAS_CLOUDS, is_gas
+from riskcore.sources.shared.spills import with_reach_scaled
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure
-from riskcore.study.schema.sources import AnySource, Rail, Road, Trains
 from riskcore.words import word
 
 STEP = 0.2
@@ -53,32 +53,29 @@ class Swing:
     verdicts: tuple[Verdict, ...]
 
 
-def _with_sources(study: Study, change: Callable[[AnySource], dict[str, object]]) -> Study:
-    sources = [source.model_copy(update=change(source)) for source in study.spec.sources]
+def _with_sources(study: Study, change: Callable[[Source], Source]) -> Study:
+    sources = [change(source) for source in study.spec.sources]
     return replace(study, spec=study.spec.model_copy(update={"sources": sources}))
 
 
 def with_reach_from(study: Study, reach: str | None = None) -> Study:
     """Every route that has the choice with the given source of reach, or with its other one."""
     other = {"physical": "published", "published": "physical"}
-    return _with_sources(
-        study, lambda source: {"reach": reach or other[own]} if (own := _reach(source)) else {}
-    )
+
+    def changed(source: Source) -> Source:
+        if not source.reach_to_vary:
+            return source
+        return source.model_copy(update={"reach": reach or other[source.reach_to_vary]})
+
+    return _with_sources(study, changed)
 
 
-def _reach(source: AnySource) -> str | None:
-    """A railway is tried the other way only where the study has chosen to compute its reach."""
-    if isinstance(source, Road) or (isinstance(source, Rail) and source.reach == "physical"):
-        return source.reach
-    return None
-
-
-def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = ()) -> list[Trial]:
+def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ()) -> list[Trial]:
     def variants() -> Iterator[tuple[str, str | float, Variant]]:
         yield "traffic", 2.0, variant.more_often(2)
         if variant.people:
             yield "density", 2.0, variant.counted(factor=2.0)
-        reaches = set(filter(None, map(_reach, study.spec.sources)))
+        reaches = {source.reach_to_vary for source in study.spec.sources if source.reach_to_vary}
         if reaches:
             other = {"physical", "published"} - reaches
             yield (
@@ -92,7 +89,7 @@ def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = 
             for depth_m in DEPTHS_M:
                 if variant.front_m < depth_m != variant.census.depth_m:
                     yield "depth", depth_m, variant.counted(depth_m=depth_m)
-        models = (name for s in variant.sources for name in computed_models(s.spec, s.scenarios))
+        models = (name for s in variant.sources for name in s.spec.computed_models(s.scenarios))
         if any(name in GAS_CLOUDS for name in models):
             terrain = "built_up" if study.spec.terrain == "open" else "open"
             spec = study.spec.model_copy(update={"terrain": terrain})
@@ -103,13 +100,8 @@ def robustness(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = 
                 for s in variant.scenarios
             )
             yield "day_share", BY_DAY, replace(variant, scenarios=tuple(by_day))
-        if unknown := {
-            s.name for s in study.spec.sources if getattr(s, "goods", None) == "unknown"
-        }:
-            gases = [
-                s.source in unknown and ROLES.get(s.id, "").endswith("_gas")
-                for s in variant.scenarios
-            ]
+        if unknown := {s.name for s in study.spec.sources if s.goods_are_assumed}:
+            gases = [s.source in unknown and is_gas(s.id) for s in variant.scenarios]
             yield "goods_mix", MORE_GAS, variant.more_often(MORE_GAS, gases)
 
     return [
@@ -200,32 +192,24 @@ def _structure(study: Study, variant: Variant) -> Iterator[Swing]:
         scaled = (with_reach_scaled(scenario, 1 + sign * STEP) for scenario in variant.scenarios)
         return replace(variant, scenarios=tuple(scaled))
 
-    def faster(source: AnySource, sign: int) -> dict[str, object]:
-        def speed(of: Road | Trains) -> dict[str, object]:
-            return {"speed_kmh": max(of.speed_kmh + sign * SPEED_STEP_KMH, 5.0)}
-
-        if isinstance(source, Rail):
-            types = {"freight": source.freight, "passenger": source.passenger}
-            return {name: t.model_copy(update=speed(t)) for name, t in types.items() if t}
-        return speed(source) if isinstance(source, Road) else {}
-
-    def rebuilt(change: Callable[[AnySource, int], dict[str, object]]) -> Callable[[int], Variant]:
-        return lambda sign: build_variant(_with_sources(study, lambda source: change(source, sign)))
-
-    def further(source: AnySource, sign: int) -> dict[str, object]:
-        return {"building_free_m": max(source.building_free_m + sign * DISTANCE_STEP_M, 0.0)}
+    def faster(sign: int) -> Variant:
+        step_kmh = sign * SPEED_STEP_KMH
+        return build_variant(_with_sources(study, lambda s: s.with_speed_changed(step_kmh)))
 
     def moved(sign: int) -> Variant:
         """The plan's bands and uses go back with the distance."""
-        other = rebuilt(further)(sign)
-        return (
-            other.built_from(study.spec.sources[0].building_free_m + DISTANCE_STEP_M)
-            if sign > 0
-            else other
-        )
+
+        def further(source: Source) -> Source:
+            distance_m = max(source.building_free_m + sign * DISTANCE_STEP_M, 0.0)
+            return source.model_copy(update={"building_free_m": distance_m})
+
+        other = build_variant(_with_sources(study, further))
+        if sign < 0:
+            return other
+        return other.built_from(study.spec.sources[0].building_free_m + DISTANCE_STEP_M)
 
     yield swing("reach", word("input.all_reaches"), "share", reaching)
-    if any(source.kind in ("road", "rail") for source in study.spec.sources):
-        yield swing("speed_kmh", word("input.speed"), "speed", rebuilt(faster))
+    if any(source.top_speed_kmh for source in study.spec.sources):
+        yield swing("speed_kmh", word("input.speed"), "speed", faster)
     if not variant.site:
         yield swing("building_free_m", word("input.building_free"), "distance", moved)

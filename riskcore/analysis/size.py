@@ -83,13 +83,13 @@ def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str,
 
 
 def _rounds(spec: Spec, variant: Variant, is_case: bool) -> Rounds:
-    changing = [m for m in spec.own_measures if m.kind not in ("escape_routes", "no_outdoor_stay")]
+    changing = [m for m in spec.own_measures if m.changes_numbers]
     measures = len(spec.sources) if spec.measures == "proposed" else len(changing)
     both = 2 if measures else 1
     if is_case:
         each = measures * bool(spec.cost_benefit)
         return Rounds(1.5 * (both + each), 0, both, both + each, 1 + measures, 0)
-    reaching = sum(getattr(measure, "reach_factor", None) is not None for measure in changing)
+    reaching = sum("reach_factor" in measure.factors for measure in changing)
     return Rounds(
         whole=3 + 2 * both + reaching,
         moved=8 + 9 * both + 2.5 * (measures - reaching),

@@ -9,13 +9,13 @@ import numpy as np
 from riskcore import limits
 from riskcore.analysis.variant.variant import Variant, build_variant
 from riskcore.inputs.ledger import Entry, Vary
+from riskcore.measures.base import Measure
 from riskcore.method.risk.counting import at_least_by_row, largest_count
 from riskcore.method.risk.criteria import ON_THE_LINE
 from riskcore.method.risk.individual import weights
 from riskcore.method.risk.strips import Strips
 from riskcore.method.types.distributions import Distribution, FloatArray, Value, mean_of
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure
 
 _BAND = (0.05, 0.95)
 _WIDE = 2.0
@@ -68,7 +68,7 @@ class Bands:
 
 
 def evaluate(
-    study: Study, variant: Variant, measures: Sequence[AnyMeasure], vary: Vary, rows: int
+    study: Study, variant: Variant, measures: Sequence[Measure], vary: Vary, rows: int
 ) -> Draws:
     """`variant` is the same study and measures at the mean of every input."""
     drawn = build_variant(study, measures, vary)
@@ -134,7 +134,7 @@ def rank_correlation(one: FloatArray, other: FloatArray) -> float:
     return float(np.corrcoef(ranks[0], ranks[1])[0, 1])
 
 
-def bands(study: Study, variant: Variant, measures: Sequence[AnyMeasure] = ()) -> Bands:
+def bands(study: Study, variant: Variant, measures: Sequence[Measure] = ()) -> Bands:
     settings = study.spec.uncertainty
     uncertain = [entry for entry in drawable(variant) if isinstance(entry.value, Distribution)]
     rows = settings.draws if uncertain else 1

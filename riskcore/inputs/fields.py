@@ -299,3 +299,8 @@ def row_as(section: type[Section], info: ValidationInfo) -> Callable[[dict[str, 
             raise ValueError(message, column) from None
 
     return build
+
+
+def name_of_kind(section: type[Section]) -> str:
+    """The word that a study writes as `kind` to get this section."""
+    return str(get_args(section.model_fields["kind"].annotation)[0])

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ValidationInfo, model_validator
 
 from riskcore.inputs.fields import (
-    ReachValue,
     Section,
-    Share,
     Within,
     Year,
-    exactly_one,
     folder_of,
     from_table,
     key,
@@ -90,8 +87,6 @@ Tonnes = Annotated[dict[str, Uncertain], ByClass(high=1e8)]
 Shares = Annotated[dict[str, Uncertain], ByClass(high=1)]
 
 
-_ROAD_LOAD_T = 60
-"""More than this is taken for a mistake, not for the mean load of a truck."""
 Load = Annotated[float, Within(high=200, positive=True)]
 Yearly = Annotated[Uncertain, Within(-0.2, 0.2)]
 
@@ -118,74 +113,4 @@ class InTonnes(Section):
             )
         if self.tonnes_per_year is None and self.tonnes_per_load is not None:
             raise ValueError("has a load but no tonnes. Add tonnes_per_year, or remove the load.")
-        return self
-
-
-class RoadGoods(Dated, InTonnes):
-    """Dangerous goods on a road, both directions together."""
-
-    per_day: Counts | None = key("By class, or a table file.", None)
-    per_week: Counts | None = key("By class, or a table file.", None)
-    per_year: Counts | None = key("By class, or a table file.", None)
-    share_of_heavy: Share | None = key("In place of counts; needs `shares`.", None)
-    shares: Shares | None = key("By class, adding up to 1.", None)
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        exactly_one(self, "per_day", "per_week", "per_year", "tonnes_per_year", "share_of_heavy")
-        if (self.tonnes_per_load or 0) > _ROAD_LOAD_T:
-            raise ValueError(
-                f"tonnes_per_load is more than the {_ROAD_LOAD_T} t that a truck can take. Give "
-                "the mean load of one."
-            )
-        if self.share_of_heavy is not None and self.growth_per_year is not None:
-            raise ValueError("grows with the trucks already. Remove growth_per_year.")
-        if (self.share_of_heavy is None) != (self.shares is None):
-            raise ValueError("share_of_heavy and shares go together. Give both, or only counts.")
-        return self
-
-
-class RailGoods(InTonnes):
-    """Dangerous goods on a railway. They grow with the freight trains."""
-
-    share_of_wagons: Share | None = key("Of all freight wagons.", None)
-    wagons_per_train: Annotated[float, Within(1, 200)] | None = key(
-        "Turns tonnes into a share of the wagons.", None
-    )
-    shares: Shares | None = key(
-        "By class, adding up to 1. Left out: a mix worked back from Sweco (2023).", None
-    )
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        exactly_one(self, "share_of_wagons", "tonnes_per_year")
-        if (self.tonnes_per_year is None) != (self.wagons_per_train is None):
-            raise ValueError("tonnes_per_year and wagons_per_train go together. Give both.")
-        if self.tonnes_per_year and self.shares:
-            raise ValueError("has its classes twice. Remove shares: the tonnes give them.")
-        return self
-
-
-class Division(Section):
-    """Explosives that do not explode in mass."""
-
-    share: Share = key("Of the class 1 transports.")
-    reach_m: ReachValue = key("Lethal reach.", unit="m")
-    indoor_lethality: Share | None = key("Left out: as for blast (1.2) or fire (1.3).", None)
-
-
-class Explosives(Section):
-    """How class 1 is calculated on a road. What is in no other division counts as 1.1."""
-
-    model: Literal["event_trees", "single_rate"] = key(
-        "Rådne's two event trees, or Briab's one rate and loads.", "event_trees"
-    )
-    division_1_2: Division | None = key("Fragments.", None)
-    division_1_3: Division | None = key("Fire.", None)
-
-    @model_validator(mode="after")
-    def _shares_fit(self) -> Self:
-        divisions = filter(None, (self.division_1_2, self.division_1_3))
-        if sum(mean_of(division.share) for division in divisions) > 1:
-            raise ValueError("the divisions' shares add up to more than 1. Lower them.")
         return self

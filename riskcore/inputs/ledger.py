@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from riskcore.findings import Finding
-from riskcore.inputs.data import defaults
+from riskcore.inputs.data import bounds_of_default, defaults
 from riskcore.inputs.fields import Section, bounds_of
 from riskcore.inputs.sourced import reason_for
+from riskcore.inputs.study_keys import StudyKeys
 from riskcore.method.types.distributions import Value, mean_of
 from riskcore.method.types.scenario import Factor
 from riskcore.read.spelling import Bounds
-from riskcore.study.overrides import bounds_of_default
-from riskcore.study.schema.root import Spec
 from riskcore.words import words
 
 
@@ -55,7 +54,7 @@ class Ledger:
     It stays in this package, which gathers values. The formulas are given plain ones.
     """
 
-    def __init__(self, spec: Spec, method: dict[str, Any], vary: Vary | None = None) -> None:
+    def __init__(self, spec: StudyKeys, method: dict[str, Any], vary: Vary | None = None) -> None:
         self.spec = spec
         self.record = Inputs()
         self._method = method
@@ -65,8 +64,8 @@ class Ledger:
         built_in, value = defaults()[key], self._method[key]
         entry = Entry(key, built_in.label, value, built_in.status, built_in.unit)
         entry = replace(entry, bounds=bounds_of_default(built_in))
-        if {"road", "rail"} <= {source.kind for source in self.spec.sources}:
-            # Road and rail have defaults of the same name.
+        if len({source.kind for source in self.spec.sources} & words("owner").keys()) > 1:
+            # Several kinds of source have defaults with the same label.
             entry = replace(entry, owner=words("owner").get(key.split(".")[0], ""))
         if override := self.spec.overrides.get(key):
             reason = override.reason or ""

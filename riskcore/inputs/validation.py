@@ -1,6 +1,6 @@
 """Run the schema, and put what pydantic finds in a consultant's words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
@@ -125,3 +125,13 @@ def _message(root: type[Section], error: Any, location: Location, parent: Any) -
     if kind in ("model_type", "dict_type", "model_attributes_type"):
         return "takes keys with values. Write them as key: value, indented below it."
     return f"{error['msg']}. See docs/study-reference.md."
+
+
+def repeats(location: Location, key: str, items: Sequence[Any]) -> Iterator[Problem]:
+    """A problem for each item of the list at `location` whose `key` an earlier one has."""
+    seen = set()
+    for index, item in enumerate(items):
+        name = getattr(item, key)
+        if name in seen:
+            yield (*location, index, key), f"{name!r} is used twice. Give each its own {key}."
+        seen.add(name)

@@ -17,12 +17,12 @@ from riskcore.read.attachments import check_image, open_word_template
 from riskcore.read.files import INPUTS_FOLDER, Folder, decode, read_bytes
 from riskcore.read.text.cells import code_cells
 from riskcore.read.text.yaml_reader import read_yaml
+from riskcore.sources.base import Place
 from riskcore.study import edits
 from riskcore.study.checks import problems_between_keys
 from riskcore.study.overrides import method_values
 from riskcore.study.prose import OwnText, read_texts
 from riskcore.study.schema.root import Case, Spec
-from riskcore.study.schema.sources import Place
 from riskcore.table import Table
 
 if TYPE_CHECKING:
@@ -204,7 +204,7 @@ def _build(
 def _site_inputs(spec: Spec) -> object:
     """All that a site is made from. A case that leaves it alone shares the study's site."""
     routes = [
-        (s.name, s.line, getattr(s, "at", None), s.building_free_m, getattr(s, "width_m", 0))
+        (s.name, s.line, getattr(s, "at", None), s.building_free_m, s.paved_width_m)
         for s in spec.sources
     ]
     return spec.map, spec.weather.wind_rose, routes, spec.presumes_new, spec.societal_risk.depth_m

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from riskcore.errors import Location
-from riskcore.inputs.data import Default, defaults
+from riskcore.inputs.data import Default, bounds_of_default, defaults
 from riskcore.inputs.fields import as_written, read_rows, read_uncertain
 from riskcore.inputs.validation import Problem
 from riskcore.method.types.distributions import SHARE_TOLERANCE, mean_of
@@ -18,11 +18,6 @@ _SPEEDS_KMH = Bounds(high=400)
 """The first column of a default that is a table by speed."""
 _ROUNDING = 1e-9
 """Branches that add up to exactly 1 on paper may do so to a little more in floating point."""
-
-
-def bounds_of_default(default: Default) -> Bounds:
-    """The numbers that a study may give in place of this default."""
-    return Bounds(default.min, min(default.max, Bounds.high), default.positive)
 
 
 def method_values(spec: Spec, folder: Folder) -> tuple[dict[str, Any], list[Problem]]:

@@ -1,39 +1,22 @@
 """The measures that apply to a plan, which of them to propose, and what each can be worth."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from riskcore.analysis.advice import facade_m
 from riskcore.analysis.appraisal import Effect
-from riskcore.analysis.decision.distances import rounded_up
-from riskcore.analysis.decision.uses import planned_uses
-from riskcore.analysis.variant.guidance import Guidance
+from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.variant.guidance import Valuation
 from riskcore.analysis.variant.variant import Variant
-from riskcore.measures.effects import is_spill, reached_by
-from riskcore.method.risk.criteria import ON_THE_LINE
-from riskcore.method.risk.individual import sum_by_source, weights
+from riskcore.measures.base import Measure
+from riskcore.measures.kinds import MEASURE_KINDS
+from riskcore.method.risk.criteria import Zone
 from riskcore.method.risk.strips import Strips
 from riskcore.method.types.distributions import FloatArray
-from riskcore.study.schema.measures import (
-    AnyMeasure,
-    BuildingFree,
-    BuildingMeasure,
-    EscapeRoutes,
-    GuardRail,
-    LiquidBarrier,
-    LowerSpeed,
-    MovedUnloading,
-    NoOutdoorStay,
-    SpillZone,
-)
-from riskcore.study.schema.sources import FuelStation, Rail, Road
 
-_CUSTOMARY = ("escape_routes", "air_intakes_away", "no_outdoor_stay")
-_IN_THE_PLAN = (*_CUSTOMARY, "fire_rated_facade", "building_free")
-_FURTHER_M = 10
 _NEGLIGIBLE = 1e-3
 """A measure at a source is no candidate if each scenario that it acts on has a smaller share."""
 
@@ -44,7 +27,7 @@ Status = Literal["chosen", "proposed", "rejected", "set_aside", "open"]
 class Weighed:
     """A row of the ALARP table."""
 
-    measure: AnyMeasure
+    measure: Measure
     status: Status
     why: str
     """`own`, `customary`, `radiation`, `spills`, `bound`, `not_needed`, `redraw` or `open`."""
@@ -54,177 +37,79 @@ class Weighed:
     effect: Effect | None
 
 
-def candidates(base: Variant) -> list[AnyMeasure]:
-    """Each is ready to be written into the study."""
-    uses, several = planned_uses(base), len(base.sources) > 1
-    at_plan = np.any([use.parts > 0 for use in uses if use.peopled], axis=0)
-    harmful = np.any([use.parts > _NEGLIGIBLE * use.risk for use in uses if use.peopled], axis=0)
-    if societal := base.societal:
-        harmful |= societal.expected_by_scenario > _NEGLIGIBLE * societal.expected_per_year
-    found: list[AnyMeasure] = []
-
-    def reaches(measure: AnyMeasure, rows: Any) -> bool:
-        return bool((_acted_on(measure, base) & rows).any())
-
-    if any(use.built for use in uses) and at_plan.any():
-        found.append(EscapeRoutes.model_construct(kind="escape_routes"))
-        for kind in ("air_intakes_away", "fire_rated_facade"):
-            found += filter(
-                lambda m: reaches(m, at_plan), [BuildingMeasure.model_construct(kind=kind)]
-            )
-        found += _further_off(base, several)
-    if base.individual.low_beyond_m:
-        found.append(NoOutdoorStay.model_construct(kind="no_outdoor_stay"))
-    for source in base.sources:
-        own = (
-            m.model_copy(update={"source": source.spec.name if several else None})
-            for m in _at_source(base, source.spec)
-        )
-        found += [measure for measure in own if reaches(measure, harmful)]
-    return found
+def candidates(base: SituationOf) -> list[Measure]:
+    """Those that have something to act on, each ready to be written into the study."""
+    kinds = MEASURE_KINDS.values()
+    in_plan = filter(None, (kind.candidate_in_plan(base) for kind in kinds))
+    at_sources = filter(None, (k.candidate_at(s, base) for s in base.sources for k in kinds))
+    harmful = _harmful(base)
+    return [*in_plan, *(m for m in at_sources if (m.bears_on(base) & harmful).any())]
 
 
-def _further_off(base: Variant, several: bool) -> Iterator[AnyMeasure]:
-    """To where individual risk is low, or else somewhat further than now."""
-    parts = sum_by_source(base.scenarios, weights(base.scenarios) * base.exposed.unit)
-    parallel = base.exposure.parallel
-    name = (
-        next(iter(base.routes)) if parallel else max(parts, key=lambda n: float(f"{parts[n]:.6e}"))
-    )
-    low_m = (base if parallel else base.alone(name)).individual.low_beyond_m
-    now_m = min(use.distances_m[name] for use in planned_uses(base) if use.built)
-    distance_m = rounded_up(
-        low_m if low_m > now_m else max(now_m, base.routes[name].front_m) + _FURTHER_M
-    )
-    if distance_m < base.census.depth_m:
-        source = name if several and not parallel else None
-        yield BuildingFree.model_construct(
-            kind="building_free", distance_m=distance_m, source=source
-        )
+def _harmful(base: SituationOf) -> NDArray[np.bool_]:
+    """For each scenario, whether it has a share to speak of in any of the risks."""
+    shares = [use.parts > _NEGLIGIBLE * use.risk for use in base.uses if use.peopled]
+    if societal := base.variant.societal:
+        shares.append(societal.expected_by_scenario > _NEGLIGIBLE * societal.expected_per_year)
+    return np.asarray(np.any(shares, axis=0))
 
 
-def _at_source(base: Variant, source: Any) -> Iterator[AnyMeasure]:
-    if isinstance(source, FuelStation):
-        yield SpillZone.model_construct(kind="spill_zone")
-        if base.site and base.site.has_plan:
-            now_m = min(use.distances_m[source.name] for use in planned_uses(base) if use.peopled)
-            further_m = max(base.alone(source.name).individual.low_beyond_m, now_m + _FURTHER_M)
-            yield MovedUnloading.model_construct(
-                kind="moved_unloading", distance_m=rounded_up(further_m)
-            )
-    if not any(s.contained for s in base.scenarios if s.source == source.name):
-        yield LiquidBarrier.model_construct(kind="liquid_barrier")
-    if isinstance(source, Road | Rail):
-        moving = [source] if isinstance(source, Road) else [source.freight, source.passenger]
-        speed_kmh = max(each.speed_kmh for each in moving if each)
-        if (lower_kmh := 10.0 * round(0.75 * speed_kmh / 10)) >= 30:
-            yield LowerSpeed.model_construct(kind="lower_speed", speed_kmh=lower_kmh)
-        yield GuardRail.model_construct(kind="guard_rail")
-
-
-def _acted_on(measure: AnyMeasure, base: Variant) -> Any:
-    # A distance from one source moves the buildings in relation to all.
-    whole = (
-        measure.model_copy(update={"source": None}) if measure.kind == "building_free" else measure
-    )
-    reached = set(map(id, reached_by(whole, base.scenarios)))
-    return np.array([id(scenario) in reached for scenario in base.scenarios], bool)
-
-
-def settles(measure: AnyMeasure, candidate: AnyMeasure) -> bool:
-    """Whether a chosen or rejected measure answers for the candidate."""
-    sources = measure.source, candidate.source
-    return measure.kind == candidate.kind and (None in sources or sources[0] == sources[1])
-
-
-def radiated(variant: Variant, guidance: Guidance) -> dict[str, float]:
-    """The sources whose design fire reaches a building, each with how far it threatens a facade."""
-    built = [use for use in planned_uses(variant) if use.built]
-    return {
-        name: limit_m
-        for name in variant.routes
-        if (limit_m := facade_m(variant, name, guidance))
-        and any(use.distances_m[name] < limit_m for use in built)
-    }
-
-
-def proposal(
-    base: Variant, guidance: Guidance, rejected: Sequence[AnyMeasure]
-) -> list[tuple[AnyMeasure, str]]:
+def proposal(base: SituationOf, rejected: Sequence[Measure]) -> list[tuple[Measure, str]]:
     """The measures that `measures: proposed` stands for, each with its rule."""
-    lower, several = base.criteria.individual_lower_per_year * ON_THE_LINE, len(base.sources) > 1
-    chosen: list[tuple[AnyMeasure, str]] = []
-    for measure in candidates(base):
-        if measure.kind in _CUSTOMARY and base.verdict.overall != "low":
-            chosen.append((measure, "customary"))
-        elif measure.kind in ("liquid_barrier", "spill_zone"):
-            spills = _acted_on(measure, base) & [is_spill(scenario) for scenario in base.scenarios]
-            if any(
-                use.risk > lower
-                and (use.parts[~spills].sum() <= lower or use.parts[spills].sum() > lower)
-                for use in planned_uses(base)
-                if use.peopled and use.zone != "A"
-            ):
-                chosen.append((measure, "spills"))
-    for name, limit_m in radiated(base, guidance).items():
-        keys: dict[str, Any] = {
-            "within_m": rounded_up(limit_m),
-            "source": name if several else None,
-        }
-        chosen.append(
-            (BuildingMeasure.model_construct(kind="fire_rated_facade", **keys), "radiation")
-        )
-    return [pair for pair in chosen if not any(settles(other, pair[0]) for other in rejected)]
+    found = candidates(base)
+    needed = [pair for kind in MEASURE_KINDS.values() for pair in kind.needed(base)]
+    chosen = []
+    if base.variant.verdict.overall != "low":
+        chosen += [(measure, "customary") for measure in found if measure.effort == "customary"]
+    chosen += [pair for measure in found for pair in needed if pair[0] == measure]
+    chosen += [pair for pair in needed if pair[0].in_the_plan]
+    return [pair for pair in chosen if not any(other.settles(pair[0]) for other in rejected)]
 
 
 def weigh(
-    base: Variant,
-    final: Variant,
-    guidance: Guidance,
+    base: SituationOf,
+    level: Zone,
+    valuation: Valuation | None,
     effects: Sequence[Effect],
     rules: Sequence[str] | None,
-    rejected: Sequence[AnyMeasure],
+    rejected: Sequence[Measure],
 ) -> list[Weighed]:
-    """`rules` goes with `effects` where the measures are a proposal."""
-    everybody, planned = _deaths(base)
+    """The ALARP table. `level` is the risk's with the measures.
 
-    def row(measure: AnyMeasure, status: Status, why: str, effect: Effect | None = None) -> Weighed:
-        if not (base.societal and (value := guidance.valuation)):
+    `rules` goes with `effects` where the measures are a proposal.
+    """
+    everybody, planned = _deaths(base.variant)
+
+    def row(measure: Measure, status: Status, why: str, effect: Effect | None = None) -> Weighed:
+        if not base.variant.societal or not valuation:
             return Weighed(measure, status, why, None, None, effect)
-        deaths = float(
-            (planned if measure.kind in _IN_THE_PLAN else everybody)[_acted_on(measure, base)].sum()
-        )
-        bound_sek = (
-            deaths * value.value_of_statistical_life_sek * value.years * value.disproportion_factor
-        )
+        among = planned if measure.in_the_plan else everybody
+        deaths = float(among[measure.bears_on(base)].sum())
+        per_year_sek = deaths * valuation.value_of_statistical_life_sek
+        bound_sek = per_year_sek * valuation.years * valuation.disproportion_factor
         return Weighed(measure, status, why, deaths, bound_sek, effect)
 
-    rows = [
-        row(
-            effect.measure,
-            "proposed" if rules else "chosen",
-            rules[index] if rules else "own",
-            effect,
-        )
-        for index, effect in enumerate(effects)
-    ]
+    rows = []
+    for index, effect in enumerate(effects):
+        if rules:
+            rows.append(row(effect.measure, "proposed", rules[index], effect))
+        else:
+            rows.append(row(effect.measure, "chosen", "own", effect))
     rows += [row(measure, "rejected", "own") for measure in rejected]
-    settled = [
-        *(effect.measure for effect in effects if effect.credit != "inapplicable"),
-        *rejected,
-    ]
-    for measure in (
-        candidates(base) if base.verdict.overall != "low" or final.verdict.overall != "low" else ()
-    ):
-        if any(settles(other, measure) for other in settled):
+    if base.variant.verdict.overall == level == "low":
+        return rows
+    taken = [effect.measure for effect in effects if effect.credit != "inapplicable"]
+    for measure in candidates(base):
+        if any(other.settles(measure) for other in (*taken, *rejected)):
             continue
-        if final.verdict.overall == "low":
+        if level == "low":
             rows.append(row(measure, "set_aside", "not_needed"))
         elif rules is None:
             rows.append(row(measure, "open", "open"))
-        else:  # Over the upper line, cost is no reason to set a measure aside.
-            over = final.verdict.overall == "intolerable"
-            rows.append(row(measure, "set_aside", "redraw" if over else "bound"))
+        elif level == "intolerable":  # Over the upper line, cost is no reason.
+            rows.append(row(measure, "set_aside", "redraw"))
+        else:
+            rows.append(row(measure, "set_aside", "bound"))
     return rows
 
 
@@ -241,9 +126,3 @@ def _deaths(base: Variant) -> tuple[FloatArray, FloatArray]:
         assert base.expected_by_area
         return everybody, base.expected_by_area[0][:, base.site.planned].sum(axis=1)
     return everybody, everybody
-
-
-def as_entry(measure: AnyMeasure) -> dict[str, Any]:
-    """As a study writes it."""
-    entry = {name: value for name, value in measure if value is not None and value != []}
-    return {"kind": measure.kind, **entry}

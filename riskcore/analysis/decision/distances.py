@@ -4,34 +4,14 @@ A distance that is worked out is rounded up to 5 m, as it would be drawn. One th
 with is kept.
 """
 
-import math
-from dataclasses import dataclass
-
 import numpy as np
 
 from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.variant.variant import Variant
+from riskcore.measures.drafts import ZoneStart
+from riskcore.measures.situation import STEP_M, BySource, rounded_up
 from riskcore.method.risk.criteria import ON_THE_LINE
 from riskcore.method.risk.individual import passes_beyond_m, sum_by_source, weights
-
-STEP_M = 5
-BySource = dict[str, float]
-
-
-@dataclass(frozen=True)
-class ZoneStart:
-    zone: str
-    source: str
-    from_m: float
-    from_m_with_measures: float
-
-
-def rounded_up(distance_m: float) -> float:
-    """
-    >>> rounded_up(31), rounded_up(35), rounded_up(0)
-    (35.0, 35.0, 0.0)
-    """
-    return float(STEP_M * math.ceil(distance_m / STEP_M - 1e-9))
 
 
 def under_from_m(variant: Variant, level: float) -> BySource:

@@ -1,16 +1,18 @@
 """The plan against the user's own guideline."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from riskcore.analysis.decision.distances import BySource, ZoneStart
-from riskcore.analysis.decision.uses import PlannedUse, planned_uses
+from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.variant.variant import Variant
 from riskcore.inputs.data import catalogue
+from riskcore.measures.base import Measure
+from riskcore.measures.drafts import ZoneStart
+from riskcore.measures.situation import BySource, PlannedUse
 from riskcore.method.risk.criteria import Zone
+from riskcore.sources.base import Line, Place
 from riskcore.study.schema.guideline import Guideline, Rule
-from riskcore.study.schema.measures import AnyMeasure
-from riskcore.study.schema.sources import AnySource
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,8 @@ class Compared:
     met: bool
 
 
-def _is_for(rule: Rule, source: AnySource) -> bool:
-    road_class = getattr(source, "road_class", None)
-    if rule.road_class and (source.kind != "road" or road_class not in (None, rule.road_class)):
-        return False
-    return rule.kind in (None, source.kind)
+def _is_for(rule: Rule, source: Line | Place) -> bool:
+    return rule.road_class in (None, *source.classed_as) and rule.kind in (None, source.kind)
 
 
 def _holds(rule: Rule, letters: str, zone: str) -> bool:
@@ -48,15 +47,12 @@ def _holds(rule: Rule, letters: str, zone: str) -> bool:
     return rule.zone in (None, zone) and (not rule.use or bool(set(rule.use) & set(letters)))
 
 
-def _demand(
-    rules: list[Rule], use: PlannedUse, source: str, measures: Sequence[AnyMeasure]
-) -> Demand:
+def _demand(rules: list[Rule], use: PlannedUse, source: str, measures: Sequence[Measure]) -> Demand:
     distance_m = use.distances_m[source]
     taken = {
         measure.kind
         for measure in measures
-        if measure.source in (None, source)
-        and distance_m < (getattr(measure, "within_m", None) or 1e9)
+        if measure.is_for(source) and distance_m < (measure.applies_within_m or math.inf)
     }
     near = [rule for rule in rules if rule.within_m is None or distance_m < rule.within_m]
     missing = [kind for rule in near for kind in rule.measures if kind not in taken]
@@ -65,7 +61,7 @@ def _demand(
     return Demand(use.name, source, distance_m, required_m, list(dict.fromkeys(missing)), met)
 
 
-def compare(guideline: Guideline, final: Variant, measures: Sequence[AnyMeasure]) -> Compared:
+def compare(guideline: Guideline, final: Variant, measures: Sequence[Measure]) -> Compared:
     demands = [
         _demand(rules, use, source.spec.name, measures)
         for use in planned_uses(final)

@@ -10,10 +10,10 @@ from riskcore.analysis.uncertainty import drawable, evaluate
 from riskcore.analysis.variant.variant import Variant
 from riskcore.errors import OutOfRangeError
 from riskcore.inputs.ledger import Entry
+from riskcore.measures.base import Measure
 from riskcore.method.risk.criteria import ZONES, worst
 from riskcore.method.types.distributions import Value, mean_of
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure
 
 FACTORS = (*(n / 10 for n in range(10, 20)), 2.0, 2.2, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0)
 _NOTABLE = 1.2
@@ -65,7 +65,7 @@ def margin(final: Variant) -> Margin:
     )
 
 
-def assumptions(study: Study, final: Variant, measures: Sequence[AnyMeasure]) -> list[Assumption]:
+def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> list[Assumption]:
     """Of the assumed values that act on frequencies, those that matter, the weightiest first."""
     entries = [
         entry for entry in drawable(final) if entry.status == "assumed" and mean_of(entry.value)

@@ -5,18 +5,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from riskcore.analysis import appraisal
 from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.decision import candidates, distances, guideline, margin, provisions
 from riskcore.analysis.decision.guideline import Compared
 from riskcore.analysis.decision.margin import Assumption, Margin
 from riskcore.analysis.decision.provisions import Agreement, Provision
-from riskcore.analysis.decision.uses import PlannedUse, planned_uses
+from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.screening import Screened
 from riskcore.analysis.variant.guidance import Guidance
 from riskcore.analysis.variant.variant import Variant
 from riskcore.findings import Finding
+from riskcore.measures.drafts import Terms, ZoneStart
+from riskcore.measures.fire_rated_facade import facades
+from riskcore.measures.no_outdoor_stay import NoOutdoorStay
+from riskcore.measures.situation import BySource, PlannedUse, rounded_up
 from riskcore.method.risk.criteria import Zone
-from riskcore.method.types.scenario import covered
 from riskcore.study.load import Study
 
 Outcome = Literal["suitable", "conditional", "unsuitable", "undecided"]
@@ -81,13 +86,13 @@ class Decision:
     zone: Zone
     proposed: bool
     uses: list[JudgedUse]
-    zones: list[distances.ZoneStart]
-    building_free_m: distances.BySource
+    zones: list[ZoneStart]
+    building_free_m: BySource
     societal_over: bool
     """The zones follow individual risk, so they are then not enough."""
     tolerable_from_m: float | None
     """Where buildings must start for an F/N curve that is over the upper line to pass under it."""
-    outdoor_stay_from_m: distances.BySource
+    outdoor_stay_from_m: BySource
     measures: list[candidates.Weighed]
     provisions: list[Provision]
     agreements: list[Agreement]
@@ -110,43 +115,44 @@ def decide(
     tolerable_from_m: float | None,
 ) -> Decision:
     """`rules` has the rule behind each measure, where the measures are a proposal."""
-    spec, chosen = study.spec, [effect.measure for effect in effects]
-    taken = [effect.measure for effect in effects if effect.credit != "inapplicable"]
-    weighed = candidates.weigh(base, final, guidance, effects, rules, spec.rejected_measures)
+    spec = study.spec
+    chosen = [effect.measure for effect in effects]
+    taken = appraisal.taken(effects)
+    rejected = spec.rejected_measures
+    before = SituationOf(base, guidance)
+    after = SituationOf(final, guidance)
+    level = final.verdict.overall
+    weighed = candidates.weigh(before, level, guidance.valuation, effects, rules, rejected)
     to_do = [*_open_measures(final, weighed), *tasks]
 
     free_m = distances.building_free_m(final, guidance.screening_m)
     zones = distances.zone_starts(base, final, bool(taken), free_m)
     if spec.guideline and spec.guideline.replaces_zones:
         zones = guideline.replaced_zones(spec.guideline, final, zones, free_m)
-
-    def unless_rejected(kind: str, by_source: distances.BySource) -> distances.BySource:
-        rejected = [measure.source for measure in spec.rejected_measures if measure.kind == kind]
-        return {n: m for n, m in by_source.items() if not {None, n} & set(rejected)}
-
     furthest_m = study.method["outdoor_stay.furthest_m"] if taken else math.inf
-    outdoor_m = unless_rejected(
-        "no_outdoor_stay", distances.outdoor_stay_m(final, free_m, furthest_m)
-    )
-    radiated_m = candidates.radiated(final, guidance)
-    rated = any(measure.kind == "fire_rated_facade" for measure in taken)
-    behind = [n for n in radiated_m if not rated and _behind_barrier(final, n, study.method)]
-    facade_m = unless_rejected(
-        "fire_rated_facade", {n: m for n, m in radiated_m.items() if n not in behind}
-    )
-    terms = provisions.Terms(
-        base, final, study.method, effects, free_m, zones, outdoor_m, facade_m, behind
-    )
+    outdoor_m = distances.outdoor_stay_m(final, free_m, furthest_m)
+    outdoor_m = NoOutdoorStay.unless_among(rejected, outdoor_m)
+    facade_m, behind, radiated_m = facades(after, taken, rejected, study.method)
+    terms = Terms(before, after, study.method, free_m, zones, outdoor_m, facade_m, behind)
 
     judgements = {str(item.neighbour.judgement) for item in inventory if item.status == "judged"}
     as_drawn = {(use.name, index): use for index, use in enumerate(planned_uses(base))}
     uses = [
-        _judge(use, as_drawn.get((use.name, index), use), terms, radiated_m, to_do, judgements)
+        _judge(
+            use,
+            as_drawn.get((use.name, index), use),
+            base,
+            final,
+            terms,
+            radiated_m,
+            to_do,
+            judgements,
+        )
         for index, use in enumerate(planned_uses(final))
     ]
     found = {use.reason for use in uses} | _of_the_whole(base, final, to_do, judgements)
     reason = next(reason for reason in _WHY if reason in found - {"nobody"})
-    undecided = any(r.status == "open" and r.measure.kind == "no_outdoor_stay" for r in weighed)
+    undecided = NoOutdoorStay.among(row.measure for row in weighed if row.status == "open")
     return Decision(
         outcome=_OUTCOMES[reason],
         reason=reason,
@@ -157,15 +163,15 @@ def decide(
         zones=zones,
         building_free_m=free_m,
         societal_over=(over := "societal_over" in found),
-        tolerable_from_m=distances.rounded_up(tolerable_from_m)
-        if tolerable_from_m and over
-        else None,
+        tolerable_from_m=rounded_up(tolerable_from_m) if tolerable_from_m and over else None,
         outdoor_stay_from_m=outdoor_m,
         measures=weighed,
-        provisions=provisions.provisions(replace(terms, outdoor_m={}) if undecided else terms),
-        agreements=provisions.agreements(terms),
+        provisions=provisions.provisions(
+            replace(terms, outdoor_m={}) if undecided else terms, effects
+        ),
+        agreements=provisions.agreements(terms, effects),
         to_do=to_do,
-        advised=_advised(final, guidance, study.method),
+        advised=_advised(final, study.method),
         margin=margin.margin(final),
         hangs_on=margin.assumptions(study, final, chosen),
         guideline=guideline.compare(spec.guideline, final, taken) if spec.guideline else None,
@@ -177,24 +183,10 @@ def _open_measures(final: Variant, weighed: Sequence[candidates.Weighed]) -> lis
     if final.verdict.overall != "alarp":
         return []
     return [
-        Finding("open_measure", {"measure": candidates.as_entry(row.measure)})
+        Finding("open_measure", {"measure": row.measure.as_entry()})
         for row in weighed
         if row.status == "open"
     ]
-
-
-def _behind_barrier(final: Variant, source: str, method: dict[str, float]) -> bool:
-    """Whether a barrier along the whole plan has room to keep a pool from the facades."""
-    route = final.routes[source]
-    first_m, last_m = route.plan_m or (0.0, 0.0)
-    held = any(
-        s.reach_past_barrier is s.reach
-        or any(a <= first_m and last_m <= b for a, b in covered(s.barriers, "plan", True))
-        for s in final.scenarios
-        if s.source == source and s.contained
-    )
-    nearest_m = min(use.distances_m[source] for use in planned_uses(final) if use.built)
-    return held and nearest_m >= method["facade.behind_barrier_m"]
 
 
 def _of_the_whole(
@@ -217,13 +209,15 @@ def _of_the_whole(
 def _judge(
     use: PlannedUse,
     drawn: PlannedUse,
-    terms: provisions.Terms,
-    radiated_m: distances.BySource,
+    base: Variant,
+    final: Variant,
+    terms: Terms,
+    radiated_m: BySource,
     to_do: list[Finding],
     judgements: set[str],
 ) -> JudgedUse:
     """Zone A has no lasting stay, so societal risk does not bear on it."""
-    base, final, lasting = terms.base, terms.final, use.zone != "A"
+    lasting = use.zone != "A"
     own, before = (final.criteria.individual_zone(each.risk) for each in (use, drawn))
     societal = final.verdict.societal if lasting else None
     is_low = own == "low" and societal in (None, "low")
@@ -274,23 +268,18 @@ def _judge(
     )
 
 
-def _advised(final: Variant, guidance: Guidance, method: dict[str, float]) -> list[Advised]:
-    """Trafikverket's distance from a track, and the guide distances from a fuel station."""
-    built, found = [use for use in planned_uses(final) if use.built], []
+def _advised(final: Variant, method: dict[str, float]) -> list[Advised]:
+    """The guide distances that the plan's buildings do not keep."""
+    built = [use for use in planned_uses(final) if use.built]
     homes = [use for use in built if "B" in use.letters or (not use.letters and use.zone == "C")]
+    found = []
     for source in (source.spec for source in final.sources):
-        general = {
-            "rail": [("track", built, guidance.track_m or 0.0)],
-            "fuel_station": [
-                ("station_building", built, method["station.guide_building_m"]),
-                ("station_accidents", homes, method["station.guide_accidents_m"]),
-                ("station_housing", homes, method["station.guide_housing_m"]),
-            ],
-        }
-        for kind, uses, advised_m in general.get(source.kind, []):
+        for guide in source.guide_distances:
+            advised_m = method[guide.default]
+            uses = homes if guide.homes_only else built
             nearest_m = min((use.distances_m[source.name] for use in uses), default=advised_m)
             if nearest_m < advised_m:
-                found.append(Advised(kind, source.name, nearest_m, advised_m))
-                if uses is homes:  # The shorter guide distance says it all.
+                found.append(Advised(guide.kind, source.name, nearest_m, advised_m))
+                if guide.homes_only:  # The shorter guide distance says it all.
                     break
     return found

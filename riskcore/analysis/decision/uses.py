@@ -1,35 +1,12 @@
 """The uses of land that the plan has, however the study gives them."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from riskcore.analysis.variant.variant import Variant
+from riskcore.measures.situation import PlannedUse
 from riskcore.method.risk.individual import weights
-from riskcore.method.types.distributions import FloatArray
-
-
-@dataclass(frozen=True, eq=False)
-class PlannedUse:
-    name: str
-    """None for buildings that the study only gives a distance for."""
-    letters: str
-    zone: str
-    outdoor: bool
-    peopled: bool
-    parts: FloatArray
-    """Each scenario's part of the individual risk at its most exposed point."""
-    distances_m: dict[str, float]
-    """From each source, after any setback."""
-
-    @property
-    def risk(self) -> float:
-        return float(self.parts.sum())
-
-    @property
-    def built(self) -> bool:
-        return self.peopled and not self.outdoor
 
 
 @lru_cache(maxsize=16)

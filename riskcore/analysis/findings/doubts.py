@@ -9,7 +9,6 @@ from riskcore.findings import Finding
 from riskcore.method.risk.criteria import ZONES
 from riskcore.method.risk.individual import weights
 from riskcore.study.schema.root import Spec
-from riskcore.study.schema.sources import Rail
 
 _LEAST_PEOPLE = 0.5
 """Fewer would be told as "0 people"."""
@@ -56,8 +55,7 @@ def of_unused(spec: Spec, used: set[str]) -> Iterator[Finding]:
     ]
     idle += [name for name in sections if not any(f"{key}.".startswith(f"{name}.") for key in used)]
     for index, source in enumerate(spec.sources):
-        if isinstance(source, Rail) and source.switches and "rail.derailments_switches" not in used:
-            idle.append(f"sources[{index}].switches")
+        idle += [f"sources[{index}].{key}" for key in source.idle_keys(used)]
     if not spec.map:
         idle += ["weather.wind_rose"] if spec.weather.wind_rose else []
         idle += [f"sources[{i}].line" for i, source in enumerate(spec.sources) if source.line]

@@ -10,13 +10,13 @@ from riskcore import limits
 from riskcore.analysis.variant.variant import Variant, build_variant
 from riskcore.findings import Finding, select
 from riskcore.inputs.people import Population
+from riskcore.measures.base import Measure
 from riskcore.method.risk.criteria import ZONES
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure
 
 
 def tasks(
-    study: Study, final: Variant, measures: Sequence[AnyMeasure], findings: Iterable[Finding]
+    study: Study, final: Variant, measures: Sequence[Measure], findings: Iterable[Finding]
 ) -> Iterator[Finding]:
     """The findings that keep the decision open.
 

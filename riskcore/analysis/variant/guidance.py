@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from riskcore.analysis.variant.variant import Variant
 from riskcore.inputs.ledger import Inputs, Ledger
+from riskcore.measures.kinds import MEASURE_KINDS
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import CostBenefit
 
@@ -44,7 +45,7 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
     track_m = fire = valuation = None
     if any(scenario.harm == "pool_fire" for scenario in base.scenarios):
         fire = DesignFire(*(ledger.take(f"facade.{name}") for name in DesignFire._fields))
-    if any(source.kind == "rail" for source in spec.sources):
+    if any(source.can_derail for source in spec.sources):
         track_m = ledger.take("criteria.track_clearance_m")
     if base.people and (
         spec.cost_benefit
@@ -57,9 +58,9 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
             ledger.given(own, n, "cost_benefit", "", f"cost_benefit.{n}") for n in Valuation._fields
         )
         valuation = Valuation(*map(ledger.take, entries))
-    if any(source.kind == "fuel_station" for source in spec.sources):
-        for name in ("building", "accidents", "housing"):
-            ledger.take(f"station.guide_{name}_m")
+    for source in spec.sources:
+        for guide in source.guide_distances:
+            ledger.take(guide.default)
     by_kind = {
         kind: ledger.take(f"criteria.{key}_screening_m")
         for kind, key in (("fuel_station", "station"), ("industry", "industry"))
@@ -72,11 +73,10 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
 def behind_the_decision(study: Study, kinds: Container[str]) -> Inputs:
     """The values that measures and caveats of these kinds bring into the decision."""
     ledger = Ledger(study.spec, study.method)
-    if "liquid_barrier" in kinds:
-        for key in ("facade.behind_barrier_m", "barrier.from_edge_m", "barrier.height_m"):
-            ledger.take(key)
-    if "no_outdoor_stay" in kinds:
-        ledger.take("outdoor_stay.furthest_m")
+    for name, kind in reversed(MEASURE_KINDS.items()):
+        if name in kinds:
+            for key in kind.defaults_used:
+                ledger.take(key)
     if "no_people" in kinds or "no_surroundings" in kinds:
         ledger.take("people.unknown_density_per_km2")
     return ledger.record

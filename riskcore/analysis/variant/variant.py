@@ -1,6 +1,6 @@
 """One variant of a study, ready to calculate, with its risks and verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
@@ -10,17 +10,20 @@ import numpy as np
 from riskcore.analysis.variant.exposure import Exposed, Exposure
 from riskcore.analysis.variant.people import build_people
 from riskcore.inputs.ledger import Inputs, Ledger, Vary
-from riskcore.measures import effects as measure_rules
+from riskcore.measures.base import Measure
+from riskcore.measures.building_free import with_setback
+from riskcore.measures.situation import Setting
 from riskcore.method.risk.criteria import Criteria, Zone, worst
 from riskcore.method.risk.individual import CURVE_M, IndividualRisk, individual_risk, weights
 from riskcore.method.risk.societal import CountingRules, People, SocietalRisk, societal_risk
 from riskcore.method.risk.strips import Strips
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Factor, Route, Scenario
-from riskcore.sources.build import SourceVariant, build_source
+from riskcore.sources.base import Caps, SourceVariant
+from riskcore.sources.build import build_source
 from riskcore.sources.shared.layout import laid_out, placed
 from riskcore.study.load import Study
-from riskcore.study.schema.measures import AnyMeasure, BuildingFree, LandUse, MovedUnloading
+from riskcore.study.schema.measures import LandUse
 from riskcore.words import word
 
 if TYPE_CHECKING:
@@ -43,7 +46,7 @@ class Verdict(NamedTuple):
 class Variant:
     inputs: Inputs
     sources: tuple[SourceVariant, ...]
-    routes: dict[str, Route]
+    routes: Mapping[str, Route]
     scenarios: tuple[Scenario, ...]
     people: People | None
     census: CountingRules
@@ -199,68 +202,72 @@ class Variant:
         ):
             routes = {**routes, first.name: replace(first, building_free_m=distance_m)}
         else:
-            routes = measure_rules.set_back(routes, distance_m, None, self.on_map)
+            routes = with_setback(routes, distance_m, None, self.on_map)
         return self if routes == self.routes else replace(self, routes=routes)
 
 
 def build_variant(
-    study: Study, measures: Sequence[AnyMeasure] = (), vary: Vary | None = None
+    study: Study, measures: Sequence[Measure] = (), vary: Vary | None = None
 ) -> Variant:
+    """The study with these measures. With `vary`, its inputs have one value for each draw."""
     spec = study.spec
     ledger = Ledger(spec, study.method, vary)
-    sources = tuple(build_source(index, ledger, measures) for index in range(len(spec.sources)))
-    site = _with_sources_moved(study.site, measures)
+    site = study.site
+    sources = tuple(_source(study, index, measures, ledger) for index in range(len(spec.sources)))
     if site:
-        sources = tuple(replace(s, route=site.reading.widened(s.route)) for s in sources)
-    routes = {source.route.name: placed(source.route, site) for source in sources}
-    scenarios = [
-        scenario
-        for index, (source, route) in enumerate(zip(sources, routes.values(), strict=True))
-        for scenario in laid_out(source.spec, f"sources[{index}]", route, source.scenarios, ledger)
-    ]
+        for measure in measures:
+            site = cast("StudySite", measure.on_site(site, spec.sources))
+    routes: Mapping[str, Route] = {s.route.name: placed(s.route, site) for s in sources}
+    scenarios = []
+    for index, source in enumerate(sources):
+        route = routes[source.route.name]
+        scenarios += laid_out(source.spec, f"sources[{index}]", route, source.scenarios, ledger)
     people = build_people(ledger, site)
     for measure in measures:
-        scenarios = measure_rules.apply(measure, scenarios, routes, ledger)
-        if isinstance(measure, BuildingFree):
-            routes = measure_rules.set_back(
-                routes, measure.distance_m, measure.source, bool(spec.map)
-            )
-    lines = {
-        line.name: ledger.take(
-            ledger.given(spec.criteria, line.name, "criteria", "", f"criteria.{line.name}")
-        )
-        for line in fields(Criteria)
-        if people or line.name.startswith("individual")
-    }
-    unused = {line.name: study.method[f"criteria.{line.name}"] for line in fields(Criteria)}
+        setting = Setting(ledger, routes, site)
+        scenarios = measure.on_scenarios(scenarios, setting)
+        routes = measure.on_routes(setting)
+    criteria = _criteria(study, ledger, with_societal=bool(people))
     day_share = ledger.take("people.day_hours") / 24 if people else 0.0
-    census = CountingRules(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
-    criteria = Criteria(**unused | lines)
+    rules = CountingRules(spec.societal_risk.counting, spec.societal_risk.depth_m, day_share)
     return Variant(
         ledger.record,
         sources,
         routes,
         tuple(scenarios),
         people,
-        census,
+        rules,
         criteria,
         site,
         spec.land_use,
     )
 
 
-def _with_sources_moved(
-    site: "StudySite | None", measures: Sequence[AnyMeasure]
-) -> "StudySite | None":
+def _source(study: Study, index: int, measures: Sequence[Measure], ledger: Ledger) -> SourceVariant:
+    source = study.spec.sources[index]
+    caps = Caps()
     for measure in measures:
-        if site and isinstance(measure, MovedUnloading):
-            from riskcore.method.types.setback import with_source_moved
+        if measure.is_for(source.name):
+            caps = measure.on_source(caps, source, ledger)
+    built = build_source(source, f"sources[{index}]", ledger, caps)
+    if not study.site:
+        return built
+    return replace(built, route=study.site.reading.widened(built.route))
 
-            for name in [measure.source] if measure.source else list(site.places):
-                site = cast("StudySite", with_source_moved(site, name, measure.distance_m))
-    return site
+
+def _criteria(study: Study, ledger: Ledger, with_societal: bool) -> Criteria:
+    """Lines that the study is not judged by are left out of the ledger."""
+    lines = {}
+    for name in (line.name for line in fields(Criteria)):
+        default = f"criteria.{name}"
+        if with_societal or name.startswith("individual"):
+            entry = ledger.given(study.spec.criteria, name, "criteria", otherwise=default)
+            lines[name] = ledger.take(entry)
+        else:
+            lines[name] = study.method[default]
+    return Criteria(**lines)
 
 
-def with_measures(study: Study, base: Variant, measures: Sequence[AnyMeasure]) -> Variant:
+def with_measures(study: Study, base: Variant, measures: Sequence[Measure]) -> Variant:
     """Its individual risk runs as far as that of `base`, so that the curves can be compared."""
     return replace(build_variant(study, measures), curve_m=len(base.individual.total) - 1)

@@ -4,17 +4,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from riskcore.analysis.appraisal import Economy, Effect
-from riskcore.analysis.decision.candidates import Status, Weighed, as_entry
+from riskcore.analysis.decision.candidates import Status, Weighed
 from riskcore.analysis.view.risks import Risks
-from riskcore.measures.effects import Credit
-from riskcore.study.schema.measures import AnyMeasure
+from riskcore.measures.base import Credit, Measure
 
 
 @dataclass(frozen=True, eq=False)
 class MeasureEffect:
     """What one of the chosen measures does."""
 
-    measure: AnyMeasure
+    measure: Measure
     """Its keys in the study."""
     credit: Credit
     """Whether it changes a number, and if not, why."""
@@ -32,7 +31,7 @@ class MeasureEffect:
 class WeighedMeasure:
     """A row of the ALARP table."""
 
-    measure: AnyMeasure
+    measure: Measure
     """Ready to be written into the study."""
     status: Status
     """The stand taken."""
@@ -46,7 +45,7 @@ class WeighedMeasure:
     @property
     def entry(self) -> dict[str, Any]:
         """The measure as plain keys and values, as a study writes it."""
-        return as_entry(self.measure)
+        return self.measure.as_entry()
 
 
 def measure_effect(effect: Effect) -> MeasureEffect:

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from riskcore.analysis.blocks import BlockRisk, plan_of
-from riskcore.analysis.decision.uses import PlannedUse, planned_uses
+from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.variant.scenario_rows import summarise
 from riskcore.analysis.variant.variant import Variant, Verdict
 from riskcore.analysis.view.hand_check import ranked
 from riskcore.analysis.view.scenarios import Part, ScenarioRisk, part_of, scenario_risk
 from riskcore.analysis.view.site import Drawing, drawing_of
 from riskcore.analysis.view.sources import Source, sources_of
+from riskcore.measures.situation import PlannedUse
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.risk.individual import IndividualRisk
 from riskcore.method.risk.societal import SocietalRisk

@@ -8,16 +8,14 @@ from riskcore.inputs.layout import Height
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.frequency.goods import GoodsClass
 from riskcore.method.types.distributions import Value
-from riskcore.sources.build import SourceVariant
-from riskcore.sources.shared.reach import computed_models
-from riskcore.study.schema.sources import AnySource, Line
+from riskcore.sources.base import Line, Place, SourceVariant
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
     """One source of risk. Distances run from its near edge, track or unloading place."""
 
-    given: AnySource
+    given: Line | Place
     """Its keys in the study."""
     name: str
     """As the study gives it."""
@@ -70,7 +68,7 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         name=given.name,
         kind=given.kind,
         number=number,
-        is_route=isinstance(given, Line),
+        is_route=given.is_route,
         building_free_m=route.building_free_m,
         people_free_m=route.people_free_m,
         offset_m=route.offset_m,
@@ -84,5 +82,5 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         goods=built.frequencies.goods,
         trees=built.frequencies.trees,
         parts=[part_of(scenario) for scenario in built.scenarios],
-        models=computed_models(given, built.scenarios),
+        models=given.computed_models(built.scenarios),
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from riskcore.method.types.distributions import TABLES, Distribution
+from riskcore.read.spelling import Bounds
 
 Status = Literal["published", "derived", "calibrated", "assumed"]
 
@@ -78,3 +79,8 @@ def _value(written: Any) -> Any:
     if kind in TABLES:
         return Distribution(kind, *zip(*_value(numbers), strict=True))
     return Distribution(kind, _value(numbers))
+
+
+def bounds_of_default(default: Default) -> Bounds:
+    """The numbers that a study may give in place of this default."""
+    return Bounds(default.min, min(default.max, Bounds.high), default.positive)

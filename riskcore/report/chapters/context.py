@@ -16,7 +16,6 @@ from riskcore.report import figures
 from riskcore.report.chapters import facts, reasons
 from riskcore.report.text import markdown, swedish
 from riskcore.sources.shared.physics import substance_name
-from riskcore.study.schema.sources import Line
 from riskcore.version import __version__
 from riskcore.words import listing, words
 
@@ -82,8 +81,8 @@ def names(assessment: Assessment) -> dict[str, Any]:
         "customs": of_kind["custom"],
         "plants": of_kind["point"],
         "stations": of_kind["fuel_station"],
-        "places": [source for source in base.sources if not isinstance(source.spec, Line)],
-        "lines": [source for source in base.sources if isinstance(source.spec, Line)],
+        "places": [source for source in base.sources if not source.spec.is_route],
+        "lines": [source for source in base.sources if source.spec.is_route],
         "decision": assessment.decision,
         "caveats": assessment.caveats,
         "valuation": assessment.guidance.valuation,

@@ -15,10 +15,11 @@ from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.frequency.explosives import DIVISIONS
 from riskcore.method.risk.strips import Strip
 from riskcore.method.types.distributions import FloatArray, mean_of
-from riskcore.sources.shared.reach import computed_models
+from riskcore.sources.custom import Custom
+from riskcore.sources.point import PointSource
+from riskcore.sources.road import Road
 from riskcore.study import edits
 from riskcore.study.schema.root import Spec
-from riskcore.study.schema.sources import Custom, PointSource, Road
 
 _TOPICS = {
     "validity": ("validity.",),
@@ -147,7 +148,7 @@ def courses(variant: Variant, known: dict[str, str]) -> list[tuple[str, str | No
 
 def computed_scenarios(variant: Variant) -> list[str]:
     """The ids whose reach comes from a physical model at some source."""
-    return [name for s in variant.sources for name in computed_models(s.spec, s.scenarios)]
+    return [name for s in variant.sources for name in s.spec.computed_models(s.scenarios)]
 
 
 def beside_published(

@@ -11,14 +11,15 @@ from riskcore.analysis.decision import distances
 from riskcore.analysis.decision.candidates import candidates as applying
 from riskcore.analysis.decision.margin import FACTORS
 from riskcore.analysis.decision.outcome import Decision
+from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
 from riskcore.analysis.variant.scenario_rows import ScenarioRow
 from riskcore.analysis.variant.variant import Variant, Verdict
 from riskcore.findings import Finding, select
+from riskcore.measures.fire_rated_facade import FireRatedFacade
 from riskcore.method.risk.criteria import ZONES
 from riskcore.method.types.scenario import Route
-from riskcore.study.schema.measures import BuildingMeasure
 
 WIDEST_MARGIN = FACTORS[-1]
 
@@ -121,7 +122,7 @@ def candidates(variant: Variant) -> list[str]:
         "fire_rated_facade",
         "escape_routes",
     )
-    kinds = {measure.kind for measure in applying(variant)}
+    kinds = {measure.kind for measure in applying(SituationOf(variant))}
     return [kind for kind in known if kind in kinds]
 
 
@@ -134,9 +135,7 @@ def facade_exposed(clearance: Clearance, effects: list[Effect]) -> bool:
     covered_m = [
         math.inf if measure.within_m is None else measure.within_m
         for measure in (effect.measure for effect in effects)
-        if isinstance(measure, BuildingMeasure)
-        and measure.kind == "fire_rated_facade"
-        and measure.source in (None, clearance.source)
+        if isinstance(measure, FireRatedFacade) and measure.source in (None, clearance.source)
     ]
     return max([clearance.buildings_m, *covered_m]) < (clearance.facade_m or 0)
 

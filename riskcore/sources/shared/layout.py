@@ -4,9 +4,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from riskcore.inputs.ledger import Ledger
-from riskcore.measures.effects import along_the_plan, behind_barriers, is_spill, with_reach_scaled
 from riskcore.method.types.scenario import Barrier, Factor, Route, Scenario
-from riskcore.study.schema.sources import AnySource, Line, Rail
+from riskcore.sources.base import Line, Place
+from riskcore.sources.shared.spills import (
+    along_the_plan,
+    behind_barriers,
+    is_spill,
+    with_reach_scaled,
+)
 from riskcore.words import word
 
 if TYPE_CHECKING:
@@ -14,21 +19,22 @@ if TYPE_CHECKING:
 
 
 def placed(route: Route, site: "Site | None") -> Route:
-    if site and route.name in site.places:
-        x, y = (
-            (0.0, 0.0)
-            if site.epsg or (not site.lines and len(site.places) == 1)
-            else site.places[route.name].coords[0]
-        )
+    """The route with the plan's extent along it, and a point source with its place."""
+    if not site:
+        return route
+    if route.name in site.places:
+        is_own_origin = site.epsg or (not site.lines and len(site.places) == 1)
+        x, y = (0.0, 0.0) if is_own_origin else site.places[route.name].coords[0]
         route = replace(route, offset_m=-y, along_m=x)
-    if site and site.has_plan and (route.name in site.lines or not site.epsg):
+    if site.has_plan and (route.name in site.lines or not site.epsg):
         return replace(route, plan_m=site.plan_along_m(route.name))
     return route
 
 
 def laid_out(
-    source: AnySource, path: str, route: Route, scenarios: list[Scenario], ledger: Ledger
+    source: Line | Place, path: str, route: Route, scenarios: list[Scenario], ledger: Ledger
 ) -> list[Scenario]:
+    """The scenarios with the source's hours and height, and one of each for every track."""
     if source.day_share is not None:
         day_share = ledger.take(ledger.given(source, "day_share", path, source.name))
         scenarios = [replace(scenario, day_share=day_share) for scenario in scenarios]
@@ -38,10 +44,12 @@ def laid_out(
         scenarios = _at_height(source, path, route, scenarios, ledger)
     if len(source.lanes) < 2:
         return scenarios
-    key = "tracks" if isinstance(source, Rail) else "carriageways"
-    total, parts = sum(track.share for track in source.lanes), []
+    key = source.lanes_key
+    total = sum(track.share for track in source.lanes)
+    parts = []
     for index, track in enumerate(source.lanes):
-        name, at = word(f"part.{key}", number=index + 1), f"{path}.{key}[{index}]"
+        name = word(f"part.{key}", number=index + 1)
+        at = f"{path}.{key}[{index}]"
         for each in ("offset_m", "share"):
             ledger.take(ledger.given(track, each, at, f"{source.name}, {name}"))
         share = Factor(f"{at}.share", word("factor.traffic_share", name=name), track.share / total)
@@ -61,7 +69,8 @@ def _at_height(
     source: Line, path: str, route: Route, scenarios: list[Scenario], ledger: Ledger
 ) -> list[Scenario]:
     """A spill does not run uphill. Otherwise height acts only through the study's own factor."""
-    height, path = source.height, f"{path}.height"
+    height = source.height
+    path = f"{path}.height"
     assert height
     above_m = ledger.take(ledger.given(height, "above_plan_m", path, source.name))
     grounded = [is_spill(s) or s.footprint == "derailment" for s in scenarios]

@@ -8,9 +8,9 @@ from riskcore.inputs.data import defaults
 from riskcore.inputs.fields import Section
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.inputs.physics import Probit, Substance
+from riskcore.inputs.study_keys import StudyKeys
 from riskcore.method.types.distributions import mean_of
-from riskcore.study.schema.root import Spec
-from riskcore.study.substances import FLASH, NEEDS, has
+from riskcore.sources.shared.substances import FLASH, NEEDS, has
 from riskcore.words import word
 
 _SECTIONS = (
@@ -28,7 +28,8 @@ def median_lethal_level(a: float, b: float, n: float, exposure: float) -> float:
     return math.exp(min(((5 - a) / b - math.log(exposure)) / n, 100))
 
 
-def substance_name(spec: Spec, key: str) -> str:
+def substance_name(spec: StudyKeys, key: str) -> str:
+    """What the report calls the substance."""
     own = spec.substances.get(key)
     labels = (d.label for d in defaults().values() if d.key.startswith(f"substance.{key}."))
     return (own.name if own else None) or next(labels, key).split(", ")[0]

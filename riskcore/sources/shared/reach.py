@@ -1,7 +1,5 @@
-"""The reach of a scenario: computed, or as published."""
+"""The reach of a scenario, computed by a physical model from the study's inputs."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,15 +7,10 @@ from riskcore.errors import OutOfRangeError
 from riskcore.inputs.data import defaults
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.method.consequence.physical import MODELS, ModelError, computed_reach
-from riskcore.method.frequency.explosives import DIVISIONS
-from riskcore.method.frequency.goods import Occurrence
 from riskcore.method.types.distributions import mean_of
-from riskcore.method.types.reach import Reach, reach_of
-from riskcore.method.types.scenario import Factor, Scenario
-from riskcore.sources.shared.physics import physics_entries, substance_entries, substance_name
-from riskcore.study.schema.sources import AnySource, Rail, Road
-from riskcore.study.substances import NEEDS, shares_of
-from riskcore.words import word
+from riskcore.method.types.reach import Reach
+from riskcore.sources.shared.physics import physics_entries, substance_entries
+from riskcore.sources.shared.substances import NEEDS
 
 ROLES = {
     "bleve": "flammable_gas",
@@ -33,6 +26,7 @@ ROLES = {
 """The kind of substance that each model needs."""
 
 GAS_CLOUDS = ("vapour_cloud", "toxic_gas")
+"""The models that the terrain bears on."""
 OUTCOMES = {
     "toxic_cloud": "toxic_gas",
     "flammable_cloud": "vapour_cloud",
@@ -42,44 +36,14 @@ OUTCOMES = {
 """The model for each outcome of a release."""
 
 
-def is_computed(source: Road | Rail, scenario: str) -> bool:
-    """On a railway only the gases are, since nothing says how large its pools and charges are."""
-    if source.reach != "physical" or scenario in (*source.scenario_reach_m, *DIVISIONS):
-        return False
-    return isinstance(source, Road) or ROLES.get(scenario, "").endswith("_gas")
-
-
-def computed_models(source: AnySource, scenarios: list[Scenario]) -> list[str]:
-    """The models that a source's scenarios get their reach from, named as a road's scenarios."""
-    if isinstance(source, Road | Rail):
-        return [scenario.id for scenario in scenarios if is_computed(source, scenario.id)]
-    own = getattr(source, "scenarios", [])
-    return [OUTCOMES[scenario.release.outcome] for scenario in own if scenario.release]
-
-
-def warn_of_idle_choices(
-    source: Road | Rail, path: str, ledger: Ledger, scenarios: list[Scenario]
-) -> None:
-    """The terrain and a choice of substance act only on a computed reach."""
-    clouds = any(scenario.id in GAS_CLOUDS for scenario in scenarios)
-    if clouds and ledger.spec.terrain == "open" and source.reach == "published":
-        ledger.warn("terrain_idle", source=source.name)
-    used = {ROLES.get(model) for model in computed_models(source, scenarios)}
-    for role, choice in source.substances:
-        chosen = choice != type(source.substances).model_fields[role].default
-        if chosen and role not in used:
-            key = f"{path}.substances.{role}"
-            ledger.warn("unused", key=key, variant="without_physical_reach")
-
-
-def published_reach(scenario: str, ledger: Ledger) -> Reach:
-    """Briab's Tabell 16 where it has the scenario, otherwise a lognormal through Tabell 15."""
-    table = f"published_reach.open.{scenario}"
-    key = table if table in defaults() else f"published_reach.quantiles.{scenario}"
-    return reach_of(ledger.take(key), ledger.take("published_reach.cap_m"))
+def is_gas(scenario_id: str) -> bool:
+    """Whether the scenario comes from a gas, of class 2.1 or 2.3."""
+    return ROLES.get(scenario_id, "").endswith("_gas")
 
 
 class Computed(NamedTuple):
+    """A computed reach, and whether it is that of a dense cloud."""
+
     reach: Reach
     dense: bool
 
@@ -112,7 +76,11 @@ class PhysicalReach:
         if substance:
             entries |= substance_entries(self.ledger, ROLES[model], substance)
         dense = model in GAS_CLOUDS and self._is_dense(ROLES[model], substance, entries)
-        form = f"{model}/dense" if dense else model if self._on_road else f"{model}/emptying"
+        form = model
+        if dense:
+            form = f"{model}/dense"
+        elif not self._on_road:
+            form = f"{model}/emptying"
         values = {name: entry.value for name, entry in entries.items()}
         try:
             computed = computed_reach(form if form in MODELS else model, tuple(values.items()))
@@ -160,22 +128,3 @@ class PhysicalReach:
             low=low,
             high=high,
         )
-
-
-def by_substance(
-    route: Road | Rail, path: str, ledger: Ledger, of: Occurrence
-) -> Iterator[tuple[str, Occurrence]]:
-    """The substance of a computed scenario. A mix splits it into one part for each."""
-    if of.id not in ROLES:
-        yield "", of
-        return
-    choice = getattr(route.substances, ROLES[of.id])
-    if isinstance(choice, str):
-        yield choice, of
-        return
-    for key, share in shares_of(choice).items():
-        name = substance_name(ledger.spec, key)
-        at = f"{path}.substances.{ROLES[of.id]}.{key}"
-        label = word("input.substance_share", name=name)
-        ledger.take(Entry(at, label, choice[key], "given", owner=route.name))
-        yield key, replace(of, factors=(*of.factors, Factor(at, label, share)), part=name.lower())

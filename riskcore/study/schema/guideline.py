@@ -1,6 +1,6 @@
 """A county's or a municipality's guideline, as the user writes it down."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
 
@@ -10,13 +10,17 @@ from riskcore.inputs.fields import Distance, Flag, Name, Section, Text, folder_o
 from riskcore.inputs.people import Criteria
 from riskcore.inputs.uses import use_letters
 from riskcore.inputs.validation import validate
+from riskcore.measures.kinds import MEASURE_KINDS
 from riskcore.read.text.yaml_reader import read_yaml
-from riskcore.study.schema.sources import RoadClass
+from riskcore.sources.base import RoadClass
+from riskcore.sources.kinds import SOURCE_KINDS
 
-MeasureKind = Literal[
-    "liquid_barrier", "lower_speed", "fire_rated_facade", "air_intakes_away", "guard_rail",
-    "escape_routes", "no_outdoor_stay", "spill_zone",
-]  # fmt: skip
+if TYPE_CHECKING:
+    SourceKind = str
+    MeasureKind = str
+else:
+    SourceKind = Literal[SOURCE_KINDS]
+    MeasureKind = Literal[tuple(name for name, kind in MEASURE_KINDS.items() if kind.in_guidelines)]
 
 
 class Rule(Section):
@@ -26,9 +30,7 @@ class Rule(Section):
         "Letters or names, such as `B, S`.", None
     )
     zone: Literal["A", "B", "C"] | None = key("All uses of that zone.", None)
-    kind: Literal["road", "rail", "custom", "point", "fuel_station"] | None = key(
-        "A source's `kind`.", None
-    )
+    kind: SourceKind | None = key("A source's `kind`.", None)
     road_class: RoadClass = key("A road with no class meets the rules of all.", None)
     distance_m: Distance = key("The least distance.", 0.0, unit="m")
     measures: list[MeasureKind] = key("Those that the use needs.", list)

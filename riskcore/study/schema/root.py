@@ -9,11 +9,12 @@ from riskcore.inputs.fields import Name, Section, Text, Within, key
 from riskcore.inputs.map import Map
 from riskcore.inputs.people import Criteria, Population, SocietalRisk
 from riskcore.inputs.physics import Substance, Thresholds, Weather
+from riskcore.measures.kinds import AnyMeasure
+from riskcore.sources.kinds import AnySource
 from riskcore.study.schema.document import Neighbour, Project, Report
 from riskcore.study.schema.guideline import GuidelineOrFile
-from riskcore.study.schema.measures import AnyMeasure, CostBenefit, LandUse, Measures
+from riskcore.study.schema.measures import CostBenefit, LandUse, Measures
 from riskcore.study.schema.plan import Blocks
-from riskcore.study.schema.sources import AnySource
 from riskcore.version import FORMAT
 
 _FORMATS = list(range(1, FORMAT + 1))

@@ -8,9 +8,9 @@ import shapely
 from riskcore import limits
 from riskcore.inputs.uses import zone_of
 from riskcore.method.types.site import Areas, Use, shared
+from riskcore.sources.base import Place
 from riskcore.study.schema.plan import Block
 from riskcore.study.schema.root import Spec
-from riskcore.study.schema.sources import Line
 from riskcore.study.site.reading import StudySite
 
 _HALF_LINE_M = 2 * limits.REACH_M
@@ -63,13 +63,11 @@ def site_of_blocks(spec: Spec, method: dict[str, Any]) -> StudySite:
     lines = {
         source.name: shapely.LineString([(-_HALF_LINE_M, y), (_HALF_LINE_M, y)])
         for source in spec.sources
-        if isinstance(source, Line)
-        for y in [-source.offset_m - getattr(source, "width_m", 0.0) / 2]
+        if source.is_route
+        for y in [-source.offset_m - source.paved_width_m / 2]
     }
     places = {
-        s.name: shapely.Point((s.at.along_m or 0, s.at.distance_m) if s.at else (0, 0))
-        for s in spec.sources
-        if not isinstance(s, Line)
+        s.name: shapely.Point(s.beside_blocks_m) for s in spec.sources if isinstance(s, Place)
     }
     # The square holds the plan, the point sources and the first route, with a margin.
     corners = np.reshape(shapely.total_bounds([*areas.shapes, *places.values()]), (2, 2))

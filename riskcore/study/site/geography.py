@@ -21,8 +21,9 @@ from riskcore.read.geodata.crs import SWEREF_99_TM, map_crs, reproject
 from riskcore.read.geodata.features import Features, Kind
 from riskcore.read.geodata.reader import WINDOW_M, is_large, read_features
 from riskcore.read.geodata.routes import Course, course_of
+from riskcore.sources.base import Place
+from riskcore.sources.kinds import AnySource
 from riskcore.study.schema.root import Spec
-from riskcore.study.schema.sources import AnySource, Place
 from riskcore.study.site.attributes import LEAST_AREA_M2, joined, marks, outlines, read_areas
 from riskcore.study.site.reading import Reading, StudySite
 
@@ -244,7 +245,7 @@ class _MapReader:
     def _building_free_strips(self) -> shapely.Geometry:
         strips = []
         for source in self.spec.sources:
-            width_m = self.reading.width_m(source.name, getattr(source, "width_m", 0.0))
+            width_m = self.reading.width_m(source.name, source.paved_width_m)
             strips.append(self._sources[source.name].buffer(source.building_free_m + width_m / 2))
         return shapely.union_all(strips)
 
@@ -339,7 +340,7 @@ def _course(
         x, y = map(round, course.nearer)
         about = {"source": source.name, "x": x, "y": y}
         reading.findings.append(Finding("nearer_link", about))
-    width_m = course.width_m(getattr(source, "width_m", 0.0))
+    width_m = course.width_m(source.paved_width_m)
     folder.understood.setdefault(f"{source.name}, {file}", _described(course, found, width_m, plan))
     return course
 

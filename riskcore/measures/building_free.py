@@ -1,0 +1,118 @@
+"""A setback: the plan's buildings are kept further from a source."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskcore.inputs.fields import Distance, key
+from riskcore.inputs.study_keys import StudyKeys
+from riskcore.inputs.validation import Problem
+from riskcore.measures.base import Credit, Measure
+from riskcore.measures.drafts import Draft, Terms
+from riskcore.measures.situation import FURTHER_M, Setting, Situation, rounded_up
+from riskcore.method.types.scenario import Route, Scenario
+from riskcore.sources.base import Line, Place
+
+
+class BuildingFree(Measure):
+    """Moves the plan's buildings straight back to the distance."""
+
+    in_the_plan: ClassVar[bool] = True
+    in_guidelines: ClassVar[bool] = False
+
+    kind: Literal["building_free"] = key("A building-free distance.")
+    distance_m: Distance = key("From `source`, or from the first source.", unit="m")
+
+    def problems(self, sources: Sequence[Line | Place], study: StudyKeys) -> Iterator[Problem]:
+        if self.distance_m >= study.societal_risk.depth_m:
+            yield ("distance_m",), "is beyond societal_risk.depth_m. Give a shorter one."
+
+    def credit(self, scenarios: Sequence[Scenario], sources: Sequence[Line | Place]) -> Credit:
+        return "calculated"
+
+    def asks_nothing_new(self, situation: Situation) -> bool:
+        if situation.on_map:
+            return False
+        routes = with_setback(situation.routes, self.distance_m, self.source, on_map=False)
+        if not situation.buildings_are_drawn and any(r.setback_m for r in routes.values()):
+            return False
+        return all(r.clear_m <= situation.nearest_building_m(name) for name, r in routes.items())
+
+    def on_routes(self, setting: Setting) -> Mapping[str, Route]:
+        on_map = bool(setting.ledger.spec.map)
+        return with_setback(setting.routes, self.distance_m, self.source, on_map)
+
+    @classmethod
+    def candidate_in_plan(cls, situation: Situation) -> Self | None:
+        """To where individual risk is low, or else somewhat further than now."""
+        if not situation.at_buildings.any():
+            return None
+        source = situation.sources[0].name if situation.parallel else situation.leading_source
+        low_m = situation.low_beyond_m(None if situation.parallel else source)
+        now_m = min(use.distances_m[source] for use in situation.uses if use.built)
+        further_m = max(now_m, situation.routes[source].front_m) + FURTHER_M
+        distance_m = rounded_up(low_m if low_m > now_m else further_m)
+        if distance_m >= situation.depth_m:
+            return None
+        if situation.parallel:
+            return cls.made(distance_m=distance_m)
+        return cls.made_for(source, situation, distance_m=distance_m)
+
+    def bears_on(self, situation: Situation) -> NDArray[np.bool_]:
+        """A distance from one source moves the buildings in relation to all."""
+        return np.ones(len(situation.scenarios), bool)
+
+    def figures(self, terms: Terms) -> dict[str, Any]:
+        return {"distance_m": self.distance_m} if self.distance_m else {}
+
+    @classmethod
+    def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
+        is_reworded = any(measure.provision for measure in chosen)
+        built = [use for use in terms.after.uses if use.built]
+        for source, free_m in terms.free_m.items():
+            if free_m and not is_reworded:
+                yield Draft("building_free", [source], {"distance_m": free_m})
+            nearer_m = free_m
+            for start in terms.zones:
+                if start.source != source or start.zone == "A":
+                    continue
+                # A zone is advice: the provision does not forbid what the plan is calculated with.
+                drawn_m = [use.distances_m[source] for use in built if use.zone >= start.zone]
+                from_m = min([start.from_m_with_measures, *drawn_m])
+                if from_m > nearer_m + 1:
+                    nearer_m = from_m
+                    values = {"distance_m": from_m, "zone": start.zone}
+                    yield Draft("placement", [source], values, {"uses": f"uses_{start.zone}"})
+
+
+def with_setback(
+    routes: Mapping[str, Route], distance_m: float, source: str | None, on_map: bool
+) -> dict[str, Route]:
+    """The routes, with the plan's buildings kept this far from the named source.
+
+    With no name: from every source on a map, and from the first of parallel ones. Moving back
+    from one parallel source moves back from the others by as much.
+    """
+    first = next(iter(routes.values()))
+    target = routes[source] if source else first
+    from_first_m = distance_m - (target.offset_m if source else 0.0)
+    result = {}
+    for name, route in routes.items():
+        if on_map:
+            setback_m = clear_m = distance_m if source in (None, name) else 0.0
+        elif route.is_point or target.is_point:
+            setback_m = clear_m = distance_m if route is target else 0.0
+        else:
+            clear_m = from_first_m + route.offset_m
+            was_m = max(first.building_free_m, route.building_free_m - route.offset_m)
+            gained_m = from_first_m - was_m
+            setback_m = route.building_free_m + gained_m if gained_m > 0 else 0.0
+            if name == source and distance_m > route.building_free_m:
+                setback_m = distance_m
+        result[name] = replace(
+            route, setback_m=max(route.setback_m, setback_m), clear_m=max(route.clear_m, clear_m)
+        )
+    return result

@@ -1,0 +1,86 @@
+"""A fire-rated facade, and the rule for where radiation from a pool fire calls for one."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+from riskcore.inputs.fields import key
+from riskcore.measures.base import Effort, Measure
+from riskcore.measures.drafts import Draft, Terms
+from riskcore.measures.in_buildings import InBuildings
+from riskcore.measures.situation import BySource, Situation, rounded_up
+from riskcore.method.types.scenario import Harm, Scenario, covered
+
+
+class FireRatedFacade(InBuildings):
+    """A fire-rated facade, against fire."""
+
+    effort: ClassVar[Effort] = "needed"
+    harms: ClassVar[tuple[Harm, ...]] = ("pool_fire", "fire")
+
+    kind: Literal["fire_rated_facade"] = key("A fire-rated facade.")
+
+    @classmethod
+    def needed(cls, situation: Situation) -> Iterator[tuple[Self, str]]:
+        for source, limit_m in radiated_m(situation).items():
+            yield cls.made_for(source, situation, within_m=rounded_up(limit_m)), "radiation"
+
+    def provisions(self, terms: Terms) -> Iterator[Draft]:
+        for source in self.sources_in(terms.before):
+            yield Draft("fire_rated_facade", [source], self.figures(terms))
+
+    @classmethod
+    def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
+        for source, limit_m in terms.facade_m.items():
+            if not any(m.is_for(source) and m.applies_within_m >= limit_m for m in chosen):
+                yield Draft("fire_rated_facade", [source], {"distance_m": rounded_up(limit_m)})
+
+
+class Facades(NamedTuple):
+    """The sources whose design fire reaches a building of the plan, by what protects it."""
+
+    to_protect_m: BySource
+    """A provision does, out to this distance."""
+    behind_barrier: list[str]
+    """A barrier does, by keeping the pool from the facades."""
+    radiated_m: BySource
+    """All of them, also those where the study rejects the measure."""
+
+
+def radiated_m(situation: Situation) -> BySource:
+    """The sources whose design fire reaches a building, each with how far it threatens a facade."""
+    built = [use for use in situation.uses if use.built]
+    result: BySource = {}
+    for source in situation.routes:
+        limit_m = situation.design_fire_m(source)
+        if limit_m and any(use.distances_m[source] < limit_m for use in built):
+            result[source] = limit_m
+    return result
+
+
+def facades(
+    situation: Situation,
+    taken: Sequence[Measure],
+    rejected: Sequence[Measure],
+    method: dict[str, Any],
+) -> Facades:
+    """What protects the facades of a plan that has taken and rejected these measures."""
+    radiated = radiated_m(situation)
+    behind = []
+    if not FireRatedFacade.among(taken):
+        room_m = method["facade.behind_barrier_m"]
+        behind = [source for source in radiated if _is_behind_barrier(situation, source, room_m)]
+    exposed = {source: m for source, m in radiated.items() if source not in behind}
+    return Facades(FireRatedFacade.unless_among(rejected, exposed), behind, radiated)
+
+
+def _is_behind_barrier(situation: Situation, source: str, room_m: float) -> bool:
+    """Whether a barrier along the whole plan has room to keep a pool from the facades."""
+    first_m, last_m = situation.routes[source].plan_m or (0.0, 0.0)
+
+    def is_held(scenario: Scenario) -> bool:
+        stretches = covered(scenario.barriers, "plan", run_out=True)
+        along_the_plan = any(start <= first_m and last_m <= end for start, end in stretches)
+        return along_the_plan or scenario.reach_past_barrier is scenario.reach
+
+    held = any(is_held(s) for s in situation.scenarios if s.source == source and s.contained)
+    return held and min(use.distances_m[source] for use in situation.uses if use.built) >= room_m

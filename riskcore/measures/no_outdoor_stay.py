@@ -1,0 +1,34 @@
+"""No lasting stay outdoors, where individual risk is not low."""
+
+from collections.abc import Iterator, Sequence
+from typing import ClassVar, Literal, Self
+
+from riskcore.inputs.fields import key
+from riskcore.measures.base import Effort, Measure
+from riskcore.measures.drafts import Draft, Terms
+from riskcore.measures.situation import Situation
+
+
+class NoOutdoorStay(Measure):
+    """No playgrounds, terraces or the like near the source. Qualitative: it changes no number."""
+
+    effort: ClassVar[Effort] = "customary"
+    in_the_plan: ClassVar[bool] = True
+    changes_numbers: ClassVar[bool] = False
+    defaults_used: ClassVar[tuple[str, ...]] = ("outdoor_stay.furthest_m",)
+
+    kind: Literal["no_outdoor_stay"] = key("No lasting stay outdoors.")
+
+    @classmethod
+    def candidate_in_plan(cls, situation: Situation) -> Self | None:
+        return cls.made() if situation.low_beyond_m() else None
+
+    @classmethod
+    def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
+        if any(measure.provision for measure in chosen):
+            return
+        sensitive = [use for use in terms.after.uses if use.built and use.zone == "C"]
+        for source, outdoor_m in terms.outdoor_m.items():
+            yield Draft("no_outdoor_stay", [source], {"distance_m": outdoor_m})
+            if any(use.distances_m[source] < outdoor_m for use in sensitive):
+                yield Draft("balconies", [source], {"distance_m": outdoor_m})
