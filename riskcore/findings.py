@@ -11,6 +11,7 @@ from functools import cache, cached_property
 from typing import Any, Literal
 
 from riskcore.resources import TEMPLATES
+from riskcore.version import FORMAT
 
 Selection = Literal["warnings", "caveats", "to_do", "reservations"]
 """The lists that a row of the table can put its code in."""
@@ -55,6 +56,19 @@ class Finding:
         """How much it bears on the verdict, from 1 (least) to 4."""
         return int(table()[self.code]["weight"])
 
+    def lists(self, study_format: int) -> set[str]:
+        """The lists that show it in a study of that format.
+
+        Before its `to_do_from_format` it is a caveat and a warning, and leaves the outcome alone.
+        """
+        row = table()[self.code]
+        first_format = row.get("to_do_from_format", 1)
+        if isinstance(first_format, dict):
+            first_format = first_format.get(self.about.get("variant"), 1)
+        if study_format >= first_format:
+            return set(row["lists"])
+        return (set(row["lists"]) - {"to_do"}) | {"caveats", "warnings"}
+
     @cached_property
     def message(self) -> str:
         """In English, as it follows the word "warning:"."""
@@ -97,9 +111,11 @@ class Finding:
         return hash((self.code, self.message))
 
 
-def select(selection: Selection, findings: Iterable[Finding]) -> list[Finding]:
-    """The findings that the table puts in the list `selection`, in the order given."""
-    return [finding for finding in findings if selection in table()[finding.code]["lists"]]
+def select(
+    selection: Selection, findings: Iterable[Finding], study_format: int = FORMAT
+) -> list[Finding]:
+    """The findings that the list `selection` has in a study of that format, in the order given."""
+    return [finding for finding in findings if selection in finding.lists(study_format)]
 
 
 def weightiest_first(findings: Iterable[Finding]) -> list[Finding]:

@@ -226,13 +226,13 @@ class Calculation:
     @_result
     def caveats(self) -> list[Finding]:
         """The findings that stand beside the verdict, since the study is too thin for it."""
-        return weightiest_first(select("caveats", self.findings))
+        return weightiest_first(select("caveats", self.findings, self.study.spec.format))
 
     @_result
     def notes(self) -> list[Finding]:
         """The warnings: the study's own, each once, and then those that only a case has."""
         found = [*self._findings_of_input, *self._unused(), *self._findings_of_results]
-        own = list(dict.fromkeys(select("warnings", found)))
+        own = list(dict.fromkeys(select("warnings", found, self.study.spec.format)))
         return own + [
             finding.of_case(name)
             for name, case in self.cases.items()

@@ -8,13 +8,19 @@ from riskcore.read.spelling import closest
 
 _MOST_UNSORTED = 3
 """More capitals than this are a word, unless they stand in alphabetical order."""
+_JOINT = "+"
+"""Stands between the row of letters and each use that is a word: BC+PARK."""
 
 
 def use_letters(written: Any) -> str:
     """Boverket's letters, sorted, for one use or several given by letter or Swedish name.
 
+    A use that is a word follows the letters, so take the result apart with `parts_of`.
+
     >>> [use_letters(text) for text in ("b", "Skola", "K, H", "BC", "bostäder och centrum", "S1")]
     ['B', 'S', 'HK', 'BC', 'BC', 'S']
+    >>> [use_letters(text) for text in ("äldreboende", "TORG", "park, C, B", "Camping")]
+    ['D', 'TORG', 'BC+PARK', 'camping']
     """
     uses = catalogue("uses")
     text = str(written).strip()
@@ -25,14 +31,56 @@ def use_letters(written: Any) -> str:
         bare = re.sub(r"[\d\s]", "", part)
         if part.lower() in words:
             letters.add(words[part.lower()])
+        elif len(bare) > 1 and bare in uses:
+            letters.add(bare)
         elif _is_letters(bare) and set(bare.upper()) <= set(uses):
             letters |= set(bare.upper())
         else:
             near = closest(part, words)
-            known = ", ".join(f"{key} {use['name']}" for key, use in uses.items())
+            known = ", ".join(f"{key} {use['name']}" for key, use in designations().items())
             remedy = f"Did you mean {near}?" if near else f"Write a letter or a name: {known}."
             raise ValueError(f"{part!r} is no use of land. {remedy}")
-    return "".join(sorted(letters))
+    row = "".join(sorted(key for key in letters if len(key) == 1))
+    return _JOINT.join(filter(None, [row, *sorted(key for key in letters if len(key) > 1)]))
+
+
+def designations() -> dict[str, dict[str, Any]]:
+    """The catalogue's rows for the uses that a plan map can show, by their designation."""
+    return {key: use for key, use in catalogue("uses").items() if "under" not in use}
+
+
+def parts_of(letters: str) -> tuple[str, ...]:
+    """The plan map's designation of each use in a result of `use_letters`.
+
+    >>> parts_of("BC+PARK"), parts_of("TORG"), parts_of("K+camping"), parts_of("")
+    (('B', 'C', 'PARK'), ('TORG',), ('K', 'N'), ())
+    """
+    return tuple(dict.fromkeys(use.get("under", key) for key, use in _rows(letters).items()))
+
+
+def names_of(letters: str) -> list[str]:
+    """The Swedish name of each use."""
+    return [use["name"] for use in _rows(letters).values()]
+
+
+def zone_is_assumed(letters: str) -> bool:
+    """Whether the zone of these uses rests on one that no publication gives a zone.
+
+    >>> zone_is_assumed("PARK"), zone_is_assumed("B+PARK"), zone_is_assumed("K+TORG")
+    (True, False, True)
+    """
+    uses = _rows(letters).values()
+    published = max((use["zone"] for use in uses if not use.get("assumed")), default="")
+    return any(use["zone"] > published for use in uses)
+
+
+def _rows(letters: str) -> dict[str, dict[str, Any]]:
+    """The catalogue's row for each use in a result of `use_letters`."""
+    uses = catalogue("uses")
+    keys: list[str] = []
+    for part in letters.split(_JOINT):
+        keys += [part] if part in uses else list(part)
+    return {key: uses[key] for key in keys}
 
 
 def _is_letters(text: str) -> bool:
@@ -49,7 +97,7 @@ def zone_of(letters: str, outdoor: bool, own: str | None = None) -> str:
     >>> zone_of("P", outdoor=True), zone_of("KP", outdoor=False), zone_of("H", False, own="B")
     ('A', 'B', 'B')
     """
-    uses = [catalogue("uses")[letter] for letter in letters]
+    uses = _rows(letters).values()
     least = max((use.get("least", use["zone"]) for use in uses), default="A")
     if own and not (own in ("A", "B", "C") and own >= least):
         raise ValueError(f"use {letters} belongs in zone {least} at the least. Remove zone.")

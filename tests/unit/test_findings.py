@@ -13,6 +13,8 @@ from riskcore.report.notebook.master import CHAPTER_TYPE
 from riskcore.resources import PACKAGE
 from tools.examples import assess
 
+KEYS = {"weight", "lists", "to_do_from_format", "english", "variants", "swedish", "task"}
+
 
 def raised_codes():
     """The first argument of every `Finding(...)` and `ledger.warn(...)` that spells it out."""
@@ -31,7 +33,7 @@ def test_the_codes_that_are_raised_are_those_of_the_table():
 @pytest.mark.parametrize("code", table())
 def test_a_row_has_what_its_lists_need(code):
     row = table()[code]
-    assert row.keys() <= {"weight", "lists", "english", "variants", "swedish", "task"}
+    assert row.keys() <= KEYS
     assert row["weight"] in (1, 2, 3, 4)
     assert row["lists"]
     assert set(row["lists"]) <= set(get_args(Selection))
@@ -66,6 +68,16 @@ def test_a_selection_keeps_the_order_and_a_ranking_follows_the_weights():
     assert [f.code for f in select("to_do", found)] == ["short_line", "no_people"]
     ranked = weightiest_first(select("caveats", found))
     assert [f.code for f in ranked] == ["no_people", "short_line", "goods_unknown"]
+
+
+@pytest.mark.parametrize("first_format", [3, {"new": 3}])
+def test_a_to_do_of_a_later_format_is_a_caveat_in_an_earlier(monkeypatch, first_format):
+    monkeypatch.setitem(table(), "rule", {"lists": ["to_do"], "to_do_from_format": first_format})
+    finding = Finding("rule", {"variant": "new"})
+    assert finding.lists(3) == {"to_do"}
+    assert finding.lists(2) == {"caveats", "warnings"}
+    assert select("to_do", [finding], 1) == []
+    assert ("to_do" in Finding("rule").lists(2)) == isinstance(first_format, dict)
 
 
 def test_a_name_stays_text_in_the_swedish_wording(tmp_path):

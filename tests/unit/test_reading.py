@@ -101,7 +101,7 @@ def test_no_is_a_wind_direction_and_1_028_has_one_reading(tmp_path):
         ("kind: road", "kind: roed", 7, "Did you mean road?"),
         ("    speed_kmh: 70\n", "", 6, "speed_kmh: is missing"),
         ("    speed_kmh", "\tspeed_kmh", 8, "tabs"),
-        ("format: 1", "format: 3", 1, "upgrade"),
+        ("format: 1", "format: 4", 1, "upgrade"),
         ("Växjö", "!!python/object/apply:os.getcwd []", 3, "tags are not read"),
         ("population:", "overrides: {road.share.bleve: 0.5}\npopulation:", 17, "add up to 1.19"),
         (

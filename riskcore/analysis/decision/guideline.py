@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.variant.variant import Variant
-from riskcore.inputs.data import catalogue
+from riskcore.inputs.uses import designations, parts_of
 from riskcore.measures.base import Measure
 from riskcore.measures.drafts import ZoneStart
 from riskcore.measures.situation import BySource, PlannedUse
@@ -43,8 +43,10 @@ def _is_for(rule: Rule, source: Line | Place) -> bool:
 
 def _holds(rule: Rule, letters: str, zone: str) -> bool:
     """A use with no letter is held to the rules for every use of its zone."""
-    letters = letters or "".join(k for k, use in catalogue("uses").items() if use["zone"] == zone)
-    return rule.zone in (None, zone) and (not rule.use or bool(set(rule.use) & set(letters)))
+    parts = parts_of(letters) or [key for key, use in designations().items() if use["zone"] == zone]
+    return rule.zone in (None, zone) and (
+        not rule.use or bool(set(parts_of(rule.use)) & set(parts))
+    )
 
 
 def _demand(rules: list[Rule], use: PlannedUse, source: str, measures: Sequence[Measure]) -> Demand:

@@ -23,7 +23,7 @@ def tasks(
     A gap that can be filled on trial does so only if filling it makes the zone worse.
     """
     zone = ZONES.index(final.verdict.overall)
-    for finding in select("to_do", findings):
+    for finding in select("to_do", findings, study.spec.format):
         filled = _filled(study, finding)
         if filled is None or ZONES.index(build_variant(filled, measures).verdict.overall) > zone:
             yield finding

@@ -8,9 +8,10 @@ import numpy as np
 from riskcore.analysis.blocks import plan_of as plan_of
 from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.analysis.variant.variant import Variant
-from riskcore.inputs.data import catalogue, defaults
+from riskcore.inputs.data import defaults
 from riskcore.inputs.fields import Section
 from riskcore.inputs.ledger import Entry
+from riskcore.inputs.uses import names_of
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.frequency.explosives import DIVISIONS
 from riskcore.method.risk.strips import Strip
@@ -186,7 +187,7 @@ def changed_inputs(base: Variant, case: Variant) -> list[tuple[Entry, Any]]:
 
 
 def use_names(letters: str) -> list[str]:
-    return [catalogue("uses")[letter]["name"] for letter in letters]
+    return names_of(letters)
 
 
 def changed_defaults(entries: Iterable[Entry]) -> list[Entry]:
