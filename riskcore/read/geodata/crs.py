@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
 from riskcore.read.geodata.features import FloatArray
@@ -15,6 +16,8 @@ _SWEREF_99_ZONES = range(3007, 3019)
 # A box around Sweden, in degrees. Coordinates outside it are in some other system than stated.
 _WEST, _EAST = 10.0, 25.0
 _SOUTH, _NORTH = 55.0, 69.5
+_ABROAD_DEGREES = 20.0
+"""A road may run on over the border. This far beyond the box, a feature is a mistake."""
 
 
 def map_crs(written: str) -> CRS:
@@ -31,6 +34,13 @@ def map_crs(written: str) -> CRS:
     raise ValueError(
         f"{written} is not SWEREF 99 or WGS 84. Write EPSG:3006 to EPSG:3018, or EPSG:4326."
     )
+
+
+def off_the_map(xy: FloatArray, crs: CRS) -> NDArray[np.bool_]:
+    """Which of the points, as (n, 2), lie nowhere near Sweden or are no numbers."""
+    longitude, latitude = Transformer.from_crs(crs, WGS_84, always_xy=True).transform(*xy.T)
+    beyond = np.max([_WEST - longitude, longitude - _EAST, _SOUTH - latitude, latitude - _NORTH], 0)
+    return np.asarray(~(beyond < _ABROAD_DEGREES))
 
 
 def reproject(xy: FloatArray, source: CRS, target: CRS, what: str) -> FloatArray:

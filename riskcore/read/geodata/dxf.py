@@ -9,6 +9,7 @@ import numpy as np
 import pyogrio
 import shapely
 
+from riskcore.read.geodata.account import SetAside
 from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
 
 _NOT_READ = re.compile(r"REGION|3DSOLID|BODY|MESH|\w*SURFACE|ACAD_PROXY_ENTITY|AECC?_\w+")
@@ -19,6 +20,7 @@ class Drawing:
     """One layer's shapes. Texts and points are passed over, and outlines become polygons."""
 
     crs: str | None = None
+    set_aside: tuple[SetAside, ...] = ()
 
     def __init__(self, path: Path, layer: str | None, kind: Kind) -> None:
         unread = _unread(path)

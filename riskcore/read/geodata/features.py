@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from riskcore.read.geodata.account import SetAside, summed
 from riskcore.read.spelling import listed
 
 Kind = Literal["lines", "polygons"]
@@ -18,6 +19,13 @@ Shapes = NDArray[np.object_]
 Rows = NDArray[np.intp]
 Where = dict[str, list[str]]
 """By attribute, the values that are wanted. A feature must have one of them for each."""
+
+LABEL = "riskcore:label"
+"""The column in which a reader can say what messages call each feature, as in "LWPOLYLINE 2F"."""
+_NAMING = ("name", "namn", "@id")
+"""Attributes that help a user to find a feature."""
+_NAME_CHARACTERS = 200
+"""What is quoted of a file is kept short."""
 
 _MOST_SEEN = 20_000
 """Values of an attribute that are kept to suggest from. Past that, only wanted ones are kept."""
@@ -36,9 +44,31 @@ class Features:
     """Of the plan, where only a part of a large file is read."""
     missed: str = ""
     """An attribute that has the wanted value on features that `where` does not pick."""
+    set_aside: tuple[SetAside, ...] = ()
+    """The layer's other features, and what became of them."""
+
+    def texts(self, attribute: str) -> list[str]:
+        """Each feature's value as text; empty where it has none."""
+        return [as_text(value) for value in self.columns.get(attribute, [None] * len(self.rows))]
+
+    def label(self, place: Any) -> str:
+        """What a message calls the feature at this index, or the first that a mask picks."""
+        one = self.only(np.flatnonzero(place)[:1] if np.ndim(place) else [place])
+        if own := one.texts(LABEL)[0]:
+            return printable(own)
+        name = next(filter(None, (one.texts(attribute)[0] for attribute in _NAMING)), None)
+        number = f"feature {one.rows[0] + 1}"
+        return f'{number} "{printable(name)}"' if name else number
+
+    def without(self, dropped: NDArray[np.bool_], reason: str) -> "Features":
+        """The other features, with the dropped ones entered in the account under this reason."""
+        if not dropped.any():
+            return self
+        entry = SetAside(reason, int(dropped.sum()), self.label(dropped))
+        return replace(self.only(~dropped), set_aside=summed([*self.set_aside, entry]))
 
     def only(self, kept: Any) -> "Features":
-        """The features that a mask or a list of indices picks."""
+        """The features that a mask or a list of indices picks. To drop some, use `without`."""
         columns = {name: values[kept] for name, values in self.columns.items()}
         return replace(self, shapes=self.shapes[kept], columns=columns, rows=self.rows[kept])
 
@@ -52,7 +82,9 @@ def together(parts: list[Features]) -> Features:
     }
     shapes = np.concatenate([part.shapes for part in parts])
     rows = np.concatenate([part.rows for part in parts])
-    return Features(shapes, columns, rows, missed=max(part.missed for part in parts))
+    missed = max(part.missed for part in parts)
+    set_aside = summed(entry for part in parts for entry in part.set_aside)
+    return Features(shapes, columns, rows, missed=missed, set_aside=set_aside)
 
 
 def blank(value: Any) -> bool:
@@ -69,6 +101,12 @@ def as_text(value: Any) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return "" if blank(value) else " ".join(str(value).split())
+
+
+def printable(value: Any) -> str:
+    """A value from a file as one short line of text."""
+    text = "".join(c if c.isprintable() else " " for c in str(value))
+    return " ".join(text.split())[:_NAME_CHARACTERS]
 
 
 def mended(value: Any) -> Any:
@@ -161,7 +199,7 @@ class Picker:
                 others = found.columns[attribute][~meets]
                 passed_over[attribute] = any(wanted(as_text(value)) for value in others)
         missed = next((attribute for attribute, lost in passed_over.items() if lost), "")
-        return replace(found.only(kept), missed=missed.upper())
+        return replace(found.without(~kept, "not_picked"), missed=missed.upper())
 
     def _meeting(self, found: Features, name: str) -> NDArray[np.bool_]:
         """Which features have a wanted value in an attribute that fits this name."""

@@ -5,12 +5,14 @@ import re
 import unicodedata
 from array import array
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import IO, Any
 
 import numpy as np
 import shapely
 
 from riskcore import limits
+from riskcore.read.geodata.account import SetAside
 from riskcore.read.geodata.features import Features, FloatArray, Rows, blank
 
 _SPACE = re.compile(r"\s*")
@@ -81,6 +83,8 @@ class _Scanner:
 
 class GeoJson:
     """Copies the features to `spool`, and keeps only the place and the bounds of each."""
+
+    set_aside: tuple[SetAside, ...] = ()
 
     def __init__(self, text: IO[str], spool: IO[bytes]) -> None:
         self.members: dict[str, Any] = {}
@@ -198,6 +202,7 @@ def as_geojson(found: Features, epsg: int) -> bytes:
             "rows": found.rows.tolist(),
             "within_m": found.within_m,
             "missed": found.missed,
+            "set_aside": [astuple(entry) for entry in found.set_aside],
         },
     }
     columns = {name: values.tolist() for name, values in sorted(found.columns.items())}

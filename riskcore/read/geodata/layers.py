@@ -22,6 +22,7 @@ import shapely
 from riskcore import limits
 from riskcore.errors import StudyError
 from riskcore.read.files import SNIFFED_BYTES, Folder, decode, encodings_of
+from riskcore.read.geodata.account import SetAside
 from riskcore.read.geodata.dxf import Drawing
 from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
 from riskcore.read.geodata.geojson import GeoJson
@@ -49,6 +50,8 @@ class OpenLayer(Protocol):
 
     crs: str | None
     count: int
+    set_aside: tuple[SetAside, ...]
+    """What is on the layer and is not among the `count` features, and why."""
 
     def bounds(self) -> FloatArray:
         """West, south, east and north of each feature, as (count, 4), in the file's own CRS."""
@@ -208,6 +211,8 @@ def _require_a_row_for_each_shape(path: Path) -> None:
 
 class _GdalLayer:
     """A GeoPackage's layer, or a Shapefile."""
+
+    set_aside: tuple[SetAside, ...] = ()
 
     def __init__(self, path: Path, layer: str | None, kind: Kind) -> None:
         if path.suffix.lower() == ".shp":

@@ -20,7 +20,8 @@ from pyproj.exceptions import ProjError
 
 from riskcore import limits
 from riskcore.read.files import Folder
-from riskcore.read.geodata.crs import SWEREF_99_TM, WGS_84, map_crs, reproject
+from riskcore.read.geodata.account import JOINED, PASSED_OVER, SetAside, summed
+from riskcore.read.geodata.crs import SWEREF_99_TM, WGS_84, map_crs, off_the_map, reproject
 from riskcore.read.geodata.features import Features, FloatArray, Kind, Picker, Rows, Where, together
 from riskcore.read.geodata.geojson import GeoJson, as_geojson
 from riskcore.read.geodata.layers import OpenLayer, opened, parts_of, size_of
@@ -93,7 +94,13 @@ def _from_excerpt(data: bytes) -> Features:
     about = excerpt.members["riskcore"]
     found = excerpt.take(np.arange(excerpt.count))
     rows = np.array(about["rows"], np.intp).reshape(excerpt.count)
-    return replace(found, rows=rows, within_m=about["within_m"], missed=about["missed"])
+    # An excerpt from release 0.2.0 has no account of the rest of its file.
+    set_aside = tuple(SetAside(r, int(n), str(first)) for r, n, first in about.get("set_aside", []))
+    if any(entry.reason not in JOINED | PASSED_OVER for entry in set_aside):
+        raise ValueError("unknown reason")
+    return replace(
+        found, rows=rows, within_m=about["within_m"], missed=about["missed"], set_aside=set_aside
+    )
 
 
 def _read(
@@ -103,19 +110,16 @@ def _read(
     parts_of(layer.file, folder)  # The message for a missing file names the file by itself.
     try:
         with (
-            warnings.catch_warnings(),
+            warnings.catch_warnings(action="ignore"),
             opened(layer.file, layer.layer, kind, folder, whole) as source,
         ):
-            warnings.simplefilter("ignore")
             if not source.count:
                 raise ValueError("is empty. Export it again.")
             bounds = source.bounds()
             crs = _crs_of(source, layer, bounds)
             away_m = _distances_m(bounds, crs, target, box) if box else None
             found = _picked(source, layer, away_m, whole)
-        empty = found.rows[shapely.is_missing(found.shapes) | shapely.is_empty(found.shapes)]
-        if empty.size:
-            raise ValueError(f"has no geometry in feature {empty[0] + 1}. Delete it in GIS.")
+        _require_on_the_map(found, crs)
         shapes = shapely.transform(found.shapes, lambda xy: reproject(xy, crs, target, ""))
     except (RuntimeError, ProjError, UnicodeError, shapely.errors.ShapelyError) as error:
         # The first clause, without the temporary folder that the file was copied to.
@@ -125,6 +129,29 @@ def _read(
     except ValueError as error:
         raise ValueError(f"{layer.file} {str(error).lstrip()}") from None
     return replace(found, shapes=shapes)
+
+
+def _require_on_the_map(found: Features, crs: CRS) -> None:
+    """Refuse a feature with no geometry, or one that has strayed far from the others."""
+    empty = shapely.is_missing(found.shapes) | shapely.is_empty(found.shapes)
+    if empty.any():
+        raise ValueError(
+            f"has no geometry in {found.label(empty)}. Delete it, or leave it out with where."
+        )
+    xy, place = shapely.get_coordinates(found.shapes, return_index=True)
+    astray = off_the_map(xy, crs)
+    if not astray.any() or astray.all():
+        return  # If all are astray the CRS is wrong, which reprojecting says.
+    first = astray.argmax()
+    x, y = xy[first]
+    if off_the_map(np.array([[y, x]]), crs)[0]:
+        remedy = "Move it to its place, or delete it."
+    else:
+        remedy = "It has swapped axes: put the easting (x, longitude) first."
+    raise ValueError(
+        f"has {found.label(place[first])} at ({x:.7g}, {y:.7g}), far from the rest and outside "
+        f"Sweden. {remedy}"
+    )
 
 
 def _crs_of(source: OpenLayer, layer: Layer, bounds: FloatArray) -> CRS:
@@ -182,9 +209,23 @@ def _picked(source: OpenLayer, layer: Layer, away_m: FloatArray | None, whole: b
     found = together(parts)
     if not len(found.rows):
         raise ValueError("has no feature that meets all of where. Remove a condition.")
+    unread = []
     if away_m is not None:
         found = _within_window(found, away_m[found.rows])
-    return found.only(np.argsort(found.rows))
+        unread = _unread(source, away_m, rows[: start + _BATCH])
+    set_aside = summed([*source.set_aside, *found.set_aside, *unread])
+    return replace(found.only(np.argsort(found.rows)), set_aside=set_aside)
+
+
+def _unread(source: OpenLayer, away_m: FloatArray, read: Rows) -> list[SetAside]:
+    """The account of a large file's features other than those at the rows `read`."""
+    rest = np.delete(np.arange(source.count), read)
+    nowhere = np.isnan(away_m[rest])
+    return [
+        SetAside(reason, len(rows), f"feature {rows[0] + 1}")
+        for reason, rows in (("far", rest[~nowhere]), ("no_geometry", rest[nowhere]))
+        if len(rows)
+    ]
 
 
 def _nearest_first(away_m: FloatArray) -> Rows:
@@ -204,7 +245,7 @@ def _within_window(found: Features, away_m: FloatArray) -> Features:
     if len(found.rows) > limits.MAP_FEATURES:
         one_too_many_m = away_m[limits.MAP_FEATURES]
         within_m = float(np.ceil(one_too_many_m / _WINDOW_STEP_M) - 1) * _WINDOW_STEP_M
-    return replace(found.only(away_m <= within_m), within_m=within_m)
+    return replace(found.without(away_m > within_m, "far"), within_m=within_m)
 
 
 def _require_small_excerpt(count: int, corners: int, attribute_bytes: int) -> None:

@@ -14,7 +14,7 @@ from riskcore.inputs.map import PeopleLayer
 from riskcore.inputs.uses import use_letters, zone_of
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.site import Areas, Shapes, Use, outside
-from riskcore.read.geodata.features import Features, as_text, blank
+from riskcore.read.geodata.features import LABEL, Features, as_text, blank, printable
 from riskcore.read.spelling import Bounds, yes_or_no
 from riskcore.study.site.purposes import heads_by_purpose
 from riskcore.study.site.reading import Reading
@@ -35,7 +35,7 @@ _COLUMNS = {
     "storeys": ("storeys", "våningar", "vaningar"),
 }
 """By meaning, the names that an attribute may have. Messages use the first."""
-_SERIALS = ("fid", "ogc_fid", "objectid", "layer", "path")
+_SERIALS = ("fid", "ogc_fid", "objectid", "layer", "path", LABEL)
 """What GIS adds when it copies features or merges layers."""
 
 LEAST_AREA_M2 = 0.01
@@ -54,7 +54,6 @@ _MOST_STOREYS = 100
 
 # What is quoted of a file is kept short.
 _MOST_UNREAD = 5
-_NAME_CHARACTERS = 200
 
 
 def _spellings(name: str) -> set[str]:
@@ -102,13 +101,13 @@ def _uses(found: Features, new: Any) -> tuple[list[Use], list[str]]:
         try:
             is_outdoor = outdoor is not None and yes_or_no(outdoor)
         except ValueError:
-            unread.append(f"outdoor {_printable(outdoor)}")
+            unread.append(f"outdoor {printable(outdoor)}")
         try:
             letters = use_letters(use) if is_new and use is not None else ""
             uses.append(Use(letters, zone_of(letters, is_outdoor, zone), is_outdoor))
         except ValueError:
             unread.append(
-                f"use_zone {_printable(zone)}" if letters or not use else f"use {_printable(use)}"
+                f"use_zone {printable(zone)}" if letters or not use else f"use {printable(use)}"
             )
             uses.append(Use(letters, "C", is_outdoor))
     return uses, list(dict.fromkeys(unread))[:_MOST_UNREAD]
@@ -125,7 +124,7 @@ def _numbers(found: Features, meaning: str, file: str, high: float = _MOST_PEOPL
             if not blank(value):
                 numbers[place] = Bounds(high=high).read(value)
         except ValueError as error:
-            where = f"{file}, feature {found.rows[place] + 1}, {_COLUMNS[meaning][0]}"
+            where = f"{file}, {found.label(place)}, {_COLUMNS[meaning][0]}"
             raise ValueError(f"{where}: {error}") from None
     return numbers
 
@@ -136,17 +135,19 @@ def outlines(shapes: Shapes) -> list[bytes]:
     return list(shapely.to_wkb(shapely.normalize(shapely.buffer(rounded, 0))))
 
 
-def _each_once(found: Features, file: str, reading: Reading) -> Features:
+def each_once(found: Features, file: str, reading: Reading) -> Features:
     """The features without exact copies. Two storeys of a house differ in some attribute."""
     read = [column for name, column in found.columns.items() if name not in _SERIALS]
     first: dict[tuple[Any, ...], int] = {}
     for place, outline in enumerate(outlines(found.shapes)):
         first.setdefault((outline, *(as_text(column[place]) for column in read)), place)
-    if twice := np.delete(found.rows, list(first.values())).tolist():
+    repeated = np.ones(len(found.rows), bool)
+    repeated[list(first.values())] = False
+    if twice := found.rows[repeated].tolist():
         about = {"file": file, "count": len(twice), "first": twice[0] + 1}
         reading.findings.append(Finding("repeated_polygons", about))
         reading.mended.add("repeated_polygons")
-    return found.only(list(first.values()))
+    return found.without(repeated, "repeated")
 
 
 def _share_of_cell(found: Features, file: str, reading: Reading) -> FloatArray:
@@ -213,10 +214,10 @@ def _per_m2(
         storeys[storeys == 0] = np.nan  # Registers write 0 for what they do not know.
         by_purpose = heads_by_purpose(rest, layer, shapely.area(rest.shapes), storeys, reading)
         per_m2[:, silent] = by_purpose / area_m2[silent]
-    unknown = found.rows[np.isnan(per_m2).any(axis=0)]
-    if unknown.size:
+    unknown = np.isnan(per_m2).any(axis=0)
+    if unknown.any():
         raise ValueError(
-            f"{layer.file}, feature {unknown[0] + 1}, says nothing of its people by day or by "
+            f"{layer.file}, {found.label(unknown)}, says nothing of its people by day or by "
             "night. Give people_day and people_night, people, or density_per_km2; 0 for nobody. "
             "Or give the layer purposes, with people by floor area."
         )
@@ -237,7 +238,7 @@ def _names(found: Features, layer: PeopleLayer) -> list[str]:
         names = found.columns.get("namn1", found.columns.get("byggnadsnamn1"))
     stem = PurePosixPath(layer.file).stem
     return [
-        f"{stem} {row + 1}" if names is None or blank(names[at]) else _printable(names[at])
+        f"{stem} {row + 1}" if names is None or blank(names[at]) else printable(names[at])
         for at, row in enumerate(found.rows)
     ]
 
@@ -250,7 +251,6 @@ def read_areas(
     `strips` is the building-free land that an area's people keep off, and None for a layer of
     buildings. What was mended on the way is noted in `reading`.
     """
-    found = _each_once(found, layer.file, reading)
     if len(found.rows) > limits.MAP_FEATURES:
         raise ValueError(
             f"{layer.file} is over the limit of {limits.MAP_FEATURES} polygons. Clip it."
@@ -278,12 +278,6 @@ def read_areas(
         residents_only="beftotalt" in found.columns,
         doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found) + unread),
     )
-
-
-def _printable(name: Any) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())[
-        :_NAME_CHARACTERS
-    ]
 
 
 def joined(parts: list[Areas]) -> Areas:

@@ -15,16 +15,24 @@ from riskcore.findings import Finding
 from riskcore.inputs.map import Background, Layer, Map, PeopleLayer
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import STRETCH_M
-from riskcore.method.types.site import Areas, polygons_only, shared
+from riskcore.method.types.site import Areas, Mask, polygons_only, shared
 from riskcore.read.files import Folder
+from riskcore.read.geodata.account import Account
 from riskcore.read.geodata.crs import SWEREF_99_TM, map_crs, reproject
 from riskcore.read.geodata.features import Features, Kind
 from riskcore.read.geodata.reader import WINDOW_M, is_large, read_features
-from riskcore.read.geodata.routes import Course, course_of
+from riskcore.read.geodata.routes import GAP_M, Course, course_of
 from riskcore.sources.base import Place
 from riskcore.sources.kinds import AnySource
 from riskcore.study.schema.root import Spec
-from riskcore.study.site.attributes import LEAST_AREA_M2, joined, marks, outlines, read_areas
+from riskcore.study.site.attributes import (
+    LEAST_AREA_M2,
+    each_once,
+    joined,
+    marks,
+    outlines,
+    read_areas,
+)
 from riskcore.study.site.reading import Reading, StudySite
 
 FAR_M = 2000.0
@@ -140,6 +148,13 @@ class _MapReader:
         _note_picking(found, layer, self.reading)
         return found if kind == "lines" else _polygons(found, layer.file)
 
+    def _account_for(self, found: Features, layer: Layer, location: Location) -> None:
+        """Note what became of the layer's features, once no more of them will be dropped."""
+        account = Account(layer.file, layer.layer, len(found.rows), found.set_aside)
+        self.reading.accounts.append(account)
+        name = f"{dotted(location)}, features of {layer.file}"
+        self.folder.understood.setdefault(name, str(account))
+
     def _read_points_and_plan_area(self) -> None:
         for index, point in enumerate(self.map.points):
             with self._at("map", "points", index):
@@ -148,6 +163,7 @@ class _MapReader:
             with self._at("map", "plan_area"):
                 found = self._features(self.map.plan_area, "polygons", None)
                 self.plan_area = shapely.union_all(found.shapes)
+                self._account_for(found, self.map.plan_area, ("map", "plan_area"))
 
     def _read_people(self) -> None:
         """A large file is read round the plan, so it waits until the others show where that is."""
@@ -217,6 +233,8 @@ class _MapReader:
                     found = self._features(source.line, "lines", plan)
                     course = _course(found, source, plan, self.reading, self.folder)
                     self.reading.courses[source.name] = course
+                    found = found.without(_off_route(found, course), "off_route")
+                    self._account_for(found, source.line, ("sources", index, "line"))
 
     def _check_background(self, image: Background) -> None:
         with self._at("map", "background"):
@@ -269,7 +287,8 @@ class _MapReader:
                 f"{layer.file} has over {limits.MAP_FEATURES} polygons within "
                 f"{found.within_m:.0f} m of the plan. Pick those with people by where."
             )
-        found = found.only(shapely.dwithin(found.shapes, plan.envelope, WINDOW_M))
+        found = found.without(~shapely.dwithin(found.shapes, plan.envelope, WINDOW_M), "far")
+        found = each_once(found, layer.file, self.reading)
         areas = read_areas(found, layer, None if people.is_buildings else strips, self.reading)
         day, night = areas.people.sum(axis=1)
         self.folder.understood.setdefault(
@@ -277,6 +296,7 @@ class _MapReader:
             f"{len(areas.shapes)} polygons{_window(found)}, {areas.new.sum()} of them new, with "
             f"{day:.0f} people by day and {night:.0f} by night",
         )
+        self._account_for(found, layer, location)
         return areas
 
 
@@ -345,6 +365,14 @@ def _course(
     return course
 
 
+def _off_route(found: Features, course: Course) -> Mask:
+    """The links that are no part of the route, as told by their middles."""
+    if course.used.is_empty:
+        return np.zeros(len(found.rows), bool)
+    middles = shapely.line_interpolate_point(found.shapes, 0.5, normalized=True)
+    return np.asarray(~shapely.dwithin(middles, course.used, GAP_M))
+
+
 def _described(
     course: Course, found: Features, width_m: float, plan: shapely.Geometry | None
 ) -> str:
@@ -367,6 +395,6 @@ def _polygons(found: Features, name: str) -> Features:
     shapes = found.shapes.copy()
     broken = ~shapely.is_valid(found.shapes)
     shapes[broken] = polygons_only(shapely.make_valid(shapes[broken], method="structure"))
-    if (flat := found.rows[shapely.area(shapes) < LEAST_AREA_M2]).size:
-        raise ValueError(f"{name}, feature {flat[0] + 1}, has no area. Draw it again.")
+    if (flat := shapely.area(shapes) < LEAST_AREA_M2).any():
+        raise ValueError(f"{name}, {found.label(flat)}, has no area. Draw it again.")
     return replace(found, shapes=shapes)

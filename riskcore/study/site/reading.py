@@ -7,6 +7,7 @@ from riskcore.findings import Finding
 from riskcore.inputs.map import Purpose
 from riskcore.method.types.scenario import Route
 from riskcore.method.types.site import Site
+from riskcore.read.geodata.account import Account
 from riskcore.read.geodata.routes import Course
 
 
@@ -27,12 +28,14 @@ class Reading:
 
     courses: dict[str, Course] = field(default_factory=dict)
     """By source."""
+    accounts: list[Account] = field(default_factory=list)
+    """What became of the features of each layer."""
     purposes: list[ByPurpose] = field(default_factory=list)
     windows_m: dict[str, float] = field(default_factory=dict)
     """How far from the plan each large file was read."""
     findings: list[Finding] = field(default_factory=list)
     mended: set[str] = field(default_factory=set)
-    """What release 0.1.0 read in another way."""
+    """What an earlier release read in another way."""
 
     def width_m(self, source: str, stated_m: float) -> float:
         """A route's width over all its carriageways or tracks, given the one in the study."""
