@@ -1,4 +1,4 @@
-"""Probability distributions as a study writes them."""
+"""Probability distributions as a study writes them. The formulas are the textbook ones."""
 
 import math
 from dataclasses import dataclass
@@ -23,19 +23,30 @@ PARAMETERS = {
     "lognormal_p5_p95": ("5th percentile", "95th percentile"),
     "lognormal_p50_p95": ("median", "95th percentile"),
 }
+"""The kinds that are given by a few numbers, and what each number is."""
 TABLES = ("table", "cumulative", "exceedance")
+"""The kinds that are given by rows. Only in a plain `table` does nothing lie between the rows."""
 SHARE_TOLERANCE = 0.002
 """How far rounded shares may miss a sum of one."""
 
 _BY_SPREAD = ("normal", "lognormal", "gamma")
 """Given by mean and standard deviation. A gamma is never written: it comes from a count."""
 _Z95 = NormalDist().inv_cdf(0.95)
+"""Standard deviations from the median to the 95th percentile."""
 _PERT_WEIGHT = 4
+"""The most likely value counts four times in a PERT distribution's mean, by its definition."""
+_LARGEST_RATIO = 1e100
+_LARGEST_LOGARITHM = 700
+"""These two keep absurd input from overflowing, so that the check of its range can refuse it."""
+_LEAST_TAIL = 1e-9
+"""An unbounded distribution is cut here, at six standard deviations, to keep its ends finite."""
 
 
 @dataclass(frozen=True)
 class Distribution:
     """A named distribution. A table has `values` and `probabilities`; the others only `values`.
+
+    Numbers that make no distribution are a `ValueError`, with the remedy.
 
     >>> Distribution("pert", (30, 60, 150)).mean
     70.0
@@ -73,6 +84,7 @@ class Distribution:
 
     @property
     def bounded(self) -> bool:
+        """Whether it has a least and a largest value."""
         return "normal" not in self.kind and self.kind != "gamma"
 
     @property
@@ -82,7 +94,7 @@ class Distribution:
         if self.kind in ("normal", "gamma"):
             return first, second
         if self.kind == "lognormal":
-            variance = math.log1p(min(second / first, 1e100) ** 2)
+            variance = math.log1p(min(second / first, _LARGEST_RATIO) ** 2)
             return math.log(first) - variance / 2, math.sqrt(variance)
         if self.kind.startswith("lognormal"):
             first, second = math.log(first), math.log(second)
@@ -98,12 +110,17 @@ class Distribution:
         centre, spread = self.normal_parameters
         step = NormalDist().inv_cdf(0.99) * spread
         if self.kind.startswith("lognormal"):
-            return math.exp(centre - step), math.exp(min(centre + step, 700))
+            return math.exp(centre - step), math.exp(min(centre + step, _LARGEST_LOGARITHM))
         return centre - step, centre + step
 
     def corners(self) -> tuple[FloatArray, FloatArray]:
-        """Cumulative probability and value at each corner of a table's quantile function."""
-        values, shares = np.array(self.values, float), np.array(self.probabilities, float)
+        """Cumulative probability and value at each corner of a table's quantile function.
+
+        >>> [row.tolist() for row in Distribution("table", (7, 3), (0.25, 0.75)).corners()]
+        [[0.0, 0.75, 0.75, 1.0], [3.0, 3.0, 7.0, 7.0]]
+        """
+        values = np.array(self.values, float)
+        shares = np.array(self.probabilities, float)
         if self.kind == "table":
             order = np.argsort(values, kind="stable")
             edges = np.cumsum([0, *shares[order]])
@@ -113,6 +130,7 @@ class Distribution:
 
     @property
     def mean(self) -> float:
+        """The expected value."""
         if self.kind in TABLES:
             cumulative, values = self.corners()
             return float(np.trapezoid(values, cumulative))
@@ -122,9 +140,15 @@ class Distribution:
         if self.bounded:
             return sum(self.values) / len(self.values)
         centre, spread = self.normal_parameters
-        return math.exp(centre + spread**2 / 2) if self.kind.startswith("log") else centre
+        return math.exp(centre + spread**2 / 2) if self.kind.startswith("lognormal") else centre
 
     def quantile(self, probability: ArrayLike) -> FloatArray:
+        """The value that is not exceeded with each probability, in the shape of `probability`.
+
+        >>> Distribution("triangular", (0, 10, 10)).quantile([0.25, 1]).tolist()
+        [5.0, 10.0]
+        """
+        # scipy is imported where needed, since it takes longer to load than most studies to run.
         p = np.asarray(probability, float)
         if self.kind in TABLES:
             return np.interp(p, *self.corners())
@@ -134,12 +158,11 @@ class Distribution:
             mean, spread = self.values
             return gammaincinv((mean / spread) ** 2, p) * spread**2 / mean
         if not self.bounded:
-            # Imported here, since scipy takes longer to load than most studies take to compute.
             from scipy.special import ndtri
 
             centre, spread = self.normal_parameters
-            normal = centre + spread * ndtri(np.clip(p, 1e-9, 1 - 1e-9))
-            return np.exp(normal) if self.kind.startswith("log") else normal
+            normal = centre + spread * ndtri(np.clip(p, _LEAST_TAIL, 1 - _LEAST_TAIL))
+            return np.exp(normal) if self.kind.startswith("lognormal") else normal
         low, high = self.values[0], self.values[-1]
         if self.kind == "uniform" or low == high:
             return low + (high - low) * p
@@ -161,13 +184,16 @@ class Distribution:
 
 
 Uncertain: TypeAlias = float | Distribution
+"""An input as a study gives it."""
 
 
 def mean_of(value: Uncertain) -> float:
+    """A distribution's mean, or the number itself."""
     return value.mean if isinstance(value, Distribution) else value
 
 
 def range_of(value: Uncertain) -> tuple[float, float]:
+    """A distribution's likely range, or the number itself at both ends."""
     return value.likely_range if isinstance(value, Distribution) else (value, value)
 
 

@@ -14,9 +14,12 @@ from riskcore.method.types.reach import Reach
 STRETCH_M = 1000.0
 """The length of route that the F/N criteria apply to."""
 SIDES = ("plan", "opposite")
+"""The two sides of a route, in the order that arrays have them."""
 
 Footprint = Literal["circle", "directed", "plume", "derailment"]
+"""The shape of the land that a scenario covers. Briab (2024), Tabell 4 and section C.2.1."""
 Harm = Literal["blast", "pool_fire", "fire", "toxic", "corrosive", "impact", "other"]
+"""How a scenario kills, which decides the measures that act on it."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Factor:
 
 
 def product(factors: Iterable[Factor]) -> Value:
+    """The factors' values multiplied together; 1 if there are none."""
     return math.prod((factor.value for factor in factors), start=1.0)
 
 
@@ -56,17 +60,21 @@ class Barrier:
 
 
 def covered(barriers: Iterable[Barrier], side: str, run_out: bool) -> list[tuple[float, float]]:
-    """The stretches that have a barrier on the side, in order and apart.
+    """The stretches, in m along the route, that have a barrier on the side: in order and apart.
 
     >>> covered([Barrier("plan", 0, 50, 10), Barrier("plan", 55, 90)], "plan", run_out=True)
     [(-10, 90.0)]
     """
-    own = [(b, b.run_out_m * run_out) for b in barriers if b.side == side]
-    return merged((b.from_m - more_m, b.to_m + more_m) for b, more_m in own)
+    spans = []
+    for barrier in barriers:
+        if barrier.side == side:
+            more_m = barrier.run_out_m if run_out else 0.0
+            spans.append((barrier.from_m - more_m, barrier.to_m + more_m))
+    return merged(spans)
 
 
 def held_at(barriers: Iterable[Barrier], along_m: FloatArray, run_out: bool) -> NDArray[np.bool_]:
-    """For each of `SIDES` and each place on the route, whether a barrier stands there."""
+    """Whether a barrier stands at each place on the route: (`SIDES`, places)."""
     held = np.zeros((len(SIDES), len(along_m)), bool)
     for index, side in enumerate(SIDES):
         for from_m, to_m in covered(barriers, side, run_out):
@@ -75,7 +83,7 @@ def held_at(barriers: Iterable[Barrier], along_m: FloatArray, run_out: bool) -> 
 
 
 def merged(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    """Spans that touch or overlap, as one."""
+    """The spans in order, with those that touch or overlap made one."""
     result: list[tuple[float, float]] = []
     for start, end in sorted(spans):
         if result and start <= result[-1][1]:
@@ -96,11 +104,13 @@ class Scenario:
     reach: Reach
     harm: Harm
     indoor_lethality: Value
+    """The share of those indoors, within reach, who die."""
     footprint: Footprint = "circle"
     direction_factor: Value = 1.0
     """A plume's angle over 360, or the share of directed releases that point at people."""
     part: str = ""
     indoor_reach: Reach | None = None
+    """Where it is not the same as outdoors."""
     slide_m: float = 0.0
     """How far a derailed train can run along the track."""
     shelters: tuple[Shelter, ...] = ()
@@ -113,9 +123,11 @@ class Scenario:
     day_share: float | None = None
     """Of its accidents, where they are not even over the hours."""
     at_point: bool = False
+    """It happens at a point source, and not along a route."""
 
     @property
     def contained(self) -> bool:
+        """Whether a liquid barrier shortens its reach anywhere."""
         return self.reach_past_barrier is not None
 
     @property
@@ -125,20 +137,22 @@ class Scenario:
 
     @property
     def societal_frequency(self) -> Value:
-        """Direction enters once: here for a directed release, in the area for a plume."""
+        """The frequency that F/N counts, in the same unit.
+
+        Direction enters once: here for a directed release, and in the area for a plume.
+        """
         return self.frequency * (self.direction_factor if self.footprint == "directed" else 1.0)
 
     @property
     def reach_inside(self) -> Reach:
+        """The reach for people indoors."""
         return self.indoor_reach or self.reach
 
     def reaches(self, held: bool) -> tuple[Reach, Reach]:
-        """Outdoors and indoors, on a side where a barrier holds the spill or where none does."""
-        return (
-            (self.reach_past_barrier, self.reach_past_barrier)
-            if held and self.reach_past_barrier
-            else (self.reach, self.reach_inside)
-        )
+        """The reach outdoors and indoors, where a barrier holds the spill or where none does."""
+        if held and self.reach_past_barrier:
+            return self.reach_past_barrier, self.reach_past_barrier
+        return self.reach, self.reach_inside
 
     def lethality_inside(self, distance_m: float, planned: bool) -> Value:
         """Indoor lethality in a building at a distance from the route, after any shelter."""
@@ -152,8 +166,11 @@ class Route:
 
     name: str
     building_free_m: float
+    """From its edge to where buildings may stand."""
     people_free_m: float = 0.0
+    """From its edge to where people may be outdoors."""
     offset_m: float = 0.0
+    """How far it lies behind the first source."""
     width_m: float = 0.0
     lanes: tuple[tuple[float, float], ...] = ((0.0, 1.0),)
     """Distance behind the near edge, and the share of accidents there, for individual risk."""
@@ -170,6 +187,7 @@ class Route:
 
     @property
     def is_point(self) -> bool:
+        """Whether it is a point source."""
         return self.along_m is not None
 
     @property

@@ -19,11 +19,22 @@ from riskcore.method.types.scenario import Route
 Shapes = NDArray[np.object_]
 Mask = NDArray[np.bool_]
 
+_DRAWING_SLACK_M = 0.05
+"""Outlines that are drawn to meet may miss or overlap each other by this much."""
+_ENDLESS_M = 1e5
+"""Further than any site extends."""
+_TANGENT_M = 0.5
+"""A line's direction at a place is taken between the points this far behind and ahead."""
+_POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
 
 class Use(NamedTuple):
+    """What a polygon of the plan is used for."""
+
     letters: str = ""
     """Boverket's; none where the use is not given."""
     zone: str = "C"
+    """The county boards' zone of land use, from A to the most sensitive, C."""
     outdoor: bool = False
 
 
@@ -34,9 +45,9 @@ class Areas:
     shapes: Shapes
     names: list[str]
     per_m2: FloatArray
-    """By day and by night."""
+    """People by day and by night: (2, polygons)."""
     outdoors: FloatArray
-    """By day and by night; NaN where the method's share applies."""
+    """The share outdoors, in the same shape; NaN where the method's share applies."""
     new: Mask
     unmarked: Mask
     """Said to be neither new nor there already."""
@@ -50,31 +61,40 @@ class Areas:
 
     @property
     def people(self) -> FloatArray:
+        """The number of people by day and by night: (2, polygons)."""
         return self.per_m2 * shapely.area(self.shapes)
 
     @property
     def peopled(self) -> Mask:
+        """The polygons that have anyone in them, by day or by night."""
         return np.asarray(self.per_m2.any(axis=0))
 
     @property
     def outdoor(self) -> Mask:
+        """The polygons whose use is outdoors."""
         return np.array([use.outdoor for use in self.uses], bool)
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """The sources, the plan and the people round it, each in its place."""
+
     epsg: int | None
     """None for blocks, which lie on no map."""
     crs_name: str
     centre: FloatArray
     size_m: float
+    """The side of the square round `centre` that the map shows."""
     grid_m: float
+    """The side of a cell in the map of individual risk."""
     lines: dict[str, shapely.LineString]
     """Centre lines, by source."""
     points: dict[str, FloatArray]
+    """Named places (x, y) at which the study asks for the risk."""
     plan_area: shapely.Geometry | None
     areas: Areas
     wind_rose: dict[str, float] | None
+    """The share of the time that the wind blows from each direction, clockwise from north."""
     presumes_new: bool = False
     """Measures reach the unmarked polygons, as in format 1 where nobody is marked new."""
     places: dict[str, shapely.Point] = field(default_factory=dict)
@@ -83,6 +103,7 @@ class Site:
     """Shows where the plan is, if nothing of it is drawn."""
 
     def source(self, name: str) -> shapely.Geometry:
+        """A point source's place, or a route's centre line."""
         return self.places[name] if name in self.places else self.lines[name]
 
     def track(self, source: str, behind_m: float) -> shapely.Geometry:
@@ -92,7 +113,7 @@ class Site:
 
     @cached_property
     def heading(self) -> float:
-        """A direction that turns with the site."""
+        """A direction that turns with the site, in radians anticlockwise from east."""
         first = [*self.lines.values(), *self.places.values()][0]
         start, end = shapely.get_coordinates([first, self.plan.centroid])[:2]
         return math.atan2(end[1] - start[1], end[0] - start[0])
@@ -101,13 +122,17 @@ class Site:
     def _in_plan_area(self) -> Mask:
         if not self.plan_area:
             return np.zeros(len(self.areas.shapes), bool)
-        return np.asarray(shapely.intersects(self.plan_area.buffer(-0.05), self.areas.shapes))
+        return np.asarray(
+            shapely.intersects(self.plan_area.buffer(-_DRAWING_SLACK_M), self.areas.shapes)
+        )
 
     @cached_property
     def planned(self) -> Mask:
         """The polygons that measures reach."""
         presumed = self.areas.unmarked & self.presumes_new
-        return self.areas.new | (presumed & self._in_plan_area if self.plan_area else presumed)
+        if self.plan_area:
+            presumed = presumed & self._in_plan_area
+        return self.areas.new | presumed
 
     @cached_property
     def own(self) -> Mask:
@@ -127,25 +152,34 @@ class Site:
 
     @property
     def has_plan(self) -> bool:
+        """Whether anything of the plan is drawn."""
         return bool(self.plan_area or len(self.stays))
 
     @cached_property
     def plan(self) -> shapely.Geometry:
         """All that is drawn of the plan, or else what marks its place."""
-        shapes = [*self.areas.shapes[self.stays], *filter(None, [self.plan_area])]
+        shapes = list(self.areas.shapes[self.stays])
+        if self.plan_area:
+            shapes.append(self.plan_area)
         return shapely.geometrycollections(shapes or [self.marker or shapely.Point(self.centre)])
 
     @cached_property
     def vicinity(self) -> shapely.Geometry:
         """Where a plan that is not drawn may lie."""
         land = shapely.Point(self.centre).buffer(self.size_m / 2)
-        return land if self.epsg or not self.lines else land & shapely.box(-1e5, 0, 1e5, 1e5)
+        if self.epsg or not self.lines:
+            return land
+        plan_side = shapely.box(-_ENDLESS_M, 0, _ENDLESS_M, _ENDLESS_M)
+        return land & plan_side
 
     def from_edge_m(self, shapes: Shapes | shapely.Geometry, route: Route) -> float:
-        distance_m = (
-            float(np.min(shapely.distance(shapes, self.source(route.name)))) - route.width_m / 2
-        )
-        return round(max(distance_m, 0.0), 1 if self.epsg else 6)
+        """The distance from the route's edge to the nearest of the shapes.
+
+        On a map it is rounded to a decimetre. For blocks only floating-point error is taken off.
+        """
+        from_centre_m = float(np.min(shapely.distance(shapes, self.source(route.name))))
+        decimals = 1 if self.epsg else 6
+        return round(max(from_centre_m - route.width_m / 2, 0.0), decimals)
 
     def people_beyond(self, routes: Iterable[Route], depth_m: float) -> float:
         """The most people at a time, apart from the plan's own, that are beyond every route."""
@@ -168,11 +202,10 @@ class Site:
 
     @cached_property
     def _frames(self) -> dict[str, tuple[float, int, tuple[float, float]]]:
+        """By source, the two values of `frame` and the ends of the plan, to a millimetre."""
         xy = shapely.get_coordinates(self.plan)
-        corners, along = (
-            shapely.points(xy),
-            (0.0, 0.0) if self.epsg else (xy[:, 0].min(), xy[:, 0].max()),
-        )
+        corners = shapely.points(xy)
+        along = (0.0, 0.0) if self.epsg else (xy[:, 0].min(), xy[:, 0].max())
         frames = dict.fromkeys(self.places, (0.0, 1, along))
         for name, line in self.lines.items():
             on_line_m = shapely.line_locate_point(line, corners)
@@ -190,50 +223,57 @@ _IN_USE: "WeakValueDictionary[bytes, Site]" = WeakValueDictionary()
 
 
 def shared(site: AnySite) -> AnySite:
-    """A site in use that is the same to the last bit, with all that is worked out for it."""
+    """The site, or an identical one that is already in use, so that its cached results serve."""
     content = pickle.dumps([getattr(site, each.name) for each in fields(site)])
     return cast(AnySite, _IN_USE.setdefault(hashlib.sha256(content).digest(), site))
 
 
 def on_the_left(line: shapely.Geometry, points: Shapes) -> Mask:
-    """A point source has one side only."""
+    """Whether each point lies left of the line, seen along it. A point source has only a left."""
     if isinstance(line, shapely.Point):
         return np.ones(len(points), bool)
     along_m = shapely.line_locate_point(line, points)
     behind, ahead = (
         shapely.get_coordinates(shapely.line_interpolate_point(line, np.maximum(along_m + step, 0)))
-        for step in (-0.5, 0.5)
+        for step in (-_TANGENT_M, _TANGENT_M)
     )
-    ahead, away = ahead - behind, shapely.get_coordinates(points) - behind
-    return np.asarray(ahead[:, 0] * away[:, 1] >= ahead[:, 1] * away[:, 0])
+    forward = ahead - behind
+    away = shapely.get_coordinates(points) - behind
+    return np.asarray(forward[:, 0] * away[:, 1] >= forward[:, 1] * away[:, 0])
 
 
 def bodies(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
     """The wholes that touching polygons make together, and which of them each polygon is in."""
-    seam_m = 0.05
-    grown = shapely.get_parts(shapely.union_all(shapely.buffer(shapes, seam_m, join_style="mitre")))
-    shape, body = shapely.STRtree(grown).query(shapely.point_on_surface(shapes), "intersects")
-    body = np.unique(body[np.unique(shape, return_index=True)[1]], return_inverse=True)[1]
+    grown = shapely.buffer(shapes, _DRAWING_SLACK_M, join_style="mitre")
+    joined = shapely.get_parts(shapely.union_all(grown))
+    shape, part = shapely.STRtree(joined).query(shapely.point_on_surface(shapes), "intersects")
+    # Each polygon takes the first part that it lies in, and the parts in use are numbered from 0.
+    _, first_match = np.unique(shape, return_index=True)
+    _, body = np.unique(part[first_match], return_inverse=True)
     order = np.argsort(body, kind="stable")
     return shapely.geometrycollections(shapes[order], indices=body[order]), body
 
 
 def outside(shapes: Shapes, strip: shapely.Geometry) -> Shapes:
+    """What is left of each polygon outside the strip, which may be nothing."""
     shapely.prepare(strip)
-    shapes, touched = shapes.copy(), shapely.intersects(strip, shapes)
+    touched = shapely.intersects(strip, shapes)
+    shapes = shapes.copy()
     shapes[touched] = polygons_only(shapely.difference(shapes[touched], strip))
     return shapes
 
 
 def inside(shapes: Shapes, strip: shapely.Geometry) -> Shapes:
+    """The part of each polygon that lies in the strip, which may be nothing."""
     shapely.prepare(strip)
-    shapes, cut = shapes.copy(), ~shapely.contains(strip, shapes)
+    cut = ~shapely.contains(strip, shapes)
+    shapes = shapes.copy()
     shapes[cut] = polygons_only(shapely.intersection(shapes[cut], strip))
     return shapes
 
 
 def polygons_only(shapes: Shapes) -> Shapes:
-    """Drop the stray lines and points that an overlay can leave."""
-    mixed = ~np.isin(shapely.get_type_id(shapes), (3, 6))
+    """The same array, without the stray lines and points that an overlay can leave."""
+    mixed = ~np.isin(shapely.get_type_id(shapes), _POLYGON_TYPES)
     shapes[mixed] = shapely.buffer(shapes[mixed], 0)
     return shapes
