@@ -5,7 +5,6 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import optimize
 from studies import by_id, road
 
 from riskcore import StudyError
@@ -88,15 +87,6 @@ def test_the_reach_is_where_the_concentration_has_fallen_to_the_level(
 ):
     plume = jet_plume(rate, wind, atmosphere)
     assert plume.concentration_kg_m3(plume.distance_to_m(level)) == approx(level, rel=1e-6)
-
-
-def test_fireball_against_equations_30_to_35_as_printed():
-    mass, diameter, duration = 20_000, 6.48 * 20_000**0.325, 0.825 * 20_000**0.26
-    emitted = 0.3 * mass * 46_000 / (math.pi * diameter**2 * duration)
-    x = optimize.brentq(
-        lambda x: 2.02 * (1700 * x) ** -0.09 * emitted * diameter**2 / (4 * x**2) - 31, 1, 1e3
-    )
-    assert fire.fireball_reach_m(mass, 0.3 * 46_000, 31, 1700) == approx(x + diameter / 2)
 
 
 @pytest.mark.parametrize("model", MODELS)

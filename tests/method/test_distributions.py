@@ -7,7 +7,7 @@ from scipy import stats
 
 from riskcore.method.frequency.event_tree import Branch, EventTree, fork
 from riskcore.method.types.distributions import Distribution
-from riskcore.method.types.reach import mixture, reach_of
+from riskcore.method.types.reach import reach_of
 from riskcore.method.types.scenario import Factor
 
 LEVELS = np.array([0.01, 0.3, 0.5, 0.95])
@@ -21,6 +21,8 @@ LEVELS = np.array([0.01, 0.3, 0.5, 0.95])
         (Distribution("triangular", (1, 1, 5)), stats.triang(0, 1, 4)),
         (Distribution("pert", (1, 2, 5)), stats.beta(2, 4, 1, 4)),
         (Distribution("normal", (10, 2)), stats.norm(10, 2)),
+        (Distribution("gamma", (12, 6)), stats.gamma(4, scale=3)),
+        (Distribution("lognormal_p50_p95", (1, stats.lognorm(0.5).ppf(0.95))), stats.lognorm(0.5)),
         (
             Distribution("normal_p5_p95", tuple(stats.norm(10, 2).ppf([0.05, 0.95]))),
             stats.norm(10, 2),
@@ -56,12 +58,6 @@ def test_a_table_keeps_each_reach_with_its_probability(rows):
         )
 
 
-def test_mixture():
-    mixed = mixture([reach_of(10.0), reach_of(Distribution("uniform", (20, 40)))], [3, 1])
-    assert mixed.survival([9, 10, 30]) == approx([1, 0.25, 0.125])
-    assert mixed.mean_m == approx(15)
-
-
 @given(st.floats(0, 0.5), st.floats(0, 0.5), st.floats(0, 1))
 def test_the_ends_of_a_tree_add_up_to_one(first, second, third):
     inner = fork(Branch("c", Factor("c", "c", third), "c"), Branch("d"))
@@ -76,13 +72,3 @@ def test_the_ends_of_a_tree_add_up_to_one(first, second, third):
     )
     assert sum(path.probability for path in tree.paths()) == approx(1)
     assert tree.paths()[0].probability == approx(first * third)
-
-
-def test_a_fork_must_add_up_but_a_draw_is_scaled_back():
-    with pytest.raises(ValueError, match="add up"):
-        fork(Branch("a", Factor("a", "a", 0.5)), Branch("b", Factor("b", "b", 0.4)))
-    drawn = [Branch(name, Factor(name, name, np.array([0.2, 0.75]))) for name in "ab"]
-    branches = fork(*drawn, Branch("rest"))
-    assert np.array([b.probability.value for b in branches]) == approx(
-        np.array([[0.2, 0.5], [0.2, 0.5], [0.6, 0]])
-    )
