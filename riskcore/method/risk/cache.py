@@ -1,4 +1,7 @@
-"""Bounded stores for the arrays that the variants of a study share."""
+"""Caches of bounded size, for the arrays that the variants of a study share.
+
+Results are cached by their inputs, so a cache changes the time that a study takes and no number.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,33 +11,45 @@ from typing import Any, TypeVar, cast
 from cachetools import LRUCache, cached
 from cachetools.keys import hashkey
 
-F = TypeVar("F", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OVERHEAD_BYTES = 200
+"""About what Python itself takes for an array or a number."""
+_RESULTS_MIB = 160
+_GEOMETRY_MIB = 130
+"""With the results, about a fifth of the 1.5 GB that a study may take."""
+_ENLARGED = 1.55
+"""A large study may use about a third."""
 
 
 def _bytes(value: Any) -> int:
     if isinstance(value, tuple | list):
         return sum(map(_bytes, value))
-    return getattr(value, "nbytes", 0) + 200
+    return getattr(value, "nbytes", 0) + _OVERHEAD_BYTES
 
 
-class _Store:
+class _Cache:
     """Decorates functions that return arrays, or tuples and lists of them."""
 
-    def __init__(self, megabytes: int) -> None:
-        self.room = 1.0
+    def __init__(self, mebibytes: int) -> None:
+        self.enlargement = 1.0
         self._values: LRUCache[Any, Any] = LRUCache(
-            megabytes * 2**20, lambda value: int(_bytes(value) / self.room)
+            mebibytes * 2**20, lambda value: int(_bytes(value) / self.enlargement)
         )
         self._lock = Lock()
 
-    def __call__(self, function: F) -> F:
-        return cast(F, cached(self._values, partial(hashkey, function), self._lock)(function))
+    def __call__(self, function: Function) -> Function:
+        return cast(
+            Function, cached(self._values, partial(hashkey, function), self._lock)(function)
+        )
 
 
 # Apart, so that geometry, which is large and quick to make again, does not push out the results.
-remembered, geometry = _Store(160), _Store(130)
+cached_result = _Cache(_RESULTS_MIB)
+cached_geometry = _Cache(_GEOMETRY_MIB)
 
 
 def enlarge_caches() -> None:
-    """For a large study, which would otherwise forget each array just before it needs it."""
-    remembered.room = geometry.room = 1.55
+    """Let the caches hold more. A large study would otherwise drop each array before its reuse."""
+    cached_result.enlargement = _ENLARGED
+    cached_geometry.enlargement = _ENLARGED

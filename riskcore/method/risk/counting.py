@@ -1,61 +1,93 @@
-"""From the expected deaths of an accident to the probability of N deaths or more."""
+"""From the expected deaths of an accident to the probability of N deaths or more.
+
+An expected number is seldom whole, and there are three ways to count it:
+
+- `round_up` takes the next whole number, so any exposure is one death. Briab (2024), section C.2.2.
+- `mean` keeps the fraction: N deaths or more takes an expected number of N. riskcore's own.
+- `poisson` makes the count Poisson distributed with that mean. riskcore's own.
+
+Beside a straight route the expected deaths are a curve, `Deaths`, which is integrated. Among drawn
+people they come one accident at a time, and are gathered in a `histogram`.
+"""
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from riskcore.method.risk import poisson
+from riskcore.method.risk.arrays import TINY, Index, midpoints, runs, sums_from_the_end
 from riskcore.method.types.distributions import FloatArray
 
 Counting = Literal["round_up", "mean", "poisson"]
 
-_HAIR = 1e-9
-"""Keeps rounding error from making 98 people into 99, or into 97."""
-_SUM_HAIR = 1e-7
+_ROUNDING_ERROR = 1e-9
+"""In deaths. Allowing for it keeps 98 people from becoming 99, or 97."""
+SUM_ROUNDING_ERROR = 1e-7
 """The same for a sum over many polygons."""
-_MEANS_PER_ROOT = 16
-"""Puts the means of a tally an eighth of a standard deviation apart."""
+_TAIL_DEVIATIONS = 7
+_TAIL_EXTRA = 7
+"""A Poisson curve ends this far past its mean, in standard deviations and deaths: under 1e-10."""
+
+# The square root of a Poisson count has a standard deviation of ½, whatever the mean. Even steps
+# in the root of the mean are therefore even in standard deviations.
+_STEPS_PER_ROOT = 20
+"""A curve of deaths is cut into steps of a tenth of a standard deviation."""
+_POOLS_PER_ROOT = 40
+"""Steps within half of that are taken as one."""
+_COLUMNS_PER_ROOT = 16
+"""The means of a histogram are an eighth of a standard deviation apart."""
+_STEPS_OF_A_DRAW = 160
+"""Fewer do for the uncertainty bands, which have thousands of curves."""
+_SPARE_COLUMNS = 3
+"""A histogram has a column for 0, one for rounding up, and one for rounding error."""
 
 
 @dataclass(frozen=True)
 class Deaths:
     """Expected deaths as a rising, piecewise linear function of the reach's probability.
 
-    A row is one situation (a place on the route and a wind direction) with its weight, or
-    one draw of the uncertain inputs.
+    A row is one situation, or one draw of the uncertain inputs. riskcore's own.
     """
 
     weight: FloatArray
+    """The probability of each row: (rows,)."""
     probability: FloatArray
+    """That the reach is no longer, rising from 0 to 1: (nodes,)."""
     expected: FloatArray
+    """(rows, nodes)."""
 
     @property
     def mean(self) -> FloatArray:
-        """For each row."""
+        """Expected deaths over all reaches: (rows,)."""
         mass = np.diff(self.probability)
         return self.expected @ ((np.r_[0, mass] + np.r_[mass, 0]) / 2)
 
     @property
     def most(self) -> float:
+        """The highest expected deaths of any row."""
         return float(self.expected[:, -1].max())
 
 
 def largest_count(most: float, counting: Counting) -> int:
-    if counting == "poisson":
-        return math.ceil(most + 7 * math.sqrt(most) + 7) if most > 0 else 0
-    return math.ceil(most - _HAIR) if counting == "round_up" else math.floor(most + _HAIR)
+    """The last N of an F/N curve whose worst accident has `most` expected deaths."""
+    if counting == "round_up":
+        return math.ceil(most - _ROUNDING_ERROR)
+    if counting == "mean":
+        return math.floor(most + _ROUNDING_ERROR)
+    return math.ceil(most + _TAIL_DEVIATIONS * math.sqrt(most) + _TAIL_EXTRA) if most > 0 else 0
 
 
 def _shift(counting: Counting) -> float:
     """There are N deaths or more where the expected number is above N minus this."""
-    return 1 - _HAIR if counting == "round_up" else _HAIR
+    return 1 - _ROUNDING_ERROR if counting == "round_up" else _ROUNDING_ERROR
 
 
 def at_least(deaths: Deaths, counting: Counting) -> FloatArray:
-    """P(N ≥ n) for n = 1, 2, ..., over all rows by their weights.
+    """P(N ≥ n) for n = 1 to `largest_count`, over all rows by their weights.
+
+    It is the integral that Briab (2024), section C.2.2, finds by simulation.
 
     >>> even = Deaths(np.ones(1), np.array([0.0, 1.0]), np.array([[0.0, 4.0]]))
     >>> at_least(even, "round_up").round(6).tolist(), at_least(even, "mean").round(6).tolist()
@@ -64,164 +96,134 @@ def at_least(deaths: Deaths, counting: Counting) -> FloatArray:
     size = largest_count(deaths.most, counting)
     mass = np.outer(deaths.weight, np.diff(deaths.probability))
     if counting == "poisson":
-        lethal = deaths.expected[:, 1:] > 0
-        low, high = deaths.expected[:, :-1][lethal], deaths.expected[:, 1:][lethal]
-        return _poisson(low, high, mass[lethal], size)
-    # A piece counts in full for every n below it, and in part for each n that it spans.
-    level = deaths.expected + _shift(counting)
+        return _at_least_by_poisson(deaths.expected, mass, size)
+    return _at_least_by_level(deaths.expected + _shift(counting), mass, size)
+
+
+def _at_least_by_level(level: FloatArray, mass: FloatArray, size: int) -> FloatArray:
+    """The mass where the level is above each n. `mass` is that of each piece between two nodes."""
+    # A piece counts in full for every n below it.
     above = np.ceil(level).astype(np.intp)
-    starts = np.bincount(above[:, :-1].ravel(), mass.ravel(), size + 2)
+    starts = np.bincount(above[:, :-1].ravel(), mass.ravel(), size + 2).astype(float)
+    in_full = sums_from_the_end(starts)[2 : size + 2]
+    # It counts in part for each n that it spans.
     row, node = np.nonzero(above[:, 1:] > above[:, :-1])
     piece, step = runs(above[row, node + 1] - above[row, node])
-    n, high = above[row, node][piece] + step, level[row, node + 1]
+    n = above[row, node][piece] + step
+    high = level[row, node + 1]
     slope = mass[row, node] / (high - level[row, node])
     in_part = np.bincount(n, slope[piece] * (high[piece] - n), size + 1)[1 : size + 1]
-    return np.add(np.cumsum(starts[::-1])[::-1][2 : size + 2], in_part, dtype=float)
+    return in_full + in_part
 
 
-def runs(lengths: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """For runs of the given lengths laid end to end: each item's run, and its place in the run.
-
-    >>> [part.tolist() for part in runs(np.array([2, 0, 1]))]
-    [[0, 0, 2], [0, 1, 0]]
-    """
-    run = np.repeat(np.arange(len(lengths)), lengths)
-    return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
-
-
-def _poisson(low: FloatArray, high: FloatArray, mass: FloatArray, size: int) -> FloatArray:
+def _at_least_by_poisson(expected: FloatArray, mass: FloatArray, size: int) -> FloatArray:
+    """Each piece is cut into short steps, and steps of nearly the same mean are pooled."""
     if not size:
         return np.zeros(0)
-    # Cut the pieces into steps of a tenth of a standard deviation, and pool steps that close.
-    steps = 1 + (20 * (np.sqrt(high) - np.sqrt(low))).astype(np.intp)
+    lethal = expected[:, 1:] > 0
+    low, high = expected[:, :-1][lethal], expected[:, 1:][lethal]
+    steps = 1 + (_STEPS_PER_ROOT * (np.sqrt(high) - np.sqrt(low))).astype(np.intp)
     piece, step = runs(steps)
-    mean = low[piece] + (high - low)[piece] * (step + 0.5) / steps[piece]
-    mass = (mass / steps)[piece]
-    pool = (40 * np.sqrt(mean)).astype(np.intp)
-    weight, moment = np.bincount(pool, mass), np.bincount(pool, mass * mean)
-    mean, weight = (moment / np.maximum(weight, 1e-300))[moment > 0], weight[moment > 0]
-    return _poisson_at_least(mean, weight[None].astype(float), size)[0]
-
-
-def _poisson_at_least(mean: FloatArray, weight: FloatArray, size: int) -> FloatArray:
-    """P(N ≥ n) up to `size`, for each row of weights on the rising, positive means."""
-    exactly = np.zeros((len(weight), size + 1))
-    for first in range(0, len(mean), 64):
-        means, weights = mean[first : first + 64], weight[:, first : first + 64]
-        if len(weight) == 1 and means[0] > 100 and math.sqrt(means[-1]) - math.sqrt(means[0]) < 6:
-            start, chance = _poisson_mixture(means, weights[0])
-        else:
-            band = _poisson_band if means[0] < 5000 else _poisson_band.__wrapped__
-            start, chance = band(tuple(means.tolist()))
-            chance = weights @ chance
-        chance = chance[:, : max(size + 1 - start, 0)]
-        exactly[:, start : start + chance.shape[1]] += chance
-    return np.cumsum(exactly[:, ::-1], axis=1)[:, ::-1][:, 1:]
-
-
-@lru_cache(maxsize=64)
-def _poisson_band(means: tuple[float, ...]) -> tuple[int, FloatArray]:
-    """The first n that matters, and P(N = n) from there on for each mean."""
-    n, log_factorial = _likely_counts(means[0], means[-1])
-    mean = np.array(means)[:, None]
-    return int(n[0]), np.exp(n * np.log(mean) - mean - log_factorial)
-
-
-def _likely_counts(least: float, most: float) -> tuple[NDArray[np.intp], FloatArray]:
-    """With the logarithms of their factorials."""
-    start = max(int(least - 9 * math.sqrt(least)), 0)
-    n = np.arange(start, int(most + 9 * math.sqrt(most)) + 21)
-    return n, math.lgamma(start + 1) + np.r_[0, np.cumsum(np.log(n[1:]))]
-
-
-def _poisson_mixture(mean: FloatArray, weight: FloatArray) -> tuple[int, FloatArray]:
-    """The weighted sum of a band whose means lie close, with far fewer exponentials.
-
-    P(n | m) is P(n | c) times exp(c − m) (m/c)^n, and with n = a + b the power is a product.
-
-    >>> means = np.array([400.0, 410.0, 450.0])
-    >>> whole = np.ones(3) @ _poisson_band(tuple(means))[1]
-    >>> bool(np.allclose(_poisson_mixture(means, np.ones(3))[1], whole, rtol=1e-9, atol=0))
-    True
-    """
-    n, log_factorial = _likely_counts(mean[0], mean[-1])
-    centre, step = (mean[0] + mean[-1]) / 2, math.isqrt(len(n))
-    log_ratio = np.log(mean / centre)
-    coarse = weight * np.exp(np.outer(n[::step], log_ratio) + (centre - mean))
-    mixed = (coarse @ np.exp(np.outer(log_ratio, np.arange(step)))).ravel()[: len(n)]
-    return int(n[0]), (mixed * np.exp(n * math.log(centre) - centre - log_factorial))[None]
-
-
-def tally(
-    expected: FloatArray,
-    weight: FloatArray,
-    row: NDArray[np.intp] | int,
-    rows: int,
-    most: float,
-    counting: Counting,
-) -> FloatArray:
-    """The weight of single accidents by their deaths, in rows that can be added together.
-
-    A column is a number of deaths or, for `poisson`, a mean. An accident is shared between the two
-    nearest means so as to keep its own.
-
-    >>> one = tally(np.array([1.5]), np.ones(1), 0, 1, 1.5, "poisson")
-    >>> round(float(at_least_of_tally(one, "poisson").sum()), 5)
-    1.5
-    """
-    weight = np.broadcast_to(weight, expected.shape)
-    if counting != "poisson":
-        size = int(most) + 3
-        dead = np.ceil(expected - _SUM_HAIR) if counting == "round_up" else expected + _SUM_HAIR
-        cell = dead.astype(np.intp) + row * size
-        return (
-            np.bincount(cell.ravel(), weight.ravel(), rows * size).reshape(rows, size).astype(float)
-        )
-    size = int(_MEANS_PER_ROOT * math.sqrt(most)) + 3
-    # In place, since fresh arrays of this size cost more than the sums.
-    upper = expected * _MEANS_PER_ROOT**2
-    below = np.sqrt(upper)
-    np.floor(below, out=below)
-    cell = below.astype(np.intp)
-    cell += row * size
-    spare = below * below
-    upper -= spare
-    np.maximum(upper, 0, out=upper)
-    upper *= weight
-    below *= 2
-    below += 1
-    upper /= below
-    lower = np.subtract(weight, upper, out=spare)
-    counts = np.bincount(cell.ravel(), lower.ravel(), rows * size).astype(float)
-    counts[1:] += np.bincount(cell.ravel(), upper.ravel(), rows * size)[:-1]
-    return counts.reshape(rows, size)
-
-
-def at_least_of_tally(counts: FloatArray, counting: Counting) -> FloatArray:
-    """The weight of N ≥ n for n = 1, 2, ..., for each row."""
-    if counting != "poisson":
-        return np.cumsum(counts[:, ::-1], axis=1)[:, ::-1][:, 1:]
-    last = np.flatnonzero(counts.any(axis=0)).max(initial=0)
-    # Whole bands, which are then the same for every variant.
-    means = (np.arange(1, last + 1 + -last % 64) / _MEANS_PER_ROOT) ** 2
-    weight = np.pad(counts[:, 1 : last + 1], ((0, 0), (0, -last % 64)))
-    return _poisson_at_least(means, weight, largest_count((last / _MEANS_PER_ROOT) ** 2, counting))
+    step_mean = low[piece] + (high - low)[piece] * (step + 0.5) / steps[piece]
+    step_mass = (mass[lethal] / steps)[piece]
+    pool = (_POOLS_PER_ROOT * np.sqrt(step_mean)).astype(np.intp)
+    weight = np.bincount(pool, step_mass).astype(float)
+    moment = np.bincount(pool, step_mass * step_mean)
+    mean = moment / np.maximum(weight, TINY)
+    return poisson.at_least(mean[moment > 0], weight[moment > 0][None], size)[0]
 
 
 def at_least_by_row(deaths: Deaths, counting: Counting, counts: FloatArray) -> FloatArray:
-    """P(N ≥ n) at the given counts, one row of results for each row of `deaths`."""
+    """P(N ≥ n) at the given counts, for each row on its own: (rows, counts). riskcore's own.
+
+    If nobody dies in any row, there is one row of zeros.
+    """
     if len(deaths.expected) == 1:
-        curve = np.r_[
-            at_least(Deaths(np.ones(1), deaths.probability, deaths.expected), counting), 0
-        ]
+        alone = Deaths(np.ones(1), deaths.probability, deaths.expected)
+        curve = np.r_[at_least(alone, counting), 0]
         return curve[np.minimum(counts.astype(np.intp), len(curve)) - 1][None]
     if deaths.most <= 0:
         return np.zeros((1, len(counts)))
-    edges = deaths.most * np.linspace(0, 1, 161) ** 2
-    levels = (edges[1:] + edges[:-1]) / 2 if counting == "poisson" else counts - _shift(counting)
-    above = 1 - np.array([np.interp(levels, row, deaths.probability, 0) for row in deaths.expected])
+
+    def above(levels: FloatArray) -> FloatArray:
+        below = [np.interp(levels, row, deaths.probability, left=0) for row in deaths.expected]
+        return 1 - np.array(below)
+
     if counting != "poisson":
-        return above
+        return above(counts - _shift(counting))
     from scipy.special import gammainc
 
-    return above @ np.diff(gammainc(counts, edges[:, None]), axis=0)
+    # P(N ≥ n) at the mean m is gammainc(n, m). It is integrated over the means by parts.
+    edges = deaths.most * np.linspace(0, 1, _STEPS_OF_A_DRAW + 1) ** 2
+    return above(midpoints(edges)) @ np.diff(gammainc(counts, edges[:, None]), axis=0)
+
+
+def histogram_columns(most: float, counting: Counting) -> int:
+    """The width of a `histogram` whose worst accident has `most` expected deaths."""
+    last = _COLUMNS_PER_ROOT * math.sqrt(most) if counting == "poisson" else most
+    return int(last) + _SPARE_COLUMNS
+
+
+def histogram(
+    expected: FloatArray,
+    weight: FloatArray,
+    row: Index | int,
+    shape: tuple[int, int],
+    counting: Counting,
+) -> FloatArray:
+    """The weight of single accidents by their deaths, as (rows, columns). riskcore's own.
+
+    `weight` and `row` are those of each accident, and are broadcast to `expected`. Column k holds
+    k deaths or, for `poisson`, the mean (k / 16)². Rows and histograms can be added together.
+
+    >>> histogram(np.array([0.2, 1.5]), np.array([3.0, 4.0]), 0, (1, 4), "round_up").tolist()
+    [[0.0, 3.0, 4.0, 0.0]]
+    """
+    weight = np.broadcast_to(weight, expected.shape)
+    rows, columns = shape
+    if counting == "poisson":
+        return _by_mean(expected, weight, row * columns, rows * columns).reshape(shape)
+    if counting == "round_up":
+        dead = np.ceil(expected - SUM_ROUNDING_ERROR).astype(np.intp)
+    else:
+        dead = (expected + SUM_ROUNDING_ERROR).astype(np.intp)
+    cell = dead + row * columns
+    return np.bincount(cell.ravel(), weight.ravel(), rows * columns).reshape(shape).astype(float)
+
+
+def _by_mean(
+    expected: FloatArray, weight: FloatArray, first_cell: Index | int, cells: int
+) -> FloatArray:
+    """Share each accident between the two nearest means, so as to keep its own.
+
+    With s = 16² · expected between k² and (k + 1)², column k + 1 gets (s − k²) / (2k + 1) of it.
+    The steps are in place, since fresh arrays of this size cost more than the sums.
+    """
+    upper = expected * _COLUMNS_PER_ROOT**2
+    k = np.sqrt(upper)
+    np.floor(k, out=k)
+    cell = k.astype(np.intp)
+    cell += first_cell
+    spare = k * k
+    upper -= spare
+    np.maximum(upper, 0, out=upper)
+    upper *= weight
+    k *= 2
+    k += 1
+    upper /= k
+    lower = np.subtract(weight, upper, out=spare)
+    counts = np.bincount(cell.ravel(), lower.ravel(), cells).astype(float)
+    counts[1:] += np.bincount(cell.ravel(), upper.ravel(), cells)[:-1]
+    return counts
+
+
+def at_least_of_histogram(counts: FloatArray, counting: Counting) -> FloatArray:
+    """The weight of N ≥ n for n = 1, 2, ..., from a `histogram`: (rows, n). riskcore's own."""
+    if counting != "poisson":
+        return sums_from_the_end(counts)[:, 1:]
+    last = np.flatnonzero(counts.any(axis=0)).max(initial=0)
+    # Whole batches are the same for every variant, so their tables are found in the cache.
+    padding = -last % poisson.BATCH
+    means = (np.arange(1, last + padding + 1) / _COLUMNS_PER_ROOT) ** 2
+    weight = np.pad(counts[:, 1 : last + 1], ((0, 0), (0, padding)))
+    return poisson.at_least(means, weight, largest_count((last / _COLUMNS_PER_ROOT) ** 2, counting))

@@ -1,157 +1,202 @@
-"""How many of a crowd each accident of the lattice kills."""
+"""How many of the occupants each accident of the lattice kills, in a circle or a plume.
+
+Deaths are density times the area within reach, as in Briab (2024), section C.2.2. The costly step
+is to see every outline from every place. That does not depend on the reach, so it is cached, and
+shared by all scenarios whose reach is within the same horizon. It is done for a few places at a
+time, which bounds the memory. riskcore's own.
+"""
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.method.risk.cache import geometry, remembered
-from riskcore.method.risk.map import lumps, polar
-from riskcore.method.risk.map.crowd import Crowd
+from riskcore.method.risk.arrays import Index, distinct, rows_of
+from riskcore.method.risk.cache import cached_geometry, cached_result
+from riskcore.method.risk.individual import M_PER_KM
 from riskcore.method.risk.map.lattice import Situations, Strata
-from riskcore.method.risk.map.lumps import Lumps, Points
-from riskcore.method.risk.map.polar import Edges, Index, Triangles
+from riskcore.method.risk.map.occupants import NO_AREA_M2, Occupants
+from riskcore.method.risk.map.point_houses import PointHouses, SeenHouses, seen_houses
+from riskcore.method.risk.map.polar import Edges, Triangles, triangles
 from riskcore.method.risk.map.stretch import Stretch
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Scenario, held_at
 
-_EDGES_AT_ONCE = 20_000
+_PAIRS_AT_ONCE = 20_000
+"""Of a place and an edge, so that the arrays fit a processor's cache."""
 _HORIZONS_M = (75.0, 150.0, 300.0, 600.0, np.inf)
-"""Scenarios of about the same reach share a view of the crowd."""
+"""Each is twice the last, so a scenario looks at most twice as far as it reaches, up to 600 m."""
+
+# Rough figures, for the estimate of the work alone.
+_HORIZONS_IN_VIEW = 2.5
+"""An edge is in view from about this many horizons of route."""
+_ALWAYS_IN_VIEW = 0.2
+"""The share of the work that is done for an edge that is out of view too."""
+_POINTS_PER_EDGE = 3
+"""So many point houses take the time of one edge."""
+
+Seen = Triangles | SeenHouses
 
 
 class Killed(NamedTuple):
+    """Expected deaths in some of the lattice's situations."""
+
     situations: Index
-    """Those in which anybody can be reached."""
+    """The rising numbers of those in which anybody can be reached."""
     expected: FloatArray
-    """By day and by night, by stratum of reach, by those situations."""
+    """(periods, strata, those situations)."""
 
 
-Seen = Triangles | Points
-
-
-@geometry
-def _near(crowd: Crowd, within_m: float) -> tuple[Edges | Lumps, ...]:
-    return tuple(
-        polar.rows_of(each, crowd.distance_m[each.part] < within_m) for each in crowd.outlines
-    )
-
-
-def _seen(
-    crowd: Crowd, stretch: Stretch, situations: Situations, within_m: float, behind_m: float
-) -> Iterator[Seen]:
-    """In portions that fit a processor's cache."""
-    for kind, near in enumerate(_near(crowd, within_m + behind_m)):
-        step = max(_EDGES_AT_ONCE // max(len(near.part), 1), 1)
-        for start in range(0, len(stretch.xy) if len(near.part) else 0, step):
-            yield _portion(crowd, stretch, situations, within_m, behind_m, kind, start, step)
-
-
-@geometry
-def _portion(
-    crowd: Crowd,
+@cached_result
+def killed_in(
+    scenario: Scenario,
+    occupants: Occupants,
     stretch: Stretch,
     situations: Situations,
-    within_m: float,
-    behind_m: float,
-    kind: int,
-    start: int,
-    step: int,
-) -> Seen:
-    near = _near(crowd, within_m + behind_m)[kind]
-    view = stretch.xy[start : start + step], situations.axes[start : start + step], situations.wedge
-    seen = (
-        lumps.points(near, *view, within_m)
-        if isinstance(near, Lumps)
-        else polar.triangles(near, *view, within_m)
-    )
-    return seen._replace(situation=seen.situation + start * situations.axes.shape[1])
-
-
-def _sums(seen: Seen) -> Any:
-    return lumps if isinstance(seen, Points) else polar
-
-
-def _terms(
-    scenario: Scenario, crowd: Crowd, stretch: Stretch, situations: Situations, strata: Strata
-) -> Iterator[tuple[Seen, FloatArray, FloatArray]]:
-    """What adds up to the crowd's deaths, with its radii and the deaths per m²."""
-    furthest_m = max(reach.max_m for reach in scenario.reaches(held=False))
-    if crowd.distance_m.min(initial=np.inf) - scenario.track_offset_m >= furthest_m:
-        return
-    killed, held = (
-        crowd.killed_per_m2(scenario),
-        held_at(scenario.barriers, stretch.along_m, run_out=False),
-    )
-    radii_of = cache(strata.radii_m)
-    furthest_m = max(radii_of(r)[-1, -1] for h in (False, True) for r in scenario.reaches(h))
-    for seen in _seen(crowd, stretch, situations, _horizon_m(furthest_m), scenario.track_offset_m):
-        shielded = (
-            held[1 - crowd.on_plan_side[seen.part], seen.situation // situations.axes.shape[1]]
-            if held.any()
-            else np.False_
-        )
-        for is_held in (False, True)[: 1 + held.any()]:
-            outdoors, indoors = scenario.reaches(is_held)
-            kinds = [(outdoors, killed[0]), (indoors, killed[1])]
-            for reach, per_m2 in [(outdoors, killed.sum(axis=0))] if indoors is outdoors else kinds:
-                radii_m = radii_of(reach)
-                own = polar.rows_of(
-                    seen, (seen.part_from_m < radii_m[-1, -1]) & (shielded == is_held)
-                )
-                if len(own.part):
-                    yield own, radii_m, per_m2
-
-
-def pairs_seen(scenario: Scenario, crowd: Crowd, stretch: Stretch, situations: Situations) -> float:
-    """About how many edges the accidents look at, in all. A lump counts as a part of one."""
-    reach_m = max(reach.max_m for reach in scenario.reaches(held=False))
-    edges, points = (len(each.part) for each in _near(crowd, _horizon_m(reach_m)))
-    passing = min(2.5 * _horizon_m(reach_m) / (1000 * stretch.length_km.sum()) + 0.2, 1)
-    directions = 1 + situations.axes.shape[1] * situations.wedge / TURN * (situations.wedge < TURN)
-    return float(len(stretch.xy) * passing * directions * (edges + points / 3))
-
-
-def _horizon_m(reach_m: float) -> float:
-    return next(m for m in _HORIZONS_M if m >= reach_m)
-
-
-def distinct(situation: Index, count: int) -> tuple[Index, Index]:
-    """The situations that occur, and the place of each item's among them."""
-    occurs = np.bincount(situation, minlength=count) > 0
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[situation]
-
-
-@remembered
-def killed_in(
-    scenario: Scenario, crowd: Crowd, stretch: Stretch, situations: Situations, strata: Strata
+    strata: Strata,
 ) -> list[Killed]:
-    """To be added together."""
-    series, result = strata.series(situations.shift.ravel()), []
-    for seen, radii_m, per_m2 in _terms(scenario, crowd, stretch, situations, strata):
+    """The expected deaths of each accident, as terms that add up to them. riskcore's own.
+
+    A situation can be in several terms: for edges and points, outdoors and indoors, and each side
+    of a barrier. A situation that is in none kills nobody.
+    """
+    series = strata.series(situations)
+    result = []
+    for seen, radii_m, per_m2 in _terms(scenario, occupants, stretch, situations, strata):
         found, row = distinct(seen.situation, len(series))
-        result.append(
-            Killed(found, _sums(seen).sum_by_row(seen, radii_m, row, series[found], per_m2))
-        )
+        result.append(Killed(found, seen.sum_by_row(radii_m, row, series[found], per_m2)))
     return result
 
 
-@remembered
+@cached_result
 def killed_by_part(
     scenario: Scenario,
-    crowd: Crowd,
+    occupants: Occupants,
     stretch: Stretch,
     situations: Situations,
     strata: Strata,
     counted: bytes,
 ) -> FloatArray:
-    """The mean by day and by night. `counted` has a flag for each place of the stretch."""
+    """Expected deaths per year, at one accident per km and year: (periods, parts). riskcore's own.
+
+    `counted` flags the places of the stretch that count, as bytes so that it can be a cache's key.
+    """
     weight = (situations.weight * np.frombuffer(counted, bool)[:, None]).ravel()
-    series, result = strata.series(situations.shift.ravel()), np.zeros((2, len(crowd.rows)))
-    for seen, radii_m, per_m2 in _terms(scenario, crowd, stretch, situations, strata):
-        area_m2 = _sums(seen).mean_area_m2(seen, radii_m, series[seen.situation], strata.mass)
-        struck_m2 = np.bincount(seen.part, area_m2 * weight[seen.situation], len(crowd.rows))
-        result += per_m2 * np.where(struck_m2 > 1e-9, struck_m2, 0)
+    series = strata.series(situations)
+    parts = len(occupants.rows)
+    result = np.zeros((2, parts))
+    for seen, radii_m, per_m2 in _terms(scenario, occupants, stretch, situations, strata):
+        area_m2 = seen.mean_area_m2(radii_m, series[seen.situation], strata.mass)
+        reached_m2 = np.bincount(seen.part, area_m2 * weight[seen.situation], parts)
+        result += per_m2 * np.where(reached_m2 > NO_AREA_M2, reached_m2, 0)
     return result
+
+
+def pairs_seen(
+    scenario: Scenario, occupants: Occupants, stretch: Stretch, situations: Situations
+) -> float:
+    """About how many edges the accidents look at in all, as a measure of work. riskcore's own."""
+    horizon_m = _horizon_m(_furthest_m(scenario))
+    edges, houses = _near(occupants, horizon_m)
+    length_m = M_PER_KM * stretch.length_km.sum()
+    in_view = min(_HORIZONS_IN_VIEW * horizon_m / length_m + _ALWAYS_IN_VIEW, 1)
+    times = 1.0
+    if situations.wedge < TURN:
+        times += situations.directions * situations.wedge / TURN
+    outlines = len(edges.part) + len(houses.part) / _POINTS_PER_EDGE
+    return float(len(stretch.xy) * in_view * times * outlines)
+
+
+def _furthest_m(scenario: Scenario) -> float:
+    return max(reach.max_m for reach in scenario.reaches(held=False))
+
+
+def _horizon_m(reach_m: float) -> float:
+    return next(horizon_m for horizon_m in _HORIZONS_M if horizon_m >= reach_m)
+
+
+def _terms(
+    scenario: Scenario,
+    occupants: Occupants,
+    stretch: Stretch,
+    situations: Situations,
+    strata: Strata,
+) -> Iterator[tuple[Seen, FloatArray, FloatArray]]:
+    """Outlines that share a reach, with its radii and their deaths per m²: (periods, parts)."""
+    offset_m = scenario.track_offset_m
+    if occupants.distance_m.min(initial=np.inf) - offset_m >= _furthest_m(scenario):
+        return
+    killed_per_m2 = occupants.killed_per_m2(scenario)
+    barrier_at = held_at(scenario.barriers, stretch.along_m, run_out=False)
+    any_barrier = barrier_at.any()
+    radii_of = cache(strata.radii_m)
+    reaches = (*scenario.reaches(held=False), *scenario.reaches(held=True))
+    horizon_m = _horizon_m(max(radii_of(reach)[-1, -1] for reach in reaches))
+    for seen in _seen(occupants, stretch, situations, horizon_m, offset_m):
+        groups = {False: np.True_}
+        if any_barrier:
+            side = 1 - occupants.on_plan_side[seen.part]
+            shielded = barrier_at[side, seen.situation // situations.directions]
+            groups = {False: ~shielded, True: shielded}
+        for held, in_group in groups.items():
+            outdoors, indoors = scenario.reaches(held)
+            if indoors is outdoors:
+                by_reach = {outdoors: killed_per_m2.sum(axis=0)}
+            else:
+                by_reach = {outdoors: killed_per_m2[0], indoors: killed_per_m2[1]}
+            for reach, per_m2 in by_reach.items():
+                radii_m = radii_of(reach)
+                reached = rows_of(seen, (seen.part_from_m < radii_m[-1, -1]) & in_group)
+                if len(reached.part):
+                    yield reached, radii_m, per_m2
+
+
+@cached_geometry
+def _near(occupants: Occupants, within_m: float) -> tuple[Edges, PointHouses]:
+    """The outlines of the parts that lie within a distance of the source."""
+    edges, houses = occupants.outlines
+    near = occupants.distance_m < within_m
+    return rows_of(edges, near[edges.part]), rows_of(houses, near[houses.part])
+
+
+def _seen(
+    occupants: Occupants,
+    stretch: Stretch,
+    situations: Situations,
+    horizon_m: float,
+    track_offset_m: float,
+) -> Iterator[Seen]:
+    """The outlines within the horizon, from a few places at a time."""
+    within_m = horizon_m + track_offset_m
+    edges, houses = _near(occupants, within_m)
+    for kind, count in enumerate((len(edges.part), len(houses.part))):
+        if not count:
+            continue
+        step = max(_PAIRS_AT_ONCE // count, 1)
+        for start in range(0, len(stretch.xy), step):
+            places = range(start, start + step)
+            yield _seen_from(occupants, within_m, kind, stretch, situations, places, horizon_m)
+
+
+@cached_geometry
+def _seen_from(
+    occupants: Occupants,
+    within_m: float,
+    kind: int,
+    stretch: Stretch,
+    situations: Situations,
+    places: range,
+    horizon_m: float,
+) -> Seen:
+    """The first three arguments name the outlines, whose arrays cannot be a cache's key."""
+    outlines = _near(occupants, within_m)[kind]
+    xy = stretch.xy[places.start : places.stop]
+    axes = situations.axes[places.start : places.stop]
+    seen: Seen
+    if isinstance(outlines, PointHouses):
+        seen = seen_houses(outlines, xy, axes, situations.wedge, horizon_m)
+    else:
+        seen = triangles(outlines, xy, axes, situations.wedge, horizon_m)
+    return seen._replace(situation=seen.situation + places.start * situations.directions)

@@ -1,36 +1,48 @@
 """The area of polygons within a radius of a place, in a whole circle or in a plume's wedge.
 
 A polygon is the signed sum of the triangles from the place to each of its edges. The part of such
-a triangle within a radius is known exactly, so nothing is smeared over sectors or rings.
+a triangle within a radius is known exactly, so nothing is smeared over sectors or rings:
+
+- A radius that falls short of the edge holds a sector: angle · r² / 2.
+- A radius past both ends of the edge holds the whole triangle.
+- A radius between them holds a triangle on the chord, and a sector at either side of it.
+
+Only the last kind is worked out radius by radius, which is what makes it quick. riskcore's own.
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from riskcore.method.risk.counting import runs
+from riskcore.method.risk.arrays import Index, runs, sums_from_the_end
+from riskcore.method.risk.individual import NO_LENGTH_M
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.site import Mask, Shapes
 
-Index = NDArray[np.intp]
-
-_CELLS = 4096
+_TABLE_CELLS = 4096
+"""In the table of `radii_below`: so many that few of them hold two strata."""
+_EDGE_ON_M = 1e-7
+"""An edge whose line passes the place closer than this makes a triangle with no area."""
 
 
 class Edges(NamedTuple):
-    """In the order of their polygons."""
+    """The edges of polygons, in the order of their polygons."""
 
     start: FloatArray
+    """Metres: (edges, 2)."""
     end: FloatArray
     part: Index
+    """The polygon of each: (edges,)."""
 
 
 class Triangles(NamedTuple):
-    """Each edge as seen in each situation. Angles and lengths run from the edge's normal."""
+    """Each edge as seen in each situation. Every array is (triangles,).
+
+    Angles, in radians, and lengths along the edge run from the edge's normal through the place.
+    """
 
     situation: Index
     part: Index
@@ -39,26 +51,66 @@ class Triangles(NamedTuple):
     sign: FloatArray
     """Negative for an edge that faces the place."""
     height_m: FloatArray
+    """The distance to the edge's line."""
     low: FloatArray
     high: FloatArray
+    """The angles of the edge's ends."""
     low_m: FloatArray
     high_m: FloatArray
+    """The same ends, along the edge."""
     near_m: FloatArray
     far_m: FloatArray
+    """The distances to the edge's nearest and furthest point."""
     area_m2: FloatArray
 
+    def sum_by_row(
+        self, radii_m: FloatArray, row: Index, series: Index, per_m2: FloatArray
+    ) -> FloatArray:
+        """Density times area within each radius: (periods, strata, rows).
 
-Columns = TypeVar("Columns", bound=NamedTuple)
+        Each triangle adds to its `row`, and each row takes its `series` of `radii_m`, which is
+        (strata, series). `per_m2` is (periods, parts).
+        """
+        cut = _cut(self, radii_m, series[row])
+        strata, rows = len(radii_m), len(series)
+        half_squared = radii_m[:, series] ** 2 / 2
+        first = cut.first * rows + row
+        whole = cut.whole * rows + row
+        between = cut.stratum * rows + row[cut.triangle]
 
+        def summed(cell: Index, values: FloatArray) -> FloatArray:
+            sums = np.bincount(cell, values, (strata + 1) * rows)
+            return np.asarray(sums, float).reshape(-1, rows)
 
-def rows_of(table: Columns, kept: Mask) -> Columns:
-    """Of a named tuple of arrays. The table itself, if all are kept."""
-    rows = np.flatnonzero(kept)
-    return table if len(rows) == len(kept) else table._make(each[rows] for each in table)
+        result = np.empty((len(per_m2), strata, rows))
+        for period, density in enumerate(per_m2):
+            weight = density[self.part] * self.sign
+            sectors = summed(first, weight * (self.high - self.low))
+            wholes = summed(whole, weight * self.area_m2)
+            for index in range(strata):
+                # Much quicker than cumsum down a short axis.
+                sectors[strata - 1 - index] += sectors[strata - index]
+                wholes[index + 1] += wholes[index]
+            result[period] = sectors[1:] * half_squared + wholes[:-1]
+            result[period] += summed(between, weight[cut.triangle] * cut.area_m2)[:-1]
+        return result
+
+    def mean_area_m2(self, radii_m: FloatArray, series: Index, mass: FloatArray) -> FloatArray:
+        """Each triangle's signed area within reach, as a mean over the strata: (triangles,).
+
+        Each triangle takes its `series` of `radii_m`. `mass` is the probability of each stratum.
+        """
+        cut = _cut(self, radii_m, series)
+        per_radian = np.vstack([np.zeros_like(radii_m[:1]), mass[:, None] * radii_m**2 / 2])
+        swept = np.cumsum(per_radian, axis=0).take(cut.first * radii_m.shape[1] + series)
+        sector = (self.high - self.low) * swept
+        between = np.bincount(cut.triangle, mass[cut.stratum] * cut.area_m2, len(series))
+        whole = self.area_m2 * np.r_[sums_from_the_end(mass), 0][cut.whole]
+        return self.sign * (sector + between + whole)
 
 
 def edges_of(shapes: Shapes, kept: Mask) -> Edges:
-    """Anticlockwise round each polygon, clockwise round its holes."""
+    """The edges of the kept polygons: anticlockwise round each, and clockwise round its holes."""
     rings, part = shapely.get_rings(shapely.orient_polygons(shapes[kept]), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
     joined = (ring[1:] == ring[:-1]) & (xy[1:] != xy[:-1]).any(axis=1)
@@ -66,149 +118,149 @@ def edges_of(shapes: Shapes, kept: Mask) -> Edges:
 
 
 def directions_over(
-    low: FloatArray, high: FloatArray, wedge: float, count: int
+    low: FloatArray, high: FloatArray, wedge: float, directions: int
 ) -> tuple[Index, Index]:
-    """Of `count` wedges evenly round the circle, those that touch each span of angles.
+    """Of wedges evenly round the circle from angle 0, those that touch each span of angles.
 
-    Gives the span and the wedge's number, which is not kept within a turn.
+    Returns the span and the wedge's number for each pair. The number is not kept within a turn.
+
+    >>> [each.tolist() for each in directions_over(np.array([-1.5]), np.array([0.1]), 0.2, 4)]
+    [[0, 0], [-1, 0]]
     """
-    first = np.ceil((low - wedge / 2) * (count / TURN)).astype(np.intp)
-    last = np.floor((high + wedge / 2) * (count / TURN)).astype(np.intp)
-    of, step = runs(last - first + 1)
-    return of, first[of] + step
+    first = np.ceil((low - wedge / 2) * (directions / TURN)).astype(np.intp)
+    last = np.floor((high + wedge / 2) * (directions / TURN)).astype(np.intp)
+    span, step = runs(last - first + 1)
+    return span, first[span] + step
 
 
 def triangles(
     edges: Edges, places: FloatArray, axes: FloatArray, wedge: float, within_m: float = np.inf
 ) -> Triangles:
-    """`axes` has a row for each place, of directions evenly round the circle.
+    """The triangle from each place to each edge, cut to each wedge that it touches. riskcore's own.
 
-    A situation is a place and a direction. A `wedge` of a whole turn has one direction.
-    A polygon that lies further off than `within_m` is left out.
+    `places` is (places, 2), and `axes` is (places, directions), evenly round the circle. A `wedge`
+    of a whole turn has one direction. A polygon that lies further off than `within_m` is left out.
     """
-    edge: Any
-    x, y = (edges.start[:, i] - places[:, i, None] for i in (0, 1))
+    # Arrays of (places, edges).
+    x = edges.start[:, 0] - places[:, 0, None]
+    y = edges.start[:, 1] - places[:, 1, None]
     length_m = np.hypot(*(edges.end - edges.start).T)
     dx, dy = (edges.end - edges.start).T / length_m
     across_m = x * dy - y * dx
-    sign, height_m = np.where(across_m < 0, -1.0, 1.0), np.abs(across_m)
-    low_m = np.where(sign > 0, x * dx + y * dy, -(x * dx + y * dy) - length_m)
+    start_m = x * dx + y * dy
+    sign = np.where(across_m < 0, -1.0, 1.0)
+    height_m = np.abs(across_m)
+    low_m = np.where(sign > 0, start_m, -start_m - length_m)
     high_m = low_m + length_m
-    nearest_m = np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
-    firsts = np.r_[True, edges.part[1:] != edges.part[:-1]]
-    part_from_m = np.minimum.reduceat(nearest_m, np.flatnonzero(firsts), axis=1)
-    part_from_m = part_from_m[:, np.cumsum(firsts) - 1]
-    kept = np.flatnonzero((height_m > 1e-7) & (part_from_m < within_m))
+    part_from_m = _least_of_part(_nearest_m(height_m, low_m, high_m), edges.part)
+
+    # Flat arrays from here on.
+    kept = np.flatnonzero((height_m > _EDGE_ON_M) & (part_from_m < within_m))
     situation, edge = np.divmod(kept, len(length_m))
     part_from_m, sign, height_m, low_m, high_m = (
         each.take(kept) for each in (part_from_m, sign, height_m, low_m, high_m)
     )
     low, high = np.arctan2(low_m, height_m), np.arctan2(high_m, height_m)
     if wedge < TURN:
-        count = axes.shape[1]
+        directions = axes.shape[1]
         normal = np.arctan2(-sign * dx[edge], sign * dy[edge]) - axes[situation, 0]
-        of, number = directions_over(normal + low, normal + high, wedge, count)
-        axis = number * (TURN / count) - normal[of]
-        situation = situation[of] * count + number % count
-        edge, part_from_m, sign, height_m = (a[of] for a in (edge, part_from_m, sign, height_m))
-        ends = []
-        for side in (-wedge / 2, wedge / 2):
-            angle = np.clip(axis + side, low[of], high[of])
-            along_m = np.clip(height_m * np.tan(angle), low_m[of], high_m[of])
-            ends.append(
-                (
-                    angle,
-                    np.where(
-                        angle == low[of],
-                        low_m[of],
-                        np.where(angle == high[of], high_m[of], along_m),
-                    ),
-                )
-            )
-        (low, low_m), (high, high_m) = ends
-    near_m = np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
-    far_m = np.sqrt(height_m**2 + np.maximum(-low_m, high_m) ** 2)
-    area_m2 = height_m * (high_m - low_m) / 2
-    shape = sign, height_m, low, high, low_m, high_m, near_m, far_m, area_m2
-    return Triangles._make((situation, edges.part[edge], part_from_m, *shape))
+        seen, number = directions_over(normal + low, normal + high, wedge, directions)
+        axis = number * (TURN / directions) - normal[seen]
+        situation = situation[seen] * directions + number % directions
+        edge, part_from_m, sign, height_m = (
+            each[seen] for each in (edge, part_from_m, sign, height_m)
+        )
+        ends = low[seen], high[seen], low_m[seen], high_m[seen]
+        low, low_m = _on_edge(axis - wedge / 2, height_m, *ends)
+        high, high_m = _on_edge(axis + wedge / 2, height_m, *ends)
+    return Triangles(
+        situation=situation,
+        part=edges.part[edge],
+        part_from_m=part_from_m,
+        sign=sign,
+        height_m=height_m,
+        low=low,
+        high=high,
+        low_m=low_m,
+        high_m=high_m,
+        near_m=_nearest_m(height_m, low_m, high_m),
+        far_m=np.sqrt(height_m**2 + np.maximum(-low_m, high_m) ** 2),
+        area_m2=height_m * (high_m - low_m) / 2,
+    )
 
 
-class Cut(NamedTuple):
-    """Triangles against rising radii: a sector before `first`, and whole from `whole` on."""
+def _nearest_m(height_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> FloatArray:
+    return np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
 
-    first: Index
-    whole: Index
-    triangle: Index
-    radius: Index
-    area_m2: FloatArray
-    """With the two above, each triangle's area within each radius between."""
+
+def _least_of_part(values: FloatArray, part: Index) -> FloatArray:
+    """For (places, edges), the least value among the edges of the same polygon."""
+    starts = np.r_[True, part[1:] != part[:-1]]
+    return np.minimum.reduceat(values, np.flatnonzero(starts), axis=1)[:, np.cumsum(starts) - 1]
+
+
+def _on_edge(
+    angle: FloatArray,
+    height_m: FloatArray,
+    low: FloatArray,
+    high: FloatArray,
+    low_m: FloatArray,
+    high_m: FloatArray,
+) -> tuple[FloatArray, FloatArray]:
+    """Where a wedge's side meets each edge, or else the edge's nearer end: angle and length."""
+    angle = np.clip(angle, low, high)
+    along_m = np.clip(height_m * np.tan(angle), low_m, high_m)
+    # The tangent is inexact near a right angle, so an end keeps its own length.
+    along_m = np.where(angle == high, high_m, along_m)
+    return angle, np.where(angle == low, low_m, along_m)
 
 
 def radii_below(radii_m: FloatArray, series: Index, *lengths_m: FloatArray) -> Iterator[Index]:
-    """For each length, how many radii of its column are shorter. A table beats a binary search.
+    """For each length, how many radii of its series are shorter. riskcore's own.
+
+    `radii_m` is (strata, series), and rises when read row by row. A table by length gives the
+    strata that lie wholly below, and one more step nearly always ends the count. Only the rest take
+    a binary search, which is slower.
 
     >>> radii_m = np.array([[1.0, 2.0], [3.0, 4.0]])
     >>> next(radii_below(radii_m, np.array([0, 1, 0, 1]), np.array([1.5, 1.5, 3, 9]))).tolist()
     [1, 0, 1, 2]
     """
-    columns, per_m = radii_m.shape[1], _CELLS / max(radii_m[-1, -1], 1e-9)
-    at_least = np.searchsorted((radii_m[:, -1] * per_m).astype(np.intp), np.arange(_CELLS + 2))
+    columns = radii_m.shape[1]
+    cells_per_m = _TABLE_CELLS / max(radii_m[-1, -1], NO_LENGTH_M)
+    last_cells = (radii_m[:, -1] * cells_per_m).astype(np.intp)
+    wholly_below = np.searchsorted(last_cells, np.arange(_TABLE_CELLS + 2))
     flat_m = np.append(radii_m, np.full(columns, np.inf))
     for length_m in lengths_m:
-        count = at_least.take((length_m * per_m).astype(np.intp), mode="clip")
+        count = wholly_below.take((length_m * cells_per_m).astype(np.intp), mode="clip")
         count += flat_m.take(count * columns + series) < length_m
-        more = np.flatnonzero(flat_m.take(count * columns + series) < length_m)
-        passed = np.searchsorted(flat_m, length_m[more])
-        count[more] = (passed - series[more] + columns - 1) // columns
+        rest = np.flatnonzero(flat_m.take(count * columns + series) < length_m)
+        passed = np.searchsorted(flat_m, length_m[rest])
+        count[rest] = (passed - series[rest] + columns - 1) // columns
         yield count
 
 
-def cut(seen: Triangles, radii_m: FloatArray, series: Index) -> Cut:
-    """`radii_m` rises when read row by row. Each triangle is cut by one column, its `series`."""
+class _Cut(NamedTuple):
+    """Triangles against rising radii: a sector before stratum `first`, whole from `whole` on."""
+
+    first: Index
+    whole: Index
+    triangle: Index
+    stratum: Index
+    area_m2: FloatArray
+    """With the two above, each triangle's area within the radius of each stratum between."""
+
+
+def _cut(seen: Triangles, radii_m: FloatArray, series: Index) -> _Cut:
     first, whole = radii_below(radii_m, series, seen.near_m, seen.far_m)
-    of, step = runs(whole - first)
-    radius = first[of] + step
-    r, h = radii_m.take(radius * radii_m.shape[1] + series[of]), seen.height_m[of]
+    triangle, step = runs(whole - first)
+    stratum = first[triangle] + step
+    r = radii_m.take(stratum * radii_m.shape[1] + series[triangle])
+    h = seen.height_m[triangle]
     half_chord_m = np.sqrt(np.maximum(r * r - h * h, 0))
-    half = np.arctan2(half_chord_m, h)
-    within_m = np.minimum(seen.high_m[of], half_chord_m) - np.maximum(seen.low_m[of], -half_chord_m)
-    beyond = np.maximum(seen.high[of] - half, 0) + np.maximum(-half - seen.low[of], 0)
-    return Cut(first, whole, of, radius, (h * within_m + r * r * beyond) / 2)
-
-
-def sum_by_row(
-    seen: Triangles, radii_m: FloatArray, row: Index, series: Index, per_m2: FloatArray
-) -> FloatArray:
-    """People within each radius: kinds by radii by rows. Each row has its `series` of radii."""
-    pieces, count, rows = cut(seen, radii_m, series[row]), len(radii_m), len(series)
-    size, squared = (count + 1) * rows, radii_m[:, series] ** 2 / 2
-    first, whole = pieces.first * rows + row, pieces.whole * rows + row
-    between = pieces.radius * rows + row[pieces.triangle]
-    people = np.empty((len(per_m2), count, rows))
-    for kind, density in enumerate(per_m2):
-        weight = density[seen.part] * seen.sign
-        sectors = np.bincount(first, weight * (seen.high - seen.low), size).reshape(-1, rows)
-        passed = np.bincount(whole, weight * seen.area_m2, size).reshape(-1, rows)
-        for index in range(count):
-            # Much quicker than cumsum down a short axis.
-            sectors[count - 1 - index] += sectors[count - index]
-            passed[index + 1] += passed[index]
-        people[kind] = sectors[1:] * squared + passed[:-1]
-        people[kind] += np.bincount(
-            between, weight[pieces.triangle] * pieces.area_m2, size
-        ).reshape(-1, rows)[:-1]
-    return people
-
-
-def mean_area_m2(
-    seen: Triangles, radii_m: FloatArray, series: Index, mass: FloatArray
-) -> FloatArray:
-    """Each triangle's signed area within the radius, over rows of radii with that probability."""
-    pieces = cut(seen, radii_m, series)
-    swept = np.cumsum(
-        np.vstack([np.zeros_like(radii_m[:1]), mass[:, None] * radii_m**2 / 2]), axis=0
-    )
-    beyond = np.r_[np.cumsum(mass[::-1])[::-1], 0]
-    between = np.bincount(pieces.triangle, mass[pieces.radius] * pieces.area_m2, len(series))
-    sector = (seen.high - seen.low) * swept.take(pieces.first * radii_m.shape[1] + series)
-    return seen.sign * (sector + between + seen.area_m2 * beyond[pieces.whole])
+    half_angle = np.arctan2(half_chord_m, h)
+    chord_m = np.minimum(seen.high_m[triangle], half_chord_m)
+    chord_m -= np.maximum(seen.low_m[triangle], -half_chord_m)
+    beside = np.maximum(seen.high[triangle] - half_angle, 0)
+    beside += np.maximum(-half_angle - seen.low[triangle], 0)
+    return _Cut(first, whole, triangle, stratum, (h * chord_m + r * r * beside) / 2)

@@ -1,0 +1,72 @@
+"""Steps on arrays that numpy lacks. They hold no physics, and are riskcore's own."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from riskcore.method.types.distributions import FloatArray
+
+Index = NDArray[np.intp]
+Table = TypeVar("Table", bound=NamedTuple)
+
+TINY = 1e-300
+"""Stands for 0 in a divisor or a logarithm."""
+_TIE_DIGITS = 8
+"""Far coarser than rounding error, and far finer than any difference that matters."""
+
+
+def runs(lengths: Index) -> tuple[Index, Index]:
+    """For runs of the given lengths laid end to end: each item's run, and its place in the run.
+
+    >>> [part.tolist() for part in runs(np.array([2, 0, 1]))]
+    [[0, 0, 2], [0, 1, 0]]
+    """
+    run = np.repeat(np.arange(len(lengths)), lengths)
+    return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
+
+
+def distinct(numbers: Index, count: int) -> tuple[Index, Index]:
+    """Which of the numbers below `count` occur, and each item's place among those.
+
+    It is `np.unique` with its inverse, without the time that sorting takes.
+
+    >>> [part.tolist() for part in distinct(np.array([7, 2, 7]), 9)]
+    [[2, 7], [1, 0, 1]]
+    """
+    occurs = np.bincount(numbers, minlength=count) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
+
+
+def sums_from_the_end(values: FloatArray) -> FloatArray:
+    """Each value plus all after it, along the last axis.
+
+    >>> sums_from_the_end(np.array([1.0, 2.0, 4.0])).tolist()
+    [7.0, 6.0, 4.0]
+    """
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def midpoints(edges: FloatArray) -> FloatArray:
+    """Halfway between each value and the next."""
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def stacked(curves: Sequence[FloatArray]) -> FloatArray:
+    """Curves of any lengths as the rows of one array, filled out with zeros."""
+    rows = np.zeros((len(curves), max(map(len, curves), default=0)))
+    for row, curve in zip(rows, curves, strict=True):
+        row[: len(curve)] = curve
+    return rows
+
+
+def rows_of(table: Table, kept: NDArray[np.bool_]) -> Table:
+    """The kept rows of a named tuple of arrays. The table itself, if all are kept."""
+    rows = np.flatnonzero(kept)
+    return table if len(rows) == len(kept) else table._make(column[rows] for column in table)
+
+
+def for_ranking(values: FloatArray) -> FloatArray:
+    """Shares of the highest value, rounded so that a tie falls the same way on every processor."""
+    return (values / max(values.max(initial=0), TINY)).round(_TIE_DIGITS)
