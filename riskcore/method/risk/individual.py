@@ -95,7 +95,7 @@ def unit_risk(
 ) -> FloatArray:
     """Risk per unit of frequency and direction factor, at each metre from `start_m`: (metres,).
 
-    Distance runs from the first source. The risk is the highest between the ends in `along_m`,
+    Distance runs from the first source. The worst place is sought between the ends in `along_m`,
     which are the plan's if left out. Lanes are as in Briab (2024), section C.1; point sources and
     barriers of limited length are riskcore's own.
     """
@@ -135,7 +135,7 @@ def _share_not_held(
     spans: list[tuple[float, float]],
     ends_m: tuple[float, float],
 ) -> FloatArray:
-    """What is left of the mean chord, at the place between the ends that barriers help least.
+    """What is left of the mean chord, at the worst of the ends and the middles of gaps.
 
     Along the barriers' spans, the chord of the open reach gives way to that of the held reach.
     """
@@ -155,7 +155,6 @@ def _share_not_held(
         return np.sum(lengths_m, axis=0)
 
     open_m, held_m = half_chord_m(held=False), half_chord_m(held=True)
-    # The worst place is at an end, or in the middle of a gap between two barriers.
     gaps_m = [(before[1] + after[0]) / 2 for before, after in pairwise(spans)]
     left_m = [
         (2 * open_m - along_barriers_m(open_m, at_m) + along_barriers_m(held_m, at_m)) @ mass
