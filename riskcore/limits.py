@@ -18,6 +18,11 @@ FEATURE_BYTES = 8 * MIB
 FILE_FEATURES = 3_000_000
 ATTRIBUTES = 300
 MAP_CORNERS = 3_000_000
+DRAWING_ENTITIES = 500_000
+"""On the layer that is read of a DXF, with every copy of a block counted."""
+DRAWING_OVERLAPS = 3_000_000
+"""Pairs of shapes on that layer whose bounding boxes meet."""
+BLOCK_NESTING = 50
 PACKAGE_BYTES = 1024 * MIB
 PACKAGE_FILES = 5000
 NESTING = 20

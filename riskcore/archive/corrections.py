@@ -54,6 +54,11 @@ def _mended(code: str) -> Callable[[Study], object]:
     return lambda study: study.site and code in study.site.reading.mended
 
 
+def _reads_a_drawing(study: Study) -> bool:
+    accounts = study.site.reading.accounts if study.site else []
+    return any(account.file.lower().endswith(".dxf") for account in accounts)
+
+
 TABLES_CORRECTED = (
     "Corrected since: A table's merged cells, uncalculated formulas, hidden rows, printed units, "
     "subtotals and tonnes could be misread. A table is now read as it shows, or refused."
@@ -135,6 +140,13 @@ CORRECTIONS = (
         _SOCIETAL,
         "A derailment killed fewer in built-up land that was given in several pieces. Pieces that "
         "touch now count as one.",
+    ),
+    Correction(
+        "0.2.0",
+        _reads_a_drawing,
+        ("map.", "individual_risk", "societal_risk"),
+        "In a DXF, meshes, MPOLYGONs and the end of a large block were lost, what CAD hides or "
+        "clips was counted, and each 3D face was a building. A layer is now read as CAD shows it.",
     ),
 )
 

@@ -270,7 +270,7 @@ def test_every_house_that_shows_on_the_drawings_layer_counts_once(tmp_path, seco
 @pytest.mark.parametrize(
     ("second", "words"),
     [
-        ({"more": [0, "REGION", 8, "A-HUS"]}, "type REGION on layer A-HUS"),
+        ({"more": [0, "REGION", 8, "A-HUS"]}, "has REGION on line"),
         ({"block": [70, 4, 1, "hus.dwg"], "more": insert("A-HUS")}, "to another drawing"),
         ({"end": [0, "LINE"]}, "is cut short"),
     ],
@@ -371,7 +371,7 @@ def test_the_architects_drawing(tmp_path, scale):
     assert "polygons: A-HUS, Väg." in refusal(tmp_path, {"map.buildings": file})
     assert "no CRS" in refusal(tmp_path, {"map.plan_area": {"file": "a.dxf", "layer": "A-HUS"}})
     drawing(tmp_path / "a.dxf", scale, *outlines[:-2])
-    assert "not closed, at (4000" in refusal(tmp_path, {"map.buildings": houses})
+    assert "on layer A-HUS at (4000" in refusal(tmp_path, {"map.buildings": houses})
 
 
 @pytest.mark.parametrize("name", ["län.gpkg", "län.geojson"])

@@ -22,6 +22,7 @@ PASSED_OVER = {
     "point": "as a point",
     "line_within": "as a line on or within a polygon",
     "off_route": "as a ramp, siding or loose piece",
+    "surface": "as a surface among lines",
     "hidden": "as hidden in the drawing",
     "annotation": "as text, dimension or symbol",
 }

@@ -1,126 +1,150 @@
-"""One layer of a DXF. A ValueError's message follows the file's name."""
+"""One layer of a DXF, as CAD shows it. A ValueError's message follows the file's name.
 
-import re
-from collections.abc import Iterator
+Whatever shows on the layer is read, entered in the account, or named in a refusal. The steps are
+`dxf_records` (an index of the file), `dxf_shown` (visibility and blocks), `dxf_entities` (each
+entity's geometry) and `dxf_outlines` (buildings from lines, fills and faces).
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-import pyogrio
 import shapely
+from ezdxf import units
 
-from riskcore.read.geodata.account import SetAside
-from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
+from riskcore.read.geodata.account import SetAside, summed
+from riskcore.read.geodata.dxf_outlines import Layout, ShapeFault, lines_of, outlines_of
+from riskcore.read.geodata.dxf_records import Index
+from riskcore.read.geodata.dxf_shown import ShownLayer, drawn_layers
+from riskcore.read.geodata.features import (
+    HIDDEN_LAYER,
+    LABEL,
+    Features,
+    FloatArray,
+    Kind,
+    Rows,
+    Shapes,
+    chosen,
+)
 
-_NOT_READ = re.compile(r"REGION|3DSOLID|BODY|MESH|\w*SURFACE|ACAD_PROXY_ENTITY|AECC?_\w+")
-"""Entities that can show a building, and that GDAL passes over without a word."""
+T = TypeVar("T")
+
+_NORTHINGS_M = (6.0e6, 7.8e6)
+"""Sweden lies between these in every zone of SWEREF 99, so only one metric unit fits a drawing."""
+_LATITUDES = (55.0, 70.0)
+_METRIC_UNITS_PER_M = (1.0, 1000.0, 100.0, 10.0)
+_WAKE_S = 0.2
+"""Windows cannot interrupt an endless wait."""
 
 
 class Drawing:
-    """One layer's shapes. Texts and points are passed over, and outlines become polygons."""
+    """One layer's shapes in metres: its lines, or the polygons that its outlines form."""
 
     crs: str | None = None
-    set_aside: tuple[SetAside, ...] = ()
 
     def __init__(self, path: Path, layer: str | None, kind: Kind) -> None:
-        unread = _unread(path)
-        # What is in a block shows on its own layer, and on that of the block.
-        names, shapes = map(
-            np.concatenate, zip(_drawn(path, False), _drawn(path, True), strict=True)
-        )
-        layers = np.array([name.casefold() for name in names], object)
-        known = sorted({name.casefold(): name for name in [*unread, *names]}.values())
-        layer = chosen(layer, known, known, kind)
-        for name, entity in unread.items():
-            if name.casefold() == layer.casefold():
-                raise ValueError(
-                    f"has {entity} on layer {layer}, which cannot be read. Bind and explode it, "
-                    "or draw its outline as a closed polyline and move it to another layer."
-                )
-        shapes = shapes[layers == layer.casefold()]
-        shapes = shapely.from_wkb(list(dict.fromkeys(shapely.to_wkb(shapes))))
-        while (shapely.get_type_id(shapes) > 3).any():
-            shapes = shapely.get_parts(shapes)
-        if np.abs(shapely.total_bounds(shapes)).max() > 1e9:  # No northing in metres is that large.
-            shapes = shapely.transform(shapes, lambda millimetres: millimetres / 1000)
-        lines = shapes[shapely.get_dimensions(shapes) == 1]
-        self.shapes = lines if kind == "lines" else _outlined(shapes, lines)
+        index = Index(path.read_bytes())
+        self._shown = ShownLayer(index, _layer_name(index, layer, kind))
+        pieces = self._shown.pieces
+        if not pieces:
+            self._refuse_as_empty(kind, self._shown.set_aside)
+        shapes = np.array([piece.shape for piece in pieces], object)
+        clips = np.array([piece.placement.clip for piece in pieces], object)
+        per_m = self._units_per_m(shapes, kind)
+        shapes, clips = shapely.transform([shapes, clips], lambda xy: xy / per_m)
+        roles = np.array([piece.role for piece in pieces])
+        gather = lines_of if kind == "lines" else outlines_of
+        try:
+            layout = _interruptible(lambda: gather(shapes, roles, clips))
+        except ShapeFault as fault:
+            piece = pieces[fault.number]
+            entity = self._shown.describe(piece.record, piece.placement, fault.at * per_m)
+            hint = " Its block is clipped, which may have cut it." if piece.placement.clip else ""
+            raise ValueError(f"has {entity}, {fault}{hint}") from None
+        self.shapes = layout.shapes
         self.count = len(self.shapes)
+        self.set_aside = summed([*self._shown.set_aside, *self._account(layout)])
+        self._origins = layout.origins
+        if not self.count:
+            self._refuse_as_empty(kind, self.set_aside)
 
     def bounds(self) -> FloatArray:
         """West, south, east and north of each shape, as (count, 4)."""
         return np.asarray(shapely.bounds(self.shapes))
 
     def take(self, rows: Rows) -> Features:
-        """The features at these rows. A drawing gives them no attributes."""
-        return Features(self.shapes[rows], {}, rows)
+        """The features at these rows. A drawing gives them no attributes of their own."""
+        columns = {LABEL: np.array([self._label(each) for each in self._origins[rows]], object)}
+        if self._shown.is_hidden:
+            columns[HIDDEN_LAYER] = np.full(len(rows), self._shown.name, object)
+        return Features(self.shapes[rows], columns, rows)
 
+    def _label(self, number: int) -> str:
+        piece = self._shown.pieces[number]
+        return self._shown.label(piece.record, piece.placement)
 
-def _drawn(path: Path, whole_blocks: bool) -> tuple[Any, Any]:
-    """The layer and the shape of each line and surface in the model."""
-    pyogrio.set_gdal_config_options({"DXF_MERGE_BLOCK_GEOMETRIES": whole_blocks})
-    try:
-        read = pyogrio.raw.read(path, columns=["Layer", "PaperSpace"], force_2d=True)
-    finally:
-        pyogrio.set_gdal_config_options({"DXF_MERGE_BLOCK_GEOMETRIES": None})
-    shapes, (names, paper) = shapely.from_wkb(read[2], on_invalid="fix"), read[3]
-    drawn = (shapely.get_dimensions(shapes) > 0) & (paper != 1)
-    return np.array([str(mended(name)) for name in names[drawn]], object), shapes[drawn]
+    def _account(self, layout: Layout) -> list[SetAside]:
+        return [
+            SetAside(reason, len(numbers), self._label(numbers[0]))
+            for reason, numbers in layout.set_aside.items()
+            if len(numbers)
+        ]
 
-
-def _records(path: Path) -> Iterator[dict[str, str]]:
-    """Each record of a text DXF, as its first value of each group code."""
-    record: dict[str, str] = {}
-    with path.open(encoding="latin-1") as file:
-        for code, value in zip(file, file, strict=False):
-            if (code := code.strip()) == "0":
-                yield record
-                record = {}
-            if code in ("0", "1", "2", "8"):
-                record.setdefault(code, value.strip(" \t\n\x1a"))
-    yield record
-
-
-def _unread(path: Path) -> dict[str, str]:
-    """By layer, something on it that would be lost."""
-    with path.open("rb") as file:
-        if file.read(14) == b"AutoCAD Binary":
-            raise ValueError("is a binary DXF. Save it as ASCII DXF.")
-    unread: dict[str, str] = {}
-    references = set()
-    for record in _records(path):
-        entity, layer = record.get("0", ""), mended(record.get("8", "0"))
-        if entity == "EOF":
-            return unread
-        if entity == "BLOCK" and record.get("1"):
-            references.add(record.get("2"))
-        elif entity == "INSERT" and record.get("2") in references:
-            unread[layer] = "a reference to another drawing"
-        elif _NOT_READ.fullmatch(entity) and "8" in record:
-            unread[layer] = f"an entity of type {entity}"
-    raise ValueError("is cut short. Export or copy it again.")
-
-
-def _outlined(shapes: Any, lines: Any) -> Any:
-    """The polygons that are drawn. A hatch, courtyard or tower in an outline adds nothing."""
-    closed = shapely.is_closed(lines) & (shapely.get_num_points(lines) > 3)
-    loose = shapely.union_all(lines[~closed], grid_size=0.01)
-    filled = [
-        *(shapely.Polygon(line.coords) for line in lines[closed]),
-        *shapes[shapely.get_dimensions(shapes) == 2],
-        *shapely.get_parts(shapely.polygonize([loose])),
-    ]
-    polygons = shapely.make_valid(
-        np.array(filled, object), method="structure", keep_collapsed=False
-    )
-    grown = shapely.buffer(polygons, 0.05)
-    if not (stray := loose.difference(shapely.union_all(grown))).is_empty:
-        x, y = shapely.get_coordinates(stray)[0]
+    def _refuse_as_empty(self, kind: Kind, set_aside: tuple[SetAside, ...]) -> None:
+        found = "".join(f"; {entry}" for entry in set_aside)
         raise ValueError(
-            f"has an outline that is not closed, at ({x:.0f}, {y:.0f}). Close it, or move the line "
-            "to another layer."
+            f"shows no {kind} on layer {self._shown.name}{found}. Name another layer, or make "
+            "them visible in CAD and export again."
         )
-    outer, inner = shapely.STRtree(polygons).query(grown, "contains")
-    rank = np.argsort(np.argsort(-shapely.area(polygons), kind="stable"))
-    polygons = np.delete(polygons, inner[rank[outer] < rank[inner]])
-    return polygons[shapely.area(polygons) >= 0.01]
+
+    def _units_per_m(self, shapes: Shapes, kind: Kind) -> float:
+        """The unit that puts most shapes in Sweden. The header is often wrong, so it goes last."""
+        # The larger coordinate is taken as the northing, so that swapped axes are named later.
+        northings = shapely.bounds(shapes)[:, 2:].max(axis=1)
+        candidates = list(_METRIC_UNITS_PER_M)
+        with suppress(ValueError, TypeError, IndexError):
+            stated = int(self._shown.index.header("$INSUNITS"))
+            candidates.append(units.conversion_factor(units.M, stated))
+        fitting = [_count_between(northings / per_m, _NORTHINGS_M) for per_m in candidates]
+        if max(fitting):
+            return candidates[int(np.argmax(fitting))]
+        if kind == "lines" and _count_between(northings, _LATITUDES) == len(shapes):
+            return 1.0  # A route in degrees.
+        first = self._shown.pieces[0]
+        entity = self._shown.describe(first.record, first.placement)
+        raise ValueError(
+            f"is not drawn in SWEREF 99: it has {entity}, and no unit puts that in Sweden. "
+            "Ask for an export in SWEREF 99 coordinates, with no local origin."
+        )
+
+
+def _count_between(values: FloatArray, limits: tuple[float, float]) -> int:
+    return int(((limits[0] < values) & (values < limits[1])).sum())
+
+
+def _layer_name(index: Index, asked: str | None, kind: Kind) -> str:
+    """The layer that is asked for, as the file writes it, or else the only one that is drawn on."""
+    if asked and asked.casefold() in index.layers:
+        return index.layers[asked.casefold()]
+    drawn = drawn_layers(index)
+    return chosen(asked, drawn, drawn, kind)
+
+
+def _interruptible(work: Callable[[], T]) -> T:
+    """The result of the work, done in a thread that Ctrl-C can abandon. GEOS cannot be stopped."""
+    result: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    while wait([result], _WAKE_S).not_done:
+        pass
+    return result.result()

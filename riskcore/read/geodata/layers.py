@@ -5,6 +5,7 @@ file must begin as its ending says. A ValueError's message follows the file's na
 """
 
 import io
+import logging
 import re
 import shutil
 import tempfile
@@ -23,7 +24,6 @@ from riskcore import limits
 from riskcore.errors import StudyError
 from riskcore.read.files import SNIFFED_BYTES, Folder, decode, encodings_of
 from riskcore.read.geodata.account import SetAside
-from riskcore.read.geodata.dxf import Drawing
 from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
 from riskcore.read.geodata.geojson import GeoJson
 
@@ -35,10 +35,11 @@ _TEXT = (".geojson", ".json", ".dxf")
 _STARTS = {
     ".gpkg": rb"SQLite format 3\0",
     ".shp": rb"\0\0\x27\x0a",
-    ".dxf": rb"((\xef\xbb\xbf)?\s*(0|999)[ \t]*[\r\n]|AutoCAD Binary DXF)[^<]*\Z",
+    ".dxf": rb"((\xef\xbb\xbf)?\s*(0|999)[ \t]*[\r\n]|AutoCAD Binary DXF)",
 }
 """How the first `_START_BYTES` of each kind of file must look."""
 _START_BYTES = 1024
+_NO_LOG = logging.NullHandler()
 
 # A .shx has a head, and then a record of fixed size for each shape.
 _SHX_HEAD_BYTES = 100
@@ -117,9 +118,17 @@ def opened(
             with path.open("rb") as file:
                 if not re.match(_STARTS[path.suffix.lower()], file.read(_START_BYTES)):
                     raise ValueError("is not what its ending says. Export it again.")
-            yield Drawing(path, layer, kind) if ending == ".dxf" else _GdalLayer(path, layer, kind)
+            yield _drawing(path, layer, kind) if ending == ".dxf" else _GdalLayer(path, layer, kind)
     if _sizes_and_times(parts) != before:
         raise ValueError("changed while it was read. Run again.")
+
+
+def _drawing(path: Path, layer: str | None, kind: Kind) -> OpenLayer:
+    # Without a handler, what ezdxf logs would be printed raw. It logs when it is imported too.
+    logging.getLogger("ezdxf").addHandler(_NO_LOG)
+    from riskcore.read.geodata.dxf import Drawing
+
+    return Drawing(path, layer, kind)
 
 
 def _sizes_and_times(parts: dict[str, Path]) -> list[tuple[int, int]]:

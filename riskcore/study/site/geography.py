@@ -19,7 +19,7 @@ from riskcore.method.types.site import Areas, Mask, polygons_only, shared
 from riskcore.read.files import Folder
 from riskcore.read.geodata.account import Account
 from riskcore.read.geodata.crs import SWEREF_99_TM, map_crs, reproject
-from riskcore.read.geodata.features import Features, Kind
+from riskcore.read.geodata.features import HIDDEN_LAYER, Features, Kind
 from riskcore.read.geodata.reader import WINDOW_M, is_large, read_features
 from riskcore.read.geodata.routes import GAP_M, Course, course_of
 from riskcore.sources.base import Place
@@ -314,7 +314,7 @@ def _window(found: Features) -> str:
 
 
 def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
-    """Note how far a large file was read, and if `where` seems to have missed features."""
+    """Note how far a large file was read, and if the layer or `where` seems a wrong choice."""
     if found.within_m:
         earlier_m = reading.windows_m.get(layer.file, found.within_m)
         reading.windows_m[layer.file] = min(found.within_m, earlier_m)
@@ -322,6 +322,9 @@ def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
         stem = found.missed.rstrip("0123456789")
         about = {"file": layer.file, "attribute": found.missed, "stem": stem}
         reading.findings.append(Finding("missed_links", about))
+    if HIDDEN_LAYER in found.columns and len(found.rows):
+        about = {"file": layer.file, "layer": found.texts(HIDDEN_LAYER)[0]}
+        reading.findings.append(Finding("hidden_layer", about))
 
 
 def _note_shared_outlines(areas: Areas, reading: Reading) -> None:
