@@ -35,16 +35,16 @@ Where = Annotated[
 
 
 class Layer(Section):
-    """A geodata file: GeoJSON, GeoPackage, Shapefile, a zip of those two, or DXF."""
+    """A geodata file: GeoJSON, GeoPackage, Shapefile, a zip of those two, KML, KMZ or DXF."""
 
     file: Annotated[Text, AfterValidator(portable_name)] = key(
         "The path alone will do in place of these keys."
     )
-    layer: Name | None = key("Where the file has several.", None)
+    layer: Name | None = key("Where the file has several; in KML, a folder.", None)
     where: Where | None = key(
         "Attributes, each with a value or a list of them; `*` is any text.", None
     )
-    crs: Name | None = key("For a DXF, or another file that has none.", None)
+    crs: Name | None = key("For a DXF, or a file with none or an unknown datum.", None)
 
 
 class Purpose(Section):

@@ -125,7 +125,7 @@ def roads(tmp_path):
     [
         ({"VAGNR*": "e 20"}, 8000, []),
         ({"vagnr1": ["E20", "E6"]}, 8000, []),
-        ({"VAGNR1": "E20"}, 4500, ["missed_links"]),
+        ({"VAGNR1": "E20"}, 4500, ["missed_links", "link_goes_on"]),
     ],
 )
 def test_where_picks_the_links(tmp_path, roads, where, length_m, warned):
@@ -327,7 +327,8 @@ def test_a_large_file_loses_nothing_near_the_plan_in_silence(tmp_path, monkeypat
     bundle = shapely.GeometryCollection([placed(NEXT_DOOR)])
     kinds = zip((placed(HOUSE), bundle), ("Bostad", "Skola"), strict=True)
     write_geojson(tmp_path / "län.geojson", [(s, {"typ": t, "people": 9}) for s, t in kinds])
-    assert "other shapes than polygons" in refusal(tmp_path, {"map.buildings": "län.geojson"})
+    areas = study(tmp_path, {"map.buildings": "län.geojson"}).site.areas
+    assert areas.people[0] == approx([9, 9])
     misspelt = {"file": "län.geojson", "where": {"typ": ["Bostad", "Skloa"]}}
     assert "whose typ is Skloa" in refusal(tmp_path, {"map.buildings": misspelt})
 

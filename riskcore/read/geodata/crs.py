@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
 
 from riskcore.read.geodata.features import FloatArray
 
@@ -12,6 +13,10 @@ from riskcore.read.geodata.features import FloatArray
 SWEREF_99_TM = 3006
 WGS_84 = 4326
 _SWEREF_99_ZONES = range(3007, 3019)
+_RT_90_ZONES = range(3019, 3025)
+
+_GRS_80_RADIUS_M = 6_378_137.0
+"""Of SWEREF 99's ellipsoid, and WGS 84's. The datums on them agree within about a metre."""
 
 # A box around Sweden, in degrees. Coordinates outside it are in some other system than stated.
 _WEST, _EAST = 10.0, 25.0
@@ -26,14 +31,44 @@ def map_crs(written: str) -> CRS:
     >>> [map_crs(name).to_epsg() for name in ("EPSG:3006", "SWEREF 99 18 00", "wgs84")]
     [3006, 3011, 4326]
     """
-    squeezed = re.sub(r"[\s_]|^epsg:", "", written.lower())
-    for code in (SWEREF_99_TM, *_SWEREF_99_ZONES, WGS_84):
+    return _named(written, [SWEREF_99_TM, *_SWEREF_99_ZONES, WGS_84])
+
+
+def layer_crs(written: str) -> CRS:
+    """As `map_crs`, but an older file may also be in a zone of RT 90.
+
+    >>> layer_crs("RT 90 2.5 gon V").to_epsg()
+    3021
+    """
+    return _named(written, [SWEREF_99_TM, *_SWEREF_99_ZONES, WGS_84, *_RT_90_ZONES])
+
+
+def _named(written: str, codes: list[int]) -> CRS:
+    squeezed = re.sub(r"[\s_]|^epsg:", "", written.lower()).replace(",", ".")
+    for code in codes:
         crs = CRS.from_epsg(code)
         if squeezed in (str(code), crs.name.lower().replace(" ", "")):
             return crs
     raise ValueError(
         f"{written} is not SWEREF 99 or WGS 84. Write EPSG:3006 to EPSG:3018, or EPSG:4326."
     )
+
+
+def has_known_datum(crs: CRS) -> bool:
+    """Whether there is a real transformation to SWEREF 99.
+
+    Without one PROJ leaves out the shift between the datums, which for RT 90 is over 150 m.
+    """
+    try:
+        Transformer.from_crs(crs.to_2d(), SWEREF_99_TM, allow_ballpark=False)
+    except ProjError:
+        return False
+    return True
+
+
+def has_modern_ellipsoid(crs: CRS) -> bool:
+    """Whether the system lies on the ellipsoid of SWEREF 99 or WGS 84."""
+    return crs.ellipsoid is not None and crs.ellipsoid.semi_major_metre == _GRS_80_RADIUS_M
 
 
 def off_the_map(xy: FloatArray, crs: CRS) -> NDArray[np.bool_]:

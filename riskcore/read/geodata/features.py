@@ -1,6 +1,5 @@
-"""A layer's shapes and attributes, and picking among them with `where`."""
+"""A layer's shapes and attributes, and their values as text."""
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from riskcore.findings import Finding
 from riskcore.read.geodata.account import SetAside, summed
 from riskcore.read.spelling import listed
 
@@ -29,9 +29,6 @@ _NAMING = ("name", "namn", "@id")
 _NAME_CHARACTERS = 200
 """What is quoted of a file is kept short."""
 
-_MOST_SEEN = 20_000
-"""Values of an attribute that are kept to suggest from. Past that, only wanted ones are kept."""
-
 
 @dataclass(frozen=True)
 class Features:
@@ -44,8 +41,8 @@ class Features:
     """Each feature's place in its file, from 0."""
     within_m: float | None = None
     """Of the plan, where only a part of a large file is read."""
-    missed: str = ""
-    """An attribute that has the wanted value on features that `where` does not pick."""
+    findings: tuple[Finding, ...] = ()
+    """What the reading gave cause to say. The file's name is yet to be added to each."""
     set_aside: tuple[SetAside, ...] = ()
     """The layer's other features, and what became of them."""
 
@@ -84,9 +81,9 @@ def together(parts: list[Features]) -> Features:
     }
     shapes = np.concatenate([part.shapes for part in parts])
     rows = np.concatenate([part.rows for part in parts])
-    missed = max(part.missed for part in parts)
+    findings = tuple(finding for part in parts for finding in part.findings)
     set_aside = summed(entry for part in parts for entry in part.set_aside)
-    return Features(shapes, columns, rows, missed=missed, set_aside=set_aside)
+    return Features(shapes, columns, rows, findings=findings, set_aside=set_aside)
 
 
 def blank(value: Any) -> bool:
@@ -168,65 +165,3 @@ def matcher(patterns: list[str]) -> Callable[[str], bool]:
         return text.endswith(rest[-1])
 
     return cache(lambda text: any(fits(text.casefold().replace(" ", ""), p) for p in patterns))
-
-
-def _siblings(name: str, found: Features) -> list[str]:
-    """The attributes that differ from this name only in their closing number.
-
-    Lantmäteriet puts the second road of a shared stretch in VAGNR2.
-    """
-    named = matcher([name])
-    stem = re.sub(r"\d+$", "#", name.lower())
-    return [a for a in found.columns if re.sub(r"\d+$", "#", a) == stem and not named(a)]
-
-
-class Picker:
-    """Applies `where` to a layer part by part, and says afterwards what it did not find."""
-
-    def __init__(self, where: Where) -> None:
-        self.where = where
-        self.attributes: set[str] = set()
-        self.seen: dict[str, set[str]] = {name: set() for name in where}
-
-    def pick(self, found: Features) -> Features:
-        """The features of this part that meet every condition."""
-        self.attributes |= set(found.columns)
-        kept = np.ones(len(found.rows), bool)
-        passed_over: dict[str, bool] = {}
-        for name, values in self.where.items():
-            meets = self._meeting(found, name)
-            kept &= meets
-            wanted = matcher(values)
-            for attribute in _siblings(name, found):
-                others = found.columns[attribute][~meets]
-                passed_over[attribute] = any(wanted(as_text(value)) for value in others)
-        missed = next((attribute for attribute, lost in passed_over.items() if lost), "")
-        return replace(found.without(~kept, "not_picked"), missed=missed.upper())
-
-    def _meeting(self, found: Features, name: str) -> NDArray[np.bool_]:
-        """Which features have a wanted value in an attribute that fits this name."""
-        wanted = matcher(self.where[name])
-        seen = self.seen[name]
-        meets = np.zeros(len(found.rows), bool)
-        for attribute in filter(matcher([name]), found.columns):
-            texts = [as_text(value) for value in found.columns[attribute]]
-            meets |= np.fromiter(map(wanted, texts), bool, len(texts))
-            seen.update(texts if len(seen) < _MOST_SEEN else filter(wanted, texts))
-        return meets
-
-    def require_found(self, whole_file: bool) -> None:
-        """Raise ValueError if `where` has an attribute or a value that no feature had.
-
-        A misspelt value among several would otherwise drop its features in silence.
-        """
-        for name, values in self.where.items():
-            if not any(map(matcher([name]), self.attributes)):
-                known = listed(name, sorted(self.attributes))
-                raise ValueError(f"has no attribute {name}. Use one of: {known}.")
-            absent = [value for value in values if not any(map(matcher([value]), self.seen[name]))]
-            if absent:
-                known = listed(absent[0], sorted(filter(None, self.seen[name])))
-                near = "" if whole_file else " near the plan"
-                raise ValueError(
-                    f"has no feature{near} whose {name} is {absent[0]}. Use one of: {known}."
-                )

@@ -1,4 +1,8 @@
-"""GeoJSON, read one feature at a time: parsed whole, a file takes fifteen times its size."""
+"""GeoJSON, read one feature at a time: parsed whole, a file takes fifteen times its size.
+
+GDAL is not used for it, since a study must stay data: its driver fetches the address in a `crs`
+of the type `link`. It also reads a file through in one call, which Ctrl-C has to wait for.
+"""
 
 import json
 import re
@@ -16,6 +20,13 @@ from riskcore.read.geodata.account import SetAside
 from riskcore.read.geodata.features import Features, FloatArray, Rows, blank
 
 _SPACE = re.compile(r"\s*")
+_ON_SERVER = ("numberMatched", "totalFeatures")
+"""The members in which a WFS says how many features it has, whatever number it sent."""
+_CUT_SHORT = "exceededTransferLimit"
+"""The member in which ArcGIS says that it has more than it sent."""
+_MEMBERS = ("type", "crs", "geometry", "properties", "coordinates", "geometries", "riskcore")
+_PLAN_GEOMETRIES = ("plangeometri", "bestammelsegeometri")
+"""The attributes in which Lantmäteriet's digital detaljplan has its shapes."""
 
 
 class _Scanner:
@@ -81,43 +92,29 @@ class _Scanner:
             yield
 
 
-class GeoJson:
-    """Copies the features to `spool`, and keeps only the place and the bounds of each."""
+class Spooled:
+    """Copies GeoJSON features to `spool`, and keeps only the place and the bounds of each."""
 
     set_aside: tuple[SetAside, ...] = ()
 
-    def __init__(self, text: IO[str], spool: IO[bytes]) -> None:
-        self.members: dict[str, Any] = {}
-        self._spool, self._ends, self._bounds = spool, array("q", [0]), array("d")
+    def __init__(self, spool: IO[bytes]) -> None:
+        self.crs: str | None = None
+        self.count = 0
+        self._spool = spool
+        self._ends = array("q", [0])
+        self._bounds = array("d")
         spool.seek(0)
-        scanner = _Scanner(text)
-        for _ in scanner.items("{", "}"):
-            name = str(scanner.value()[0])
-            scanner.sign(":")
-            if name == "features" and scanner.peek() == "[":
-                for _ in scanner.items("[", "]"):
-                    self._add(*scanner.value())
-            else:
-                value = scanner.value()[0]
-                if name in ("type", "crs", "geometry", "properties", "coordinates", "riskcore"):
-                    self.members[name] = value
-        if scanner.peek():
-            raise scanner.fault("text after the end", scanner.at)
-        if "type" not in self.members:
-            raise ValueError("is JSON but not GeoJSON. Export it again as GeoJSON.")
-        if self.members["type"] != "FeatureCollection":
-            self._add(self.members, json.dumps(self.members))
-        self.count, self.crs = len(self._ends) - 1, _crs(str(self.members.get("crs") or ""))
 
-    def _add(self, item: Any, text: str) -> None:
-        if not isinstance(item, dict):
-            raise ValueError("has no list of features. Export it again as GeoJSON.")
-        if len(self._ends) > limits.FILE_FEATURES:
+    def add(self, item: dict[str, Any], text: str | None = None) -> None:
+        """Take in one feature. Its JSON `text` saves the time of writing it again."""
+        self.count += 1
+        if self.count > limits.FILE_FEATURES:
             raise ValueError(f"is over the limit of {limits.FILE_FEATURES} features. Clip it.")
-        self._ends.append(self._ends[-1] + self._spool.write(text.encode()))
+        self._ends.append(self._ends[-1] + self._spool.write((text or json.dumps(item)).encode()))
         try:
             points = _points(_geometry(item))
-            x, y = [point[0] for point in points], [point[1] for point in points]
+            x = [float(point[0]) for point in points]
+            y = [float(point[1]) for point in points]
             self._bounds.extend(array("d", (min(x), min(y), max(x), max(y))))
         except (TypeError, LookupError, OverflowError, ValueError):
             self._bounds.extend([np.nan] * 4)
@@ -154,6 +151,72 @@ class GeoJson:
         return Features(shapely.force_2d(shapes), columns, rows)
 
 
+class GeoJson(Spooled):
+    """The features of a GeoJSON file, or of a digital detaljplan."""
+
+    def __init__(self, text: IO[str], spool: IO[bytes]) -> None:
+        super().__init__(spool)
+        self.members: dict[str, Any] = {}
+        self._systems: set[str | None] = set()
+        scanner = _Scanner(text)
+        for _ in scanner.items("{", "}"):
+            name = str(scanner.value()[0])
+            scanner.sign(":")
+            if name == "features" and scanner.peek() == "[":
+                for _ in scanner.items("[", "]"):
+                    self._add_feature(*scanner.value())
+            else:
+                value = scanner.value()[0]
+                if name in (*_MEMBERS, *_ON_SERVER, _CUT_SHORT):
+                    self.members[name] = value
+        if scanner.peek():
+            raise scanner.fault("text after the end", scanner.at)
+        if "type" not in self.members:
+            raise ValueError("is JSON but not GeoJSON. Export it again as GeoJSON.")
+        if self.members["type"] != "FeatureCollection":
+            self._add_feature(self.members, None)
+        systems = sorted(filter(None, {*self._systems, _crs(self.members.get("crs"))}))
+        if len(systems) > 1:
+            raise ValueError(f"mixes {' and '.join(systems)}. Export it in one of them.")
+        self.crs = systems[0] if systems else None
+
+    def _add_feature(self, item: Any, text: str | None) -> None:
+        if not isinstance(item, dict):
+            raise ValueError("has no list of features. Export it again as GeoJSON.")
+        if item.get("geometry") is None and (shapes := _plan_shapes(item)):
+            self._systems |= {_crs(shape.get("koordinatsystemPlan")) for shape in shapes}
+            item = _with_plan_shapes(item, shapes)
+            text = None
+        self.add(item, text)
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the server that made the file says that it has more features than it sent."""
+        about = self.members.get("properties")
+        about = self.members | (about if isinstance(about, dict) else {})
+        counts = [about[name] for name in _ON_SERVER if isinstance(about.get(name), int)]
+        return about.get(_CUT_SHORT) is True or max(counts, default=0) > self.count
+
+
+def _plan_shapes(item: dict[str, Any]) -> list[dict[str, Any]]:
+    """Each `geometri` of a detaljplan or of one of its provisions. Other features have none."""
+    try:
+        lists = [item["properties"].get(name) or [] for name in _PLAN_GEOMETRIES]
+        return [dict(entry["geometri"]) for entries in lists for entry in entries]
+    except (LookupError, TypeError, AttributeError, ValueError):
+        return []
+
+
+def _with_plan_shapes(item: dict[str, Any], shapes: list[dict[str, Any]]) -> dict[str, Any]:
+    """The feature as GeoJSON has it. With a shape that is a solid, it is left with no geometry."""
+    positions = [shape.get("position") for shape in shapes]
+    if not all(isinstance(position, dict) and "coordinates" in position for position in positions):
+        return item
+    properties = {name: v for name, v in item["properties"].items() if name not in _PLAN_GEOMETRIES}
+    geometry = {"type": "GeometryCollection", "geometries": positions}
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+
 def _geometry(item: dict[str, Any]) -> Any:
     return item.get("geometry") if item.get("type") == "Feature" else item
 
@@ -162,7 +225,7 @@ def _points(geometry: dict[str, Any]) -> list[Any]:
     if "geometries" in geometry:
         return [point for part in geometry["geometries"] for point in _points(part)]
     points = [geometry["coordinates"]]
-    while isinstance(points[0][0], list):
+    while isinstance(next(filter(None, points), [0])[0], list):
         points = [inner for outer in points for inner in outer]
     return points
 
@@ -171,7 +234,7 @@ def _properties(item: dict[str, Any]) -> dict[str, Any]:
     """By name in lower case. Merged layers can have both Personer and personer."""
     found: dict[str, Any] = {}
     for written, value in (item.get("properties") or {}).items():
-        if not blank(found.get(name := _text(written).lower())):
+        if not blank(found.get(name := _text(written).strip().lower())):
             if blank(value) or value == found[name]:
                 continue
             found[f"{name}_"] = found[name]  # Gets a warning, if it is nearly a name that is read.
@@ -183,8 +246,9 @@ def _text(value: Any) -> str:
     return unicodedata.normalize("NFC", str(value))
 
 
-def _crs(named: str) -> str | None:
+def _crs(member: Any) -> str | None:
     """The EPSG code in a file's `crs` member, or None where it has no such member."""
+    named = str(member or "")
     if not named or "CRS84" in named:
         return "EPSG:4326" if named else None
     code = re.search(r"(?:EPSG(?::[\d.]*)?:|EPSG/0/|'code': )(\d+)", named, re.IGNORECASE)
@@ -201,7 +265,7 @@ def as_geojson(found: Features, epsg: int) -> bytes:
         "riskcore": {
             "rows": found.rows.tolist(),
             "within_m": found.within_m,
-            "missed": found.missed,
+            "findings": [(finding.code, finding.about) for finding in found.findings],
             "set_aside": [astuple(entry) for entry in found.set_aside],
         },
     }

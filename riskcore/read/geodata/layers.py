@@ -1,4 +1,4 @@
-"""Opens one layer of a GeoJSON, GeoPackage, Shapefile, zip or DXF file.
+"""Opens one layer of a GeoJSON, GeoPackage, Shapefile, zip, KML, KMZ or DXF file.
 
 GDAL goes by content, and some of its formats point to other files or hosts. Ours do not, so each
 file must begin as its ending says. A ValueError's message follows the file's name.
@@ -19,6 +19,7 @@ from typing import Any, Protocol
 import numpy as np
 import pyogrio
 import shapely
+from pyogrio.util import vsi_path
 
 from riskcore import limits
 from riskcore.errors import StudyError
@@ -26,11 +27,13 @@ from riskcore.read.files import SNIFFED_BYTES, Folder, decode, encodings_of
 from riskcore.read.geodata.account import SetAside
 from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, chosen, mended
 from riskcore.read.geodata.geojson import GeoJson
+from riskcore.read.geodata.kml import Kml
 
 _REQUIRED_SIDECARS = (".shx", ".dbf")
 _SIDECARS = (*_REQUIRED_SIDECARS, ".prj", ".cpg")
 """The files that stand beside a .shp."""
-_TEXT = (".geojson", ".json", ".dxf")
+_ZIPPED = (".zip", ".kmz")
+_TEXT = (".geojson", ".json", ".kml", ".kmz", ".dxf")
 """These have no index and are read through, so their limit is lower."""
 _STARTS = {
     ".gpkg": rb"SQLite format 3\0",
@@ -40,6 +43,8 @@ _STARTS = {
 """How the first `_START_BYTES` of each kind of file must look."""
 _START_BYTES = 1024
 _NO_LOG = logging.NullHandler()
+_BOUNDS_BATCH = 100_000
+"""Features whose bounds GDAL reads in one call, which Ctrl-C has to wait for."""
 
 # A .shx has a head, and then a record of fixed size for each shape.
 _SHX_HEAD_BYTES = 100
@@ -79,7 +84,7 @@ def parts_of(name: str, folder: Folder) -> dict[str, Path]:
 def size_of(parts: dict[str, Path]) -> int:
     """The size of a layer's files in bytes, a zip counted as unpacked."""
     path = next(iter(parts.values()))
-    if path.suffix.lower() == ".zip":
+    if path.suffix.lower() in _ZIPPED:
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             return max(sum(entry.file_size for entry in archive.infolist()), path.stat().st_size)
     return sum(part.stat().st_size for part in parts.values())
@@ -97,7 +102,10 @@ def opened(
     path = parts[name]
     ending = path.suffix.lower()
     if ending not in (*_TEXT, *_STARTS, ".zip"):
-        raise ValueError("is of an unknown kind. Use .geojson, .gpkg, .shp, .zip or .dxf.")
+        raise ValueError(
+            "is of an unknown kind. Open it in QGIS and save it as a GeoPackage, or use .geojson, "
+            ".shp, .zip, .kml, .kmz or .dxf."
+        )
     limit = limits.ATTACHMENT_BYTES if ending in _TEXT else limits.GEODATA_BYTES
     if size_of(parts) > limit:
         raise ValueError(f"is over the limit of {limit // limits.MIB} MiB. Clip it.")
@@ -107,13 +115,20 @@ def opened(
         if whole:
             for part in parts:
                 in_snapshot, _ = folder.find(part)
-                (scratch / parts[part].name).write_bytes(folder.contents[in_snapshot])
-            path = scratch / path.name
+                _plain(scratch, parts[part]).write_bytes(folder.contents[in_snapshot])
+            path = _plain(scratch, path)
+        elif ending in (".gpkg", ".shp") and vsi_path(str(path)) != str(path):
+            for part_path in parts.values():
+                _link(part_path, _plain(scratch, part_path))
+            path = _plain(scratch, path)
         if ending == ".zip":
             path, layer = _unzipped(path, layer, scratch / "unzipped")
         if ending in (".geojson", ".json"):
             with (scratch / "spool").open("w+b") as spool:
                 yield _geojson(name, path, spool)
+        elif ending in (".kml", ".kmz"):
+            with (scratch / "spool").open("w+b") as spool:
+                yield Kml(path if ending == ".kml" else _kml_in(path, scratch), layer, spool)
         else:
             with path.open("rb") as file:
                 if not re.match(_STARTS[path.suffix.lower()], file.read(_START_BYTES)):
@@ -129,6 +144,46 @@ def _drawing(path: Path, layer: str | None, kind: Kind) -> OpenLayer:
     from riskcore.read.geodata.dxf import Drawing
 
     return Drawing(path, layer, kind)
+
+
+def _plain(scratch: Path, path: Path) -> Path:
+    """A name of ours for a file. pyogrio takes `!` or `;` in a name for part of an address."""
+    return scratch / f"layer{path.suffix.lower()}"
+
+
+def _link(path: Path, link: Path) -> None:
+    """Give a large file a second name, or copy it where the system allows no link."""
+    try:
+        link.symlink_to(path.resolve())
+    except OSError:
+        shutil.copyfile(path, link)
+
+
+def _kml_in(path: Path, scratch: Path) -> Path:
+    """Unpack the one KML file of a KMZ, and return its path."""
+    with _archive(path) as archive:
+        names = [name for name, inner in _files(archive).items() if inner.suffix.lower() == ".kml"]
+        if len(names) != 1:
+            raise ValueError(f"holds {len(names)} KML files. Unzip it, and name the one to read.")
+        with archive.open(names[0]) as packed, (scratch / "layer.kml").open("wb") as file:
+            shutil.copyfileobj(packed, file)
+    return scratch / "layer.kml"
+
+
+@contextmanager
+def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
+    """The open zip. Whatever is wrong with it becomes a ValueError."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise ValueError(f"cannot be unpacked ({error}). Unpack it yourself.") from None
+
+
+def _files(archive: zipfile.ZipFile) -> dict[str, PurePosixPath]:
+    """A zip's files by name, without the one starting with ._ that macOS adds for each."""
+    paths = {name: PurePosixPath(name.replace("\\", "/")) for name in archive.namelist()}
+    return {name: inner for name, inner in paths.items() if not inner.name.startswith("._")}
 
 
 def _sizes_and_times(parts: dict[str, Path]) -> list[tuple[int, int]]:
@@ -165,25 +220,20 @@ def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None
     The files get names of ours, so that no name in the zip decides where anything is written.
     """
     to.mkdir()
-    try:
-        with zipfile.ZipFile(path) as archive:
-            names = {n: PurePosixPath(n.replace("\\", "/")) for n in archive.namelist()}
-            # macOS adds a file that starts with ._ for each real one.
-            names = {n: inner for n, inner in names.items() if not inner.name.startswith("._")}
-            main = _main_file(list(names.values()), layer)
-            for name, inner in names.items():
-                ending = inner.suffix.lower()
-                if inner.name == f"{main.name}-wal" and archive.getinfo(name).file_size:
-                    raise ValueError(
-                        f"was zipped with changes that are only in {inner.name}. Close the file "
-                        "in QGIS, and zip it again."
-                    )
-                wanted = ending in (main.suffix.lower(), *_SIDECARS)
-                if wanted and inner.with_suffix("") == main.with_suffix(""):
-                    with archive.open(name) as packed, (to / f"layer{ending}").open("wb") as file:
-                        shutil.copyfileobj(packed, file)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise ValueError(f"cannot be unpacked ({error}). Unpack it yourself.") from None
+    with _archive(path) as archive:
+        names = _files(archive)
+        main = _main_file(list(names.values()), layer)
+        for name, inner in names.items():
+            ending = inner.suffix.lower()
+            if inner.name == f"{main.name}-wal" and archive.getinfo(name).file_size:
+                raise ValueError(
+                    f"was zipped with changes that are only in {inner.name}. Close the file "
+                    "in QGIS, and zip it again."
+                )
+            wanted = ending in (main.suffix.lower(), *_SIDECARS)
+            if wanted and inner.with_suffix("") == main.with_suffix(""):
+                with archive.open(name) as packed, (to / f"layer{ending}").open("wb") as file:
+                    shutil.copyfileobj(packed, file)
     if main.suffix.lower() == ".gpkg":
         return to / "layer.gpkg", layer
     for ending in _REQUIRED_SIDECARS:
@@ -234,6 +284,8 @@ class _GdalLayer:
         self.options: dict[str, Any] = {"layer": self.layer, "return_fids": True}
         meta, self.ids, _, _ = self._read(columns=[], read_geometry=False)
         self.count = len(self.ids)
+        if len(np.unique(self.ids)) < self.count:
+            raise ValueError("has features that share an id, as a view can. Export the layer.")
         self.crs = meta["crs"]
 
     def _read(self, **options: Any) -> Any:
@@ -246,14 +298,27 @@ class _GdalLayer:
             return self._read(**options)
 
     def bounds(self) -> FloatArray:
-        return np.asarray(pyogrio.read_bounds(self.path, layer=self.layer)[1].T)
+        bounds = np.full((self.count, 4), np.nan)
+        order = np.argsort(self.ids)
+        # A Shapefile skips by its records, of which some may be deleted, so batches can overlap.
+        for skipped in range(0, self.count, _BOUNDS_BATCH):
+            is_last = skipped + _BOUNDS_BATCH >= self.count
+            ids, batch = pyogrio.read_bounds(
+                self.path,
+                layer=self.layer,
+                skip_features=skipped,
+                max_features=None if is_last else _BOUNDS_BATCH,
+            )
+            bounds[order[np.searchsorted(self.ids, ids, sorter=order)]] = batch.T
+        return bounds
 
     def take(self, rows: Rows) -> Features:
         meta, _, wkb, values = self._read(
             fids=self.ids[rows], force_2d=True, datetime_as_string=True
         )
-        columns = {
-            mended(name).lower(): np.array(list(map(mended, v)), object) if v.dtype == object else v
-            for name, v in zip(meta["fields"], values, strict=True)
-        }
+        columns = {}
+        for name, column in zip(meta["fields"], values, strict=True):
+            if column.dtype == object:
+                column = np.array(list(map(mended, column)), object)
+            columns[mended(name).strip().lower()] = column
         return Features(shapely.from_wkb(wkb, on_invalid="fix"), columns, rows)

@@ -10,6 +10,7 @@ import json
 import re
 import sys
 import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Protocol
 
@@ -19,12 +20,22 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from riskcore import limits
+from riskcore.findings import Finding
 from riskcore.read.files import Folder
 from riskcore.read.geodata.account import JOINED, PASSED_OVER, SetAside, summed
-from riskcore.read.geodata.crs import SWEREF_99_TM, WGS_84, map_crs, off_the_map, reproject
-from riskcore.read.geodata.features import Features, FloatArray, Kind, Picker, Rows, Where, together
+from riskcore.read.geodata.crs import (
+    SWEREF_99_TM,
+    WGS_84,
+    has_known_datum,
+    has_modern_ellipsoid,
+    layer_crs,
+    off_the_map,
+    reproject,
+)
+from riskcore.read.geodata.features import Features, FloatArray, Kind, Rows, Where, together
 from riskcore.read.geodata.geojson import GeoJson, as_geojson
 from riskcore.read.geodata.layers import OpenLayer, opened, parts_of, size_of
+from riskcore.read.geodata.picking import Picker, missed_links
 
 WINDOW_M = limits.REACH_M + 3000.0
 """Nothing further from the plan than this can be reached from the kilometre beside it."""
@@ -39,6 +50,8 @@ _ATTRIBUTE_BYTES = 100 * limits.MIB
 """Of an excerpt, in memory. It is copied a few times on its way."""
 _MOST_DEGREES = 360
 """A larger coordinate is in metres, whatever the file says."""
+_ABROAD_M = 2e6
+"""No two places in Sweden are this far apart."""
 
 Box = tuple[float, ...]
 """West, south, east and north, in the map's coordinates."""
@@ -94,12 +107,17 @@ def _from_excerpt(data: bytes) -> Features:
     about = excerpt.members["riskcore"]
     found = excerpt.take(np.arange(excerpt.count))
     rows = np.array(about["rows"], np.intp).reshape(excerpt.count)
-    # An excerpt from release 0.2.0 has no account of the rest of its file.
+    # An excerpt from release 0.2.0 has no account, and has `missed` in place of findings.
     set_aside = tuple(SetAside(r, int(n), str(first)) for r, n, first in about.get("set_aside", []))
     if any(entry.reason not in JOINED | PASSED_OVER for entry in set_aside):
         raise ValueError("unknown reason")
+    findings = [Finding(code, dict(values)) for code, values in about.get("findings", [])]
+    if about.get("missed"):
+        findings.append(missed_links(str(about["missed"])))
+    for finding in findings:
+        _ = Finding(finding.code, {"file": "", **finding.about}).message  # Fails if it is damaged.
     return replace(
-        found, rows=rows, within_m=about["within_m"], missed=about["missed"], set_aside=set_aside
+        found, rows=rows, within_m=about["within_m"], findings=tuple(findings), set_aside=set_aside
     )
 
 
@@ -117,10 +135,14 @@ def _read(
                 raise ValueError("is empty. Export it again.")
             bounds = source.bounds()
             crs = _crs_of(source, layer, bounds)
+            picker = Picker(layer.where or {})
             away_m = _distances_m(bounds, crs, target, box) if box else None
-            found = _picked(source, layer, away_m, whole)
-        _require_on_the_map(found, crs)
-        shapes = shapely.transform(found.shapes, lambda xy: reproject(xy, crs, target, ""))
+            found = _picked(source, picker, away_m, whole)
+            _require_on_the_map(found, crs)
+            shapes = shapely.transform(found.shapes, lambda xy: reproject(xy, crs, target, ""))
+            findings = [*found.findings, *_doubts(source, crs)]
+            if kind == "lines" and layer.where:
+                findings += picker.links_going_on(shapes, _mover(crs, target))
     except (RuntimeError, ProjError, UnicodeError, shapely.errors.ShapelyError) as error:
         # The first clause, without the temporary folder that the file was copied to.
         cause = re.sub(r"'[^']*[/\\]", "'", str(error).split(";")[0])[:200]
@@ -128,7 +150,21 @@ def _read(
         raise ValueError(message) from None
     except ValueError as error:
         raise ValueError(f"{layer.file} {str(error).lstrip()}") from None
-    return replace(found, shapes=shapes)
+    return replace(found, shapes=shapes, findings=tuple(findings))
+
+
+def _mover(crs: CRS, target: CRS) -> Callable[[FloatArray], FloatArray]:
+    """What takes points, as (n, 2), to the map unchecked. One that has no place there is inf."""
+    transform = Transformer.from_crs(crs, target, always_xy=True).transform
+    return lambda xy: np.column_stack(transform(*xy.T))
+
+
+def _doubts(source: OpenLayer, crs: CRS) -> Iterator[Finding]:
+    """What there is to say of a file as a whole."""
+    if isinstance(source, GeoJson) and source.is_cut_short:
+        yield Finding("cut_download", {"count": source.count})
+    if not has_known_datum(crs):
+        yield Finding("unknown_datum")
 
 
 def _require_on_the_map(found: Features, crs: CRS) -> None:
@@ -140,8 +176,8 @@ def _require_on_the_map(found: Features, crs: CRS) -> None:
         )
     xy, place = shapely.get_coordinates(found.shapes, return_index=True)
     astray = off_the_map(xy, crs)
-    if not astray.any() or astray.all():
-        return  # If all are astray the CRS is wrong, which reprojecting says.
+    if not astray.any() or (astray.all() and found.within_m is None):
+        return  # If a whole file is astray its CRS is wrong, which reprojecting says.
     first = astray.argmax()
     x, y = xy[first]
     if off_the_map(np.array([[y, x]]), crs)[0]:
@@ -156,43 +192,64 @@ def _require_on_the_map(found: Features, crs: CRS) -> None:
 
 def _crs_of(source: OpenLayer, layer: Layer, bounds: FloatArray) -> CRS:
     """The file's own CRS, or else the study's word for it. GeoJSON in degrees needs neither."""
+    stated = layer_crs(layer.crs) if layer.crs else None
     named = source.crs and not re.search("undefined", source.crs, re.IGNORECASE)
     own = CRS(source.crs) if named else None
-    in_metres = np.nanmax(np.abs(bounds)) > _MOST_DEGREES
-    if own and own.is_geographic and in_metres:
+    # By most features, so that a stray one is named and not blamed on the file.
+    in_metres = np.nanmedian(np.abs(bounds).max(axis=1)) > _MOST_DEGREES
+    if own and (own.is_engineering or (own.is_geographic and in_metres)):
         own = None
-    if layer.crs and own and own.to_2d().to_epsg() not in (None, map_crs(layer.crs).to_epsg()):
+    if own and not has_known_datum(own) and not has_modern_ellipsoid(own):
+        if not stated:
+            raise ValueError(
+                "has an unknown datum, so its features could lie hundreds of metres wrong. State "
+                "its system beside the file, as in crs: RT 90 2.5 gon V, or export it in SWEREF 99."
+            )
+        own = None
+    if stated and own and own.to_2d().to_epsg() not in (None, stated.to_epsg()):
         raise ValueError(f"says that it is in {own.name}, not {layer.crs}. Remove crs, or mend it.")
-    if not own and not layer.crs and (in_metres or not isinstance(source, GeoJson)):
+    if not own and not stated and (in_metres or not isinstance(source, GeoJson)):
         raise ValueError(
             "has no CRS that fits its coordinates. State it beside the file, as in "
             "crs: SWEREF 99 18 00, or export the file with its coordinate system."
         )
-    return own or map_crs(layer.crs or str(WGS_84))
+    return own or stated or CRS.from_epsg(WGS_84)
 
 
 def _distances_m(bounds: FloatArray, crs: CRS, target: CRS, box: Box) -> FloatArray:
-    """From the plan's box to each feature's, east-west or north-south. NaN with no geometry."""
+    """From the plan's box to each feature's, east-west or north-south. NaN with no geometry.
+
+    A feature that is near the plan if its axes are swapped counts as near, so that it is refused.
+    """
     reproject(np.nanmedian(bounds[:, :2], axis=0)[None], crs, target, "")  # Refuses a wrong CRS.
-    to_map = Transformer.from_crs(crs, target, always_xy=True).transform
-    low = np.full((2, len(bounds)), np.inf)
-    high = np.full((2, len(bounds)), -np.inf)
-    for x, y in ((0, 1), (0, 3), (2, 1), (2, 3)):
-        corner = np.array(to_map(bounds[:, x], bounds[:, y]))
-        low = np.minimum(low, corner)
-        high = np.maximum(high, corner)
-    beyond = np.maximum(low.T - box[2:], box[:2] - high.T)
-    return np.asarray(beyond.max(axis=1))
+    to_map = _mover(crs, target)
+    away_m = np.empty(len(bounds))
+    for start in range(0, len(bounds), _BATCH):
+        batch = bounds[start : start + _BATCH]
+        near_m = _beyond_m(batch, to_map, box)
+        astray = ~(near_m < _ABROAD_M)
+        swapped = batch[astray][:, [1, 0, 3, 2]]
+        near_m[astray] = np.fmin(near_m[astray], _beyond_m(swapped, to_map, box))
+        away_m[start : start + _BATCH] = near_m
+    return away_m
 
 
-def _picked(source: OpenLayer, layer: Layer, away_m: FloatArray | None, whole: bool) -> Features:
+def _beyond_m(
+    bounds: FloatArray, to_map: Callable[[FloatArray], FloatArray], box: Box
+) -> FloatArray:
+    """How far each of the bounds, in the file's coordinates, lies beyond a box on the map."""
+    corners = np.array([to_map(bounds[:, xy]) for xy in ([0, 1], [0, 3], [2, 1], [2, 3])])
+    beyond = np.maximum(corners.min(axis=0) - box[2:], box[:2] - corners.max(axis=0))
+    return np.where(np.isnan(bounds).any(axis=1), np.nan, beyond.max(axis=1))
+
+
+def _picked(source: OpenLayer, picker: Picker, away_m: FloatArray | None, whole: bool) -> Features:
     """The features that `where` picks, in the file's order.
 
     With each feature's distance from the plan, only those within the window are read. The nearest
     come first, so that the window can be drawn in where a town fills it.
     """
     rows = np.arange(source.count) if away_m is None else _nearest_first(away_m)
-    picker = Picker(layer.where or {})
     parts = []
     count = corners = attribute_bytes = 0
     for start in range(0, len(rows), _BATCH):
@@ -234,7 +291,7 @@ def _nearest_first(away_m: FloatArray) -> Rows:
     if not len(rows):
         raise ValueError(
             f"has nothing within {WINDOW_M / 1000:g} km of the plan. Check that it is the "
-            "right file, and its CRS and zone."
+            "right file, and the CRS and zone of both it and the plan."
         )
     return rows[np.argsort(away_m[rows], kind="stable")]
 

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -15,7 +16,9 @@ from riskcore.inputs.uses import use_letters, zone_of
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.site import Areas, Shapes, Use, outside
 from riskcore.read.geodata.features import LABEL, Features, as_text, blank, printable
+from riskcore.read.geodata.shapes import LEAST_AREA_M2
 from riskcore.read.spelling import Bounds, yes_or_no
+from riskcore.study.site.building_parts import MOST_STOREYS, levels, with_parts_joined
 from riskcore.study.site.purposes import heads_by_purpose
 from riskcore.study.site.reading import Reading
 
@@ -37,9 +40,14 @@ _COLUMNS = {
 """By meaning, the names that an attribute may have. Messages use the first."""
 _SERIALS = ("fid", "ogc_fid", "objectid", "layer", "path", LABEL)
 """What GIS adds when it copies features or merges layers."""
-
-LEAST_AREA_M2 = 0.01
-"""A polygon that is smaller is a sliver, with no room for people."""
+_OSM_IDS = ("@id", "osm_id", "osm_way_id", "osm_type", "full_id")
+"""OpenStreetMap can have one building both as a way and as a relation."""
+_PEOPLE = ("always", "day", "night", "density", "night_density")
+"""The meanings by which a polygon states its own people."""
+_RESIDENTS = ("pop", "totbef")
+"""Other names of `beftotalt` in SCB's files."""
+_LIKE_PEOPLE = re.compile(r"person|people|boende|inv[aå]nare|befolk|^pop(ulation)?$|anst[aä]lld")
+_LIKE_STOREYS = re.compile(r"v[aå]ning|(^|_|ant)v[aå]n$|storeys|stories|floors|^levels")
 
 _SHAPEFILE_NAME_BYTES = 10
 _LIKENESS = 0.8
@@ -48,9 +56,8 @@ _WHOLE_CELL = 0.99
 """A cell with this share of its square is whole. Reprojection changes an area a little."""
 _M2_PER_KM2 = 1e6
 
-# Larger numbers are taken for mistakes.
 _MOST_PEOPLE = 1e6
-_MOST_STOREYS = 100
+"""A larger number is taken for a mistake."""
 
 # What is quoted of a file is kept short.
 _MOST_UNREAD = 5
@@ -71,11 +78,19 @@ def _column(found: Features, meaning: str) -> Any:
     return found.columns[matches[0]] if matches else None
 
 
-def _near_misses(found: Features) -> list[str]:
-    """The attributes that are not read, though they look like ones that are."""
+def _near_misses(found: Features, layer: PeopleLayer) -> list[str]:
+    """The attributes that are not read, though they look like ones that are.
+
+    With `purposes`, a polygon's people or storeys under another name would give way in silence.
+    """
     known = sorted(c for names in _COLUMNS.values() for name in names for c in _spellings(name))
     others = (c for c in found.columns if c not in known and not re.fullmatch(r"namn\d", c))
-    return [c for c in others if difflib.get_close_matches(c, known, 1, _LIKENESS)]
+    return [
+        name
+        for name in others
+        if difflib.get_close_matches(name, known, 1, _LIKENESS)
+        or (layer.purposes and (_LIKE_PEOPLE.search(name) or _LIKE_STOREYS.search(name)))
+    ]
 
 
 def marks(found: Features, layer: PeopleLayer) -> list[bool | None]:
@@ -135,9 +150,39 @@ def outlines(shapes: Shapes) -> list[bytes]:
     return list(shapely.to_wkb(shapely.normalize(shapely.buffer(rounded, 0))))
 
 
-def each_once(found: Features, file: str, reading: Reading) -> Features:
+def stated_people(found: Features, file: str) -> FloatArray:
+    """The most people that each feature's own attributes give it, by a count or a density."""
+    counts = [_numbers(found, meaning, file) for meaning in ("always", "day", "night")]
+    area_km2 = shapely.area(found.shapes) / _M2_PER_KM2
+    for meaning in ("density", "night_density"):
+        counts.append(_numbers(found, meaning, file) * area_km2)
+    return np.asarray(np.nan_to_num(counts).max(axis=0))
+
+
+def with_residents(found: Features, layer: PeopleLayer) -> Features:
+    """The features with SCB's count as `beftotalt`, if nothing else gives their people."""
+    name = next((name for name in _RESIDENTS if name in found.columns), None)
+    if not name or layer.purposes or any(_column(found, m) is not None for m in _PEOPLE):
+        return found
+    return replace(found, columns=found.columns | {"beftotalt": found.columns[name]})
+
+
+def each_once(found: Features, layer: PeopleLayer, reading: Reading) -> Features:
+    """The features, with copies and a building's parts joined to the building."""
+    found = _without_copies(found, layer.file, reading)
+    new = np.array(marks(found, layer), bool)
+    whole = with_parts_joined(found, stated_people(found, layer.file), new, layer.file)
+    if len(whole.rows) < len(found.rows):
+        reading.mended.add("building_parts")
+    return whole
+
+
+def _without_copies(found: Features, file: str, reading: Reading) -> Features:
     """The features without exact copies. Two storeys of a house differ in some attribute."""
-    read = [column for name, column in found.columns.items() if name not in _SERIALS]
+    serials = [*_SERIALS, *_OSM_IDS]
+    if "@id" in found.columns:
+        serials.append("id")
+    read = [column for name, column in found.columns.items() if name not in serials]
     first: dict[tuple[Any, ...], int] = {}
     for place, outline in enumerate(outlines(found.shapes)):
         first.setdefault((outline, *(as_text(column[place]) for column in read)), place)
@@ -147,6 +192,8 @@ def each_once(found: Features, file: str, reading: Reading) -> Features:
         about = {"file": file, "count": len(twice), "first": twice[0] + 1}
         reading.findings.append(Finding("repeated_polygons", about))
         reading.mended.add("repeated_polygons")
+        if any(name in found.columns for name in _OSM_IDS):
+            reading.mended.add("building_parts")
     return found.without(repeated, "repeated")
 
 
@@ -210,8 +257,12 @@ def _per_m2(
                 "apply to none. Where 0 means not filled in, empty it; else remove purposes."
             )
         rest = found.only(silent)
-        storeys = _numbers(rest, "storeys", layer.file, _MOST_STOREYS)
+        storeys = _numbers(rest, "storeys", layer.file, MOST_STOREYS)
         storeys[storeys == 0] = np.nan  # Registers write 0 for what they do not know.
+        untold = np.isnan(storeys)
+        storeys[untold] = levels(rest.only(untold), layer.file)
+        if np.isfinite(storeys[untold]).any():
+            reading.mended.add("building_levels")
         by_purpose = heads_by_purpose(rest, layer, shapely.area(rest.shapes), storeys, reading)
         per_m2[:, silent] = by_purpose / area_m2[silent]
     unknown = np.isnan(per_m2).any(axis=0)
@@ -276,7 +327,7 @@ def read_areas(
         uses=uses,
         building=np.full(len(shapes), strips is None),
         residents_only="beftotalt" in found.columns,
-        doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found) + unread),
+        doubtful=tuple(f"{layer.file}: {name}" for name in _near_misses(found, layer) + unread),
     )
 
 

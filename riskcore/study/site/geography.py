@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,33 +14,31 @@ from riskcore.findings import Finding
 from riskcore.inputs.map import Background, Layer, Map, PeopleLayer
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import STRETCH_M
-from riskcore.method.types.site import Areas, Mask, polygons_only, shared
+from riskcore.method.types.site import Areas, Mask, shared
 from riskcore.read.files import Folder
 from riskcore.read.geodata.account import Account
 from riskcore.read.geodata.crs import SWEREF_99_TM, map_crs, reproject
-from riskcore.read.geodata.features import HIDDEN_LAYER, Features, Kind
+from riskcore.read.geodata.features import Features, Kind
 from riskcore.read.geodata.reader import WINDOW_M, is_large, read_features
 from riskcore.read.geodata.routes import GAP_M, Course, course_of
+from riskcore.read.geodata.shapes import lines_of, polygons_of
 from riskcore.sources.base import Place
 from riskcore.sources.kinds import AnySource
 from riskcore.study.schema.root import Spec
 from riskcore.study.site.attributes import (
-    LEAST_AREA_M2,
     each_once,
     joined,
     marks,
-    outlines,
     read_areas,
+    stated_people,
+    with_residents,
 )
+from riskcore.study.site.doubts import note_link_going_on, note_reading, note_shared_outlines
 from riskcore.study.site.reading import Reading, StudySite
-
-FAR_M = 2000.0
-"""A route or a layer further from the site than this is taken for a mistake."""
+from riskcore.study.site.strays import FAR_M, check_buildings, check_plan, gaps_m
 
 _LEAST_STRETCH_M = STRETCH_M * (1 - 1e-3)
 """The kilometre that F/N is counted for. A drawn one may be a metre short."""
-_LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
-_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 class _People(NamedTuple):
@@ -82,6 +79,8 @@ class _MapReader:
         self.points: dict[str, FloatArray] = {}
         self.plan_area: shapely.Geometry | None = None
         self.people: list[_People] = []
+        self.plan_layers: list[tuple[Location, Layer, Features]] = []
+        """The plan area, and the polygons of each layer that are marked as new."""
         self.places: dict[str, shapely.Point] = {}
 
     def site(self) -> StudySite:
@@ -96,9 +95,11 @@ class _MapReader:
         plan = drawn_plan or self._middle_of_first_source()
         self._check_distances(plan)
         self._stop_at_faults()
+        self._check_strays()
+        self._stop_at_faults()
 
         areas = self._areas(plan)
-        _note_shared_outlines(areas, self.reading)
+        note_shared_outlines(areas, self.reading)
         if self.map.plan_area and self.plan_area:
             name = f"map.plan_area, {self.map.plan_area.file}"
             self.folder.understood.setdefault(name, f"{self.plan_area.area:.0f} m²")
@@ -145,8 +146,16 @@ class _MapReader:
 
     def _features(self, layer: Layer, kind: Kind, near: shapely.Geometry | None) -> Features:
         found = read_features(layer, kind, self.folder, self.crs, near)
-        _note_picking(found, layer, self.reading)
-        return found if kind == "lines" else _polygons(found, layer.file)
+        if isinstance(layer, PeopleLayer):
+            found = with_residents(found, layer)
+        try:
+            kept = lines_of(found) if kind == "lines" else polygons_of(found)
+        except ValueError as error:
+            raise ValueError(f"{layer.file} {error}") from None
+        if isinstance(layer, PeopleLayer):
+            _require_nobody_in(found.only(~np.isin(found.rows, kept.rows)), layer.file)
+        note_reading(kept, layer, self.reading)
+        return kept
 
     def _account_for(self, found: Features, layer: Layer, location: Location) -> None:
         """Note what became of the layer's features, once no more of them will be dropped."""
@@ -163,6 +172,7 @@ class _MapReader:
             with self._at("map", "plan_area"):
                 found = self._features(self.map.plan_area, "polygons", None)
                 self.plan_area = shapely.union_all(found.shapes)
+                self.plan_layers.append((("map", "plan_area"), self.map.plan_area, found))
                 self._account_for(found, self.map.plan_area, ("map", "plan_area"))
 
     def _read_people(self) -> None:
@@ -190,7 +200,8 @@ class _MapReader:
     ) -> None:
         with self._at(*location):
             found = self._features(layer, "polygons", near)
-            marks(found, layer)  # Refuses a mark that is neither yes nor no, at this layer's key.
+            new = np.array(marks(found, layer), bool)
+            self.plan_layers.append((location, layer, found.only(new)))
             self.people.append(_People(location, layer, found))
 
     def _drawn_plan(self) -> shapely.Geometry | None:
@@ -245,11 +256,12 @@ class _MapReader:
     def _check_distances(self, plan: shapely.Geometry) -> None:
         """Each source is near the plan and long enough, and each point is near some source."""
         shapes = self._sources
+        site = self._site_as_drawn(plan)
         for index, source in enumerate(self.spec.sources):
             with self._at("sources", index, "line" if source.line else "at"):
                 shape = shapes[source.name]
-                what = "the route" if source.line else source.name
-                _require_near(shape.distance(plan), what, "the site")
+                what = f"the route in {source.line.file}" if source.line else source.name
+                _require_near(shape.distance(plan), what, site)
                 if self.people and source.line and shape.length < _LEAST_STRETCH_M:
                     raise ValueError(
                         f"the route is {shape.length:.0f} m long, and F/N needs "
@@ -259,6 +271,32 @@ class _MapReader:
             with self._at("map", "points", index):
                 nearest_m = min(shape.distance(shapely.Point(xy)) for shape in shapes.values())
                 _require_near(nearest_m, name, "every source", limits.REACH_M)
+
+    def _site_as_drawn(self, plan: shapely.Geometry) -> str:
+        """Words for the site that name the files which place it, since the fault may be theirs."""
+        if self.map.plan_area:
+            return f"the site in {self.map.plan_area.file}"
+        drawn = set(shapely.to_wkb(shapely.get_parts(plan)))
+        files = dict.fromkeys(
+            people.layer.file
+            for people in self.people
+            if not drawn.isdisjoint(shapely.to_wkb(people.found.shapes))
+        )
+        return f"the site in {' and '.join(files)}" if files else "the site"
+
+    def _check_strays(self) -> None:
+        """Name each polygon that lies far from the rest of the plan, or of its layer."""
+        sources = list(self._sources.values())
+        shapes = [shape for _, _, found in self.plan_layers for shape in found.shapes]
+        gaps = gaps_m(np.array(shapes), sources) if shapes else np.empty(0)
+        for location, layer, found in self.plan_layers:
+            own, gaps = np.split(gaps, [len(found.rows)])
+            with self._at(*location):
+                check_plan(found, own, layer.file, self.reading)
+        for people in self.people:
+            if people.is_buildings and people.found.within_m is None:
+                gaps = gaps_m(people.found.shapes, sources)
+                check_buildings(people.found, gaps, people.layer.file, self.reading)
 
     def _building_free_strips(self) -> shapely.Geometry:
         strips = []
@@ -279,7 +317,8 @@ class _MapReader:
 
     def _areas_of(self, people: _People, plan: shapely.Geometry, strips: shapely.Geometry) -> Areas:
         location, layer, found = people
-        _require_near(shapely.distance(found.shapes, plan).min(), layer.file, "the site")
+        nearest_m = shapely.distance(found.shapes, plan).min()
+        _require_near(nearest_m, layer.file, self._site_as_drawn(plan))
         # People count to the depth, beside half the kilometre each way from the plan.
         needed_m = self.spec.societal_risk.depth_m + STRETCH_M / 2
         if found.within_m is not None and found.within_m < needed_m:
@@ -288,7 +327,7 @@ class _MapReader:
                 f"{found.within_m:.0f} m of the plan. Pick those with people by where."
             )
         found = found.without(~shapely.dwithin(found.shapes, plan.envelope, WINDOW_M), "far")
-        found = each_once(found, layer.file, self.reading)
+        found = each_once(found, layer, self.reading)
         areas = read_areas(found, layer, None if people.is_buildings else strips, self.reading)
         day, night = areas.people.sum(axis=1)
         self.folder.understood.setdefault(
@@ -304,7 +343,7 @@ def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M)
     if distance_m > limit_m:
         raise ValueError(
             f"{what} lies {distance_m / 1000:.1f} km from {of}, too far to belong there. "
-            "Check that it is the right one, and its CRS and zone."
+            "Check that it is the right one, and the CRS and zone of both."
         )
 
 
@@ -313,32 +352,13 @@ def _window(found: Features) -> str:
     return f" within {found.within_m / 1000:g} km" if found.within_m else ""
 
 
-def _note_picking(found: Features, layer: Layer, reading: Reading) -> None:
-    """Note how far a large file was read, and if the layer or `where` seems a wrong choice."""
-    if found.within_m:
-        earlier_m = reading.windows_m.get(layer.file, found.within_m)
-        reading.windows_m[layer.file] = min(found.within_m, earlier_m)
-    if found.missed:
-        stem = found.missed.rstrip("0123456789")
-        about = {"file": layer.file, "attribute": found.missed, "stem": stem}
-        reading.findings.append(Finding("missed_links", about))
-    if HIDDEN_LAYER in found.columns and len(found.rows):
-        about = {"file": layer.file, "layer": found.texts(HIDDEN_LAYER)[0]}
-        reading.findings.append(Finding("hidden_layer", about))
-
-
-def _note_shared_outlines(areas: Areas, reading: Reading) -> None:
-    """Note buildings that are drawn on top of each other, since their people add up."""
-    rows = np.flatnonzero(areas.peopled & areas.building).tolist()
-    seen = set()
-    again = []
-    for row, outline in zip(rows, outlines(areas.shapes[rows]), strict=True):
-        if outline in seen:
-            again.append(row)
-        seen.add(outline)
-    if again:
-        about = {"count": len(again), "first": areas.names[again[0]]}
-        reading.findings.append(Finding("shared_outlines", about))
+def _require_nobody_in(dropped: Features, file: str) -> None:
+    """Refuse a point or a line that has people, who would be lost with it."""
+    if (peopled := stated_people(dropped, file) > 0).any():
+        raise ValueError(
+            f"{file} has people in {dropped.label(peopled)}, which is no polygon. Draw its "
+            "outline, or give its people to the building that it stands in."
+        )
 
 
 def _course(
@@ -351,14 +371,14 @@ def _course(
     """A source's route from its links. What was made of them is noted for `check`."""
     assert source.line
     file = source.line.file
-    if not np.isin(shapely.get_type_id(found.shapes), _LINES).all():
-        raise ValueError(f"{file} holds other shapes than lines. Pick the route's with where.")
     try:
         course = course_of(found.shapes, plan)
     except ValueError as error:
         raise ValueError(f"{file} {error}") from None
     if not course.used.is_empty:
         reading.mended.add("route_once")
+    if plan:
+        note_link_going_on(found, file, course, plan, reading)
     if course.nearer:
         x, y = map(round, course.nearer)
         about = {"source": source.name, "x": x, "y": y}
@@ -389,15 +409,3 @@ def _described(
     if plan:
         told.append(f"the plan is {max(course.line.distance(plan) - width_m / 2, 0):.1f} m from it")
     return "; ".join(told)
-
-
-def _polygons(found: Features, name: str) -> Features:
-    """The features with invalid polygons repaired. Refuses other shapes, and slivers."""
-    if not np.isin(shapely.get_type_id(found.shapes), _POLYGONS).all():
-        raise ValueError(f"{name} holds other shapes than polygons. Give polygons alone.")
-    shapes = found.shapes.copy()
-    broken = ~shapely.is_valid(found.shapes)
-    shapes[broken] = polygons_only(shapely.make_valid(shapes[broken], method="structure"))
-    if (flat := shapely.area(shapes) < LEAST_AREA_M2).any():
-        raise ValueError(f"{name}, {found.label(flat)}, has no area. Draw it again.")
-    return replace(found, shapes=shapes)

@@ -8,9 +8,10 @@ import numpy as np
 from riskcore.inputs.map import PeopleLayer, Purpose
 from riskcore.method.types.distributions import FloatArray
 from riskcore.read.geodata.features import Features, as_text, matcher
+from riskcore.study.site.building_parts import storeys_with_parts
 from riskcore.study.site.reading import ByPurpose, Reading
 
-_ATTRIBUTES = ("andamal_1t", "andamal1", "ändamål", "ändamål1", "andamal", "purpose")
+_ATTRIBUTES = ("andamal_1t", "andamal1", "ändamål", "ändamål1", "andamal", "purpose", "building")
 """The names that the attribute with a building's purpose goes by. The first found is read."""
 
 _LIKENESS = 0.7
@@ -36,7 +37,7 @@ def heads_by_purpose(
     heads = np.zeros((2, len(texts)))
     for purpose in purposes:
         own = np.array([best[text] is purpose for text in texts], bool)
-        floor_m2 = area_m2[own] * np.where(np.isnan(storeys[own]), purpose.storeys, storeys[own])
+        floor_m2 = area_m2[own] * storeys_with_parts(found.only(own), storeys[own], purpose.storeys)
         heads[:, own] = np.outer([purpose.day_per_100_m2, purpose.night_per_100_m2], floor_m2 / 100)
         day, night = map(float, heads[:, own].sum(axis=1))
         reading.purposes.append(

@@ -1,0 +1,99 @@
+"""From a layer's mixed shapes to the lines or the polygons that a study asks of it.
+
+A ValueError's message follows the file's name.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from riskcore.read.geodata.features import Features, Shapes
+
+LEAST_AREA_M2 = 0.01
+"""A polygon that is smaller is a sliver, with no room for people."""
+
+_ON_OUTLINE_M = 0.05
+"""A line this near a polygon is drawn along it."""
+_RING_CORNERS = 4
+"""The fewest that a closed line with an inside has, the first counted twice."""
+_LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+
+def lines_of(found: Features) -> Features:
+    """The features as lines. Points are passed over, and a roundabout's polygon is its ring."""
+    found = _without_points(found, "lines")
+    shapes = found.shapes.copy()
+    junctions = found.texts("junction")  # OpenStreetMap's tag. Its exports fill any closed way.
+    for place in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), _LINES)):
+        rings = _pieces(shapes[place], 2)
+        if len(rings) and not junctions[place]:
+            raise ValueError(
+                f"holds other shapes than lines: {found.label(place)} is a polygon. Pick the "
+                "route's lines with where."
+            )
+        lines = [*_pieces(shapes[place], 1), *shapely.get_exterior_ring(rings)]
+        shapes[place] = shapely.MultiLineString([line.coords for line in lines])
+    return replace(found, shapes=shapes)
+
+
+def polygons_of(found: Features) -> Features:
+    """The features as valid polygons. Refuses slivers, and an outline that is not closed.
+
+    Points are passed over, as are open lines within a polygon. A closed line is filled, unless it
+    only follows a polygon's edge.
+    """
+    found = _without_points(found, "polygons")
+    shapes = found.shapes.copy()
+    mixed = np.flatnonzero(~np.isin(shapely.get_type_id(shapes), _POLYGONS))
+    for place in mixed:
+        shapes[place] = shapely.MultiPolygon(list(_pieces(shapes[place], 2)))
+    shapes = _valid(shapes)
+    drawn = shapely.STRtree(shapes.copy())
+    for place in mixed:
+        for line in _pieces(found.shapes[place], 1):
+            is_ring = line.is_closed and len(line.coords) >= _RING_CORNERS
+            near = drawn.geometries[drawn.query(line, "dwithin", _ON_OUTLINE_M)]
+            if _cover(shapely.boundary(near) if is_ring else near, line):
+                continue
+            if not is_ring:
+                raise ValueError(
+                    f"holds other shapes than polygons: {found.label(place)} is a line that is "
+                    "not closed. Close it, delete it, or pick the polygons with where."
+                )
+            filled = _valid(np.array([shapely.Polygon(line.coords)]))[0]
+            shapes[place] = shapely.union(shapes[place], filled)
+    within = shapely.is_empty(shapes) & (shapely.get_dimensions(found.shapes) == 1)
+    found = replace(found, shapes=shapes).without(within, "line_within")
+    if (flat := shapely.area(found.shapes) < LEAST_AREA_M2).any():
+        raise ValueError(f"has no area in {found.label(flat)}. Draw it again.")
+    return found
+
+
+def _without_points(found: Features, kind: str) -> Features:
+    points = shapely.get_dimensions(found.shapes) == 0
+    if points.all():
+        raise ValueError(f"holds other shapes than {kind}: only points. Draw them as {kind}.")
+    return found.without(points, "point")
+
+
+def _pieces(shape: shapely.Geometry, dimension: int) -> Shapes:
+    """The single lines (1) or polygons (2) of a shape, however deep in collections they lie."""
+    pieces = np.array([shape])
+    while (shapely.get_type_id(pieces) >= shapely.GeometryType.MULTIPOINT).any():
+        pieces = shapely.get_parts(pieces)
+    return pieces[(shapely.get_dimensions(pieces) == dimension) & ~shapely.is_empty(pieces)]
+
+
+def _valid(polygons: Shapes) -> Shapes:
+    """The polygons, with crossing outlines and overlapping parts put right."""
+    broken = ~shapely.is_valid(polygons)
+    polygons[broken] = shapely.make_valid(
+        polygons[broken], method="structure", keep_collapsed=False
+    )
+    return polygons
+
+
+def _cover(shapes: Shapes, line: shapely.LineString) -> bool:
+    return bool(shapely.union_all(shapely.buffer(shapes, _ON_OUTLINE_M)).covers(line))
