@@ -59,7 +59,7 @@ class Finding:
     def lists(self, study_format: int) -> set[str]:
         """The lists that show it in a study of that format.
 
-        Before its `to_do_from_format` it is a caveat and a warning, and leaves the outcome alone.
+        Before its `to_do_from_format` it is a caveat, and leaves the outcome alone.
         """
         row = table()[self.code]
         first_format = row.get("to_do_from_format", 1)
@@ -67,7 +67,7 @@ class Finding:
             first_format = first_format.get(self.about.get("variant"), 1)
         if study_format >= first_format:
             return set(row["lists"])
-        return (set(row["lists"]) - {"to_do"}) | {"caveats", "warnings"}
+        return (set(row["lists"]) - {"to_do"}) | {"caveats"}
 
     @cached_property
     def message(self) -> str:
@@ -86,7 +86,8 @@ class Finding:
         if task is None:
             return self.message
         sentence = self.message[0].upper() + self.message[1:]
-        return _English().format(task["english"], sentence=sentence, **self.about)
+        values = {"message": self.message, "sentence": sentence, **self.about}
+        return _English().format(task["english"], **values)
 
     @property
     def name(self) -> str | None:

@@ -16,7 +16,8 @@ sources:
     accidents: {value: {count: 4, years: 5, length_km: 0.6}, reason: Påhittat uttag ur olycksstatistiken.}
     traffic: {year: 2025, aadt: 9000, heavy_share: 8 %, growth_heavy_per_year: "1,3 %", growth_light_per_year: 1 %}
     goods:
-      tonnes_per_year: {"2.1": 0–1800, "3": 100–33 000, "8": 0–4000}
+      # Intervals like those of MSB's flow maps, which are for one month.
+      tonnes_per_month: {"2.1": 0–1800, "3": 100–33 000, "8": 0–4000}
       tonnes_per_load: 30
   - name: Exempelbanan
     kind: rail

@@ -206,7 +206,7 @@ class Calculation:
         return [
             *self.base.inputs.notes,
             *doubts.of_measures(self.study.spec, self.effects, bool(self.base.people)),
-            *doubts.of_inventory(self.inventory),
+            *doubts.of_inventory(self.study.spec, self.inventory),
         ]
 
     @_result

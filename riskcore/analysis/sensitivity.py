@@ -11,6 +11,7 @@ from riskcore.inputs.ledger import Entry
 from riskcore.measures.base import Measure
 from riskcore.method.types.distributions import Distribution, Value, mean_of
 from riskcore.sources.base import Source
+from riskcore.sources.road import UNKNOWN_RATE
 from riskcore.sources.shared.reach import GAS_CLOUDS, is_gas
 from riskcore.sources.shared.spills import with_reach_scaled
 from riskcore.study.load import Study
@@ -22,6 +23,8 @@ DISTANCE_STEP_M = 5
 BY_DAY = 0.7
 MORE_GAS = 3.0
 """On the gases of an assumed mix of goods."""
+MORE_ACCIDENTS = 3.0
+"""On an assumed accident rate. Twice as many is tried for every study, as `traffic`."""
 DEPTHS_M = (150.0, 500.0)
 """Sweco's depth, and that of the criteria's square kilometre."""
 
@@ -31,7 +34,8 @@ class Trial:
     """The study with one choice made otherwise."""
 
     change: str
-    """`traffic`, `density`, `reach`, `counting`, `depth`, `terrain`, `day_share` or `goods_mix`."""
+    """`traffic`, `density`, `reach`, `counting`, `depth`, `terrain`, `day_share`, `goods_mix` or
+    `accident_rate`."""
     value: str | float
     risk_at_buildings: float
     societal_level: float | None
@@ -103,6 +107,10 @@ def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ())
         if unknown := {s.name for s in study.spec.sources if s.goods_are_assumed}:
             gases = [s.source in unknown and is_gas(s.id) for s in variant.scenarios]
             yield "goods_mix", MORE_GAS, variant.more_often(MORE_GAS, gases)
+        if UNKNOWN_RATE in variant.inputs.used:
+            rate = MORE_ACCIDENTS * mean_of(study.method[UNKNOWN_RATE])
+            other_study = replace(study, method={**study.method, UNKNOWN_RATE: rate})
+            yield "accident_rate", MORE_ACCIDENTS, build_variant(other_study, measures)
 
     return [
         Trial(

@@ -13,6 +13,7 @@ ABSOLUTE_TOLERANCE = 1e-18
 """Far below any risk that matters, and above the rounding error of a curve's last values."""
 
 _ITEMS_BY = {
+    "caveats": ("code", "text"),
     "robustness": ("change", "value"),
     "one_at_a_time": ("key",),
     "rank_correlations": ("key",),
@@ -72,7 +73,7 @@ def differences(
 
 
 def as_released(stored: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
-    """Today's results without what a later release may add: keys, trials and warnings."""
+    """Today's results less what a later release may add: keys, trials, caveats, warnings."""
 
     def kept(before: Any, after: Any, key: str = "") -> Any:
         if isinstance(before, dict) and isinstance(after, dict):

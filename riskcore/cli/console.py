@@ -27,6 +27,7 @@ _TRIALS = {
     "depth": "people counted out to {:g} m",
     "day_share": "{:.0%} of the accidents by day",
     "goods_mix": "{:g} times the assumed gases",
+    "accident_rate": "{:g} times the assumed accident rate",
     "terrain": "terrain: {}",
 }
 

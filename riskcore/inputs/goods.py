@@ -98,19 +98,33 @@ class Dated(Section):
     growth_per_year: Yearly | None = key("From `year` on, such as `1,5 %`.", None)
 
 
+TONNES_PERIODS = {"tonnes_per_year": 1.0, "tonnes_per_month": 12.0}
+"""The keys for goods by weight, and how many of each one's period a year has."""
+
+
 # Goods by weight, which a road and a railway can both be given.
 class InTonnes(Section):
     tonnes_per_year: Tonnes | None = key(
         "By class, or a table file.", None, unit=word("unit.tonnes_per_year")
     )
+    tonnes_per_month: Tonnes | None = key(
+        "As on MSB's flow maps. Counted twelve times a year.",
+        None,
+        unit=word("unit.tonnes_per_month"),
+    )
     tonnes_per_load: Load | None = key("Of a vehicle or a wagon.", None, unit="ton")
+
+    @property
+    def tonnes_key(self) -> str | None:
+        """The one of `TONNES_PERIODS` that is given, if any."""
+        return next((name for name in TONNES_PERIODS if getattr(self, name)), None)
 
     @model_validator(mode="after")
     def _has_load(self) -> Self:
-        if self.tonnes_per_year is not None and self.tonnes_per_load is None:
+        if self.tonnes_key and self.tonnes_per_load is None:
             raise ValueError(
                 "has tonnes but no load. Add tonnes_per_load, for one vehicle or wagon."
             )
-        if self.tonnes_per_year is None and self.tonnes_per_load is not None:
+        if not self.tonnes_key and self.tonnes_per_load is not None:
             raise ValueError("has a load but no tonnes. Add tonnes_per_year, or remove the load.")
         return self

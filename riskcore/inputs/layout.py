@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from riskcore import limits
 from riskcore.inputs.fields import Along, Section, Text, Within, in_swedish, key
 from riskcore.inputs.goods import require_sum_of_one
 from riskcore.inputs.map import Coordinate
@@ -94,3 +95,38 @@ class At(Section):
         if given not in ({"x", "y"}, {"distance_m"}, {"distance_m", "along_m"}):
             raise ValueError("is no place. Give distance_m and along_m, or x and y on a map.")
         return self
+
+
+class _BehindTheFirst(Within):
+    """A route's `offset_m`, with a message of its own for a negative one."""
+
+    def check(self, number: float) -> float:
+        if number < 0:
+            raise ValueError(
+                f"{number:g} would put the route on the plan's side of the first source. For a "
+                f"route behind the plan, write at: {{distance_m: {-number:g}}} in its place."
+            )
+        return super().check(number)
+
+
+Offset = Annotated[float, _BehindTheFirst(high=limits.REACH_M)]
+
+
+class _OnThePlansSide(Within):
+    """The distance to a route behind the plan, with a message of its own for the wrong side."""
+
+    def check(self, number: float) -> float:
+        if number <= 0:
+            raise ValueError(
+                f"{number:g} is not on the plan's side of the first source. For a route on the "
+                f"other side, write offset_m: {abs(number):g} in place of at."
+            )
+        return super().check(number)
+
+
+class Behind(Section):
+    """The place of a route behind the plan. It is parallel to the first source."""
+
+    distance_m: Annotated[float, _OnThePlansSide(high=5000, positive=True)] = key(
+        "From the first source to its near edge, or the centre of its nearest track.", unit="m"
+    )

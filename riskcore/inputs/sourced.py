@@ -6,7 +6,7 @@ from typing import Any
 from riskcore.errors import Location, dotted
 from riskcore.read.spelling import goods_class
 
-BY_CLASS = ("per_day", "per_week", "per_year", "tonnes_per_year", "shares")
+BY_CLASS = ("per_day", "per_week", "per_year", "tonnes_per_year", "tonnes_per_month", "shares")
 """Sections whose keys are classes of goods."""
 _AS_THEY_ARE = ("overrides", "defaults", "files", "cases", "reasons")
 """Sections that hold no such pairs, or that read their own."""

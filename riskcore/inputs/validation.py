@@ -18,7 +18,7 @@ S = TypeVar("S", bound=Section)
 
 _MISSING = {
     "goods": "is missing. Describe the dangerous goods; for derailment alone, write goods: none.",
-    "format": "is missing. Start the file with format: 2.",
+    "format": "is missing. Start the file with format: 3.",
 }
 
 

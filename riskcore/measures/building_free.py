@@ -103,7 +103,7 @@ def with_setback(
     for name, route in routes.items():
         if on_map:
             setback_m = clear_m = distance_m if source in (None, name) else 0.0
-        elif route.is_point or target.is_point:
+        elif not (route.beside_the_first and target.beside_the_first):
             setback_m = clear_m = distance_m if route is target else 0.0
         else:
             clear_m = from_first_m + route.offset_m

@@ -10,11 +10,9 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import model_validator
-
 from riskcore.errors import Location
 from riskcore.inputs.fields import Distance, Fraction, Name, Section, in_swedish, key
-from riskcore.inputs.layout import At, Height, Track
+from riskcore.inputs.layout import At, Behind, Height, Offset, Track
 from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.map import LayerOrFile
 from riskcore.inputs.study_keys import StudyKeys
@@ -47,6 +45,10 @@ class GuideDistance(NamedTuple):
     homes_only: bool = False
 
 
+class _Customary(float):
+    """A distance that the study leaves out, and that a default fills in."""
+
+
 class NamedSubstance(NamedTuple):
     """A place in a source's keys that names a substance."""
 
@@ -76,6 +78,9 @@ class Source(Section):
     default_prefixes: ClassVar[tuple[str, ...]] = ()
     """How the keys of the defaults behind its frequencies begin."""
     guide_distances: ClassVar[tuple[GuideDistance, ...]] = ()
+    customary_default: ClassVar[str] = "criteria.road_clearance_m"
+    """The default for a route's `building_free_m`. The road's is the shorter, so it counts more
+    people beside a route of no known kind."""
 
     name: Name = key("Shown in the report; different for each source.")
     building_free_m: Distance = key("From the road's edge or the nearest track's centre.", unit="m")
@@ -84,11 +89,17 @@ class Source(Section):
         "Of the traffic or the accidents. Left out: even over the hours.", None
     )
 
-    @model_validator(mode="after")
-    def _verge_has_width(self) -> Self:
-        if self.people_free_m > self.building_free_m:
-            raise ValueError("people_free_m lies beyond building_free_m. Make it the smaller.")
-        return self
+    def with_customary_distance(self, method: dict[str, Any]) -> Self:
+        """The source with a `building_free_m`, which is the customary one if it is left out."""
+        if self.building_free_m is not None:
+            return self
+        distance_m = _Customary(method[self.customary_default])
+        return self.model_copy(update={"building_free_m": distance_m})
+
+    @property
+    def has_customary_distance(self) -> bool:
+        """Whether its `building_free_m` is a default's, and not the study's own."""
+        return isinstance(self.building_free_m, _Customary)
 
     @abstractmethod
     def scenario_ids(self) -> list[str]:
@@ -100,6 +111,8 @@ class Source(Section):
 
     def problems(self, study: StudyKeys, method: dict[str, Any]) -> Iterator[Problem]:
         """Faults between its keys and the study's, each located from the source."""
+        if self.people_free_m > self.building_free_m:
+            yield (), "people_free_m lies beyond building_free_m. Make it the smaller."
         if study.population and self.building_free_m >= study.societal_risk.depth_m:
             message = "is beyond societal_risk.depth_m. Lower it or raise the depth."
             yield ("building_free_m",), message
@@ -161,18 +174,48 @@ class Line(Source):
     is_route: ClassVar[bool] = True
     lanes_key: ClassVar[str] = ""
     """The key that lists its tracks or carriageways."""
+    overhang_m: ClassVar[float] = 0.0
+    """The room that its vehicles take outside the line that distances run from."""
 
-    offset_m: Distance = key("How far behind the first source this lies.", 0.0, unit="m")
+    offset_m: Offset = key("How far behind the first source this lies.", 0.0, unit="m")
+    at: Behind | None = key("For a route on the far side of the plan's blocks.", None)
     line: LayerOrFile | None = key("Geodata file with the centre line.", None)
     height: Height | None = key("Above or below the plan.", None)
 
     if TYPE_CHECKING:
         kind: str
+    else:
+        # Loading a study fills it in, so the rest of riskcore always finds a number.
+        building_free_m: Distance | None = key(
+            "From the road's edge or the nearest track's centre. Left out: the customary "
+            "distance, 30 m from a railway and 25 m from any other route.",
+            None,
+            unit="m",
+        )
 
     @property
     def lanes(self) -> list[Track]:
         """Its tracks or carriageways, where it lists them."""
         return getattr(self, self.lanes_key) if self.lanes_key else []
+
+    @property
+    def span_m(self) -> float:
+        """From its nearest track or carriageway to its furthest."""
+        return max((lane.offset_m for lane in self.lanes), default=0.0)
+
+    @property
+    def centre_line_m(self) -> float:
+        """Where the middle of its nearest track or carriageway lies, measured as for a block."""
+        if self.at:
+            return self.at.distance_m + self.paved_width_m / 2
+        return -self.offset_m - self.paved_width_m / 2
+
+    @property
+    def ground_m(self) -> tuple[float, float]:
+        """Where the ground that it takes up starts and ends, measured as for a block."""
+        width_m = self.span_m + self.paved_width_m
+        start_m = self.at.distance_m if self.at else -self.offset_m - width_m
+        return start_m - self.overhang_m, start_m + width_m + self.overhang_m
 
     def problems(self, study: StudyKeys, method: dict[str, Any]) -> Iterator[Problem]:
         yield from super().problems(study, method)
@@ -180,6 +223,52 @@ class Line(Source):
             yield ("offset_m",), "has no meaning on a map, where the line places it. Remove it."
         if study.map and not self.line:
             yield ("line",), "is missing. On a map, give each source's line."
+        if self.at and (message := self._misplaced(study) or self._in_the_way(study)):
+            yield ("at",), message
+
+    def _misplaced(self, study: StudyKeys) -> str | None:
+        """Why it cannot have `at` in this study, if it cannot."""
+        if study.map:
+            return "has no meaning on a map, where the line places it. Remove it."
+        if self is study.sources[0]:
+            return "distances run from the first source. Remove at, or list another source first."
+        if self.offset_m:
+            return (
+                "and offset_m place the route twice. Keep at for a route behind the plan, or "
+                "offset_m for one behind the first source."
+            )
+        if not study.plan:
+            return "places a route behind the plan's blocks, but there are none. Add plan."
+        return None
+
+    def _in_the_way(self, study: StudyKeys) -> str | None:
+        """What it would run through behind the plan, if anything."""
+        start_m, end_m = self.ground_m
+        takes = f"The route takes up {start_m:g} to {end_m:g} m from the first source"
+        for block in study.plan:
+            back_m = block.distance_m + block.depth_m
+            if block.distance_m < end_m and start_m < back_m:
+                return (
+                    f"runs through the block {block.name}. {takes}, and the block "
+                    f"{block.distance_m:g} to {back_m:g} m. Move one of them."
+                )
+            if self.span_m and block.distance_m >= end_m:
+                return (
+                    f"has the block {block.name} beyond it, so no one of its {self.lanes_key} is "
+                    "the nearest. Give each as a source of its own."
+                )
+        if all(block.distance_m >= end_m for block in study.plan):
+            return (
+                "lies in front of every block. List this route first, measure the blocks from it, "
+                "and give the other routes offset_m."
+            )
+        for other in study.sources:
+            if other.is_route and other is not self:
+                other_start_m, other_end_m = other.ground_m
+                overlaps = other_start_m < end_m and start_m < other_end_m
+                if overlaps or other.centre_line_m == self.centre_line_m:
+                    return f"runs through the route {other.name}. {takes}. Move one of them."
+        return None
 
 
 class Place(Source):

@@ -20,7 +20,7 @@ class CustomScenario(OwnScenario):
     )
 
 
-class Custom(WithOwnScenarios, Line):
+class Custom(Line, WithOwnScenarios):
     """A route with the user's own scenarios."""
 
     kind: Literal["custom"] = key("The user's own scenarios.")

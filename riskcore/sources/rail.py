@@ -9,7 +9,7 @@ from pydantic import Tag, model_validator
 
 from riskcore.inputs.data import names_under
 from riskcore.inputs.fields import Flag, Name, Section, Share, Within, exactly_one, key
-from riskcore.inputs.goods import Dated, InTonnes, Shares
+from riskcore.inputs.goods import TONNES_PERIODS, Dated, InTonnes, Shares
 from riskcore.inputs.layout import Tracks
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.inputs.physics import NameOrMix
@@ -55,10 +55,11 @@ class RailGoods(InTonnes):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        exactly_one(self, "share_of_wagons", "tonnes_per_year")
-        if (self.tonnes_per_year is None) != (self.wagons_per_train is None):
-            raise ValueError("tonnes_per_year and wagons_per_train go together. Give both.")
-        if self.tonnes_per_year and self.shares:
+        exactly_one(self, "share_of_wagons", *TONNES_PERIODS)
+        if (self.tonnes_key is None) != (self.wagons_per_train is None):
+            tonnes = self.tonnes_key or "tonnes_per_year"
+            raise ValueError(f"{tonnes} and wagons_per_train go together. Give both.")
+        if self.tonnes_key and self.shares:
             raise ValueError("has its classes twice. Remove shares: the tonnes give them.")
         return self
 
@@ -99,15 +100,19 @@ class Rail(GoodsRoute):
     """A railway."""
 
     lanes_key: ClassVar[str] = "tracks"
+    overhang_m: ClassVar[float] = _HALF_TRACK_M
     can_derail: ClassVar[bool] = True
     default_prefixes: ClassVar[tuple[str, ...]] = ("rail.",)
+    customary_default: ClassVar[str] = "criteria.track_clearance_m"
     guide_distances: ClassVar[tuple[GuideDistance, ...]] = (
         GuideDistance("track", "criteria.track_clearance_m"),
     )
 
     kind: Literal["rail"] = key("A railway.")
     switches: Flag | None = key(
-        "Switches make derailment ten times as likely. Left out: none, with a warning.", None
+        "Switches make derailment ten times as likely. Format 3 needs it, unless the trains have "
+        "their own rates. Left out in formats 1 and 2: none, with a caveat.",
+        None,
     )
     days_per_year: Annotated[Uncertain, Within(high=366)] | None = key(
         "Left out: 365.", None, unit=word("unit.days")
@@ -116,10 +121,12 @@ class Rail(GoodsRoute):
     freight: Trains | None = key("Freight trains.", None)
     passenger: Trains | None = key("Passenger trains.", None)
     goods: Annotated[
-        Annotated[RailGoods, Tag("<keys>")] | Annotated[Literal["none"], Tag("<word>")],
+        Annotated[RailGoods, Tag("<keys>")] | Annotated[Literal["none", "unknown"], Tag("<word>")],
         WORD_OR_KEYS,
-        keys_or("none", "inget"),
-    ] = key("`none` for a study of derailment alone.")
+        keys_or(
+            ("none", "unknown"), "Describe the dangerous goods, or write goods: none or unknown."
+        ),
+    ] = key("`none` for a study of derailment alone. `unknown` assumes a share and a mix.")
     reach: Literal["physical", "published"] = key(
         "Computed for gases, or all as printed by Sweco (2023).", "published"
     )
@@ -136,6 +143,12 @@ class Rail(GoodsRoute):
         """The types of train that run, by key."""
         return {name: trains for name in _TRAINS if (trains := getattr(self, name))}
 
+    @property
+    def _lacks_switches(self) -> bool:
+        """Whether a derailment rate hangs on `switches`, which the study leaves out."""
+        rates = [trains.derailments_per_train_km for trains in self._trains.values()]
+        return self.switches is None and None in rates
+
     def scenario_ids(self) -> list[str]:
         return [*names_under("rail.reach"), "derailment"]
 
@@ -148,17 +161,24 @@ class Rail(GoodsRoute):
 
     def problems(self, study: StudyKeys, method: dict[str, Any]) -> Iterator[Problem]:
         yield from super().problems(study, method)
+        if study.format >= 3 and self._lacks_switches:
+            message = (
+                "is missing, and switches make derailment ten times as likely. Write switches: yes "
+                "if the stretch has any, or else switches: no."
+            )
+            yield ("switches",), message
         goods = self.goods
-        if goods == "none" or not goods.tonnes_per_year or not self.freight:
+        if isinstance(goods, str) or not goods.tonnes_key or not self.freight:
             return
-        tonnes = sum(map(mean_of, goods.tonnes_per_year.values()))
+        amounts = getattr(goods, goods.tonnes_key)
+        tonnes = TONNES_PERIODS[goods.tonnes_key] * sum(map(mean_of, amounts.values()))
         wagons = 366 * mean_of(self.freight.trains_per_day) * (goods.wagons_per_train or 0)
         if tonnes / (goods.tonnes_per_load or 1) > wagons:
             message = "makes more wagons than the freight trains have. Check tonnes and load."
             yield ("goods",), message
 
     def overlap_with(self, distance_m: float) -> str | None:
-        if distance_m + self.offset_m >= _HALF_TRACK_M:
+        if self.at or distance_m + self.offset_m >= _HALF_TRACK_M:
             return None
         return (
             f"makes the block overlap the track of {self.name}. The distance runs from "
@@ -182,6 +202,10 @@ class Rail(GoodsRoute):
         built = SourceVariant(self, route, scenarios, frequencies)
         self.warn_of_missing_goods(built, ledger)
         return built
+
+    @property
+    def goods_are_assumed(self) -> bool:
+        return self.goods == "unknown"
 
     @property
     def top_speed_kmh(self) -> float:
@@ -215,11 +239,15 @@ def _frequencies(rail: Rail, path: str, ledger: Ledger) -> Frequencies:
 
 
 def _goods(
-    rail: Rail, goods: RailGoods, path: str, ledger: Ledger
+    rail: Rail, goods: RailGoods | Literal["unknown"], path: str, ledger: Ledger
 ) -> tuple[Value, dict[str, Value]]:
     """The share of the wagons that carry dangerous goods, and the amount of each class."""
     at = f"{path}.goods"
-    if goods.tonnes_per_year:
+    if goods == "unknown":
+        ledger.warn("goods_unknown", source=rail.name)
+        share = ledger.value("rail.unknown.share_of_wagons")
+        return share, carried(default_mix("rail.class_share", ledger), ledger)
+    if goods.tonnes_key:
         assert rail.freight
         loads = loads_per_year(goods, at, rail.name, ledger)
         days = ledger.given(rail, "days_per_year", path, rail.name, "rail.days_per_year").value
@@ -284,6 +312,7 @@ def _derailment_factors(rail: Rail, trains: str, path: str, ledger: Ledger) -> t
         return count, days, ledger.factor(own)
     if rail.switches is None:
         ledger.warn("switches_assumed", source=rail.name)
+        ledger.warn("no_switches", source=rail.name)
     rate = ledger.factor(f"rail.derailments_{'switches' if rail.switches else 'plain'}")
     if trains == "passenger":
         return count, days, rate, ledger.factor("rail.passenger_ratio")

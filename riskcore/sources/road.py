@@ -8,7 +8,7 @@ from pydantic import Tag, model_validator
 
 from riskcore.inputs.data import defaults, names_under
 from riskcore.inputs.fields import Name, ReachValue, Section, Share, Within, Year, exactly_one, key
-from riskcore.inputs.goods import Counts, Dated, InTonnes, Shares, Yearly
+from riskcore.inputs.goods import TONNES_PERIODS, Counts, Dated, InTonnes, Shares, Yearly
 from riskcore.inputs.layout import Tracks
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.inputs.physics import NameOrMix
@@ -37,6 +37,9 @@ from riskcore.sources.shared.reach import PhysicalReach
 from riskcore.words import word
 
 PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
+UNKNOWN_RATE = "road.unknown.accident_rate"
+"""The default that stands for `accidents: unknown`."""
+_LEAST_COUNTED_RATE = "road.least_counted_rate"
 _ROAD_LOAD_T = 60
 """More than any truck can take."""
 _LEAST_RATE = 1e-3
@@ -60,7 +63,7 @@ class RoadGoods(Dated, InTonnes):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        exactly_one(self, "per_day", "per_week", "per_year", "tonnes_per_year", "share_of_heavy")
+        exactly_one(self, *PERIODS_PER_YEAR, *TONNES_PERIODS, "share_of_heavy")
         if (self.tonnes_per_load or 0) > _ROAD_LOAD_T:
             raise ValueError(
                 f"tonnes_per_load is more than the {_ROAD_LOAD_T} t that a truck can take. Give "
@@ -130,6 +133,13 @@ class Accidents(Section):
     length_km: Annotated[float, Within(0.05, 500)] = key("Of the count.", unit="km")
 
 
+AccidentsOrUnknown = Annotated[
+    Annotated[Accidents, Tag("<keys>")] | Annotated[Literal["unknown"], Tag("<word>")],
+    WORD_OR_KEYS,
+    keys_or(("unknown",), "Give count, years and length_km, or write accidents: unknown."),
+]
+
+
 class SubstanceChoice(Section):
     """Which substance stands for each kind of goods, when reach is computed."""
 
@@ -154,14 +164,16 @@ class Road(GoodsRoute):
     accidents_per_million_vehicle_km: Annotated[Uncertain, Within(high=100)] | None = key(
         "Accident rate. Give this or `accidents`.", None, unit=word("unit.per_million_vehicle_km")
     )
-    accidents: Accidents | None = key("Gives the rate.", None)
+    accidents: AccidentsOrUnknown | None = key(
+        "Gives the rate: in format 3, at least 0.25. `unknown` assumes 0.7.", None
+    )
     road_class: RoadClass = key("As a route for dangerous goods. Also primär, sekundär.", None)
     carriageways: Tracks = key("`width_m` is then that of each.", list)
     traffic: Traffic = key("Count and forecast.")
     goods: Annotated[
         Annotated[RoadGoods, Tag("<keys>")] | Annotated[Literal["unknown"], Tag("<word>")],
         WORD_OR_KEYS,
-        keys_or("unknown", "okänt"),
+        keys_or(("unknown",), "Describe the dangerous goods, or write goods: unknown."),
     ] = key("`unknown` assumes a share and a mix, for an early study.")
     reach: Literal["physical", "published"] = key(
         "Computed from physics, or as printed by Briab (2024).", "physical"
@@ -243,14 +255,15 @@ def _problems_of_traffic(road: Road, method: dict[str, Any]) -> Iterator[Problem
 
 
 def _problems_of_goods(road: Road, horizon: int | None) -> Iterator[Problem]:
-    ways = (*PERIODS_PER_YEAR, "tonnes_per_year", "shares")
+    ways = (*PERIODS_PER_YEAR, *TONNES_PERIODS, "shares")
     listed = [name for way in ways for name in getattr(road.goods, way, None) or ()]
     class_1 = {name for name in listed if counts_as(name) == "1"}
     if (road.explosives.division_1_2 or road.explosives.division_1_3) and class_1 != {"1"}:
         yield ("explosives",), 'divides the goods of class "1". List class 1 there, undivided.'
     trucks = _trucks_per_year(road.traffic, horizon)
     per_tonne = 1 / (getattr(road.goods, "tonnes_per_load", None) or 1)
-    for period, per_year in {**PERIODS_PER_YEAR, "tonnes_per_year": per_tonne}.items():
+    by_weight = {period: per_year * per_tonne for period, per_year in TONNES_PERIODS.items()}
+    for period, per_year in {**PERIODS_PER_YEAR, **by_weight}.items():
         counts = getattr(road.goods, period, None) or {}
         transports = per_year * sum(map(mean_of, counts.values()))
         if transports > trucks:
@@ -318,8 +331,13 @@ def _traffic(road: Road, path: str, ledger: Ledger) -> dict[str, Value]:
 
 
 def _rate(road: Road, path: str, ledger: Ledger) -> Entry:
+    """Accidents per million vehicle-km: as given, assumed, or from a count."""
     if not road.accidents:
         return ledger.given(road, "accidents_per_million_vehicle_km", path, road.name)
+    if road.accidents == "unknown":
+        assumed = ledger.default(UNKNOWN_RATE)
+        ledger.warn("accidents_unknown", source=road.name, rate=mean_of(assumed.value))
+        return assumed
     count, years, length_km = (
         ledger.take(ledger.given(road.accidents, name, f"{path}.accidents", road.name))
         for name in ("count", "years", "length_km")
@@ -327,6 +345,13 @@ def _rate(road: Road, path: str, ledger: Ledger) -> Entry:
     rate = formulas.rate_from_count(
         count, mean_of(road.traffic.aadt) * 365 * years * length_km / 1e6
     )
+    if rate.mean < (least := ledger.take(_LEAST_COUNTED_RATE)):
+        variant = "raised" if ledger.spec.format >= 3 else None
+        ledger.warn(
+            "low_accident_rate", source=road.name, rate=rate.mean, least=least, variant=variant
+        )
+        if variant:
+            return ledger.default(_LEAST_COUNTED_RATE)
     return Entry(
         f"{path}.accidents_per_million_vehicle_km",
         word("factor.accident_rate"),
@@ -347,7 +372,7 @@ def _goods(road: Road, path: str, ledger: Ledger, trucks_per_day: Value) -> list
         mix = carried(default_mix("road.unknown.mix", ledger), ledger)
         return by_class(mix, formulas.SHARES, per_year, shares=True)
     grown = growth(goods, "growth_per_year", path, road.name, ledger)
-    if goods.tonnes_per_year:
+    if goods.tonnes_key:
         return by_class(loads_per_year(goods, path, road.name, ledger), formulas.SHARES, grown)
     if goods.shares:
         share = ledger.value(ledger.given(goods, "share_of_heavy", path, road.name))

@@ -179,6 +179,7 @@ def _build(
     spec, problems = validate(without_reasons(data), folder, Spec)
     if spec:
         method, bad_values = method_values(spec, folder)
+        spec = spec.with_customary_distances(method)
         problems = [*bad_values, *problems_between_keys(spec, method)]
     faults += [found if isinstance(found, Fault) else fault(*found) for found in problems]
     if problems or not spec:

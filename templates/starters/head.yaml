@@ -2,7 +2,7 @@
 # A starter study. Every value is a placeholder: put in the site's own.
 # An uncertain value can be a distribution, such as {pert: [min, most likely, max]}.
 # Any value can carry its source: {value: 70, reason: "NVDB, hämtat i november."}.
-format: 2
+format: 3
 
 project:                            # projekt
   title: "Ny riskutredning"         # titel

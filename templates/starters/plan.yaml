@@ -1,6 +1,6 @@
 plan:                               # planens byggnader och gårdar, as rectangles
   - name: "Kontorshus"              # namn
-    use: K                          # användning: Boverket's letter or its Swedish name
+    use: K                          # användning: Boverket's letter, or a word such as äldreboende
     distance_m: 35                  # avstånd from the first source to the near edge
     along_m: 0                      # läge längs leden, of the middle
     length_m: 60                    # längd längs leden

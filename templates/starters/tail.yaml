@@ -8,8 +8,9 @@ measures: proposed                  # åtgärder: riskcore's proposal, or a list
 # rejected_measures:                # bortvalda åtgärder
 #   - {kind: air_intakes_away, reason: "Skriv skälet här."}
 
-# inventory:                        # riskinventering
-#   - {name: "Verkstad", kind: industry, distance_m: 220}
+inventory: none                     # riskinventering: nothing else is near. Check that, or list it:
+# inventory:                        # an industry needs a judgement at any distance
+#   - {name: "Verkstad", kind: industry, distance_m: 220, judgement: acceptabel, ground: "Skriv grunden här."}
 
 # cases:                            # alternativ
 #   - {name: "Fler bostäder", set: {plan.Bostadshus.dwellings: 80}}

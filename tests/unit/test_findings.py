@@ -75,7 +75,7 @@ def test_a_to_do_of_a_later_format_is_a_caveat_in_an_earlier(monkeypatch, first_
     monkeypatch.setitem(table(), "rule", {"lists": ["to_do"], "to_do_from_format": first_format})
     finding = Finding("rule", {"variant": "new"})
     assert finding.lists(3) == {"to_do"}
-    assert finding.lists(2) == {"caveats", "warnings"}
+    assert finding.lists(2) == {"caveats"}
     assert select("to_do", [finding], 1) == []
     assert ("to_do" in Finding("rule").lists(2)) == isinstance(first_format, dict)
 

@@ -16,11 +16,16 @@ _DRAWING_TOLERANCE_M = 0.5
 """A building that is drawn on the building-free line may miss it by this much."""
 
 
-def of_inventory(inventory: list[Screened]) -> Iterator[Finding]:
-    """Neighbours that are near enough to matter, and neither calculated nor judged."""
+def of_inventory(spec: Spec, inventory: list[Screened]) -> Iterator[Finding]:
+    """A missing inventory, and neighbours that can matter but are neither calculated nor judged."""
+    if not spec.inventory:
+        yield Finding("no_inventory")
     for item in inventory:
-        if item.status == "not_calculated":
-            yield Finding("not_calculated", {"name": item.neighbour.name, "limit_m": item.limit_m})
+        about = {"name": item.neighbour.name, "limit_m": item.limit_m}
+        if item.is_far_plant:
+            yield Finding("open_neighbour", {**about, "variant": "far"})
+        elif item.status == "not_calculated":
+            yield Finding("not_calculated", about)
             yield Finding("open_neighbour", {"name": item.neighbour.name})
 
 

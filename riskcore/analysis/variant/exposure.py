@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from riskcore.method.risk.individual import unit_risk, weights
-from riskcore.method.risk.strips import Strips, offset_on_side_m
+from riskcore.method.risk.strips import Strips, as_for_a_block_m, offset_on_side_m
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import SIDES, STRETCH_M, Route, Scenario
 from riskcore.study.schema.measures import LandUse
@@ -16,6 +16,10 @@ from riskcore.study.schema.measures import LandUse
 if TYPE_CHECKING:
     from riskcore.method.risk.map.individual import Field
     from riskcore.method.types.site import Shapes, Site
+
+
+_PLACES_IN_A_BAND = 25
+"""Between two routes the worst place can be anywhere across a band, so this many are tried."""
 
 
 class Exposed(NamedTuple):
@@ -50,7 +54,9 @@ class Exposure:
 
     @property
     def parallel(self) -> bool:
-        """Whether all sources are straight routes side by side."""
+        """Whether all sources are straight routes side by side, on one side of the plan."""
+        if any(route.at_m is not None for route in self.routes.values()):
+            return False
         return not self.site or not (self.site.epsg or self.site.places)
 
     @property
@@ -61,31 +67,63 @@ class Exposure:
         self, distance_m: float, along_m: tuple[float, float] | None = None, side: str = "plan"
     ) -> FloatArray:
         """Unit risks beside straight routes, at a distance from the outermost one on that side."""
-        routes = {
-            n: replace(r, offset_m=offset_on_side_m(r, self.routes, side))
-            for n, r in self.routes.items()
-        }
-        return np.array(
-            [
-                unit_risk(s, routes[s.source], distance_m, 1, along_m, side)[0]
-                for s in self.scenarios
-            ]
-        )
+        seen = {name: self._seen(route, distance_m, side) for name, route in self.routes.items()}
+        units = []
+        for scenario in self.scenarios:
+            route, own_m, own_side = seen[scenario.source]
+            units.append(unit_risk(scenario, route, own_m, 1, along_m, own_side)[0])
+        return np.array(units)
+
+    def _seen(self, route: Route, distance_m: float, side: str) -> tuple[Route, float, str]:
+        """The route, the distance and the side that `unit_risk` takes for a place of `at`."""
+        if route.at_m is None:
+            offset_m = offset_on_side_m(route, self.routes, side)
+            return replace(route, offset_m=offset_m), distance_m, side
+        beyond_m = as_for_a_block_m(distance_m, self.routes, side) - route.at_m
+        if beyond_m <= 0:
+            return route, -beyond_m, "plan"
+        return route, max(beyond_m - route.span_m - route.width_m, 0.0), "opposite"
+
+    def _new_band_edges_m(self, side: str) -> Iterator[tuple[str, float, float]]:
+        """The name, front and back of each band that the plan brings on a side."""
+        if not self.strips:
+            return
+        for band, moved_m in self.strips.placed(self.routes, side):
+            if band.new and band.peopled:
+                yield band.name, band.from_m + (moved_m or 0), band.to_m + (moved_m or 0)
+
+    def to_new_bands_m(self, route: Route) -> list[float]:
+        """From a route behind the plan to each band that the plan brings on its side."""
+        if route.at_m is None:
+            return []
+        return [
+            self._seen(route, min(max(route.at_m, front_m), back_m), "plan")[1]
+            for _, front_m, back_m in self._new_band_edges_m("plan")
+        ]
+
+    def _places_in_new_bands(self) -> Iterator[tuple[str, str, float]]:
+        """As `new_bands`, and with places across each band towards any route behind the plan."""
+        yield from self.new_bands()
+        behind_m = [route.at_m for route in self.routes.values() if route.at_m is not None]
+        for at_m in behind_m:
+            for name, front_m, back_m in self._new_band_edges_m("plan"):
+                nearest_m = min(max(at_m, front_m), back_m)
+                for distance_m in np.linspace(front_m, nearest_m, _PLACES_IN_A_BAND):
+                    yield name, "plan", float(distance_m)
 
     def new_bands(self) -> Iterator[tuple[str, str, float]]:
         """The name, side and front of each band that the plan brings."""
-        for side in SIDES if self.strips else ():
-            assert self.strips
-            for band, moved_m in self.strips.placed(self.routes, side):
-                if band.new and band.peopled:
-                    yield band.name, side, band.from_m + (moved_m or 0)
+        for side in SIDES:
+            for name, front_m, _ in self._new_band_edges_m(side):
+                yield name, side, front_m
 
     @cached_property
     def worst(self) -> Exposed:
         site = self.site
         found = [self._drawn() if site and len(site.stays) else self._buildable()]
         whole = -STRETCH_M / 2, STRETCH_M / 2
-        found += [Exposed(name, self.at(m, whole, side)) for name, side, m in self.new_bands()]
+        places = self._places_in_new_bands()
+        found += [Exposed(name, self.at(m, whole, side)) for name, side, m in places]
         found += [Exposed(use.name, self.of_use(use)[0]) for use in self.uses if use.zone != "A"]
         return found[self._highest(np.column_stack([each.unit for each in found]))]
 

@@ -64,7 +64,7 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
     by_kind = {
         kind: ledger.take(f"criteria.{key}_screening_m")
         for kind, key in (("fuel_station", "station"), ("industry", "industry"))
-        if any(neighbour.kind == kind for neighbour in spec.inventory)
+        if any(neighbour.kind == kind for neighbour in spec.neighbours)
         and (spec.format > 1 or f"criteria.{key}_screening_m" in spec.overrides)
     }
     return Guidance(ledger.record, screening_m, by_kind, track_m, fire, valuation)

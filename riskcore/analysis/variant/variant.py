@@ -61,7 +61,7 @@ class Variant:
 
     @property
     def one_axis(self) -> bool:
-        """Whether one distance says where a place is. Not so among points, or on a map."""
+        """Whether one distance says where a place is. Not so with sources all round it."""
         return self.exposure.parallel or len(self.sources) == 1
 
     @property
@@ -92,7 +92,9 @@ class Variant:
     def to_buildings_m(self, route: Route) -> float:
         """From a source to the plan's nearest buildings, as drawn if they are."""
         if not self.exposure.parallel:
-            return route.front_m if (drawn_m := self._drawn_m(route)) is None else drawn_m
+            drawn_m = self._drawn_m(route)
+            bands_m = self.exposure.to_new_bands_m(route)
+            return min([route.front_m if drawn_m is None else drawn_m, *bands_m])
         if self.site or self.front_m < next(iter(self.routes.values())).front_m:
             return self.front_m + route.offset_m
         return max(route.front_m, self.front_m + route.offset_m)
@@ -174,7 +176,7 @@ class Variant:
         route = (
             replace(route, offset_m=0.0, along_m=0.0, plan_m=None)
             if route.is_point
-            else replace(route, offset_m=0.0)
+            else replace(route, offset_m=0.0, at_m=None)
         )
         return replace(self, scenarios=own, routes={source: route}, people=None, site=None, uses=())
 

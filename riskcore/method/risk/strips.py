@@ -5,6 +5,7 @@ rise with the reach, so they are worked out once, as a curve over the reach's pr
 point sources, setbacks of bands and barriers of limited length are riskcore's own.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -112,8 +113,9 @@ class Strips:
             for strip in self._even_and_verge(route)
         ]
         if self.bands:
+            bands = self._bands_beside if route.at_m is None else self._bands_from_behind
             for side in SIDES:
-                strips += self._bands_beside(scenario, routes, rules, side)
+                strips += bands(scenario, routes, rules, side)
         return [strip for strip in strips if strip.to_m > strip.from_m]
 
     def _even_and_verge(self, route: Route) -> Iterator[Strip]:
@@ -147,6 +149,32 @@ class Strips:
                 side=side,
                 new=moved_m is not None,
             )
+
+    def _bands_from_behind(
+        self, scenario: Scenario, routes: Mapping[str, Route], rules: CountingRules, side: str
+    ) -> Iterator[Strip]:
+        """One side's bands as a route behind the plan has them: in front of it, and beyond it."""
+        route = routes[scenario.source]
+        near_edge_m = (route.at_m or 0.0) + scenario.track_offset_m
+        far_edge_m = near_edge_m + route.width_m
+        for band, moved_m in self.placed(routes, side):
+            if band.new and not rules.with_new:
+                continue
+            ends_m = (m + (moved_m or 0) for m in (band.from_m, band.to_m))
+            start_m, end_m = sorted(as_for_a_block_m(m, routes, side) for m in ends_m)
+            depth_m = math.inf if band.new or moved_m else rules.depth_m
+            parts = {
+                "plan": (near_edge_m - end_m, near_edge_m - start_m),
+                "opposite": (start_m - far_edge_m, end_m - far_edge_m),
+            }
+            for own_side, (from_m, to_m) in parts.items():
+                yield replace(
+                    band,
+                    from_m=max(from_m, 0.0),
+                    to_m=min(to_m, depth_m),
+                    side=own_side,
+                    new=moved_m is not None,
+                )
 
     def placed(self, routes: Mapping[str, Route], side: str) -> list[tuple[Strip, float | None]]:
         """One side's bands, each with the metres that a setback moves it; None if not the plan's.
@@ -242,9 +270,17 @@ def offset_on_side_m(route: Route, routes: Mapping[str, Route], side: str) -> fl
     return route.offset_m if side == "plan" else last_m - route.offset_m - route.span_m
 
 
+def as_for_a_block_m(distance_m: float, routes: Mapping[str, Route], side: str) -> float:
+    """A band's distance on a side, as one from the first source that grows towards the plan."""
+    if side == "plan":
+        return distance_m
+    return -distance_m - max(r.offset_m + r.span_m + r.width_m for r in _lines(routes))
+
+
 def _lines(routes: Mapping[str, Route]) -> list[Route]:
-    """Those that bands are measured from: the routes, or else the first point source."""
-    return [route for route in routes.values() if not route.is_point] or [*routes.values()][:1]
+    """Those that bands are measured from: the routes before the plan, or else the first source."""
+    lines = [route for route in routes.values() if route.beside_the_first]
+    return lines or [*routes.values()][:1]
 
 
 def _one_sided(strips: list[Strip], sides: tuple[str, ...]) -> list[Strip]:

@@ -184,6 +184,14 @@ class Route:
     """From its nearest track or carriageway to its furthest."""
     along_m: float | None = None
     """A point source's place along the routes. Its `offset_m` is negative on the plan's side."""
+    at_m: float | None = None
+    """For a route behind the plan's blocks: from the first source to its near edge. Its other
+    distances run from that edge, as on a map."""
+
+    @property
+    def beside_the_first(self) -> bool:
+        """Whether it is a route on the first source's side of the plan, where `offset_m` lies."""
+        return not self.is_point and self.at_m is None
 
     @property
     def is_point(self) -> bool:

@@ -192,9 +192,17 @@ class Site:
     def frame(self, source: str) -> tuple[float, int]:
         """Where on the line `along_m` is zero, and 1 if the plan is on its left, or else -1.
 
-        `along_m` grows to the right of someone who stands on the route and faces the plan.
+        `direction` says which way `along_m` grows.
         """
         return self._frames[source][:2]
+
+    def direction(self, source: str) -> int:
+        """1 if `along_m` grows the way that the line is drawn, or else -1.
+
+        On a map it grows to the right of someone who stands on the route and faces the plan.
+        Among blocks it is the blocks' own, also on a route behind them.
+        """
+        return self.frame(source)[1] if self.epsg else 1
 
     def plan_along_m(self, source: str) -> tuple[float, float]:
         """The ends of the part of the route that lies beside the plan."""
@@ -211,8 +219,11 @@ class Site:
             on_line_m = shapely.line_locate_point(line, corners)
             # Blocks have an origin of their own. On a map it is the plan's middle.
             zero_m = (on_line_m.min() + on_line_m.max()) / 2 if self.epsg else line.length / 2
-            facing = 1 if on_the_left(line, np.array([self.plan.centroid]))[0] else -1
-            along_m = ((on_line_m - zero_m) * facing).round(3)
+            if self.epsg:
+                facing = 1 if on_the_left(line, np.array([self.plan.centroid]))[0] else -1
+            else:  # The lines run along x, and only one behind the plan has a positive y.
+                facing = -1 if line.bounds[1] > 0 else 1
+            along_m = ((on_line_m - zero_m) * (facing if self.epsg else 1)).round(3)
             frames[name] = float(zero_m), facing, (float(along_m.min()), float(along_m.max()))
         return frames
 

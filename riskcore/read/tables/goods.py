@@ -22,13 +22,15 @@ _PERIODS = {
 _SPANS = {
     "per_day": r"(?<=per )h|(?<=/)h|timm(e|ar)|maxtimme|hours?",
     "per_week": r"(års|vardags)?(medel)?dygn\w*|ådt|dagar|daglig\w*|vardag\w*|days|daily",
+    "per_month": r"veck(a|or|ovis)|week(s|ly)?",
     "per_year": (
-        r"veck(a|or|ovis)|week(s|ly)?|månad\w*|month\w*|kvartal\w*|quarter\w*|halvår\w*|"
+        r"månad\w*|month\w*|kvartal\w*|quarter\w*|halvår\w*|"
         r"januar[iy]|februar[iy]|mar(s|ch)|april|maj|jun[ie]|jul[iy]|augusti?|sept?|september|"
         r"o[ck]tober|november|december"
     ),
 }
 """Words for a time that is shorter than this period, and than those after it."""
+_OVER_A_MONTH = r"kvartal\w*|quarter\w*|halvår\w*|helår\w*|årlig\w*|årsvis|yearly|annual\w*"
 _ONE_WAY = (
     r"\b((per|en|ena|enkel|one) ?(kör)?(riktning(en)?|direction)|(norr|söder|syd|öst(er)?|"
     r"väst(er)?)(gående|ut)|(north|south|east|west)bound)\b"
@@ -37,7 +39,9 @@ _BOTH_WAYS = r"båda|bägge|both|dubbelrikt|- och (söder|syd|norr|väst|öst)"
 _COUNT = r"(antal|antal transporter|transporter|count|number|(number of )?transports)"
 _GOODS = Column("Klass", r"^((adr|rid|gods)(-s)?[- ]?)?(klass|class)\b|^(adr|rid)$")
 _TONNES = Column(
-    "Ton per år", rf"{_WEIGHT}|{THOUSANDS}|^(gods)?mängd|^(per |/)(år|year)", adds_up=True
+    "Ton per år",
+    rf"{_WEIGHT}|{THOUSANDS}|^(gods)?mängd|^(per |/)(år|year|månad|month)",
+    adds_up=True,
 )
 _SUM_TOLERANCE = 0.01
 """A stated sum may differ this much from its rows, as a share, since each is rounded."""
@@ -64,7 +68,7 @@ def _table_for(key: str, written: str, folder: Folder) -> Table:
     if key == "shares":
         amount = Column("Andel", r"\b(andel|andelar|shares?|procent|percent)\b|%", adds_up=True)
         return read_table(written, folder, {"amount": amount, "class": _GOODS})
-    table = _tonnes(written, folder) if key == "tonnes_per_year" else _counts(written, folder, key)
+    table = _tonnes(written, folder) if key.startswith("tonnes") else _counts(written, folder, key)
     _require_period(table, written, key)
     _require_both_ways(table, written)
     return table
@@ -155,7 +159,9 @@ def _tonnes(written: str, folder: Folder) -> Table:
     said = re.search(THOUSANDS, text) or re.search(_WEIGHT, text)
     if not said or not re.fullmatch(r"(netto)?ton(nes?|s)?", said[0]):
         problem = f"says {said[0]!r}" if said else "does not say that it holds tonnes"
-        raise ValueError(f"{written} {problem}. Give whole tonnes, headed Ton per år.")
+        raise ValueError(
+            f"{written} {problem}. Give whole tonnes, headed Ton per år or Ton per månad."
+        )
     heading = table.headings["amount"]
     if re.search(
         r"\b(min|minst|lägst|låg|från|undre|low(er)?|from)\b(?! *[-–/] *\w)", plain_text(heading)
@@ -176,12 +182,17 @@ def _require_period(table: Table, written: str, key: str) -> None:
     others = "|".join(words for other, words in _PERIODS.items() if other != period)
     said = re.search(rf"(per |/ ?)({others})\b", text)
     if not said and not re.search(rf"(per |/ ?)({_PERIODS[period]})\b", text):
-        shorter = "|".join(list(_SPANS.values())[: list(_SPANS).index(period) + 1])
-        said = re.search(rf"\b({shorter})\b", f"{heading} | {table.caption}")
+        spans = list(_SPANS.values())[: list(_SPANS).index(period) + 1]
+        if period == "per_month":
+            spans.append(_OVER_A_MONTH)
+        said = re.search(rf"\b({'|'.join(spans)})\b", f"{heading} | {table.caption}")
     if said:
+        monthly = (
+            " One month's tonnes go under tonnes_per_month." if key == "tonnes_per_year" else ""
+        )
         raise ValueError(
             f"{written} says {said[0]!r}, but the key is {key}. Make them agree, and end the "
-            f"column's heading with {period.replace('_', ' ')}."
+            f"column's heading with {period.replace('_', ' ')}.{monthly}"
         )
 
 

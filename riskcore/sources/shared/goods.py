@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from riskcore.inputs.data import names_under
 from riskcore.inputs.fields import Section
-from riskcore.inputs.goods import InTonnes
+from riskcore.inputs.goods import TONNES_PERIODS, InTonnes
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.method.frequency.goods import Frequencies, Occurrence
 from riskcore.method.types.distributions import Uncertain, Value, mean_of
@@ -75,15 +75,20 @@ def growth(section: Section, name: str, path: str, owner: str, ledger: Ledger) -
 
 def loads_per_year(goods: InTonnes, path: str, owner: str, ledger: Ledger) -> dict[str, Value]:
     """Trucks or wagons per year of each class, from its tonnes."""
+    period = goods.tonnes_key
+    assert period
     entries = class_entries(
-        goods.tonnes_per_year or {},
-        f"{path}.tonnes_per_year",
+        getattr(goods, period),
+        f"{path}.{period}",
         owner,
         word("input.tonnes"),
-        word("unit.tonnes_per_year"),
+        word(f"unit.{period}"),
     )
     load = ledger.value(ledger.given(goods, "tonnes_per_load", path, owner))
-    return {name: tonnes / load for name, tonnes in carried(entries, ledger).items()}
+    return {
+        name: TONNES_PERIODS[period] * tonnes / load
+        for name, tonnes in carried(entries, ledger).items()
+    }
 
 
 def default_mix(prefix: str, ledger: Ledger) -> dict[str, Entry]:

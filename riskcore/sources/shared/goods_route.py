@@ -33,16 +33,18 @@ _WITH_OWN_KEYS = ("derailment", "fragments_1_2", "fire_1_3")
 WORD_OR_KEYS = Discriminator(lambda value: "<word>" if isinstance(value, str) else "<keys>")
 
 
-def keys_or(word: str, swedish: str) -> BeforeValidator:
-    """Lets `goods` be one word, in English or Swedish, in place of its keys."""
+_IN_SWEDISH = {"okänt": "unknown", "okänd": "unknown", "okända": "unknown", "inget": "none"}
+
+
+def keys_or(words: tuple[str, ...], remedy: str) -> BeforeValidator:
+    """Lets a section be one of these words, in English or Swedish, in place of its keys."""
 
     def read(written: Any) -> Any:
-        if isinstance(written, str) and written.strip().lower() in (word, swedish):
-            return word
+        said = written.strip().lower() if isinstance(written, str) else ""
+        if (meant := _IN_SWEDISH.get(said, said)) in words:
+            return meant
         if not isinstance(written, dict):
-            raise ValueError(
-                f"must be given. Describe the dangerous goods, or write goods: {word}."
-            )
+            raise ValueError(f"must be given. {remedy}")
         return written
 
     return BeforeValidator(read)

@@ -5,7 +5,15 @@ import re
 from operator import not_
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationInfo,
+    model_validator,
+)
 
 from riskcore.inputs.fields import (
     Attachment,
@@ -164,3 +172,23 @@ class Neighbour(Section):
         if (self.judgement is None) != (self.ground is None):
             raise ValueError("judgement and ground go together. Give both.")
         return self
+
+
+_NO_NEIGHBOURS = ("none", "inga", "inget", "ingen")
+
+
+def _inventory(written: Any) -> Any:
+    """A list as it is written, or `none` for a word that says so."""
+    if not isinstance(written, str):
+        return written
+    if written.strip().lower() not in _NO_NEIGHBOURS:
+        raise ValueError("takes a list of what is near. If nothing is, write inventory: none.")
+    return "none"
+
+
+Inventory = Annotated[
+    Annotated[list[Neighbour], Field(max_length=200), Tag("<list>")]
+    | Annotated[Literal["none"], Tag("<word>")],
+    Discriminator(lambda value: "<word>" if isinstance(value, str) else "<list>"),
+    BeforeValidator(_inventory),
+]

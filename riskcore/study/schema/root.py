@@ -11,7 +11,7 @@ from riskcore.inputs.people import Criteria, Population, SocietalRisk
 from riskcore.inputs.physics import Substance, Thresholds, Weather
 from riskcore.measures.kinds import AnyMeasure
 from riskcore.sources.kinds import AnySource
-from riskcore.study.schema.document import Neighbour, Project, Report
+from riskcore.study.schema.document import Inventory, Neighbour, Project, Report
 from riskcore.study.schema.guideline import GuidelineOrFile
 from riskcore.study.schema.measures import CostBenefit, LandUse, Measures
 from riskcore.study.schema.plan import Blocks
@@ -65,7 +65,9 @@ class Spec(Section):
     project: Project = key("The plan.")
     report: Report = key("Form, own text and revisions.", Report)
     sources: list[AnySource] = key("The nearest first.", min_length=1, max_length=limits.SOURCES)
-    inventory: list[Neighbour] = key("What else is near.", list, max_length=200)
+    inventory: Inventory = key(
+        "What else is near, or `none` (also inga) if nothing is. An empty list says nothing.", list
+    )
     plan: Blocks = key("Its blocks: a list, or a table file.", list, max_length=limits.BLOCKS)
     population: Population | None = key("The surroundings, for societal risk.", None)
     societal_risk: SocietalRisk = key("Depth and counting.", SocietalRisk)
@@ -109,6 +111,11 @@ class Spec(Section):
         return [] if self.measures == "proposed" else self.measures
 
     @property
+    def neighbours(self) -> list[Neighbour]:
+        """Those that the inventory lists."""
+        return [] if self.inventory == "none" else self.inventory
+
+    @property
     def presumes_new(self) -> bool:
         """Whether measures reach people with no mark: in format 1, if nobody is marked new."""
         bands = self.population.bands if self.population else []
@@ -116,4 +123,13 @@ class Spec(Section):
 
     def written(self) -> dict[str, Any]:
         """The study as plain data, with the schema's defaults filled in."""
-        return self.model_dump(mode="json", exclude_none=True)
+        data = self.model_dump(mode="json", exclude_none=True)
+        for source, keys in zip(self.sources, data["sources"], strict=True):
+            if source.has_customary_distance:
+                del keys["building_free_m"]  # So that it is not taken for the study's own.
+        return data
+
+    def with_customary_distances(self, method: dict[str, Any]) -> "Spec":
+        """The study with each `building_free_m` that it leaves out, from the method's values."""
+        sources = [source.with_customary_distance(method) for source in self.sources]
+        return self.model_copy(update={"sources": sources})

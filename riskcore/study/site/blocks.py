@@ -8,7 +8,7 @@ import shapely
 from riskcore import limits
 from riskcore.inputs.uses import zone_of
 from riskcore.method.types.site import Areas, Use, shared
-from riskcore.sources.base import Place
+from riskcore.sources.base import Line, Place
 from riskcore.study.schema.plan import Block
 from riskcore.study.schema.root import Spec
 from riskcore.study.site.reading import StudySite
@@ -63,15 +63,16 @@ def site_of_blocks(spec: Spec, method: dict[str, Any]) -> StudySite:
     lines = {
         source.name: shapely.LineString([(-_HALF_LINE_M, y), (_HALF_LINE_M, y)])
         for source in spec.sources
-        if source.is_route
-        for y in [-source.offset_m - source.paved_width_m / 2]
+        if isinstance(source, Line)
+        for y in [source.centre_line_m]
     }
     places = {
         s.name: shapely.Point(s.beside_blocks_m) for s in spec.sources if isinstance(s, Place)
     }
-    # The square holds the plan, the point sources and the first route, with a margin.
+    # The square holds the plan, the point sources, the first route and any behind, with a margin.
     corners = np.reshape(shapely.total_bounds([*areas.shapes, *places.values()]), (2, 2))
-    corners[:, 1] = min(corners[0, 1], 0), max(corners[1, 1], 0)
+    behind_m = [line.bounds[1] for line in lines.values()]
+    corners[:, 1] = min(corners[0, 1], 0), max(corners[1, 1], 0, *behind_m)
     size_m = float(np.ptp(corners, axis=0).max()) + _MARGINS_M
     site = StudySite(
         epsg=None,

@@ -253,7 +253,7 @@ class _SeenSteps:
         zero_m, self._facing = track.site.frame(track.source)
         middle = steps.middle + track.offset_m * self._facing * direction[:, ::-1] * (1, -1)
         self._site = track.site
-        self._along_m = (steps.on_line_m - zero_m) * self._facing
+        self._along_m = (steps.on_line_m - zero_m) * track.site.direction(track.source)
         self._dx, self._dy = points[:, :1] - middle[:, 0], points[:, 1:] - middle[:, 1]
         self._right_m = self._dx * direction[:, 1] - self._dy * direction[:, 0]
         ahead_squared = (self._dx * direction[:, 0] + self._dy * direction[:, 1]) ** 2

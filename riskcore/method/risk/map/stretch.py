@@ -113,10 +113,11 @@ def _along_line(site: Site, source: str) -> Stretch:
     along_m = midpoints(cuts_m)
     ahead = _xy(site, source, along_m + 1) - _xy(site, source, along_m - 1)
     ahead /= np.maximum(np.hypot(*ahead.T), NO_LENGTH_M)[:, None]
+    plan_on_the_left = site.frame(source)[1] * site.direction(source)
     return Stretch(
         xy=_xy(site, source, along_m),
         ahead=ahead,
-        to_plan=ahead[:, ::-1] * (-1, 1),
+        to_plan=ahead[:, ::-1] * (-1, 1) * plan_on_the_left,
         along_m=along_m,
         length_km=np.diff(cuts_m) / M_PER_KM,
         section=np.repeat(np.arange(len(counts)), counts),
@@ -127,15 +128,16 @@ def _along_line(site: Site, source: str) -> Stretch:
 
 
 def _xy(site: Site, source: str, along_m: FloatArray) -> FloatArray:
-    zero_m, facing = site.frame(source)
-    on_line_m = np.maximum(zero_m + facing * along_m, 0)
+    zero_m, _ = site.frame(source)
+    on_line_m = np.maximum(zero_m + site.direction(source) * along_m, 0)
     return shapely.get_coordinates(shapely.line_interpolate_point(site.lines[source], on_line_m))
 
 
 def _middles_m(site: Site, source: str) -> FloatArray:
     """From one end of the plan to the other, as far as a whole kilometre fits on the line."""
-    zero_m, facing = site.frame(source)
-    start_m, end_m = sorted(facing * (m - zero_m) for m in (0, site.lines[source].length))
+    zero_m, _ = site.frame(source)
+    direction = site.direction(source)
+    start_m, end_m = sorted(direction * (m - zero_m) for m in (0, site.lines[source].length))
     half_m = STRETCH_M / 2
     first_m, last_m = np.clip(site.plan_along_m(source), start_m + half_m, end_m - half_m)
     between = np.arange(first_m // _KILOMETRES_APART_M + 1, last_m / _KILOMETRES_APART_M)
