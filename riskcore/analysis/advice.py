@@ -56,7 +56,7 @@ class Advice:
 
 def advise(variant: Variant, guidance: Guidance, uses: Sequence[LandUse]) -> Advice:
     # Pushing buildings towards the depth would pass any line, by leaving nobody to count.
-    end_m = min(guidance.screening_m, 2 * variant.census.depth_m / 3)
+    end_m = min(guidance.screening_m, 2 * variant.counting_rules.depth_m / 3)
     end_m = max(end_m, variant.front_m)
     low_m, tolerable_m = _societal_distances(variant, end_m)
     clearances = [_clearance(variant, source.spec, guidance) for source in variant.sources]

@@ -68,7 +68,11 @@ class Calculation:
     def most_deaths(self) -> float:
         built = self._built
         people = built.people
-        most = people.most_killed(built.scenarios, built.routes, built.census) if people else 0.0
+        most = (
+            people.most_killed(built.scenarios, built.routes, built.counting_rules)
+            if people
+            else 0.0
+        )
         require_within_limit(most)
         return most
 
@@ -99,7 +103,9 @@ class Calculation:
     def by_distance(self) -> dict[float, Variant]:
         """The study at its own building-free distance and at others."""
         base = self.base
-        longer = [d for d in _USUAL_DISTANCES_M if base.front_m + 5 <= d < base.census.depth_m]
+        longer = [
+            d for d in _USUAL_DISTANCES_M if base.front_m + 5 <= d < base.counting_rules.depth_m
+        ]
         others = self.study.spec.societal_risk.compare_building_free_m or longer[:3]
         distances = sorted({base.front_m, *map(float, others)}) if base.people else []
         return {d: base if d == base.front_m else base.built_from(d) for d in distances}
@@ -268,4 +274,4 @@ class Calculation:
             )
             raise OutOfRangeError(("population",), message)
         seed = self.study.spec.uncertainty.seed
-        return simulate(base.scenarios, base.routes, base.people, base.census, seed)
+        return simulate(base.scenarios, base.routes, base.people, base.counting_rules, seed)

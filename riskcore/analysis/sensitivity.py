@@ -87,7 +87,7 @@ def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ())
             for counting in ("round_up", "mean", "poisson"):
                 yield "counting", counting, variant.counted(counting=counting)
             for depth_m in DEPTHS_M:
-                if variant.front_m < depth_m != variant.census.depth_m:
+                if variant.front_m < depth_m != variant.counting_rules.depth_m:
                     yield "depth", depth_m, variant.counted(depth_m=depth_m)
         models = (name for s in variant.sources for name in s.spec.computed_models(s.scenarios))
         if any(name in GAS_CLOUDS for name in models):
@@ -129,7 +129,7 @@ def _mostly_by_day(variant: Variant) -> bool:
         ]
         people = [
             np.array([s.outdoors, s.indoors]).sum(axis=0)
-            * (min(s.to_m, variant.census.depth_m) - s.from_m)
+            * (min(s.to_m, variant.counting_rules.depth_m) - s.from_m)
             for s in own
         ]
     by_day = sum(day for day, night in people if day > 2 * night)

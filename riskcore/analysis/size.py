@@ -75,7 +75,7 @@ def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str,
             if sum(size.values()) > limits.SIZE:
                 return size
             # A case shares the work on the scenarios and people that it leaves as they are.
-            work = scenario, variant.people, variant.census, *variant.routes.values()
+            work = scenario, variant.people, variant.counting_rules, *variant.routes.values()
             share = 0.25 if work in done else 1
             done.add(work)
             add(_of_scenario(scenario, variant, rounds, deaths), share)
@@ -139,8 +139,8 @@ def _of_scenario(
             size["its deaths in one accident"] = every * deaths * 0.4 * _US
     if variant.people and variant.people is not strips:
         people = cast("DrawnPeople", variant.people)
-        work = people.work(scenario, variant.routes, variant.census)
-        tally = np.sqrt(deaths) * 16 if variant.census.counting == "poisson" else deaths
+        work = people.work(scenario, variant.routes, variant.counting_rules)
+        tally = np.sqrt(deaths) * 16 if variant.counting_rules.counting == "poisson" else deaths
         seen = (rounds.whole + rounds.listed) * work.seen_of_others
         seen += (every + rounds.listed) * work.seen_of_plan / 2
         seen *= 90 if variant.on_map else 65

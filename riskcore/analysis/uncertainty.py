@@ -83,9 +83,11 @@ def evaluate(
     for index, scenario in enumerate(drawn.scenarios):
         rate = np.broadcast_to(scenario.societal_frequency, rows)
         if isinstance(drawn.people, Strips):
-            for deaths in drawn.people.deaths(scenario, drawn.routes, drawn.census):
-                reached = counts[counts <= largest_count(deaths.most, drawn.census.counting)]
-                chance = at_least_by_row(deaths, drawn.census.counting, reached)
+            for deaths in drawn.people.deaths(scenario, drawn.routes, drawn.counting_rules):
+                reached = counts[
+                    counts <= largest_count(deaths.most, drawn.counting_rules.counting)
+                ]
+                chance = at_least_by_row(deaths, drawn.counting_rules.counting, reached)
                 frequency[:, : len(reached)] += (deaths.weight * rate)[:, None] * chance
                 expected += deaths.weight * rate * deaths.mean
         elif usual := variant.scenarios[index].societal_frequency:

@@ -156,7 +156,7 @@ def _verdict(view: View) -> Iterator[str]:
         yield f"But {caveat.message}"
     changes = [
         _TRIALS[trial.change].format(trial.value)
-        for trial in view.trials_with_measures
+        for trial in view.sensitivity.trials_with_measures
         if not trial.holds
     ]
     if changes:

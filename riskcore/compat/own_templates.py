@@ -2,17 +2,58 @@
 
 import re
 import tomllib
+from collections.abc import Callable
 from functools import cache
+from pathlib import Path
+from typing import Any
 
+from jinja2 import ChoiceLoader, FileSystemLoader
+from jinja2.sandbox import SandboxedEnvironment
+
+from riskcore.assessment import Assessment
+from riskcore.compat import template_names
+from riskcore.compat.renamed import RenamingSandbox
 from riskcore.report.text.crossref import DEFINITION, HEADING, bibliography, stands_for
 from riskcore.resources import TEMPLATES
 
 BY_NUMBER = "{## cite by number ##}"
 
 _KINDS = {"table": "tbl", "figure": "fig", "equation": "eq"}
+_RELEASED = Path(__file__).parent / "templates"
+"""The macros that released chapters import as `parts/`, and the labels of those chapters."""
 
 
-def with_authors(source: str) -> str:
+class OwnTemplates:
+    """Renders own templates with the released names, and keeps the chapters' labels apart."""
+
+    def __init__(
+        self,
+        assessment: Assessment,
+        environment: Callable[[type[SandboxedEnvironment]], SandboxedEnvironment],
+    ) -> None:
+        """`environment` makes the built-in chapters' environment, of the class that it is given."""
+        self._assessment = assessment
+        self._jinja = environment(RenamingSandbox)
+        assert self._jinja.loader
+        self._jinja.loader = ChoiceLoader([self._jinja.loader, FileSystemLoader(_RELEASED)])
+        self._jinja.globals.update(template_names.of_every_chapter(assessment))
+        self._labels: dict[str, set[str]] = {}
+        """What each chapter has defined."""
+
+    def render(self, chapter: str, source: str, names: dict[str, Any]) -> str:
+        """The Markdown of the template `source`. `names` go before the released ones."""
+        released = template_names.of_chapter(chapter, self._assessment)
+        return self._jinja.from_string(_with_authors(source)).render(released | names)
+
+    def fitted(self, chapter: str, text: str) -> str:
+        """Any chapter's Markdown, with labels that fit those of the chapters before it."""
+        taken = [labels for other, labels in self._labels.items() if other != chapter]
+        text = _fitted(chapter, text, set().union(*taken))
+        self._labels[chapter] = {label for label, _ in DEFINITION.findall(text)}
+        return text
+
+
+def _with_authors(source: str) -> str:
     """A template may make `@key` the subject of a sentence, unless it says that it does not."""
 
     def named(found: re.Match[str]) -> str:
@@ -25,8 +66,8 @@ def with_authors(source: str) -> str:
 
 @cache
 def _built_in_labels() -> dict[str, list[str]]:
-    """By chapter or part, of this release and the first. One that ends in - is a prefix."""
-    released = tomllib.loads((TEMPLATES / "released-labels.toml").read_text(encoding="utf-8"))
+    """By chapter or part, of this release and earlier ones. One that ends in - is a prefix."""
+    released = tomllib.loads((_RELEASED / "labels.toml").read_text(encoding="utf-8"))
     labels = {name: written.split() for name, written in released.items()}
     for path in sorted((TEMPLATES / "chapters").rglob("*.md.j2")):
         source = path.read_text(encoding="utf-8")
@@ -38,7 +79,7 @@ def _built_in_labels() -> dict[str, list[str]]:
     return labels
 
 
-def fitted(name: str, chapter: str, taken: set[str]) -> str:
+def _fitted(name: str, chapter: str, taken: set[str]) -> str:
     """The chapter, standing in for the labels that it has had, and with none that is `taken`."""
     known = sorted({label for labels in _built_in_labels().values() for label in labels})
     seen: set[str] = set()

@@ -23,8 +23,8 @@ def members(record):
             if isinstance(member, property | cached_property) and not name.startswith("_"):
                 assert member.__doc__, f"{type(record).__name__}.{name} has no docstring"
                 names.append(name)
-    # A source alone is alone again, without end.
-    return [getattr(record, name) for name in names if name != "alone"]
+    # A source alone is alone again, without end, and few studies can be simulated.
+    return [getattr(record, name) for name in names if name not in ("alone", "simulated")]
 
 
 @pytest.mark.parametrize("name", ["kniven", "made-up-station"])

@@ -109,7 +109,8 @@ def asked_for():
 
 
 def test_no_word_is_missing_or_unused():
-    used = set()
+    # The chapters read these two tables, kind by kind.
+    used = {key for key in WORDS if key.startswith(("source.", "measure."))}
     for pattern, call in asked_for():
         used.update(found := fnmatch.filter(WORDS, pattern))
         assert found, pattern

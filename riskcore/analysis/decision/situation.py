@@ -27,7 +27,7 @@ class SituationOf:
         self.scenarios: Sequence[Scenario] = variant.scenarios
         self.routes = variant.routes
         self.criteria = variant.criteria
-        self.depth_m = variant.census.depth_m
+        self.depth_m = variant.counting_rules.depth_m
         self.on_map = variant.on_map
         self.parallel = variant.exposure.parallel
         self.plan_is_drawn = bool(site and site.has_plan)

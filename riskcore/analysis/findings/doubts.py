@@ -70,7 +70,7 @@ def of_unused(spec: Spec, used: set[str]) -> Iterator[Finding]:
 
 def of_counting(base: Variant, final: Variant) -> Iterator[Finding]:
     """Whether the zone of societal risk hangs on rounding each accident's deaths up."""
-    if not base.people or base.census.counting != "round_up":
+    if not base.people or base.counting_rules.counting != "round_up":
         return
     for variant in (base, final):
         rounded_zone = variant.verdict.societal
@@ -82,7 +82,7 @@ def of_counting(base: Variant, final: Variant) -> Iterator[Finding]:
 
 def of_people(spec: Spec, base: Variant) -> Iterator[Finding]:
     """People who are left out, or who may be placed more thinly than they live."""
-    depth_m = base.census.depth_m
+    depth_m = base.counting_rules.depth_m
     bands = base.strips.bands if base.strips else ()
     for index, band in enumerate(bands):
         if band.new or (band.side != "both" and band.unmarked and spec.presumes_new):

@@ -49,7 +49,7 @@ class Variant:
     routes: Mapping[str, Route]
     scenarios: tuple[Scenario, ...]
     people: People | None
-    census: CountingRules
+    counting_rules: CountingRules
     criteria: Criteria
     site: "StudySite | None"
     uses: Sequence[LandUse] = ()
@@ -105,7 +105,9 @@ class Variant:
     def societal(self) -> SocietalRisk | None:
         if not self.people:
             return None
-        return societal_risk(self.scenarios, self.routes, self.people, self.census, self.criteria)
+        return societal_risk(
+            self.scenarios, self.routes, self.people, self.counting_rules, self.criteria
+        )
 
     @property
     def expected_per_year(self) -> float:
@@ -153,13 +155,17 @@ class Variant:
             return None
         people = cast("DrawnPeople", self.people)
         return people.expected_by_area(
-            self.scenarios, self.routes, self.census, self.societal.middles_m
+            self.scenarios, self.routes, self.counting_rules, self.societal.middles_m
         )
 
     def counted(self, **changes: Any) -> Self:
         """The same accidents, with people counted another way."""
-        census = replace(self.census, **changes)
-        return self if census == self.census else self._equally_exposed(census=census)
+        counting_rules = replace(self.counting_rules, **changes)
+        return (
+            self
+            if counting_rules == self.counting_rules
+            else self._equally_exposed(counting_rules=counting_rules)
+        )
 
     def _equally_exposed(self, **changes: Any) -> Self:
         """A variant whose most exposed building is known already, so it is not sought again."""

@@ -6,6 +6,7 @@ from typing import Any
 from riskcore.analysis.appraisal import Economy, Effect
 from riskcore.analysis.decision.candidates import Status, Weighed
 from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.scenarios import ScenarioRisk
 from riskcore.measures.base import Credit, Measure
 
 
@@ -15,6 +16,10 @@ class MeasureEffect:
 
     measure: Measure
     """Its keys in the study."""
+    kind: str
+    """The key to its wording."""
+    in_the_plan: bool
+    """Whether it acts on the plan's own buildings alone."""
     credit: Credit
     """Whether it changes a number, and if not, why."""
     factors: dict[str, float]
@@ -52,6 +57,8 @@ def measure_effect(effect: Effect) -> MeasureEffect:
     """The record of a measure's effect."""
     return MeasureEffect(
         measure=effect.measure,
+        kind=effect.measure.kind,
+        in_the_plan=effect.measure.in_the_plan,
         credit=effect.credit,
         factors=effect.factors,
         scenario_names=effect.scenario_names,
@@ -64,3 +71,16 @@ def weighed_measure(row: Weighed) -> WeighedMeasure:
     """The record of a measure that the decision weighed."""
     effect = measure_effect(row.effect) if row.effect else None
     return WeighedMeasure(row.measure, row.status, row.why, row.bound_sek, effect)
+
+
+def shortened(without: Risks, each: list[Risks]) -> list[tuple[ScenarioRisk, ScenarioRisk]]:
+    """Each scenario whose spill a measure holds, without and with it.
+
+    `each` has the risks with one measure at a time.
+    """
+    pairs = {}
+    for risks in each:
+        for before, after in zip(without.scenarios, risks.scenarios, strict=True):
+            if after.contained and not before.contained:
+                pairs[before.source, before.id] = before, after
+    return list(pairs.values())

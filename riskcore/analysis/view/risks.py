@@ -1,16 +1,17 @@
 """The risks of one variant: the study with one set of measures and choices."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from riskcore.analysis.blocks import BlockRisk, plan_of
+from riskcore.analysis.decision.distances import under_from_m
 from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.variant.scenario_rows import summarise
 from riskcore.analysis.variant.variant import Variant, Verdict
 from riskcore.analysis.view.hand_check import ranked
-from riskcore.analysis.view.scenarios import Part, ScenarioRisk, part_of, scenario_risk
+from riskcore.analysis.view.scenarios import Part, ScenarioRisk, leading, part_of, scenario_risk
 from riskcore.analysis.view.site import Drawing, drawing_of
 from riskcore.analysis.view.sources import Source, sources_of
 from riskcore.measures.situation import PlannedUse
@@ -21,6 +22,20 @@ from riskcore.method.types.distributions import FloatArray
 
 if TYPE_CHECKING:
     from riskcore.method.risk.map.individual import Grid
+
+_TABLE_DISTANCES_M = (0, 10, 20, 30, 50, 75, 100, 150)
+"""Close together where the risk falls fast, and out to the county boards' screening distance."""
+
+
+class AtDistance(NamedTuple):
+    """Individual risk per year at one distance from the first source."""
+
+    distance_m: float
+    """From its near edge."""
+    by_source: list[float]
+    """In the study's order."""
+    total: float
+    """From them all."""
 
 
 class Risks:
@@ -86,6 +101,30 @@ class Risks:
         return self._variant.individual
 
     @property
+    def low_from_m(self) -> float:
+        """From the first source to where that risk is low, rounded up as the decision does."""
+        return self._under_from_m(self.criteria.individual_lower_per_year)
+
+    @property
+    def tolerable_from_m(self) -> float:
+        """The same, to where it is under the upper line."""
+        return self._under_from_m(self.criteria.individual_upper_per_year)
+
+    def _under_from_m(self, level: float) -> float:
+        return next(iter(under_from_m(self._variant, level).values()))
+
+    @cached_property
+    def at_distances(self) -> list[AtDistance]:
+        """Individual risk at some usual distances, and where the buildings start."""
+        variant = self._variant
+        alone = [(variant.alone(name), route.offset_m) for name, route in variant.routes.items()]
+        rows = []
+        for distance_m in sorted({*_TABLE_DISTANCES_M, self.front_m}):
+            by_source = [own.risk_at(distance_m + offset_m) for own, offset_m in alone]
+            rows.append(AtDistance(distance_m, by_source, variant.risk_at(distance_m)))
+        return rows
+
+    @property
     def from_derailment(self) -> FloatArray:
         """Derailment's part of that curve."""
         return self.individual.by_scenario[self._derails].sum(axis=0)
@@ -120,6 +159,41 @@ class Risks:
         if not self.societal:
             return None
         return self.societal.level / self.criteria.societal_lower_per_year
+
+    @property
+    def over_lower_line(self) -> tuple[int, int] | None:
+        """The least and the greatest N at which the curve is over that line, if it ever is."""
+        counts = self._counts_over_lower_line
+        return (counts[0], counts[-1]) if counts else None
+
+    @property
+    def dips_under_lower_line(self) -> bool:
+        """Whether it is under the line somewhere between those two."""
+        counts = self._counts_over_lower_line
+        return bool(counts) and len(counts) <= counts[-1] - counts[0]
+
+    @property
+    def _counts_over_lower_line(self) -> list[int]:
+        if not self.societal:
+            return []
+        counts = self.societal.fatalities
+        weighted = self.criteria.weighted(counts, self.societal.frequency)
+        return [int(count) for count in counts[weighted > self.criteria.societal_lower_per_year]]
+
+    @property
+    def leading_at_buildings(self) -> list[tuple[ScenarioRisk, float]]:
+        """The few scenarios that make up most of `at_buildings`, each with its share."""
+        return leading(self.scenarios, "at_buildings")
+
+    @property
+    def leading_in_deaths(self) -> list[tuple[ScenarioRisk, float]]:
+        """The same, of the expected deaths."""
+        return leading(self.scenarios, "expected")
+
+    @property
+    def leading_at_critical_n(self) -> list[tuple[ScenarioRisk, float]]:
+        """The same, of F where the curve stands highest against the lines."""
+        return leading(self.scenarios, "at_critical_n")
 
     @cached_property
     def drawing(self) -> Drawing | None:

@@ -1,6 +1,8 @@
 """The sources: where each lies, and the steps from its traffic to its scenarios."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.scenarios import Part, part_of
@@ -9,6 +11,7 @@ from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.frequency.goods import GoodsClass
 from riskcore.method.types.distributions import Value
 from riskcore.sources.base import Line, Place, SourceVariant
+from riskcore.words import words
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,10 @@ class Source:
     """Its place among the study's sources, from 1."""
     is_route: bool
     """If not, it is a point source."""
+    unloads: bool
+    """Whether it has an unloading place."""
+    own_scenarios: Sequence[Any]
+    """The scenarios that the study itself describes, with their keys."""
     building_free_m: float
     """To where buildings may stand."""
     people_free_m: float
@@ -55,6 +62,15 @@ class Source:
     """The physical models that give its reaches, named as a road's scenarios."""
 
 
+class Course(NamedTuple):
+    """What happens in a scenario."""
+
+    title: str
+    """The scenario's name."""
+    description: str | None
+    """For a scenario of the study's own: its `reason`, if it has one."""
+
+
 def sources_of(variant: Variant) -> list[Source]:
     """The variant's sources, in the study's order."""
     return [_source(variant, built, number) for number, built in enumerate(variant.sources, 1)]
@@ -69,6 +85,8 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         kind=given.kind,
         number=number,
         is_route=given.is_route,
+        unloads=given.unloads,
+        own_scenarios=given.own_scenarios,
         building_free_m=route.building_free_m,
         people_free_m=route.people_free_m,
         offset_m=route.offset_m,
@@ -84,3 +102,19 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         parts=[part_of(scenario) for scenario in built.scenarios],
         models=given.computed_models(built.scenarios),
     )
+
+
+def courses_of(sources: list[Source]) -> list[Course]:
+    """Each of the sources' scenarios, once."""
+    courses = []
+    for source in sources:
+        if source.own_scenarios:
+            courses += [Course(own.name or own.id, own.reason) for own in source.own_scenarios]
+        else:
+            courses += [Course(part.title, words("course")[part.id]) for part in source.parts]
+    return list(dict.fromkeys(courses))
+
+
+def trees_of(sources: list[Source]) -> list[EventTree]:
+    """Each tree of some sources of one kind, once, since they share their probabilities."""
+    return list({tree.key: tree for source in sources for tree in source.trees}.values())

@@ -1,22 +1,19 @@
 """The names and filters that every chapter template has. A copied template relies on them all."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from jinja2 import pass_context
+from jinja2 import Environment, TemplateNotFound, pass_context, pass_environment
+from markupsafe import Markup
 
-from riskcore.analysis.variant.scenario_rows import summarise
-from riskcore.assessment import Assessment
+from riskcore.analysis.view import View
 from riskcore.method.consequence.evaporation import pool_diameter_m
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.types.distributions import mean_of
 from riskcore.report import figures
-from riskcore.report.chapters import facts, reasons
 from riskcore.report.text import markdown, swedish
-from riskcore.sources.shared.physics import substance_name
-from riskcore.version import __version__
 from riskcore.words import listing, words
 
 _FILTERS: dict[str, Callable[..., Any]] = {
@@ -45,9 +42,10 @@ _FILTERS: dict[str, Callable[..., Any]] = {
 }
 
 
-def filters(assessment: Assessment) -> dict[str, Callable[..., Any]]:
+def filters(view: View) -> dict[str, Callable[..., Any]]:
+    """The filters, of which `risk` never rounds across the study's criteria."""
     # With `pass_context`, Jinja never works a study's own filter into a compiled template.
-    return {**_FILTERS, "risk": pass_context(partial(_risk, assessment.base.criteria))}
+    return {**_FILTERS, "risk": pass_context(partial(_risk, view.criteria))}
 
 
 def _risk(criteria: Criteria, _: object, value: float, digits: int = 2) -> str:
@@ -55,48 +53,49 @@ def _risk(criteria: Criteria, _: object, value: float, digits: int = 2) -> str:
     return swedish.scientific(value, max(digits, swedish.digits_to_tell(value, *lines)))
 
 
-def names(assessment: Assessment) -> dict[str, Any]:
-    spec, base = assessment.study.spec, assessment.base
-    of_kind = {
-        k: [s for s in base.sources if s.spec.kind == k]
-        for k in ("road", "rail", "custom", "point", "fuel_station")
-    }
+def names(view: View) -> dict[str, Any]:
+    """The view, and the means to show it. `Report` adds `figure`."""
     return {
-        "view": assessment.view,
-        "spec": spec,
-        "base": base,
-        "final": assessment.final,
-        "measured": assessment.final is not base,
-        "criteria": base.criteria,
-        "method": assessment.study.method,
-        "site": base.site if base.on_map else None,
-        "blocks": base.site if spec.plan else None,
-        "people": bool(base.people),
-        "map_people": bool(base.on_map and base.site and len(base.site.areas.shapes)),
-        "drawn": bool(base.on_map and base.site and len(base.site.planned_buildings)),
-        "several": len(base.sources) > 1,
-        "one_axis": base.one_axis,
-        "roads": of_kind["road"],
-        "rails": of_kind["rail"],
-        "customs": of_kind["custom"],
-        "plants": of_kind["point"],
-        "stations": of_kind["fuel_station"],
-        "places": [source for source in base.sources if not source.spec.is_route],
-        "lines": [source for source in base.sources if source.spec.is_route],
-        "decision": assessment.decision,
-        "caveats": assessment.caveats,
-        "valuation": assessment.guidance.valuation,
-        "inputs_used": assessment.inputs_used,
-        "goods_routes": [source for source in base.sources if source.frequencies.steps],
-        "full": spec.report.kind == "report",
-        "draft": spec.report.draft,
-        "version": __version__,
-        "checksum": assessment.checksum,
-        "facts": facts,
-        "reasons": reasons,
-        "summarise": summarise,
+        "view": view,
         "draw": figures,
         "table": markdown.table,
         "equation": markdown.equation,
-        "substance_name": lambda key: substance_name(spec, key),
+        "words": words,
+        "passage": passage,
+        "passages": passages,
     }
+
+
+@pass_environment
+def passage(jinja: Environment, subject: str, kind: str, name: str, *arguments: Any) -> Markup:
+    """What one kind of `source` or `measure` has to say at the place `name`, if anything.
+
+    That is the macro `name` in `sources/<kind>.md.j2` or `measures/<kind>.md.j2`.
+    """
+    macro = getattr(_wording(jinja, subject, kind), name, None)
+    return Markup(macro(*arguments).strip() if macro else "")
+
+
+@pass_environment
+def passages(
+    jinja: Environment, subject: str, name: str, records: Iterable[Any], *arguments: Any
+) -> list[Markup]:
+    """The passage `name` of each kind among the records, which is given those of its kind.
+
+    Kinds come in the order of `words.toml`, after any whose file lists the passage in `FIRST`.
+    """
+    by_kind: dict[str, list[Any]] = {}
+    for record in records:
+        by_kind.setdefault(record.kind, []).append(record)
+    kinds = [kind for kind in words(subject) if kind in by_kind]
+    kinds.sort(key=lambda kind: name not in getattr(_wording(jinja, subject, kind), "FIRST", ()))
+    texts = [passage(jinja, subject, kind, name, by_kind[kind], *arguments) for kind in kinds]
+    return [text for text in texts if text]
+
+
+def _wording(jinja: Environment, subject: str, kind: str) -> object:
+    try:
+        template = jinja.get_template(f"{subject}s/{kind}.md.j2")
+    except TemplateNotFound:
+        return None
+    return template.module

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from jinja2 import (
@@ -29,8 +29,6 @@ from matplotlib.figure import Figure
 from riskcore import limits
 from riskcore.analysis.export import to_json
 from riskcore.assessment import Assessment
-from riskcore.compat import own_templates as copied
-from riskcore.compat.draw import draw
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.findings import swedish_templates
 from riskcore.read.files import read_text
@@ -41,11 +39,14 @@ from riskcore.report.images import copy_image
 from riskcore.report.notebook import own_cells
 from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
 from riskcore.report.text import markdown, sections
-from riskcore.report.text.crossref import DEFINITION, Numbering, for_notebook
+from riskcore.report.text.crossref import Numbering, for_notebook
 from riskcore.report.text.own_text import Writer, own_works
 from riskcore.report.text.quotes import quote_all
 from riskcore.resources import TEMPLATES
 from riskcore.study.load import RESOLVED_NAME
+
+if TYPE_CHECKING:
+    from riskcore.compat.own_templates import OwnTemplates
 
 
 class _TagLines(Extension):
@@ -98,15 +99,17 @@ class Report:
         self._own_images = 0
         self._study = own_cells.with_output(assessment.study, self.folder)
         self._writer = Writer(self._study, self._place, lambda path: self._quotes[path])
-        self._labels: dict[str, set[str]] = {}
-        """What each chapter has defined."""
         self._latest = Numbering(own_works(assessment.study))
         self._before: dict[str, Numbering] = {}
         """The numbering that each chapter starts from, also when its cell is run again."""
         self._drawn: dict[str, list[str]] = {}
         """The figure files of each chapter, with the one being written last."""
         (self.folder / "figures").mkdir(parents=True, exist_ok=True)
-        self._jinja = SandboxedEnvironment(
+        self._jinja = self._environment(SandboxedEnvironment)
+
+    def _environment(self, sandbox: type[SandboxedEnvironment]) -> SandboxedEnvironment:
+        view = self.assessment.view
+        jinja = sandbox(
             loader=ChoiceLoader(
                 [FileSystemLoader(TEMPLATES / "chapters"), DictLoader(swedish_templates())]
             ),
@@ -120,9 +123,17 @@ class Report:
             comment_start_string="{##",
             comment_end_string="##}",
         )
-        self._jinja.filters.update(context.filters(assessment))
-        self._jinja.tests["contains"] = operator.contains
-        self._jinja.globals.update(context.names(assessment), figure=self._figure)
+        jinja.filters.update(context.filters(view))
+        jinja.tests["contains"] = operator.contains
+        jinja.globals.update(context.names(view), figure=self._figure)
+        return jinja
+
+    @cached_property
+    def _own_templates(self) -> "OwnTemplates":
+        """The one door to what templates from earlier releases need."""
+        from riskcore.compat.own_templates import OwnTemplates
+
+        return OwnTemplates(self.assessment, self._environment)
 
     def _figure(
         self, label: str, drawing: Figure, caller: Callable[[], str], width: str = "100%"
@@ -147,9 +158,10 @@ class Report:
     @cached_property
     def _quotes(self) -> dict[str, str]:
         assessment = self.assessment
-        return quote_all(self._study, assessment.results(), assessment.base.criteria)
+        return quote_all(self._study, assessment.results(), assessment.view.criteria)
 
     def chapter(self, name: str, **results: Any) -> Shown:
+        """The chapter `name`, from the view. Only a study's own template is given `results`."""
         study = self.assessment.study
         report = study.spec.report
         self._drawn.pop(name, None)
@@ -159,23 +171,20 @@ class Report:
         )
         placed = {text: self._writer.markdown(text) for text in own.values()}
         after = list(own_cells.texts_after(self._study, name))
+        names: dict[str, Any] = {}
         for variable, text in own.items():
             # A memo keeps a chapter that has own text, and so one that has own cells.
             wanted = placed[text] or (after and text == name)
-            results[variable] = Markup(sections.slot(text) if wanted else "")
+            names[variable] = Markup(sections.slot(text) if wanted else "")
         if name == "cover":
-            results["logo"] = report.logo and [
-                Markup(p) for p in self._place(report.logo, (6, 2.2))
-            ]
+            names["logo"] = report.logo and [Markup(p) for p in self._place(report.logo, (6, 2.2))]
         with style.house_style(report.colour):
             if self._allow_templates and name in report.templates:
-                text = self._own_template(report.templates[name], results)
+                text = self._own_template(name, report.templates[name], results | names)
             else:
-                text = self._jinja.get_template(f"{name}.md.j2").render(results)
+                text = self._jinja.get_template(f"{name}.md.j2").render(names)
         if self._allow_templates and report.templates:
-            taken = (labels for other, labels in self._labels.items() if other != name)
-            text = copied.fitted(name, text, set().union(*taken))
-            self._labels[name] = {label for label, _ in DEFINITION.findall(text)}
+            text = self._own_templates.fitted(name, text)
         text = self._with_own_text(name, text, placed)
         if after:
             text = sections.at_end(text, "\n\n".join(self._writer.markdown(*t) for t in after))
@@ -214,11 +223,11 @@ class Report:
             chapter = chapter.replace(sections.slot(text), written)
         return chapter
 
-    def _own_template(self, name: str, results: dict[str, Any]) -> str:
-        path = self.assessment.study.folder.attachments[name]
-        source = copied.with_authors(read_text(path, limits.STUDY_BYTES))
+    def _own_template(self, chapter: str, file: str, names: dict[str, Any]) -> str:
+        path = self.assessment.study.folder.attachments[file]
+        source = read_text(path, limits.STUDY_BYTES)
         try:
-            return self._jinja.from_string(source).render(results, draw=draw)
+            return self._own_templates.render(chapter, source, names)
         except (TemplateError, TypeError, ValueError, ArithmeticError) as error:
             frames = traceback.extract_tb(error.__traceback__)
             line = next((frame.lineno for frame in frames if frame.filename == "<template>"), None)
@@ -231,7 +240,7 @@ class Report:
         results = assessment.results()
         (self.folder / "results.json").write_bytes(to_json(results).encode())
         write_workbook(assessment.view, self.folder / "tables.xlsx")
-        if assessment.base.on_map:
+        if assessment.view.map:
             from riskcore.report.formats.contours import write_contours
 
             write_contours(assessment.view, self.folder / "contours.gpkg")

@@ -128,7 +128,7 @@ def short(name: str, width: int = 38, lines: int = 2) -> str:
 
 def origin(sources: "Sequence[Source]") -> str:
     """What distances run from: the edge of the only source, or the name of the first."""
-    return word(f"edge.{sources[0].kind}") if len(sources) == 1 else sources[0].name
+    return word(f"source.{sources[0].kind}.edge") if len(sources) == 1 else sources[0].name
 
 
 def legend_below(figure: Figure, entries: Entries, columns: int = 0) -> None:

@@ -1,0 +1,121 @@
+"""Whether the verdict survives other choices, and what each fixed input does on its own."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+
+from riskcore.analysis.calculation import Calculation
+from riskcore.analysis.sensitivity import Swing, Trial
+from riskcore.analysis.uncertainty import Bands
+from riskcore.analysis.variant.variant import Variant, Verdict
+from riskcore.analysis.view.risks import Risks
+from riskcore.method.risk.counting import Counting
+from riskcore.method.risk.criteria import ZONES
+
+_LEAST_MOVE = 0.01
+"""An input that moves no risk by this share is not worth a row of the table."""
+_MOST_WORSENING = 3
+"""A sentence names no more inputs than this."""
+
+
+class Sensitivity:
+    """Each field is worked out when it is first read."""
+
+    def __init__(self, calculation: Calculation) -> None:
+        self._calculation = calculation
+
+    @property
+    def trials(self) -> list[Trial]:
+        """The study with one choice at a time made otherwise, without measures."""
+        return self._calculation.robustness[0]
+
+    @property
+    def trials_with_measures(self) -> list[Trial]:
+        """The same, with the measures."""
+        return self._calculation.robustness[1]
+
+    @property
+    def worse_with_measures(self) -> list[Trial]:
+        """Those of them that put a risk in a worse zone."""
+        return worse_trials(self.trials_with_measures, self._calculation.final)
+
+    @cached_property
+    def by_counting(self) -> dict[Counting, Risks]:
+        """The risks without measures, for each way to count deaths."""
+        base = self._calculation.base
+        return {way: Risks(base.counted(counting=way)) for way in get_args(Counting)}
+
+    @property
+    def swings(self) -> list[Swing]:
+        """Each fixed input moved down and up, without measures; the largest effect first."""
+        return self._calculation.one_at_a_time
+
+    @cached_property
+    def moving(self) -> list[Swing]:
+        """Those that move a risk by 1 % or more, or change the verdict."""
+        return moving(self.swings, self._calculation.base)
+
+    @cached_property
+    def can_worsen(self) -> list[Swing]:
+        """Those with a step that puts a risk in a worse zone."""
+        return [swing for swing in self.swings if worsening([swing], self._calculation.base)]
+
+    @property
+    def worsening(self) -> list[tuple[Swing, bool]]:
+        """The largest few such steps, and whether each is a step up."""
+        return worsening(self.swings, self._calculation.base)
+
+    @property
+    def without_spread(self) -> list[str]:
+        """The sources whose uncertainty the bands do not show."""
+        return without_spread(self._calculation.base, self._calculation.bands[0])
+
+
+def is_worse(verdict: Verdict, than: Verdict) -> bool:
+    """Whether either risk is in a worse zone."""
+    pairs = zip(verdict, than, strict=True)
+    return any(own and other and ZONES.index(own) > ZONES.index(other) for own, other in pairs)
+
+
+def worse_trials(trials: Iterable[Trial], variant: Variant) -> list[Trial]:
+    """The trials with a worse verdict than the variant's."""
+    return [trial for trial in trials if is_worse(trial.verdict, variant.verdict)]
+
+
+def worsening(swings: list[Swing], variant: Variant) -> list[tuple[Swing, bool]]:
+    """The first few steps that worsen the variant's verdict, and whether each is a step up."""
+    steps = [
+        (swing, up)
+        for swing in swings
+        for up, verdict in zip((False, True), swing.verdicts, strict=True)
+        if is_worse(verdict, variant.verdict)
+    ]
+    return steps[:_MOST_WORSENING]
+
+
+def moving(swings: list[Swing], variant: Variant) -> list[Swing]:
+    """The swings that move one of the variant's risks noticeably, or change its verdict."""
+
+    def moves(ends: tuple[float, ...], usual: float) -> bool:
+        return not np.allclose(ends, usual, rtol=_LEAST_MOVE, atol=0)
+
+    return [
+        swing
+        for swing in swings
+        if moves(swing.at_buildings, variant.risk_at_buildings)
+        or moves(swing.expected, variant.expected_per_year)
+        or set(swing.verdicts) != {variant.verdict}
+    ]
+
+
+def without_spread(variant: Variant, bands: Bands) -> list[str]:
+    """The names of the sources that have no uncertain input of their own."""
+    keys = [correlation.entry.key for correlation in bands.correlations]
+    names = []
+    for index, source in enumerate(variant.sources):
+        own = (f"sources[{index}]", *source.spec.default_prefixes)
+        if not any(key.startswith(own) for key in keys):
+            names.append(source.spec.name)
+    return names
