@@ -105,7 +105,7 @@ def _societal(risks: Risks) -> Row:
 
 def _numbers(risks: Risks) -> list[Any]:
     """What a measure can change."""
-    frequency = risks.societal.frequency if risks.societal else []
+    frequency = risks.societal.frequency if risks.societal else np.zeros(0)
     return [risks.at_buildings, risks.individual.total, risks.expected_per_year, frequency]
 
 
