@@ -9,21 +9,29 @@ from typing import Any
 from riskcore.errors import Location, dotted
 
 RELATIVE_TOLERANCE = 1e-6
+"""Above what another processor or library rounds otherwise, and below any printed digit."""
 ABSOLUTE_TOLERANCE = 1e-18
 """Far below any risk that matters, and above the rounding error of a curve's last values."""
 
-_ITEMS_BY = {
-    "robustness": ("change", "value"),
-    "one_at_a_time": ("key",),
-    "rank_correlations": ("key",),
-}
-"""Lists that a later release may add to, and the keys that tell their items apart."""
+_MOST_CHARACTERS = 300
+"""Of one value in a message."""
+_MOST_LISTED = 3
+"""Of the numbers in one list that differ. More are taken as one changed curve."""
 
-ABSENT: Any = type("Absent", (), {"__repr__": lambda _: "(none)"})()
+
+class _Absent:
+    def __repr__(self) -> str:
+        return "(none)"
+
+
+ABSENT: Any = _Absent()
+"""Stands for a key or an item that one side lacks."""
 
 
 @dataclass(frozen=True)
 class Difference:
+    """One place, with its value on each side."""
+
     location: Location
     before: Any
     after: Any
@@ -37,17 +45,20 @@ class Difference:
 
 def _shown(value: Any) -> str:
     text = f"{value:.8g}" if isinstance(value, float) else repr(value)
-    return text if len(text) <= 300 else text[:297] + "..."
+    return text if len(text) <= _MOST_CHARACTERS else text[: _MOST_CHARACTERS - 3] + "..."
 
 
 def _is_number(value: Any) -> bool:
+    """A bool is none, nor is an integer so long that it might overflow a float."""
     return isinstance(value, float) or (type(value) is int and abs(value) < 2**63)
 
 
 def differences(
     before: Any, after: Any, tolerance: float, at: Location = ()
 ) -> Iterator[Difference]:
-    """A long list of numbers gives one difference: its first.
+    """Each place where the two differ, numbers by more than the relative `tolerance`.
+
+    A long list of numbers gives one difference: its first.
 
     >>> [str(d) for d in differences({"a": [1.0, 2.0]}, {"a": [1.0, 2.5], "b": 1}, 1e-6)]
     ['a[1]: 2 -> 2.5', 'b: (none) -> 1']
@@ -60,7 +71,7 @@ def differences(
     elif isinstance(before, list) and isinstance(after, list):
         pairs = enumerate(zip_longest(before, after, fillvalue=ABSENT))
         found = [d for index, pair in pairs for d in differences(*pair, tolerance, (*at, index))]
-        if len(found) > 3 and all(map(_is_number, before + after)):
+        if len(found) > _MOST_LISTED and all(map(_is_number, before + after)):
             found = [replace(found[0], more=len(found) - 1)]
         yield from found
     elif _is_number(before) and _is_number(after):
@@ -69,24 +80,3 @@ def differences(
             yield Difference(at, before, after)
     elif before != after or type(before) is not type(after):
         yield Difference(at, before, after)
-
-
-def as_released(stored: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
-    """Today's results without what a later release may add: keys, trials and warnings."""
-
-    def kept(before: Any, after: Any, key: str = "") -> Any:
-        if isinstance(before, dict) and isinstance(after, dict):
-            return {name: kept(before[name], after[name], name) for name in before if name in after}
-        if not (isinstance(before, list) and isinstance(after, list)):
-            return after
-        if identity := _ITEMS_BY.get(key):
-            known = [
-                [item.get(name) for name in identity] for item in before if isinstance(item, dict)
-            ]
-            after = [item for item in after if [item[name] for name in identity] in known]
-        return [*map(kept, before, after), *after[len(before) :]]
-
-    about_release = {
-        key: stored[key] for key in ("riskcore", "input_sha256", "warnings") if key in stored
-    }
-    return {**kept(stored, now), **about_release}

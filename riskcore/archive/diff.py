@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from riskcore.archive.compare import RELATIVE_TOLERANCE, differences
 from riskcore.archive.manifest import MANIFEST
@@ -15,35 +15,53 @@ from riskcore.study.resolve import resolved_data
 
 Data = dict[str, Any]
 
+_MARKS_OF_A_RUN = (MANIFEST, "bagit.txt", "bag/bagit.txt")
+_NOT_LISTED = ("distance_m", "fatalities", "by_source", "by_scenario", "kilometres")
+"""The axes and the parts of a risk. Its total already shows that it has changed."""
+
+
+class _Side(NamedTuple):
+    """One of the two things compared, with each value by its name."""
+
+    inputs: Data
+    results: Data
+    verdicts: Data
+
 
 def describe_changes(before: Path, after: Path) -> str:
-    sides = _read(before), _read(after)
+    """The inputs, results and verdicts that differ, one to a line under those three headings."""
+    old = _read(before)
+    new = _read(after)
+    sections = {
+        "Inputs": differences(old.inputs, new.inputs, 0),
+        "Results": differences(old.results, new.results, RELATIVE_TOLERANCE),
+        "Verdicts": differences(old.verdicts, new.verdicts, RELATIVE_TOLERANCE),
+    }
     lines = []
-    for index, heading in enumerate(("Inputs", "Results", "Verdicts")):
-        tolerance = RELATIVE_TOLERANCE if index else 0
-        found = [f"  {d}" for d in differences(sides[0][index], sides[1][index], tolerance)]
+    for heading, changes in sections.items():
+        found = [f"  {change}" for change in changes]
         lines += [f"{heading}:", *found] if found else [f"{heading}: no change."]
     return "\n".join(lines)
 
 
-def _read(path: Path) -> tuple[Data, Data, Data]:
+def _read(path: Path) -> _Side:
     """A study is calculated now; a run or a package speaks through its stored results."""
-    markers = (MANIFEST, "bagit.txt", "bag/bagit.txt")
-    is_run = any((path / name).is_file() for name in markers) and not (path / "study.yaml").exists()
+    is_marked = any((path / name).is_file() for name in _MARKS_OF_A_RUN)
+    is_run = is_marked and not (path / "study.yaml").exists()
     if path.suffix.lower() != ".zip" and not is_run:
         study = load_study(path)
-        return resolved_data(study), *_split(Assessment(study).results())
+        return _side(resolved_data(study), Assessment(study).results())
     with opened(path) as (run, _):
         inputs = resolved_data(load_study(run / RESOLVED_NAME))
         try:
-            return inputs, *_split(stored_results(run))
+            return _side(inputs, stored_results(run))
         except (RunError, LookupError, TypeError):
             raise StudyError(
                 Fault(str(path), "has no whole results.json. Run the study again.")
             ) from None
 
 
-def _split(results: Data) -> tuple[Data, Data]:
+def _side(inputs: Data, results: Data) -> _Side:
     """Figures and verdicts by name, so that an added scenario or case does not shift the rest."""
     named = dict(_entries(results))
     verdicts = {
@@ -51,7 +69,8 @@ def _split(results: Data) -> tuple[Data, Data]:
         for name, value in named.items()
         if name.endswith(("zone", "verdict")) or name.startswith("decision.")
     }
-    return {name: value for name, value in named.items() if name not in verdicts}, verdicts
+    figures = {name: value for name, value in named.items() if name not in verdicts}
+    return _Side(inputs, figures, verdicts)
 
 
 def _entries(results: Data) -> Iterator[tuple[str, Any]]:
@@ -67,23 +86,22 @@ def _entries(results: Data) -> Iterator[tuple[str, Any]]:
     if results["measures"]:
         variants["with_measures."] = results["with_measures"]
     for prefix, risks in variants.items():
-        yield f"{prefix}zone", risks["zone"]
-        for section in ("individual_risk", "societal_risk"):
-            for key, value in (risks[section] or {}).items():
-                if key not in (
-                    "distance_m",
-                    "fatalities",
-                    "by_source",
-                    "by_scenario",
-                    "kilometres",
-                ):
-                    yield f"{prefix}{section}.{key}", value
-        for block in risks.get("plan", []):
-            for key in ("individual_risk", "expected_fatalities_per_year", "zone"):
-                yield f"{prefix}plan.{block['name']}.{key}", block[key]
-        for point in risks.get("map", {}).get("points", []):
-            for key in ("individual_risk", "zone"):
-                yield f"{prefix}map.{point['name']}.{key}", point[key]
+        for name, value in _risks(risks):
+            yield prefix + name, value
+
+
+def _risks(risks: Data) -> Iterator[tuple[str, Any]]:
+    yield "zone", risks["zone"]
+    for section in ("individual_risk", "societal_risk"):
+        for key, value in (risks[section] or {}).items():
+            if key not in _NOT_LISTED:
+                yield f"{section}.{key}", value
+    for block in risks.get("plan", []):
+        for key in ("individual_risk", "expected_fatalities_per_year", "zone"):
+            yield f"plan.{block['name']}.{key}", block[key]
+    for point in risks.get("map", {}).get("points", []):
+        for key in ("individual_risk", "zone"):
+            yield f"map.{point['name']}.{key}", point[key]
 
 
 def _decision(decision: Data) -> Iterator[tuple[str, Any]]:
@@ -96,7 +114,7 @@ def _decision(decision: Data) -> Iterator[tuple[str, Any]]:
     texts: dict[str, list[str]] = {}
     for section in ("provisions", "agreements", "to_do"):
         for item in decision[section]:
-            texts.setdefault(f"decision.{section}.{item.get('kind', item.get('code'))}", []).append(
-                item["text"]
-            )
-    yield from ((name, " ".join(own)) for name, own in texts.items())
+            kind = item.get("kind", item.get("code"))
+            texts.setdefault(f"decision.{section}.{kind}", []).append(item["text"])
+    for name, sentences in texts.items():
+        yield name, " ".join(sentences)

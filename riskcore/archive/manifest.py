@@ -21,17 +21,21 @@ from riskcore.version import FORMAT, __version__
 
 MANIFEST = "manifest.json"
 
+_CHANGED_BY_INSTALLING = re.compile(r"\.\./|[^/]+\.(dist-info|data)/|.*\.pyc$")
+"""Paths in a RECORD that pip adds, moves or rewrites."""
+
 
 @cache
 def libraries() -> dict[str, str]:
     """The installed version of everything that riskcore needs, however indirectly."""
     found: dict[str, str] = {}
-    pending, seen = [("riskcore", "")], set()
+    pending = [("riskcore", "")]  # Each is a library, and an extra of it or none.
+    seen = set()
     while pending:
-        name, extra = wanted = pending.pop()
-        if wanted in seen:
+        name, extra = pending.pop()
+        if (name, extra) in seen:
             continue
-        seen.add(wanted)
+        seen.add((name, extra))
         try:
             distribution = metadata.distribution(name)
         except metadata.PackageNotFoundError:
@@ -45,28 +49,27 @@ def libraries() -> dict[str, str]:
 
 def record_hash(record: str) -> str:
     """SHA-256 of the checksums in a RECORD, alike for a wheel and for its installed files."""
-    elsewhere = re.compile(r"\.\./|[^/]+\.(dist-info|data)/|.*\.pyc$")
-    rows = (row for row in csv.reader(record.splitlines()) if row and not elsewhere.match(row[0]))
-    return hashlib.sha256(
-        "".join(sorted(f"{','.join(row[:2])}\n" for row in rows)).encode()
-    ).hexdigest()
+    rows = filter(None, csv.reader(record.splitlines()))
+    lines = [f"{','.join(row[:2])}\n" for row in rows if not _CHANGED_BY_INSTALLING.match(row[0])]
+    return hashlib.sha256("".join(sorted(lines)).encode()).hexdigest()
 
 
 @cache
 def library_hashes() -> dict[str, str]:
-    """Tells two builds of one version apart, with no network."""
+    """Each library's `record_hash`, which tells two builds of a version apart with no network."""
     records = {name: metadata.distribution(name).read_text("RECORD") for name in libraries()}
     return {name: record_hash(record) for name, record in records.items() if record}
 
 
 def files_in(folder: Path) -> list[str]:
+    """The path from the folder to each file under it, with `/`, sorted."""
     return sorted(
         path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
     )
 
 
 def write_manifest(folder: Path, checksum: str, study_file: str) -> None:
-    """List every file in the folder."""
+    """Write the manifest of every file in the folder. `checksum` is the resolved study's."""
     manifest = {
         "format": FORMAT,
         "riskcore": __version__,
@@ -82,7 +85,7 @@ def write_manifest(folder: Path, checksum: str, study_file: str) -> None:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """Raises RunError unless it is whole, and names only files inside the folder."""
+    """The manifest. Raises RunError unless it is whole, and names only files inside the folder."""
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         texts = [manifest[key] for key in ("riskcore", "input_sha256", "study_file")]

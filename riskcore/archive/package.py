@@ -31,16 +31,14 @@ logging.getLogger("bagit").setLevel(logging.CRITICAL)
 
 _REMEDY = "Get a package made by riskcore archive."
 _ESCAPES = {"%": "%25", "\r": "%0D", "\n": "%0A"}
+"""How a bag's list of files writes these characters in a name."""
 
 
 def write_package(
     run: Path, target: Path, checksum: str, date: datetime.date, verify: Callable[[Path], object]
 ) -> None:
     """Zip the run's folder as a bag. The target appears whole and verified, or not at all."""
-    note = (TEMPLATES / "package-note.txt").read_text(encoding="utf-8")
-    machine = {"python": platform.python_version(), "platform": sysconfig.get_platform()}
-    note = note.format(version=__version__, checksum=checksum, **machine)
-    (run / "README.txt").write_bytes(note.encode())
+    (run / "README.txt").write_bytes(_note(checksum).encode())
     payload = {f"data/{name}": run / name for name in files_in(run)}
     target.parent.mkdir(parents=True, exist_ok=True)
     # Beside the target rather than in a private folder, whose rights it would keep on Windows.
@@ -55,17 +53,29 @@ def write_package(
         try:
             verify(partial)
         except (StudyError, RunError) as error:
-            cause = str(error).removeprefix(f"{partial}: ").replace(f". {_REMEDY}", ".")
-            message = (
-                "is not written, since verify would refuse it. Make the study's files fewer or "
-                f"smaller, or mend what verify says: {cause}"
-            )
-            if isinstance(error, RunError):
-                raise RunError(f"{target}: {message}") from None
-            raise StudyError(Fault(str(target), message)) from None
+            raise _not_written(target, partial, error) from None
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _note(checksum: str) -> str:
+    """What the package says to whoever opens it."""
+    template = (TEMPLATES / "package-note.txt").read_text(encoding="utf-8")
+    machine = {"python": platform.python_version(), "platform": sysconfig.get_platform()}
+    return template.format(version=__version__, checksum=checksum, **machine)
+
+
+def _not_written(target: Path, partial: Path, refusal: Exception) -> Exception:
+    """The refusal of `verify`, as the same kind of error about the package asked for."""
+    cause = str(refusal).removeprefix(f"{partial}: ").replace(f". {_REMEDY}", ".")
+    message = (
+        "is not written, since verify would refuse it. Make the study's files fewer or "
+        f"smaller, or mend what verify says: {cause}"
+    )
+    if isinstance(refusal, RunError):
+        return RunError(f"{target}: {message}")
+    return StudyError(Fault(str(target), message))
 
 
 def _tag_files(payload: dict[str, Path], checksum: str) -> dict[str, bytes]:
@@ -92,14 +102,14 @@ def _tag_files(payload: dict[str, Path], checksum: str) -> dict[str, bytes]:
 def opened(path: Path) -> Iterator[tuple[Path, Path | None]]:
     """The run's folder, and the bag around it if there is one. A zip is unpacked for the while."""
     if path.is_dir():
-        yield _layout(path)
+        yield _run_and_bag(path)
         return
     if not path.is_file():
         raise StudyError(Fault(str(path), "is missing. Give a package or a run's folder."))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         _unpack(path, Path(folder))
         tops = list(Path(folder).iterdir())
-        run, bag = _layout(tops[0] if len(tops) == 1 and tops[0].is_dir() else Path(folder))
+        run, bag = _run_and_bag(tops[0] if len(tops) == 1 and tops[0].is_dir() else Path(folder))
         if not bag and not (run / MANIFEST).exists():
             raise StudyError(
                 Fault(str(path), "holds no riskcore run. Give a file from riskcore archive.")
@@ -107,7 +117,7 @@ def opened(path: Path) -> Iterator[tuple[Path, Path | None]]:
         yield run, bag
 
 
-def _layout(folder: Path) -> tuple[Path, Path | None]:
+def _run_and_bag(folder: Path) -> tuple[Path, Path | None]:
     for root in (folder, folder / "bag"):
         if (root / "bagit.txt").exists() or (root / "data" / MANIFEST).exists():
             return root / "data", root
@@ -115,6 +125,8 @@ def _layout(folder: Path) -> tuple[Path, Path | None]:
 
 
 def _unpack(path: Path, folder: Path) -> None:
+    """Refuses a zip that is too large, or that would write outside the folder."""
+
     def refuse(problem: str) -> StudyError:
         return StudyError(Fault(str(path), f"{problem}. {_REMEDY}"))
 
@@ -128,13 +140,12 @@ def _unpack(path: Path, folder: Path) -> None:
     try:
         with zipfile.ZipFile(path) as archive:
             entries = archive.infolist()
-            if (
-                len(entries) > limits.PACKAGE_FILES
-                or sum(e.file_size for e in entries) > limits.PACKAGE_BYTES
-            ):
+            size = sum(entry.file_size for entry in entries)
+            if len(entries) > limits.PACKAGE_FILES or size > limits.PACKAGE_BYTES:
                 raise refuse(f"unpacked, it {too_large}")
             for entry in entries:
-                if leaves_folder(entry.filename) or stat.S_ISLNK(entry.external_attr >> 16):
+                unix_mode = entry.external_attr >> 16
+                if leaves_folder(entry.filename) or stat.S_ISLNK(unix_mode):
                     raise refuse(f"the path {entry.filename!r} leaves the package")
             if len({entry.filename for entry in entries}) < len(entries):
                 raise refuse("holds two files of the same name")

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import BaseFileLock, FileLock
 
 from riskcore.archive.manifest import MANIFEST, files_in, read_manifest, write_manifest
 from riskcore.errors import RunError
@@ -19,12 +19,17 @@ from riskcore.read.files import leaves_folder
 from riskcore.study.load import sha256_of
 
 _WORK = ".riskcore-publishing"
+"""Inside the output folder, so that each move is a rename on one disk."""
 _JOURNAL = "journal.json"
+"""Lists the renames while they are made, so that the next run can undo those of one that died."""
+
+Renames = list[tuple[str, str]]
+"""From and to, relative to the output folder."""
 
 
 def publish(build: Path, out: Path, warn: Callable[[str], None]) -> None:
-    name = hashlib.sha256(os.path.normcase(out.resolve()).encode(errors="replace")).hexdigest()[:16]
-    with FileLock(Path(tempfile.gettempdir()) / f"riskcore-{name}.lock"):
+    """Put the files of `build` in `out`. One that the user has changed is kept, with a warning."""
+    with _lock_for(out):
         out.mkdir(parents=True, exist_ok=True)
         work = out / _WORK
         _roll_back(out, work)
@@ -44,41 +49,59 @@ def publish(build: Path, out: Path, warn: Callable[[str], None]) -> None:
         warn(f"warning: {out / before} is not as riskcore wrote it, so it is kept as {after}.")
 
 
-def _plan(build: Path, out: Path) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
-    """Every rename, relative to `out`; and those of them that set a user's file aside."""
+def _lock_for(out: Path) -> BaseFileLock:
+    """Two runs to one folder take turns."""
+    path = os.path.normcase(out.resolve()).encode(errors="replace")
+    name = hashlib.sha256(path).hexdigest()[:16]
+    return FileLock(Path(tempfile.gettempdir()) / f"riskcore-{name}.lock")
+
+
+def _plan(build: Path, out: Path) -> tuple[Renames, Renames]:
+    """Every rename; and those of them that set a user's file aside."""
     new = read_manifest(build)
     try:
         old: dict[str, Any] = read_manifest(out)
     except RunError:
         old = {"files": {}}
-    ours = {
-        n for n, sha in old["files"].items() if (out / n).is_file() and sha256_of(out / n) == sha
-    }
-    if old["files"]:
-        ours.add(MANIFEST)
+    ours = _untouched(out, old["files"])
     if all(old.get(key) == new[key] for key in ("input_sha256", "riskcore")):
         # A format that was not asked for this time is still true, so it stays.
-        for name in ours - {*new["files"], MANIFEST}:
+        for name in ours - set(new["files"]):
             if name.startswith("report."):
                 shutil.copyfile(out / name, build / name)
         write_manifest(build, new["input_sha256"], new["study_file"])
-    names = sorted(files_in(build), key=lambda name: name == MANIFEST)
+    # The manifest leaves first and comes last, so a folder that has one is whole.
+    arriving = sorted(files_in(build), key=lambda name: name == MANIFEST)
     kept = []
-    for name in names:
+    for name in arriving:
         target = out / name
-        if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
-            raise RunError(f"{target} cannot be written. Close it or move it away, and run again.")
-        if not target.parent.resolve().is_relative_to(out.resolve()):
-            raise RunError(
-                f"{target.parent} is a link out of the folder. Remove it, and run again."
-            )
+        _require_writable(target, out)
         if os.path.lexists(target) and name not in ours:
             if target.is_file() and sha256_of(target) == sha256_of(build / name):
                 ours.add(name)
             else:
                 kept.append((name, _free_name(out, name)))
-    retired = [(name, f"{_WORK}/old/{name}") for name in sorted(ours, key=lambda n: n != MANIFEST)]
-    return [*retired, *kept, *((f"{_WORK}/new/{name}", name) for name in names)], kept
+    leaving = sorted(ours, key=lambda name: name != MANIFEST)
+    moved_out = [(name, f"{_WORK}/old/{name}") for name in leaving]
+    moved_in = [(f"{_WORK}/new/{name}", name) for name in arriving]
+    return [*moved_out, *kept, *moved_in], kept
+
+
+def _untouched(out: Path, checksums: dict[str, str]) -> set[str]:
+    """The files that are still as an earlier run wrote them. Only these may be deleted."""
+    names = {
+        name
+        for name, checksum in checksums.items()
+        if (out / name).is_file() and sha256_of(out / name) == checksum
+    }
+    return names | {MANIFEST} if checksums else names
+
+
+def _require_writable(target: Path, out: Path) -> None:
+    if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
+        raise RunError(f"{target} cannot be written. Close it or move it away, and run again.")
+    if not target.parent.resolve().is_relative_to(out.resolve()):
+        raise RunError(f"{target.parent} is a link out of the folder. Remove it, and run again.")
 
 
 def _free_name(out: Path, name: str) -> str:

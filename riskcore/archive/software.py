@@ -28,6 +28,7 @@ _LIBRARIES = "libraries"
 def add_software(
     run: Path, date: datetime.date, with_libraries: bool, tell: Callable[[str], None]
 ) -> None:
+    """Write riskcore's wheel and `requirements.txt` in the run, and the libraries if asked to."""
     with (run / _WHEEL).open("wb") as wheel:
         write_zip(wheel, _own_wheel(), date)
     pins = [f"{name}=={version}" for name, version in libraries().items()]
@@ -35,10 +36,11 @@ def add_software(
     if with_libraries:
         tell(f"fetching {len(pins)} libraries")
         wheels = [*_fetched(pins, run / _LIBRARIES, tell), run / _WHEEL]
-        lines = [
-            f"{pin} --hash=sha256:{sha256_of(w)}" for pin, w in zip(lines, wheels, strict=True)
+        hashed = [
+            f"{line} --hash=sha256:{sha256_of(path)}"
+            for line, path in zip(lines, wheels, strict=True)
         ]
-        lines = ["--no-index", f"--find-links {_LIBRARIES}", *lines]
+        lines = ["--no-index", f"--find-links {_LIBRARIES}", *hashed]
     made = f"# Python {platform.python_version()} on {sysconfig.get_platform()}"
     (run / "requirements.txt").write_bytes("\n".join([made, *lines, ""]).encode())
 
@@ -95,4 +97,5 @@ def _own_wheel() -> list[tuple[str, bytes]]:
 
 
 def _digest(data: bytes) -> str:
+    """A checksum as a wheel's RECORD writes it."""
     return "sha256=" + base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")

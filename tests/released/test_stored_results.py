@@ -8,8 +8,8 @@ from releases import example, stored
 from studies import cli, closed_form, save
 
 from riskcore import Assessment, load_study
-from riskcore.archive.compare import as_released, differences
-from riskcore.archive.corrections import zone_changes
+from riskcore.archive.compare import differences
+from riskcore.compat.earlier_runs import as_released, zone_changes
 
 CORRECTED = {
     ("0.1.0", "frihamnen"): (),

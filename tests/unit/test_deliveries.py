@@ -20,8 +20,7 @@ from sites import ORIGIN, STRAIGHT, placed, site_data, write_geojson, write_laye
 from studies import changed, cli, closed_form, contents, derailment, save
 
 from riskcore import Assessment, StudyError, limits, load_study
-from riskcore.archive.compare import Difference
-from riskcore.archive.corrections import corrections_behind
+from riskcore.compat.corrections import corrections_behind
 from riskcore.read.geodata.geojson import GeoJson
 from riskcore.study.resolve import input_checksum, resolved_bytes
 
@@ -70,7 +69,7 @@ def test_the_traffic_counts_once_from_the_nearest_carriageway(tmp_path, links, d
 def test_verify_can_name_a_route_that_was_doubled(tmp_path, times):
     write_geojson(tmp_path / "nät.geojson", [(placed(STRAIGHT), {})] * times)
     loaded = study(tmp_path, {"sources.0.line": "nät.geojson"})
-    named = corrections_behind("0.1.0", loaded, [Difference(("map", "points", 0), 2, 1)])
+    named = corrections_behind("0.1.0", loaded, ["map.points[0]"])
     assert any("doubled the traffic" in words for words in named) == (times == 2)
 
 

@@ -1,14 +1,10 @@
 """Results that an earlier release got wrong, so that `verify` can say why they differ now."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from typing import NamedTuple
 
-from riskcore.archive.compare import Difference
-from riskcore.errors import dotted
 from riskcore.inputs.people import Band
 from riskcore.study.load import Study
-
-Data = dict[str, Any]
 
 _SOCIETAL = (
     "societal",
@@ -23,17 +19,26 @@ _INDIVIDUAL = (
     "individual_risk.zone",
     "individual_zone",
     "probability_under",
-    "rank_c",
+    "rank_correlations",
 )
+_ANY_KEY = ("",)
+_TRIAL_DEPTH_M = 150
+"""The robustness table also counts people out to this depth only."""
+_DERAILMENT_REACH_M = 30
+"""Taken as the furthest that a derailed wagon gets from the track."""
 
 
 class Correction(NamedTuple):
+    """A fault that a release had, and that is mended."""
+
     last_wrong: str
     """The last release that had the fault."""
     applies: Callable[[Study], object]
+    """True of a study that the fault could touch."""
     moves: tuple[str, ...]
     """Words of the result keys that it can change."""
     words: str
+    """What was wrong and what holds now, as `verify` prints it."""
 
 
 def _bands(study: Study) -> list[Band]:
@@ -44,8 +49,7 @@ def _new_band_is_cut(study: Study) -> bool:
     free_m = max(source.building_free_m - source.offset_m for source in study.spec.sources)
     depth_m = study.spec.societal_risk.depth_m - max(s.offset_m for s in study.spec.sources)
     return any(
-        # The robustness table tries a depth of 150 m.
-        band.new and (band.from_m < free_m or band.to_m > min(depth_m, 150))
+        band.new and (band.from_m < free_m or band.to_m > min(depth_m, _TRIAL_DEPTH_M))
         for band in _bands(study)
     )
 
@@ -54,6 +58,7 @@ def _mended(code: str) -> Callable[[Study], object]:
     return lambda study: study.site and code in study.site.reading.mended
 
 
+TABLES_LAST_WRONG = "0.1.0"
 TABLES_CORRECTED = (
     "Corrected since: A table's merged cells, uncalculated formulas, hidden rows, printed units, "
     "subtotals and tonnes could be misread. A table is now read as it shows, or refused."
@@ -64,7 +69,7 @@ CORRECTIONS = (
     Correction(
         "0.1.0",
         _mended("route_once"),
-        ("",),
+        _ANY_KEY,
         "A route drawn once for each direction or carriageway doubled the traffic. It counts once.",
     ),
     Correction(
@@ -130,7 +135,7 @@ CORRECTIONS = (
         "0.1.0",
         lambda study: (
             any(source.kind == "rail" for source in study.spec.sources)
-            and any(band.from_m < 30 for band in _bands(study))
+            and any(band.from_m < _DERAILMENT_REACH_M for band in _bands(study))
         ),
         _SOCIETAL,
         "A derailment killed fewer in built-up land that was given in several pieces. Pieces that "
@@ -143,9 +148,8 @@ def _release(version: str) -> tuple[int, ...]:
     return tuple(int(part) for part in version.split(".") if part.isdecimal())
 
 
-def corrections_behind(made_with: str, study: Study, found: list[Difference]) -> list[str]:
-    """Those that apply to the study and can have moved one of the results that differ."""
-    keys = {dotted(difference.location) for difference in found}
+def corrections_behind(made_with: str, study: Study, keys: Collection[str]) -> list[str]:
+    """The words of each correction that applies to the study and can have moved one of `keys`."""
     return [
         correction.words
         for correction in CORRECTIONS
@@ -153,25 +157,3 @@ def corrections_behind(made_with: str, study: Study, found: list[Difference]) ->
         and any(correction.applies(each) for each in (study, *study.cases.values()))
         and any(word in key for word in correction.moves for key in keys)
     ]
-
-
-def zone_changes(stored: Data, now: Data) -> list[str]:
-    before, after = dict(_zones(stored)), dict(_zones(now))
-    return [
-        f"{name} was {zone} and is {after.get(name)}"
-        for name, zone in before.items()
-        if zone != after.get(name)
-    ]
-
-
-def _zones(results: Data) -> Iterator[tuple[str, Any]]:
-    variants = [("", results), *((f" of case {c['name']}", c) for c in results["cases"])]
-    for name, risks in variants:
-        both = [
-            ("", risks),
-            *[(" with measures", risks["with_measures"])] * bool(results["measures"]),
-        ]
-        for measures, own in both:
-            yield f"the zone{name}{measures}", own["zone"]
-            for risk in ("individual", "societal"):
-                yield f"{risk} risk{name}{measures}", (own[f"{risk}_risk"] or {}).get("zone")

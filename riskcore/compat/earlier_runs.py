@@ -1,0 +1,85 @@
+"""What `verify` needs for a run that another release made. `archive` imports only this module."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from riskcore.compat.corrections import TABLES_CORRECTED, TABLES_LAST_WRONG, corrections_behind
+from riskcore.errors import Fault, Location
+from riskcore.study.load import Study
+
+Data = dict[str, Any]
+
+WHY_MISREAD = TABLES_CORRECTED
+_IDENTIFYING_KEYS = {
+    "robustness": ("change", "value"),
+    "one_at_a_time": ("key",),
+    "rank_correlations": ("key",),
+}
+"""Lists that a later release may add to, and the keys that tell their items apart."""
+_OF_THE_RELEASE = ("riskcore", "input_sha256", "warnings")
+"""Keys that differ between releases although the risks are the same."""
+
+
+def as_released(stored: Data, now: Data) -> Data:
+    """Today's results without what a later release may add: keys, trials and warnings."""
+    of_the_release = {key: stored[key] for key in _OF_THE_RELEASE if key in stored}
+    return {**_without_additions(stored, now), **of_the_release}
+
+
+def _without_additions(before: Any, after: Any, key: str = "") -> Any:
+    if isinstance(before, dict) and isinstance(after, dict):
+        shared = (name for name in before if name in after)
+        return {name: _without_additions(before[name], after[name], name) for name in shared}
+    if not (isinstance(before, list) and isinstance(after, list)):
+        return after
+    if names := _IDENTIFYING_KEYS.get(key):
+        known = [[item.get(name) for name in names] for item in before if isinstance(item, dict)]
+        after = [item for item in after if [item[name] for name in names] in known]
+    return [*map(_without_additions, before, after), *after[len(before) :]]
+
+
+def why_refused(made_with: str, faults: Sequence[Fault]) -> list[str]:
+    """The corrections that can be why a stored study is now refused, a sentence each."""
+    in_a_table = any(
+        Path(fault.file).suffix.lower() not in (".yaml", ".yml") or ".goods." in fault.key
+        for fault in faults
+    )
+    return [TABLES_CORRECTED] if in_a_table and made_with == TABLES_LAST_WRONG else []
+
+
+def misread(made_with: str, study: Study, location: Location) -> bool:
+    """Whether the input at `location` can come from a table that the release misread."""
+    from_a_table = bool(study.folder.tables and {"goods", "bands"} & set(location))
+    return from_a_table and made_with == TABLES_LAST_WRONG
+
+
+def why_results_differ(made_with: str, study: Study, keys: Iterable[str]) -> list[str]:
+    """A sentence for each correction that can have moved these result keys, or that none can."""
+    corrections = corrections_behind(made_with, study, set(keys))
+    if not corrections:
+        return ["No known correction explains it."]
+    return [f"Corrected since: {words}" for words in corrections]
+
+
+def zone_changes(stored: Data, now: Data) -> list[str]:
+    """A clause for each risk zone that is no longer the stored one."""
+    after = dict(_zones(now))
+    return [
+        f"{name} was {zone} and is {after.get(name)}"
+        for name, zone in dict(_zones(stored)).items()
+        if zone != after.get(name)
+    ]
+
+
+def _zones(results: Data) -> Iterator[tuple[str, Any]]:
+    """Each zone of the study and its cases, by what a message calls it."""
+    cases = [(f" of case {case['name']}", case) for case in results["cases"]]
+    for name, risks in [("", results), *cases]:
+        variants = {name: risks}
+        if results["measures"]:
+            variants[f"{name} with measures"] = risks["with_measures"]
+        for called, variant in variants.items():
+            yield f"the zone{called}", variant["zone"]
+            for risk in ("individual", "societal"):
+                yield f"{risk} risk{called}", (variant[f"{risk}_risk"] or {}).get("zone")
