@@ -7,12 +7,11 @@ import io
 import os
 import signal
 import sys
-import time
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -20,9 +19,6 @@ from riskcore import limits
 from riskcore.cli.workers import in_threads, stop_if_asked
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
-
-if TYPE_CHECKING:
-    from riskcore.study.load import Study
 
 app = typer.Typer(
     help="Risk assessments for planning beside routes with dangerous goods.",
@@ -44,10 +40,18 @@ Jobs = Annotated[int | None, typer.Option(min=1, help="How many at once. Default
 
 FORMATS = ("pdf", "html", "docx")
 ALL_FORMATS = ",".join(FORMATS)
-_OUTCOMES = ("done", "failed", "bad input")
+_DONE, _FAILED, _BAD_INPUT = range(3)
+"""The exit statuses."""
+_OUTCOMES = {_DONE: "done", _FAILED: "failed", _BAD_INPUT: "bad input"}
+_OBJECTS_PER_COLLECTION = 50_000
+"""With Python's own threshold, a tenth of the time goes to looking for garbage among imports."""
+_SIGNAL_STATUS = 128
+"""A shell reports a process that a signal ended as this plus the signal's number."""
 
 
 class Kind(StrEnum):
+    """The kinds of source that there is a starter study for."""
+
     ROAD = "road"
     RAIL = "rail"
     STATION = "station"
@@ -62,22 +66,23 @@ def _tell(message: str) -> None:
 def _attempt(work: Callable[[], str]) -> tuple[int, str]:
     """The exit status, and what there is to say."""
     try:
-        return 0, work()
+        return _DONE, work()
     except StudyError as error:
-        return 2, str(error)
+        return _BAD_INPUT, str(error)
     except RunError as error:
-        return 1, str(error)
+        return _FAILED, str(error)
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             where = error.filename2 or error.filename or "riskcore"
-            return 1, f"{where}: the disk is full. Free some space, and run again."
+            return _FAILED, f"{where}: the disk is full. Free some space, and run again."
         remedy = "Close the file if it is open, and check the path and your rights."
-        return 1, f"{error.filename or 'riskcore'}: {error.strerror or error}. {remedy}"
+        return _FAILED, f"{error.filename or 'riskcore'}: {error.strerror or error}. {remedy}"
     except Exception as error:
-        return 1, f"riskcore {__version__} failed ({error!r}). Report it, with the study."
+        return _FAILED, f"riskcore {__version__} failed ({error!r}). Report it, with the study."
 
 
 def _finish(work: Callable[[], str]) -> None:
+    """Do the work, print what it says or why it failed, and exit."""
     status, message = _attempt(work)
     if message:
         typer.echo(message, err=bool(status))
@@ -97,6 +102,7 @@ def _each(paths: Sequence[Path], work: Callable[[int], str], jobs: int | None) -
 
 
 def _formats(written: str) -> tuple[str, ...]:
+    """The formats that `--to` names, in the usual order."""
     chosen = {name.strip().lower() for name in written.split(",")}
     if not chosen <= set(FORMATS):
         raise typer.BadParameter(f"choose among {','.join(FORMATS)}.", param_hint="--to")
@@ -152,8 +158,9 @@ def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
 
             check_own_text(loaded, allow_templates, _tell)
         lines = [f"  {name}: {text}." for name, text in loaded.folder.understood.items()]
-        for finding in loaded.site.reading.findings if loaded.site else ():
-            _tell(f"warning: {finding.message}")
+        if loaded.site:
+            for finding in loaded.site.reading.findings:
+                _tell(f"warning: {finding.message}")
         return "\n".join([*lines, f"{loaded.path}: no faults."])
 
     _each([study], work, 1)
@@ -209,50 +216,31 @@ def run(
     from riskcore.cli.workspace import output_folders, workspace
 
     usual = "html" if watch else ALL_FORMATS
-    formats, folders = _formats(usual if to is None else to), output_folders(studies, out)
+    formats = _formats(usual if to is None else to)
+    folders = output_folders(studies, out)
     if watch and (len(studies) > 1 or not os.path.exists(studies[0])):  # noqa: PTH110
         raise typer.BadParameter("give it one study, which exists.", param_hint="--watch")
 
-    def keep_working(_: int) -> str:
-        with workspace(lasting=True) as space:
-            from riskcore.cli.run import run_study, warnings_to
-            from riskcore.cli.watch import watch as on_each_save
-
-            def once(study: "Study") -> str:
-                run_study(
-                    study,
-                    folders[0],
-                    formats,
-                    allow_templates,
-                    warnings_to(_tell),
-                    space,
-                    allow_cells,
-                )
-                return f"Wrote {folders[0]} at {time.strftime('%H:%M:%S')}"
-
-            _tell(f"Watching {studies[0]}. Stop with Ctrl-C.")
-            on_each_save(studies[0], once, _attempt, _tell)
-        return ""
-
     def work(index: int) -> str:
-        prefix = f"{studies[index]}: " if len(studies) > 1 else ""
-        with workspace() as space:
-            from riskcore.cli.run import run_study
+        path = studies[index]
+        folder = folders[index]
+        prefix = f"{path}: " if len(studies) > 1 else ""
+        with workspace(lasting=watch) as space:
+            # Only now, so that the kernel starts while this process imports.
+            from riskcore.cli.run import Options, run_study
+            from riskcore.cli.watch import watch_study
             from riskcore.study.load import load_study
 
-            study, folder = load_study(studies[index]), folders[index]
-            run_study(
-                study,
-                folder,
-                formats,
-                allow_templates,
-                lambda m: _tell(prefix + m),
-                space,
-                allow_cells,
-            )
-        return f"Wrote {folders[index]}"
+            options = Options(formats, allow_templates, allow_cells)
+            if watch:
+                watch_study(path, folder, options, space, _attempt, _tell)
+            else:
+                run_study(
+                    load_study(path), folder, options, lambda line: _tell(prefix + line), space
+                )
+        return f"Wrote {folder}"
 
-    _each(studies, keep_working if watch else work, jobs)
+    _each(studies, work, jobs)
 
 
 @app.command()
@@ -267,14 +255,14 @@ def archive(
     ] = False,
 ) -> None:
     """Run a study, and pack its inputs and outputs for the archive."""
-    from riskcore.cli.run import archive_study
+    from riskcore.cli.run import Options, archive_study
 
-    formats = _formats(to)
+    options = Options(_formats(to), allow_templates, allow_cells)
 
     def work(_: int) -> str:
         if out.suffix.lower() != ".zip":
             raise StudyError(Fault(str(out), "is no name for a package. End it with .zip."))
-        archive_study(study, out, formats, allow_templates, _tell, with_libraries, allow_cells)
+        archive_study(study, out, options, _tell, with_libraries)
         return f"Wrote {out}"
 
     _each([study], work, 1)
@@ -311,13 +299,14 @@ def schema() -> None:
 
 
 def main() -> None:
+    """The `riskcore` program: sets the process up, and runs the command that was given."""
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may lack a character that a study holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(50_000)  # A tenth of the time would go to looking for garbage among imports.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     # The matrices are small, and the cores are better spent on a run's own processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    atexit.register(gc.freeze)  # Nor is it worth looking for on the way out.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_SIGNAL_STATUS + number))
+    atexit.register(gc.freeze)  # Garbage is not worth looking for on the way out.
     app(prog_name="riskcore")

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -30,24 +31,27 @@ from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_bytes
 
 Tell = Callable[[str], None]
+"""Prints a line of progress, or a warning."""
 
 _WRITERS = {"pdf": render.to_pdf, "html": render.to_html, "docx": word.to_docx}
 _LARGE_KERNEL = 250 * limits.MIB
 """Beside a larger one the formats wait until it is done, so that a run stays under 1 GB."""
 
 
-def run_study(
-    study: Study,
-    out: Path,
-    formats: Sequence[str],
-    allow_templates: bool,
-    tell: Tell,
-    space: Workspace,
-    allow_cells: bool = False,
-) -> None:
+@dataclass(frozen=True)
+class Options:
+    """What the command line asks of a run."""
+
+    formats: Sequence[str]
+    allow_templates: bool
+    allow_cells: bool = False
+
+
+def run_study(study: Study, out: Path, options: Options, tell: Tell, space: Workspace) -> None:
+    """Write the study's report, notebook, results and manifest in `out`: all of them or none."""
     if out.exists() and not out.is_dir():
         raise StudyError(Fault(str(out), "is a file. Give --out a folder."))
-    with _built(study, formats, allow_templates, tell, space, allow_cells) as build:
+    with _built(study, options, tell, space) as build:
         own = {file.resolve() for file in source_files(study).values()}
         if clash := [name for name in files_in(build) if (out / name).resolve() in own]:
             message = (
@@ -58,14 +62,9 @@ def run_study(
 
 
 def archive_study(
-    path: Path,
-    target: Path,
-    formats: Sequence[str],
-    allow_templates: bool,
-    tell: Tell,
-    with_libraries: bool = False,
-    allow_cells: bool = False,
+    path: Path, target: Path, options: Options, tell: Tell, with_libraries: bool
 ) -> None:
+    """Run the study at `path`, and write it as a verified package at `target`."""
     study = load_study(path)
     if target.resolve() in {file.resolve() for file in source_files(study).values()}:
         raise StudyError(Fault(str(target), "is an input of the study. Choose another --out."))
@@ -74,17 +73,14 @@ def archive_study(
         tell("verifying the package")
         verify_run(package)
 
-    with (
-        workspace() as space,
-        _built(study, formats, allow_templates, tell, space, allow_cells) as build,
-    ):
+    with workspace() as space, _built(study, options, tell, space) as build:
         date = study.spec.project.date
         add_software(build, date, with_libraries, tell)
         write_package(build, target, sha256_of(build / RESOLVED_NAME), date, verify)
 
 
 def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
-    """Find what `run` would. Text that leans on the results or the chapters has them written."""
+    """Raise the faults that `run` would find in own text, writing the chapters if that takes it."""
     render.check_characters(study)
     if not own_text.needs_the_report(study):
         _check_text(study, tell)
@@ -95,19 +91,27 @@ def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
         how = "by run --allow-cells" if study.spec.report.cells else "with --allow-templates"
         tell(f"warning: sections and references of own text are checked {how}.")
     else:
-        with workspace() as space, _built(study, (), allow_templates, warnings_to(tell), space):
+        options = Options(formats=(), allow_templates=allow_templates)
+        with workspace() as space, _built(study, options, warnings_to(tell), space):
             pass
 
 
 def warnings_to(tell: Tell) -> Tell:
-    """Leaves out the progress."""
-    return lambda line: tell(line) if "warning:" in line else stop_if_asked()
+    """A `tell` that passes the warnings on, and leaves out the progress."""
+
+    def warn(line: str) -> None:
+        stop_if_asked()
+        if "warning:" in line:
+            tell(line)
+
+    return warn
 
 
 def _check_text(study: Study, tell: Tell) -> None:
     own_text.check_citations(study)
-    for warning in (warning for text in study.texts.values() for warning in text.warnings):
-        tell(f"warning: {warning}")
+    for text in study.texts.values():
+        for warning in text.warnings:
+            tell(f"warning: {warning}")
 
 
 def _in_the_original(study: Study, fault: Fault) -> Fault:
@@ -118,30 +122,26 @@ def _in_the_original(study: Study, fault: Fault) -> Fault:
         location = tuple(int(step) if step.isdecimal() else step for step in steps)
         return study.fault(location, fault.message[found.end() :])
     for name, path in study.folder.attachments.items():
-        if message.startswith(copy := f"{INPUTS_FOLDER}/{name}:"):
+        copy = f"{INPUTS_FOLDER}/{name}:"
+        if message.startswith(copy):
             return Fault("", f"{path}:{fault.message[len(copy) :]}")
     return fault
 
 
 def source_files(study: Study) -> dict[str, Path]:
+    """Every file that the study has read, its own among them, by the name that it gives it."""
     folder = study.folder
     return {**folder.attachments, **folder.tables, **folder.excerpted, study.path.name: study.path}
 
 
 @contextmanager
-def _built(
-    study: Study,
-    formats: Sequence[str],
-    allow_templates: bool,
-    tell: Tell,
-    space: Workspace,
-    allow_cells: bool = False,
-) -> Iterator[Path]:
-    if study.spec.report.templates and not allow_templates:
+def _built(study: Study, options: Options, tell: Tell, space: Workspace) -> Iterator[Path]:
+    """The workspace's folder with the whole run in it."""
+    if study.spec.report.templates and not options.allow_templates:
         message = "a template is code. Read it, then run with --allow-templates."
         raise StudyError(study.fault(("report", "templates"), message))
     _check_text(study, tell)
-    if "pdf" in formats:
+    if "pdf" in options.formats:
         render.check_characters(study)
     build = space.build
     with space.emptied():
@@ -150,26 +150,30 @@ def _built(
             (build / INPUTS_FOLDER / name).write_bytes(data)
         (build / RESOLVED_NAME).write_bytes(resolved_bytes(study))
         checksum = sha256_of(build / RESOLVED_NAME)
-        study = own_cells.run(study, build, allow_cells, tell)
-        _write(study, render.page_values(study, checksum), formats, allow_templates, tell, space)
+        study = own_cells.run(study, build, options.allow_cells, tell)
+        _write(study, render.page_values(study, checksum), options, tell, space)
         write_manifest(build, checksum, f"{INPUTS_FOLDER}/{study.path.name}")
         yield build
 
 
 def _write(
-    study: Study,
-    page: dict[str, Any],
-    formats: Sequence[str],
-    allow_templates: bool,
-    tell: Tell,
-    space: Workspace,
+    study: Study, page: dict[str, Any], options: Options, tell: Tell, space: Workspace
 ) -> None:
-    """The figures are drawn and the formats set side by side, as soon as the notebook allows."""
-    build, faults = space.build, list[Fault]()
-    assembled: list[Future[str]] = []
+    """Run the notebook, and write the report in each format.
+
+    The work overlaps. Each figure is drawn as its chapter is done. The chapters are assembled, and
+    the formats set side by side, while the notebook's last cell writes the result files.
+    """
+    build = space.build
+    formats = options.formats
+    loose_links: list[Fault] = []
+    assembled: list[Future[str]] = []  # Empty until the chapters are done, and then one.
     setting: list[Future[None]] = []
     png = "docx" in formats or not space.lasting
-    with space.drawer.drawing(build / "figures", png) as draw_new, ThreadPoolExecutor(4) as pool:
+    with (
+        space.drawer.drawing(build / "figures", png) as draw_new,
+        ThreadPoolExecutor(len(_WRITERS) + 1) as pool,  # One more assembles.
+    ):
 
         def progress(step: str) -> None:
             tell(f"notebook: {step}")
@@ -181,26 +185,27 @@ def _write(
                     figure.result()
                 shutil.copytree(build / "figures", scratch / "figures")
 
-            document, scratch = assembled[0].result(), space.scratch / name
+            document = assembled[0].result()
+            scratch = space.scratch / name
             scratch.mkdir()
             (build / f"report.{name}").write_bytes(
                 _WRITERS[name](scratch, document, page, study, fetch)
             )
 
         def with_chapters(chapters: NotebookNode) -> None:
-            assembled.append(pool.submit(render.assemble, chapters, study, faults.append))
+            assembled.append(pool.submit(render.assemble, chapters, study, loose_links.append))
             if space.kernel.bytes_held() < _LARGE_KERNEL:
                 start_setting()
 
         def start_setting() -> None:
             setting.extend(pool.submit(typeset, name, draw_new()) for name in formats)
 
-        executed = _executed(study, space, allow_templates, progress, with_chapters)
+        executed = _executed(study, space, options.allow_templates, progress, with_chapters)
         warnings = notebook.summary_of(executed)["warnings"]
         if not setting:
             start_setting()
         wait(assembled)
-        for warning in (*warnings, *faults):
+        for warning in (*warnings, *loose_links):
             tell(f"warning: {warning}")
         assembled[0].result()
         for name in formats:
@@ -213,6 +218,7 @@ def _write(
 def _executed(
     study: Study, space: Workspace, allow_templates: bool, *hooks: Callable[[Any], None]
 ) -> NotebookNode:
+    """The master notebook as it ran. `hooks` are those of `notebook.execute`."""
     library_hashes()  # For the manifest, while the kernel is still importing.
     clean = False
     try:

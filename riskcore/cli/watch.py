@@ -5,26 +5,39 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import NoReturn
 
-from riskcore.cli.run import Tell, source_files
+from riskcore.cli.run import Options, Tell, run_study, source_files, warnings_to
 from riskcore.cli.workers import stop_if_asked
-from riskcore.study.load import Study, load_study
+from riskcore.cli.workspace import Workspace
+from riskcore.study.load import load_study
 
-_POLL_S, _POLL_S_PER_FILE = 0.04, 0.0002
+_POLL_S = 0.04
+"""Too short a delay to notice."""
+_POLL_S_PER_FILE = 0.0002
+"""Many files are looked at less often, so that waiting stays cheap."""
 _MOST_FILES = 2000
+"""A study may stand in a folder with any amount of other things."""
 
 Stamps = dict[Path, tuple[int, ...] | None]
+"""For each file, numbers that change when it is saved. None if it is missing."""
 
 
-def watch(
+def watch_study(
     path: Path,
-    run: Callable[[Study], str],
+    out: Path,
+    options: Options,
+    space: Workspace,
     attempt: Callable[[Callable[[], str]], tuple[int, str]],
     tell: Tell,
-) -> None:
-    """Until it is asked to stop. `attempt` turns a fault into an exit status and a message."""
+) -> NoReturn:
+    """Run the study now and after each save, until the command is stopped.
+
+    `attempt` turns a fault into an exit status and a message.
+    """
     folder = path if path.is_dir() else path.parent
-    read, was_loaded = {path} if path != folder else set(), False
+    read = {path} if path != folder else set()
+    was_loaded = False
     earlier: Stamps = {}
     said = ""
 
@@ -32,22 +45,30 @@ def watch(
         nonlocal read, was_loaded
         was_loaded = False
         study = load_study(path)
-        read, was_loaded = set(source_files(study).values()), True
-        return run(study)
+        read = set(source_files(study).values())
+        was_loaded = True
+        run_study(study, out, options, warnings_to(tell), space)
+        return f"Wrote {out} at {time.strftime('%H:%M:%S')}"
 
+    def any_file() -> set[Path]:
+        return {*read, *_files_under(folder)}
+
+    tell(f"Watching {path}. Stop with Ctrl-C.")
     while True:
         # Taken before anything is read, so that a save during the run is not missed.
-        before = _stamps({*read, *_files_under(folder)})
+        before = _stamps(any_file())
         saved = any(before[file] != earlier.get(file) for file in read)
         status, message = attempt(work)
         if saved or message != said:
-            tell(message + "\nThe output is as it was. Mend this, and save again." * bool(status))
-        earlier, said = before, message
+            remedy = "\nThe output is as it was. Mend this, and save again." if status else ""
+            tell(message + remedy)
+        earlier = before
+        said = message
         if was_loaded:
             _wait({file: before.get(file, ()) for file in read}, read.copy)
         else:
             # What it needs is not known, so any file may be the one that mends it.
-            _wait(before, lambda known=read: {*known, *_files_under(folder)})  # type: ignore[misc]
+            _wait(before, any_file)
 
 
 def _files_under(folder: Path) -> Iterator[Path]:

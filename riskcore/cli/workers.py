@@ -9,24 +9,28 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+_WAIT_S = 0.2
+"""Windows cannot interrupt an endless wait, so the wait is taken in steps."""
+
 _stopping = threading.Event()
 
 
 def stop_if_asked() -> None:
-    """Called between the steps of a piece of work."""
+    """End this piece of work if the user has stopped the command. Call it between steps."""
     if _stopping.is_set():
         raise SystemExit
 
 
 def in_threads(pieces: Sequence[Callable[[], T]], jobs: int | None) -> list[T]:
-    """Also for one piece: in the main thread, the notebook's client takes the signals over.
+    """What each piece returns, in order, with `jobs` at once or one for each core.
 
-    Threads do, since the work is done by kernels and pandoc.
+    Threads are enough, since kernels and pandoc do the work. A single piece gets one too: in the
+    main thread, the notebook's client would take the signals over.
     """
     pool = ThreadPoolExecutor(1 if len(pieces) == 1 else jobs or _cores())
     try:
         futures = [pool.submit(piece) for piece in pieces]
-        while wait(futures, timeout=0.2).not_done:  # Windows cannot interrupt an endless wait.
+        while wait(futures, timeout=_WAIT_S).not_done:
             pass
         return [future.result() for future in futures]
     except (KeyboardInterrupt, SystemExit):

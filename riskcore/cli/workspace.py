@@ -15,49 +15,64 @@ from riskcore.report.formats.figure_files import DEFER, Drawer
 from riskcore.report.notebook.kernel import Kernel, environment
 
 _MOST_BYTES = 900 * limits.MIB
-"""A kernel remembers what it has worked out. Past this, a new one takes over."""
+"""A lasting kernel's caches grow. Past this, a new kernel takes over."""
 
 
 class Workspace:
     """A temporary folder with a kernel. If `lasting`, it serves one run after another."""
 
     def __init__(self, root: Path, lasting: bool) -> None:
-        self.build, self.scratch, private = (root / name for name in ("run", "scratch", "kernel"))
-        for folder in (self.build, private):
-            folder.mkdir()
+        self.lasting = lasting
+        self.build = root / "run"
+        """Becomes the output folder."""
+        self.scratch = root / "scratch"
+        """For what pandoc and Typst need on the way."""
+        private = root / "kernel"
+        self.build.mkdir()
+        private.mkdir()
         self.kernel = Kernel(self.build, private, **{DEFER: "1"})
-        self.drawer, self.lasting = Drawer(private, environment(private)), lasting
+        self.drawer = Drawer(private, environment(private))
 
     @contextmanager
     def emptied(self) -> Iterator[None]:
-        """For one run."""
+        """The workspace, cleared for one run. A failure on a full disk is raised as OSError."""
         try:
             # The folder itself stays, since the kernel stands in it.
-            for path in [*self.build.iterdir(), *filter(Path.exists, [self.scratch])]:
-                shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+            for path in list(self.build.iterdir()):
+                _remove(path)
+            _remove(self.scratch)
             self.scratch.mkdir()
             if self.lasting:
-                self.kernel.make_room()
+                self.kernel.enlarge_caches()
             yield
         except Exception as error:
             # The kernel, pandoc, Typst and GDAL each have words of their own for a full disk.
-            said = not isinstance(error, OSError) and os.strerror(errno.ENOSPC) in str(error)
-            if said or shutil.disk_usage(self.build).free < limits.MIB:
+            says_full = not isinstance(error, OSError) and os.strerror(errno.ENOSPC) in str(error)
+            if says_full or shutil.disk_usage(self.build).free < limits.MIB:
                 raise OSError(errno.ENOSPC, "", tempfile.gettempdir()) from None
             raise
 
     def release_kernel(self, clean: bool) -> None:
-        """One that has failed, or has run a study's own code, is never used again."""
+        """After a run. A kernel is used again only if `clean`: no failure, and no study's code."""
         if self.lasting and clean and self.kernel.bytes_held() < _MOST_BYTES:
-            return self.kernel.reset()
+            self.kernel.reset()
+            return
         self.kernel.stop()
         if self.lasting:
             stop_if_asked()
             self.kernel.start()
 
 
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
 @contextmanager
 def workspace(lasting: bool = False) -> Iterator[Workspace]:
+    """A workspace whose kernel is starting. Its files and processes are gone afterwards."""
     with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
         space = Workspace(Path(temporary), lasting)
         try:
@@ -69,18 +84,30 @@ def workspace(lasting: bool = False) -> Iterator[Workspace]:
 
 
 def output_folders(studies: Sequence[Path], out: Path | None) -> list[Path]:
-    """Studies that would share a folder each get one of their own name inside it."""
+    """The output folder of each study. Those that would share one each get their own inside it."""
     homes = [out or (path if path.is_dir() else path.parent) / "out" for path in studies]
     sharing = Counter(home.resolve() for home in homes)
-    folders: list[Path] = []
+    folders = []
+    taken = set()
     for path, home in zip(studies, homes, strict=True):
-        full = path.resolve()
-        name = (
-            full.name if path.is_dir() else full.parent.name if full.stem == "study" else full.stem
-        )
-        folder, number = home / name if sharing[home.resolve()] > 1 else home, 1
-        while str(folder.resolve()).casefold() in (str(f.resolve()).casefold() for f in folders):
+        name = _name_of(path)
+        folder = home / name if sharing[home.resolve()] > 1 else home
+        number = 1
+        while _whatever_the_case(folder) in taken:
             number += 1
             folder = home / f"{name}-{number}"
         folders.append(folder)
+        taken.add(_whatever_the_case(folder))
     return folders
+
+
+def _name_of(study: Path) -> str:
+    full = study.resolve()
+    if study.is_dir():
+        return full.name
+    return full.parent.name if full.stem == "study" else full.stem
+
+
+def _whatever_the_case(folder: Path) -> str:
+    """Windows takes two names that differ in case for one."""
+    return str(folder.resolve()).casefold()

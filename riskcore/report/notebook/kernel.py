@@ -11,7 +11,8 @@ from jupyter_client import AsyncKernelClient, AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_core.utils import run_sync
 
-_FOREIGN = ("JUPYTER_", "IPYTHON", "PYTHONSTARTUP", "MPL", "MATPLOTLIB")
+_USERS_SETTINGS = ("JUPYTER_", "IPYTHON", "PYTHONSTARTUP", "MPL", "MATPLOTLIB")
+"""The starts of the environment variables that a kernel is not given."""
 # Nobody debugs or completes names here, and imports leave no garbage to look for.
 _LAUNCH = (
     "import gc, sys; gc.disable(); sys.modules.update(debugpy=None, jedi=None); "
@@ -19,7 +20,7 @@ _LAUNCH = (
 )
 _IMPORTS = "import gc, riskcore.report.chapters; gc.freeze(); gc.set_threshold(50_000); gc.enable()"
 _RESET = "get_ipython().reset(new_session=True)"
-_LASTING = "__import__('riskcore.method.risk.cache').method.risk.cache.enlarge_caches()"
+_ENLARGE_CACHES = "__import__('riskcore.method.risk.cache').method.risk.cache.enlarge_caches()"
 
 
 class _Client(AsyncKernelClient):
@@ -59,14 +60,18 @@ class _Manager(AsyncKernelManager):
             self._client.start_channels()
         return self._client
 
+    def close_client(self) -> None:
+        if self._client:
+            self._client.stop_channels()
+
 
 def environment(folder: Path) -> dict[str, str]:
-    """Without the user's settings for Jupyter and matplotlib."""
+    """The variables for a child process, with `folder` in place of the user's own settings."""
     private = str(folder)
     env = {
         name: value
         for name, value in os.environ.items()
-        if name == "MPLCONFIGDIR" or not name.startswith(_FOREIGN)
+        if name == "MPLCONFIGDIR" or not name.startswith(_USERS_SETTINGS)
     }
     env |= {"IPYTHONDIR": private, "JUPYTER_CONFIG_DIR": private, "PYTHONUTF8": "1"}
     env["TMPDIR"] = private  # What a killed kernel leaves is then removed with the rest.
@@ -80,11 +85,13 @@ class Kernel:
     """Works in `folder`, and keeps its own files in `private`. For use from one thread."""
 
     def __init__(self, folder: Path, private: Path, **variables: str) -> None:
-        self.folder, self._private, self._variables = folder, private, variables
+        self.folder = folder
+        self._private = private
+        self._variables = variables
         self._manager: _Manager | None = None
 
     def start(self) -> _Manager:
-        """Unless it runs already. Returns at once, and leaves the kernel importing."""
+        """The kernel's manager. A new kernel is still importing when this returns."""
         if self._manager:
             return self._manager
         self._manager = manager = _Manager(transport_encryption="required")
@@ -93,10 +100,11 @@ class Kernel:
         env = environment(self._private) | self._variables
         run_sync(manager.start_kernel)(cwd=str(self.folder), env=env, **quiet)
         manager.client().kernel_info()
-        manager.client().execute(_IMPORTS, silent=True, stop_on_error=False)
+        self._send(_IMPORTS)
         return manager
 
     def bytes_held(self) -> int:
+        """The kernel's resident memory, or 0 if it cannot be read."""
         import psutil
 
         with suppress(psutil.Error):
@@ -105,18 +113,25 @@ class Kernel:
             return sum(each.memory_info().rss for each in (first, *first.children()))
         return 0
 
-    def make_room(self) -> None:
-        """For a kernel that serves several runs: it remembers more."""
-        self.start().client().execute(_LASTING, silent=True, stop_on_error=False)
+    def enlarge_caches(self) -> None:
+        """Let a kernel that serves several runs cache more of its results."""
+        self._send(_ENLARGE_CACHES)
 
     def reset(self) -> None:
         """Forget the notebook's names, and count its cells from 1 again."""
-        self.start().client().execute(_RESET, silent=True, stop_on_error=False)
+        self._send(_RESET)
 
     def stop(self) -> None:
-        manager, self._manager = self._manager, None
-        if manager and manager._client:
-            manager._client.stop_channels()
-        if manager and manager.has_kernel:
+        """End the process, if it runs. `start` then makes a new one."""
+        manager = self._manager
+        if not manager:
+            return
+        self._manager = None
+        manager.close_client()
+        if manager.has_kernel:
             with suppress(RuntimeError, OSError):
                 run_sync(manager.shutdown_kernel)(now=True)
+
+    def _send(self, code: str) -> None:
+        """Queue code that leaves no trace in the notebook, and do not wait for it."""
+        self.start().client().execute(code, silent=True, stop_on_error=False)

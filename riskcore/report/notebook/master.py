@@ -1,9 +1,9 @@
-"""Runs the master notebook with papermill."""
+"""Runs the master notebook, or a study's own cells, with papermill."""
 
 import json
 import logging
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +16,14 @@ if TYPE_CHECKING:
     from nbformat import NotebookNode
 
 CHAPTER_TYPE = "text/x-riskcore-chapter"
+"""The type of the output that holds a chapter's Markdown."""
 DONE_TYPE = "text/x-riskcore-done"
+"""The type of the last cell's output, which says that the run is whole."""
 
 _STARTS = 3
+"""Tries to start a kernel: another process can take a port between its choice and its opening."""
 _LAST_STEP = "result files"
+_KERNEL_SPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
 def execute(
@@ -35,7 +39,6 @@ def execute(
     import nbformat
     import papermill
 
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # Bare names only: papermill retypes its parameters, and formats {} in the paths it is given.
     parameters = {"study_file": RESOLVED_NAME, "allow_templates": allow_templates}
     started: list[str] = []
@@ -52,70 +55,87 @@ def execute(
             with_chapters(chapters)
         shown.append(cell)
 
-    for attempt in range(1, _STARTS + 1):
-        master = nbformat.read(NOTEBOOKS / "master.ipynb", as_version=4)
-        try:
-            return papermill.execute_notebook(
-                master,
-                None,
-                parameters,
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                km=kernel.start(),
-                on_cell_execute=on_cell,
-                on_cell_error=lambda execute_reply, **_: failed.append(execute_reply["content"]),
-                record_timing=False,
-            )
-        except papermill.PapermillExecutionError as error:
-            # The reply names the error even where the kernel could show no traceback for it.
-            said = failed[0] if failed else vars(error)
-            raise _cause(said["ename"], said["evalue"], started[-1:]) from None
-        except (RuntimeError, TimeoutError) as error:
-            kernel.stop()
-            # Another process can take a port between its being chosen and being opened.
-            if started or attempt == _STARTS:
-                raise RunError(f"the notebook's kernel stopped ({error}). Run again.") from None
-    raise AssertionError("unreachable")
+    try:
+        return _run(
+            lambda: nbformat.read(NOTEBOOKS / "master.ipynb", as_version=4),
+            kernel,
+            started,
+            parameters=parameters,
+            on_cell_execute=on_cell,
+            on_cell_error=lambda execute_reply, **_: failed.append(execute_reply["content"]),
+            record_timing=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        # The reply names the error even where the kernel could show no traceback for it.
+        said = failed[0] if failed else vars(error)
+        raise _cause(said["ename"], said["evalue"], started[-1] if started else "") from None
+    except (RuntimeError, TimeoutError) as error:
+        raise RunError(f"the notebook's kernel stopped ({error}). Run again.") from None
 
 
 def execute_apart(
     sources: list[str], folder: Path, seconds: int
 ) -> tuple[list[list[Any]], int | None]:
-    """Run cells in a new kernel. Gives their outputs, and the cell that stopped it, if one did."""
+    """Run cells in a new kernel, each for at most `seconds`.
+
+    Returns each cell's outputs, and the index of the cell that stopped the run, if one did.
+    """
     import nbformat
     import papermill
 
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    def notebook() -> "NotebookNode":
+        cells = [nbformat.v4.new_code_cell(source) for source in sources]
+        return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL_SPEC})
+
     started: list[Any] = []
-    for _attempt in range(_STARTS):
-        cells = list(map(nbformat.v4.new_code_cell, sources))
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
-            own = Kernel(folder, Path(private))
-            try:
-                cells = papermill.execute_notebook(
-                    nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
-                    None,
-                    progress_bar=False,
-                    request_save_on_cell_execute=False,
-                    km=own.start(),
-                    on_cell_start=lambda cell, **_: started.append(cell),
-                    execution_timeout=seconds,
-                ).cells
-                return [cell.outputs for cell in cells], None
-            except (papermill.PapermillExecutionError, RuntimeError, TimeoutError):
-                if started:
-                    break
-            finally:
-                own.stop()
-    rest: list[list[Any]] = [[] for _ in sources[len(started) :]]
-    return [cell.outputs for cell in started] + rest, max(len(started) - 1, 0)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
+        kernel = Kernel(folder, Path(private))
+        try:
+            executed = _run(
+                notebook,
+                kernel,
+                started,
+                on_cell_start=lambda cell, **_: started.append(cell),
+                execution_timeout=seconds,
+            )
+        except (papermill.PapermillExecutionError, RuntimeError, TimeoutError):
+            never_run: list[list[Any]] = [[] for _ in sources[len(started) :]]
+            return [cell.outputs for cell in started] + never_run, max(len(started) - 1, 0)
+        finally:
+            kernel.stop()
+    return [cell.outputs for cell in executed.cells], None
 
 
-def _cause(name: str, message: str, step: list[str]) -> Exception:
+def _run(
+    notebook: Callable[[], "NotebookNode"], kernel: Kernel, started: Sized, **options: Any
+) -> "NotebookNode":
+    """The executed notebook. A kernel that stops while `started` is empty is started anew."""
+    import papermill
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    starts_left = _STARTS
+    while True:
+        try:
+            return papermill.execute_notebook(
+                notebook(),
+                None,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                km=kernel.start(),
+                **options,
+            )
+        except (RuntimeError, TimeoutError):
+            kernel.stop()
+            starts_left -= 1
+            if len(started) or not starts_left:
+                raise
+
+
+def _cause(name: str, message: str, step: str) -> Exception:
+    """The error that the kernel raised, made again on this side from its name and its text."""
     if name == StudyError.__name__:
         return StudyError(*(Fault("", line) for line in message.split("\n")))
-    return RunError(f"the notebook failed at {''.join(step)}: {name}: {message}")
+    return RunError(f"the notebook failed at {step}: {name}: {message}")
 
 
 def outputs_of(notebook: "NotebookNode", kind: str) -> list[Any]:
@@ -133,7 +153,7 @@ def summary_of(notebook: "NotebookNode") -> dict[str, Any]:
 
 
 def write_notebook(notebook: "NotebookNode", path: Path) -> None:
-    """Without the clock times, so that two runs of a study can be compared."""
+    """Save it without the clock times, so that two runs of a study can be compared."""
     import nbformat
 
     notebook.metadata.papermill = {"parameters": notebook.metadata.papermill.parameters}

@@ -23,10 +23,19 @@ from riskcore.study.load import Study
 from riskcore.study.schema.document import OwnCells
 
 OWN_TYPE = "text/x-riskcore-own"
+"""The type of an output that a cell hands to the report, as Markdown."""
 IMAGE = "figure.png"
 """What the Markdown of a figure calls the picture that comes with it."""
 
-_FOLDER, _SHOWN = "cells", "shown.json"
+_FOLDER = "cells"
+_SHOWN = "shown.json"
+"""In a run's `_FOLDER`: the Markdown that the cells handed over. Their pictures lie beside it."""
+_FIRST_CELL = "import sys; sys.path.append(''); del sys"
+"""As in Jupyter, a module beside the notebook can be imported."""
+_PICTURE_TYPES = {"image/png", "image/svg+xml"}
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_MOST_CHARACTERS = 500
+"""Of an error's text, which may hold a whole table."""
 _REMEDIES = {
     "FileNotFoundError": "List the files that the cells read under files, in report.cells.",
     "ModuleNotFoundError": "Install it beside riskcore, or list its file under files.",
@@ -65,8 +74,9 @@ def run(study: Study, build: Path, allowed: bool, tell: Callable[[str], None]) -
             kept.append({"notebook": index, "cell": number, "markdown": markdown})
     (build / _FOLDER / _SHOWN).write_bytes(json.dumps(kept, indent=1).encode())
     whole = with_output(study, build)
-    for name in whole.texts:
-        for warning in whole.texts[name].warnings if name not in study.texts else ():
+    added = [text for name, text in whole.texts.items() if name not in study.texts]
+    for text in added:
+        for warning in text.warnings:
             tell(f"warning: {warning}")
     return whole
 
@@ -75,13 +85,12 @@ def _handed_over(
     study: Study, own: OwnCells, tell: Callable[[str], None]
 ) -> list[tuple[int, dict[str, Any]]]:
     """The data of each output that is for the report, with its cell's number."""
-    path, found = study.folder.attachments[own.notebook], []
+    path = study.folder.attachments[own.notebook]
+    found = []
     for number, outputs in _outputs(study, own):
         shown = [output.get("data", {}) for output in outputs]
         found += [(number, data) for data in shown if OWN_TYPE in data]
-        if any(
-            OWN_TYPE not in data and {"image/png", "image/svg+xml"} & set(data) for data in shown
-        ):
+        if any(OWN_TYPE not in data and _PICTURE_TYPES & set(data) for data in shown):
             tell(
                 f"warning: {path}: cell {number}: a figure is shown, but is not in the report. "
                 "To have it there, give it to lab.report_figure."
@@ -93,6 +102,7 @@ def _handed_over(
 
 
 def _outputs(study: Study, own: OwnCells) -> Iterator[tuple[int, list[Any]]]:
+    """Run the notebook. Gives each code cell's number and outputs, and raises at a failed one."""
     folder = study.folder
     files = {"study.yaml": folder.study, study.path.name: folder.study, **folder.contents}
     with tempfile.TemporaryDirectory(prefix="riskcore-", ignore_cleanup_errors=True) as temporary:
@@ -101,15 +111,14 @@ def _outputs(study: Study, own: OwnCells) -> Iterator[tuple[int, list[Any]]]:
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             (copy / name).write_bytes(data)
         sources = code_cells(copy / own.notebook)
-        # As in Jupyter, a module beside the notebook can be imported.
-        first = "import sys; sys.path.append(''); del sys"
         cells, stopped = notebook.execute_apart(
-            [first, *sources.values()], (copy / own.notebook).parent, limits.CELL_SECONDS
+            [_FIRST_CELL, *sources.values()], (copy / own.notebook).parent, limits.CELL_SECONDS
         )
     if stopped == 0:
         raise RunError(f"the kernel for {own.notebook} did not start. Run again.")
     for index, (number, outputs) in enumerate(zip(sources, cells[1:], strict=True), 1):
-        problem = next((_told(o) for o in outputs if o["output_type"] == "error"), None)
+        errors = [output for output in outputs if output["output_type"] == "error"]
+        problem = _described(errors[0]) if errors else None
         if index == stopped and not problem:
             problem = (
                 f": its kernel stopped, or it ran for over {limits.CELL_SECONDS} s. "
@@ -123,20 +132,24 @@ def _outputs(study: Study, own: OwnCells) -> Iterator[tuple[int, list[Any]]]:
         yield number, outputs
 
 
-def _told(error: dict[str, Any]) -> str:
-    """The line of the cell, the error and the remedy."""
-    plain = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error["traceback"]))
-    line = re.search(r"Cell\sIn\[\d+\], (line \d+)", plain)
-    said = re.sub(r" \(\d+\.py, line \d+\)$", "", " ".join(error["evalue"].split()))[:500]
+def _described(error: dict[str, Any]) -> str:
+    """What follows a cell's number in a message: the line, the error and the remedy."""
+    traceback = _COLOUR_CODE.sub("", "\n".join(error["traceback"]))
+    line = re.search(r"Cell\sIn\[\d+\], (line \d+)", traceback)
+    place = f", {line[1]}" if line else ""
+    said = " ".join(error["evalue"].split())
+    said = re.sub(r" \(\d+\.py, line \d+\)$", "", said)  # The kernel's own name for the cell.
     remedy = _REMEDIES.get(error["ename"], "Mend the cell.")
-    return f"{f', {line[1]}' if line else ''}: {error['ename']}: {said.rstrip('.')}. {remedy}"
+    return f"{place}: {error['ename']}: {said[:_MOST_CHARACTERS].rstrip('.')}. {remedy}"
 
 
 def with_output(study: Study, build: Path) -> Study:
-    """With what its cells left in a run's folder, if they have run. Runs nothing."""
+    """The study with the texts that its cells left in a run's folder, if any. Runs nothing."""
     if not study.spec.report.cells or not (build / _FOLDER / _SHOWN).is_file():
         return study
-    texts, faults, pictures = dict(study.texts), list[Fault](), Folder(build / _FOLDER)
+    texts = dict(study.texts)
+    faults: list[Fault] = []
+    pictures = Folder(build / _FOLDER)
     kept = json.loads((build / _FOLDER / _SHOWN).read_bytes())
     for index, own in enumerate(study.spec.report.cells):
         path = str(study.folder.attachments[own.notebook])
@@ -149,12 +162,12 @@ def with_output(study: Study, build: Path) -> Study:
 
             if control := control_character(markdown):
                 faults.append(fault(0, f"shows the control character {control!r}. Remove it."))
-            texts[f"cells {index} {count}"] = text = read_markdown(
-                markdown, pictures, fault, faults
-            )
+            text = read_markdown(markdown, pictures, fault, faults)
+            texts[f"cells {index} {count}"] = text
             for image in text.nodes("image"):
                 image.attrs["src"] = str(pictures.root / str(image.attrs["src"]))
-    if faults := faults + list(repeated_labels(texts.values())):
+    faults += repeated_labels(texts.values())
+    if faults:
         raise StudyError(*faults)
     return replace(study, texts=texts)
 
@@ -162,6 +175,9 @@ def with_output(study: Study, build: Path) -> Study:
 def texts_after(study: Study, chapter: str) -> Iterator[tuple[str, int]]:
     """The name of each text that follows the chapter, and the level that it stands under."""
     for index, own in enumerate(study.spec.report.cells):
+        if own.after != chapter:
+            continue
         names = [name for name in study.texts if name.startswith(f"cells {index} ")]
-        for name in names if own.after == chapter else ():
-            yield name, 1 if name == names[0] else 2
+        for name in names:
+            is_title = name == names[0]
+            yield name, 1 if is_title else 2
