@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 Location = tuple[str | int, ...]
+"""The keys and list indices that lead to a value."""
 
 
 def dotted(location: Location) -> str:

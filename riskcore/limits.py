@@ -1,4 +1,7 @@
-"""Limits on input. Anything past one is refused before work starts."""
+"""Limits on input. Anything past one is refused before work starts.
+
+They bound the time and the memory that a file can ask for, and are riskcore's own choices.
+"""
 
 import os
 
@@ -7,41 +10,67 @@ from riskcore.method import bounds
 KIB = 1024
 MIB = 1024 * KIB
 
+# Files
 STUDY_BYTES = 512 * KIB
+"""Also of a guideline, an own text and an own template."""
 TABLE_BYTES = 5 * MIB
+TABLE_ROWS = 2000
 NOTEBOOK_BYTES = 20 * MIB
-CELL_SECONDS = 600
 ATTACHMENT_BYTES = 200 * MIB
-GEODATA_BYTES = 8192 * MIB
-WHOLE_GEODATA_BYTES = 5 * MIB
-FEATURE_BYTES = 8 * MIB
-FILE_FEATURES = 3_000_000
-ATTRIBUTES = 300
-MAP_CORNERS = 3_000_000
+"""Of any other file that a study names, but for binary geodata."""
+IMAGE_PIXELS = 60_000_000
 PACKAGE_BYTES = 1024 * MIB
+"""Both zipped and unpacked."""
 PACKAGE_FILES = 5000
+
+# YAML, where a few aliases can stand for a great many values
 NESTING = 20
 ALIASES = 100
 VALUES = 50_000
-TABLE_ROWS = 2000
+"""With the aliases expanded."""
+
+# Geodata
+GEODATA_BYTES = 8192 * MIB
+"""Of a binary file, which is read only near the plan."""
+WHOLE_GEODATA_BYTES = 5 * MIB
+"""Of a larger file, a run keeps only an excerpt."""
+FEATURE_BYTES = 8 * MIB
+"""Of one feature in a GeoJSON file."""
+FILE_FEATURES = 3_000_000
+"""In a GeoJSON file, wherever they lie."""
+ATTRIBUTES = 300
+MAP_FEATURES = 20_000
+"""The polygons that a map takes from its layers."""
+MAP_CORNERS = 3_000_000
+MAP_POINTS = 200
+MAP_CELLS = 1_000_000
+"""Of the grid of individual risk."""
+
+# What a study lists
 SOURCES = 20
 SCENARIOS = 100
-OWN_SCENARIOS = 200
+"""Of one source that gives its own."""
 CASES = 20
 MEASURES = 40
 BANDS = 100
 BLOCKS = 200
+
+# The calculation
 DRAWS = 20_000
+"""Of the uncertainty analysis."""
 REACH_M = bounds.REACH_M
 FATALITIES = bounds.FATALITIES
+"""In one accident."""
+CELL_SECONDS = 600
+"""For one cell of a study's own notebook."""
+
+# Work. These are lifted by `--any-size`
 SIZE = 50
 """Of all the work together, as `analysis.size` counts it."""
-IMAGE_PIXELS = 60_000_000
-MAP_FEATURES = 20_000
+OWN_SCENARIOS = 200
+"""Of all sources together."""
 CASE_POLYGONS = 100_000
-"""A case may have the map read again."""
-MAP_POINTS = 200
-MAP_CELLS = 1_000_000
+"""Polygons times cases, since a case may have the map read again."""
 
 ANY_SIZE = "RISKCORE_ANY_SIZE"
 """Set by `--any-size`. It is in the environment so that a run's kernel has it too."""
@@ -49,5 +78,5 @@ OR_ANY_SIZE = "Or start the command with riskcore --any-size, and give it the ti
 
 
 def too_much_work(amount: float, limit: float) -> bool:
-    """These limits can be lifted, so that a study stored before they were set still opens."""
+    """Whether to refuse. `--any-size` says no, so that a study older than a limit still opens."""
     return amount > limit and not os.environ.get(ANY_SIZE)

@@ -14,6 +14,7 @@ def _words() -> dict[str, Any]:
 
 
 def words(table: str) -> dict[str, Any]:
+    """A whole table of the file, by its dotted name."""
     found: dict[str, Any] = _words()
     for step in table.split("."):
         found = found[step]
@@ -21,7 +22,8 @@ def words(table: str) -> dict[str, Any]:
 
 
 def word(key: str, /, *in_order: Any, **values: Any) -> str:
-    """
+    """One entry by its dotted key, with its `{}` fields filled in.
+
     >>> word("figure.distance_from", origin="E6")
     'Avstånd från E6 (m)'
     """
@@ -30,9 +32,12 @@ def word(key: str, /, *in_order: Any, **values: Any) -> str:
 
 
 def listing(items: Iterable[Any], conjunction: str = "") -> str:
-    """
+    """The items as a sentence lists them. The conjunction is "and" unless another is given.
+
     >>> listing(["a", "b", "c"])
     'a, b och c'
     """
-    names, conjunction = list(map(str, items)), conjunction or word("text.and")
-    return f"{', '.join(names[:-1])} {conjunction} {names[-1]}" if names[1:] else "".join(names)
+    names = [str(item) for item in items]
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} {conjunction or word('text.and')} {names[-1]}"

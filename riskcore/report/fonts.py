@@ -9,19 +9,22 @@ FAMILY = "Source Sans Pro"
 
 
 def font_file(style: str, suffix: str = ".ttf") -> Path:
+    """The file of one style, such as `Regular`, `Semibold` or `It`."""
     package = find_spec("font_source_sans_pro")
     assert package and package.origin
     return Path(package.origin).parent / "files" / f"SourceSansPro-{style}{suffix}"
 
 
 def typst_fonts(scratch: Path) -> dict[str, Any]:
-    """Typst takes folders, and the first font that fits in whatever order the disk lists them.
+    """The arguments that give Typst these fonts and no others.
 
-    So each font is copied to a folder of its own.
+    Typst takes folders, and the first font that fits in whatever order the disk lists them. So
+    each font is copied to a folder of its own under `scratch`.
     """
     folders = []
     for font in sorted(font_file("Regular").parent.glob("*.ttf"), key=lambda font: font.name):
-        folders.append(scratch / "fonts" / font.stem)
-        folders[-1].mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(font, folders[-1] / font.name)
-    return {"font_paths": list(map(str, folders)), "ignore_system_fonts": True}
+        folder = scratch / "fonts" / font.stem
+        folder.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(font, folder / font.name)
+        folders.append(str(folder))
+    return {"font_paths": folders, "ignore_system_fonts": True}

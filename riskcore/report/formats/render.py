@@ -30,57 +30,61 @@ if TYPE_CHECKING:
     from nbformat import NotebookNode
 
 # Only what the templates use: no raw blocks, no metadata, no citations, no curly quotes.
-_READER = (
-    "markdown_strict+"
-    + "+".join(
-        (
-            *("all_symbols_escapable", "bracketed_spans", "escaped_line_breaks", "fenced_divs"),
-            *("header_attributes", "implicit_figures", "intraword_underscores", "link_attributes"),
-            *("lists_without_preceding_blankline", "pipe_tables", "startnum", "subscript"),
-            *("superscript", "table_attributes", "table_captions", "tex_math_dollars"),
-        )
-    )
-    + "-raw_html"
-)
+_EXTENSIONS = """all_symbols_escapable bracketed_spans escaped_line_breaks fenced_divs
+    header_attributes implicit_figures intraword_underscores link_attributes
+    lists_without_preceding_blankline pipe_tables startnum subscript superscript
+    table_attributes table_captions tex_math_dollars"""
+_READER = "+".join(["markdown_strict", *_EXTENSIONS.split()]) + "-raw_html"
 _IMAGE_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg"}
-
+_HTML_FACES = (("Regular", 400, "normal"), ("Semibold", 600, "normal"), ("It", 400, "italic"))
+"""Each font that the page embeds, with its weight and style in CSS."""
+_UNUSUAL_CHARACTER = re.compile(r"[^\0-\u017f–—‘’“”•…]")
+"""Past the Latin letters and common punctuation. Only these are worth a trial in Typst."""
+_TEXT_FILES = (".md", ".txt", ".csv", ".geojson", ".j2")
+_CHECKSUM_CHARACTERS = 12
+"""Enough to tell two studies apart, in a footer."""
+_EARLIEST = datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC)
+"""A Word file is a zip file, whose dates start in 1980."""
 
 Fetch = Callable[[], None]
 """Puts the figures in a writer's folder. They may still be being drawn, so it is called late."""
 
 
-def nothing() -> None:
-    pass
+def already_there() -> None:
+    """The `Fetch` for a folder that has its figures."""
 
 
 def assemble(notebook: "NotebookNode", study: Study, warn: Callable[[Fault], None]) -> str:
-    """The whole report. The notebook's own chapters are given the same numbers."""
+    """The whole report as pandoc Markdown. The notebook's chapters are given the same numbers."""
     template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
     exporter = TemplateExporter(raw_template=template, default_preprocessors=[])
     whole, _ = exporter.from_notebook_node(notebook, {"chapter_type": CHAPTER_TYPE})
-    numbering, again = Numbering(own_works(study)), Numbering()
+    numbering = Numbering(own_works(study))
     numbered = numbering.number(whole)
     for warning in check_references(study, numbering):
         warn(warning)
     document = numbering.link(numbered)
+    by_chapter = Numbering()
     for data in outputs_of(notebook, CHAPTER_TYPE):
-        data["text/markdown"] = for_notebook(numbering.link(again.number(data[CHAPTER_TYPE])))
+        chapter = by_chapter.number(data[CHAPTER_TYPE])
+        data["text/markdown"] = for_notebook(numbering.link(chapter))
     return document
 
 
 def page_values(study: Study, checksum: str) -> dict[str, Any]:
     """What the header, the footer and the file's properties show. Always passed as data."""
-    project, report = study.spec.project, study.spec.report
+    project = study.spec.project
+    report = study.spec.report
     date = report.date(project).isoformat()
-    marks = [
-        date,
-        *[word("page.draft")] * report.draft,
-        *[word("page.example")] * bool(project.example),
-    ]
+    marks = [date]
+    if report.draft:
+        marks.append(word("page.draft"))
+    if project.example:
+        marks.append(word("page.example"))
     return {
         "title": project.title,
         "marks": " · ".join(marks),
-        "stamp": word("page.stamp", version=__version__, checksum=checksum[:12]),
+        "stamp": word("page.stamp", version=__version__, checksum=checksum[:_CHECKSUM_CHARACTERS]),
         "firm": report.firm or "",
         "colour": report.colour,
         "memo": report.kind == "memo",
@@ -90,18 +94,15 @@ def page_values(study: Study, checksum: str) -> dict[str, Any]:
 
 def moment(page: dict[str, Any]) -> datetime.datetime:
     """The report's date stands in for the clock, so that a rerun gives the same bytes."""
-    return max(
-        datetime.datetime.fromisoformat(page["date"] + "T12:00+00:00"),
-        datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC),
-    )
+    return max(datetime.datetime.fromisoformat(page["date"] + "T12:00+00:00"), _EARLIEST)
 
 
 def pandoc(folder: Path, document: str, page: dict[str, Any], *arguments: str) -> bytes:
+    """The document as the bundled pandoc converts it with `arguments`, working in `folder`."""
     import pypandoc
 
-    bundled = (
-        Path(pypandoc.__file__).parent / "files" / ("pandoc.exe" if os.name == "nt" else "pandoc")
-    )
+    program = "pandoc.exe" if os.name == "nt" else "pandoc"
+    bundled = Path(pypandoc.__file__).parent / "files" / program
     (folder / "page.json").write_text(json.dumps(page), encoding="utf-8")
     (folder / "layout.lua").write_bytes((TEMPLATES / "layout.lua").read_bytes())
     command = [str(bundled), "--from", _READER, "--lua-filter=layout.lua", "--data-dir=."]
@@ -119,8 +120,13 @@ def pandoc(folder: Path, document: str, page: dict[str, Any], *arguments: str) -
 
 
 def to_pdf(
-    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+    folder: Path,
+    document: str,
+    page: dict[str, Any],
+    study: Study,
+    fetch_figures: Fetch = already_there,
 ) -> bytes:
+    """The report as PDF/A-2a and PDF/UA-1, set by Typst in the scratch `folder`."""
     import typst
 
     layout = (TEMPLATES / "typst" / "report.typ").read_bytes()
@@ -166,7 +172,7 @@ def check_characters(study: Study) -> None:
     texts = (
         node.content for text in study.texts.values() for node in text.nodes("inline", "fence")
     )
-    if unusual := sorted(set(re.findall(r"[^\0-\u017f–—‘’“”•…]", "".join(texts)))):
+    if unusual := sorted(set(_UNUSUAL_CHARACTER.findall("".join(texts)))):
         import typst
 
         source = f'#set text(font: "{FAMILY}")\n#"{" ".join(unusual)}"'
@@ -179,6 +185,7 @@ def check_characters(study: Study) -> None:
 
 
 def _typst_failure(message: str, study: Study) -> Exception:
+    """A StudyError at the character that no font has, if that was the cause; else a RunError."""
     found = re.search(r'the text `?"?(.+?)"?`? (could not be displayed|contains)', message)
     found = found or re.search(r'the codepoint `"(.+?)"`', message)
     if not found:
@@ -187,7 +194,7 @@ def _typst_failure(message: str, study: Study) -> Exception:
     problem = f"no font of the report has {character!r} (U+{ord(character):04X}). Replace it."
     saved = {study.folder.root / name: data for name, data in study.folder.contents.items()}
     for path, data in {study.path: study.folder.study, **saved}.items():
-        if path is study.path or path.suffix.lower() in (".md", ".txt", ".csv", ".geojson", ".j2"):
+        if path is study.path or path.suffix.lower() in _TEXT_FILES:
             before, hit, _ = decode(data, str(path)).partition(character)
             if hit:
                 return StudyError(Fault(str(path), problem, before.count("\n") + 1))
@@ -195,8 +202,13 @@ def _typst_failure(message: str, study: Study) -> Exception:
 
 
 def to_html(
-    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+    folder: Path,
+    document: str,
+    page: dict[str, Any],
+    study: Study,
+    fetch_figures: Fetch = already_there,
 ) -> bytes:
+    """The report as one HTML file, with its figures and fonts inside it."""
     from jinja2 import Environment
     from markupsafe import Markup
 
@@ -210,16 +222,8 @@ def to_html(
 
     body = re.sub(r'(?<=<img src=")[^"]+', embedded, body)
     faces = [
-        {
-            "weight": weight,
-            "style": style,
-            "data": _base64(font_file(name, ".otf")),
-        }
-        for name, weight, style in (
-            ("Regular", 400, "normal"),
-            ("Semibold", 600, "normal"),
-            ("It", 400, "italic"),
-        )
+        {"weight": weight, "style": style, "data": _base64(font_file(name, ".otf"))}
+        for name, weight, style in _HTML_FACES
     ]
     source = (TEMPLATES / "html" / "report.html.j2").read_text(encoding="utf-8")
     template = Environment(autoescape=True).from_string(source)

@@ -14,14 +14,16 @@ from docx.text.run import Run
 from riskcore.read.attachments import open_word_template
 from riskcore.report.formats import word_template
 from riskcore.report.formats.packing import steady_zip
-from riskcore.report.formats.render import Fetch, moment, nothing, pandoc
+from riskcore.report.formats.render import Fetch, already_there, moment, pandoc
 from riskcore.report.formats.word_schema import mend
 from riskcore.study.load import Study
 
 _SHORT_TABLE_ROWS = 7
+"""A table with no more rows than these is kept on one page."""
 _FEWEST_ROWS = 3
 """Of a longer table, on either side of a page break."""
 _CAPTION_HEIGHT = Cm(2)
+"""Left free under a figure, so that its caption is on the same page."""
 _FIELD_STYLES = {
     "title": "Report Title",
     "marks": "Report Marks",
@@ -32,8 +34,13 @@ _FIELD_STYLES = {
 
 
 def to_docx(
-    folder: Path, document: str, page: dict[str, Any], study: Study, fetch_figures: Fetch = nothing
+    folder: Path,
+    document: str,
+    page: dict[str, Any],
+    study: Study,
+    fetch_figures: Fetch = already_there,
 ) -> bytes:
+    """The report as a Word file, in the study's own template if it has one."""
     own = study.spec.report.word_template
     if own:
         template = open_word_template(study.folder.attachments[own])
@@ -54,7 +61,9 @@ def to_docx(
     _frame_equation_numbers(report)
     mend(report)
     properties = report.core_properties
-    properties.title, properties.author, properties.language = page["title"], page["firm"], "sv-SE"
+    properties.title = page["title"]
+    properties.author = page["firm"]
+    properties.language = "sv-SE"
     buffer = io.BytesIO()
     report.save(buffer)
     return steady_zip(buffer.getvalue(), moment(page))
@@ -62,13 +71,16 @@ def to_docx(
 
 def _number_headings(report: Any) -> None:
     """Word's own numbering takes the place of each typed number."""
-    appendices, styles = word_template.heading_lists(report), word_template.styles_by_name(report)
+    appendices = word_template.heading_lists(report)
+    styles = word_template.styles_by_name(report)
     typed = f"w:r[w:rPr/w:rStyle/@w:val='{styles['section number'].styleId}']"
-    depths = {styles[f"heading {depth + 1}"].styleId: depth for depth in range(3)}
+    depths = {styles[name].styleId: depth for depth, name in enumerate(word_template.HEADINGS)}
     for heading in (p for p in report.element.body.p_lst if p.style in depths):
         runs = heading.xpath(typed)
-        if not runs or not runs[0].text[0].isdigit():
-            word_template.set_list(heading, appendices if runs else 0, depths[heading.style])
+        if not runs:
+            word_template.set_list(heading, word_template.NO_LIST, depths[heading.style])
+        elif not runs[0].text[0].isdigit():
+            word_template.set_list(heading, appendices, depths[heading.style])
         for run in runs:
             heading.remove(run)
 
@@ -86,21 +98,26 @@ def _fit_to_page(report: Any) -> None:
     for shape in report.inline_shapes:
         scale = min(width / shape.width, (height - _CAPTION_HEIGHT) / shape.height)
         if scale < 1:
-            shape.width, shape.height = int(shape.width * scale), int(shape.height * scale)
+            shape.width = int(shape.width * scale)
+            shape.height = int(shape.height * scale)
     for table in report.tables:
         columns = table._tbl.tblGrid.gridCol_lst
         total = sum(column.w or 0 for column in columns)
-        for column in columns if total else []:
+        if not total:
+            continue
+        for column in columns:
             column.w = int(column.w * width / total)
 
 
 def _fill_margins(report: Any, page: dict[str, Any]) -> None:
+    """Put the report's values in the header and the footer, which are added if missing."""
     section = report.sections[0]
     if section.header.is_linked_to_previous:
         section.different_first_page_header_footer |= not page["memo"]
         _margin_line(section.header, "Header", ["title", "\t", "marks"])
     if section.footer.is_linked_to_previous:
-        _field(_margin_line(section.footer, "Footer", ["stamp", "   ", "firm", "\t"]), "PAGE")
+        footer = _margin_line(section.footer, "Footer", ["stamp", "   ", "firm", "\t"])
+        _add_page_number(footer)
     styles = word_template.styles_by_name(report)
     values = {styles[name.lower()].styleId: page[key] for key, name in _FIELD_STYLES.items()}
     for relation in report.part.rels.values():
@@ -139,15 +156,17 @@ def _field_mark(paragraph: Any, kind: str) -> Any:
 
 
 def _open_field(paragraph: Any, instruction: str) -> list[Any]:
-    begin, code = _field_mark(paragraph, "begin"), paragraph.add_run()._r
+    """The three runs that start a field, added at the end of the paragraph."""
+    begin = _field_mark(paragraph, "begin")
+    code = paragraph.add_run()._r
     code.append(
         parse_xml(f'<w:instrText {nsdecls("w")} xml:space="preserve"> {instruction} </w:instrText>')
     )
     return [begin, code, _field_mark(paragraph, "separate")]
 
 
-def _field(paragraph: Any, instruction: str) -> None:
-    _open_field(paragraph, instruction)
+def _add_page_number(paragraph: Any) -> None:
+    _open_field(paragraph, "PAGE")
     paragraph.add_run("1")
     _field_mark(paragraph, "end")
 
@@ -170,7 +189,10 @@ def _keep_rows_whole(report: Any) -> None:
         rows = list(table.rows)
         for row in rows:
             row._tr.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
-        ends = rows[:_FEWEST_ROWS] + rows[-_FEWEST_ROWS:-1]
-        for row in rows[:-1] if len(rows) <= _SHORT_TABLE_ROWS else ends:
+        if len(rows) <= _SHORT_TABLE_ROWS:
+            kept_with_next = rows[:-1]
+        else:
+            kept_with_next = rows[:_FEWEST_ROWS] + rows[-_FEWEST_ROWS:-1]
+        for row in kept_with_next:
             for cell in row.cells:
                 cell.paragraphs[0].paragraph_format.keep_with_next = True

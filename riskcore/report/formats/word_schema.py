@@ -5,7 +5,11 @@ from typing import Any
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 
-_WORD_2013 = {"name": "compatibilityMode", "uri": "http://schemas.microsoft.com/office/word"}
+_WORD_2013 = {
+    "name": "compatibilityMode",
+    "uri": "http://schemas.microsoft.com/office/word",
+    "val": "15",
+}
 _SETTINGS = """writeProtection view zoom removePersonalInformation removeDateAndTime
     doNotDisplayPageBoundaries displayBackgroundShape embedTrueTypeFonts embedSystemFonts
     saveSubsetFonts mirrorMargins bordersDoNotSurroundHeader bordersDoNotSurroundFooter
@@ -22,7 +26,9 @@ _SETTINGS = """writeProtection view zoom removePersonalInformation removeDateAnd
 
 
 def mend(report: Any) -> None:
+    """Change the document in place, so that Word opens it as a valid file of Word 2013 or later."""
     _leave_compatibility_mode(report.settings.element)
+    # In an equation, plain text may not have a mathematical style too.
     for style in report.element.xpath("//m:rPr[m:nor]/m:sty | //m:rPr[m:nor]/m:scr"):
         style.getparent().remove(style)
     _sort(report.settings.element, _SETTINGS.split())
@@ -30,18 +36,23 @@ def mend(report: Any) -> None:
 
 def _sort(element: Any, order: list[str]) -> None:
     """A child that `order` lacks stays behind the one before it."""
-    ranks, rank = {}, -1
+    ranks = {}
+    rank = -1
     for child in element:
         name = str(child.tag).rpartition("}")[2]
-        ranks[child] = rank = order.index(name) if name in order else rank
+        if name in order:
+            rank = order.index(name)
+        ranks[child] = rank
     element[:] = sorted(ranks, key=ranks.__getitem__)
 
 
 def _leave_compatibility_mode(settings: Any) -> None:
-    if (compatibility := settings.find(qn("w:compat"))) is None:
-        settings.append(compatibility := OxmlElement("w:compat"))
+    compatibility = settings.find(qn("w:compat"))
+    if compatibility is None:
+        compatibility = OxmlElement("w:compat")
+        settings.append(compatibility)
     for setting in list(compatibility):
         if setting.get(qn("w:name")) == _WORD_2013["name"]:
             compatibility.remove(setting)
-    values = {qn(f"w:{key}"): value for key, value in {**_WORD_2013, "val": "15"}.items()}
+    values = {qn(f"w:{key}"): value for key, value in _WORD_2013.items()}
     compatibility.append(OxmlElement("w:compatSetting", values))

@@ -9,38 +9,57 @@ from docx.shared import Cm, Length
 
 from riskcore.resources import TEMPLATES
 
+HEADINGS = ("heading 1", "heading 2", "heading 3")
+NO_LIST = 0
+"""The list id that takes a paragraph's number away."""
+
 _FIRST_PANDOC_LIST = 990
-_HEADINGS = ("heading 1", "heading 2", "heading 3")
+"""pandoc numbers its lists from here up, and Word its own from 0."""
+_A4_WIDTH = Cm(21)
+_A4_HEIGHT = Cm(29.7)
+_MARGIN = Cm(2.5)
 
 
 def text_size(document: Any) -> tuple[Length, Length]:
-    """Between the margins. Word takes what a section leaves out to be about A4's."""
+    """The width and height between the margins. What a section leaves out is taken as ours."""
+
+    def together(*margins: Length | None) -> int:
+        return sum(_MARGIN if margin is None else abs(margin) for margin in margins)
+
     page = document.sections[-1]
-    sides = (page.left_margin, page.right_margin), (page.top_margin, page.bottom_margin)
-    across, down = (sum(Cm(2.5) if m is None else abs(m) for m in pair) for pair in sides)
-    width = (page.page_width or Cm(21)) - across - (page.gutter or 0)
-    return Length(width), Length((page.page_height or Cm(29.7)) - down)
+    across = together(page.left_margin, page.right_margin) + (page.gutter or 0)
+    down = together(page.top_margin, page.bottom_margin)
+    width = (page.page_width or _A4_WIDTH) - across
+    height = (page.page_height or _A4_HEIGHT) - down
+    return Length(width), Length(height)
 
 
 def set_page(section: Any) -> None:
-    section.page_width, section.page_height = Cm(21), Cm(29.7)
-    section.left_margin = section.right_margin = Cm(2.5)
-    section.top_margin = section.bottom_margin = Cm(2.5)
-    section.header_distance = section.footer_distance = Cm(1.25)
+    """Make the section A4, with the report's margins."""
+    section.page_width = _A4_WIDTH
+    section.page_height = _A4_HEIGHT
+    section.left_margin = section.right_margin = _MARGIN
+    section.top_margin = section.bottom_margin = _MARGIN
+    section.header_distance = section.footer_distance = Length(_MARGIN // 2)
     section.gutter = Cm(0)
 
 
 def styles_by_name(document: Any) -> dict[str, Any]:
-    """A built-in style has its English name in the file, but an id in Word's own language."""
+    """Each style by its name in lower case.
+
+    A built-in style has its English name in the file, but an id in Word's own language.
+    """
     return {s.name_val.lower(): s for s in document.styles.element.style_lst if s.name_val}
 
 
 def add_styles(template: Any, colour: str, replace: bool) -> None:
-    """A firm's template keeps every style that it has, and is given those that it lacks."""
+    """Give the template the report's styles that it lacks, or all of them if `replace`."""
     source = (TEMPLATES / "word" / "styles.xml").read_text(encoding="utf-8")
     source = source.replace("ACCENT", colour[1:].upper())
-    ours = parse_xml(source.replace("WIDTH", str(text_size(template)[0].twips)).encode()).style_lst
-    styles, present = template.styles.element, styles_by_name(template)
+    width, _ = text_size(template)
+    ours = parse_xml(source.replace("WIDTH", str(width.twips)).encode()).style_lst
+    styles = template.styles.element
+    present = styles_by_name(template)
     if replace:
         for style in ours:
             if (existing := present.pop(style.name_val.lower(), None)) is not None:
@@ -48,10 +67,11 @@ def add_styles(template: Any, colour: str, replace: bool) -> None:
     taken = {style.styleId for style in styles.style_lst}
     ids = {}
     for style in ours:
-        free = style.styleId + "Report" * (style.styleId in taken)
+        free = f"{style.styleId}Report" if style.styleId in taken else style.styleId
         existing = present.get(style.name_val.lower())
         ids[style.styleId] = free if existing is None else existing.styleId
-    for style in (style for style in ours if style.name_val.lower() not in present):
+    missing = [style for style in ours if style.name_val.lower() not in present]
+    for style in missing:
         style.styleId = ids[style.styleId]
         for other in style.xpath("w:basedOn | w:next"):
             other.set(qn("w:val"), ids[other.get(qn("w:val"))])
@@ -59,15 +79,19 @@ def add_styles(template: Any, colour: str, replace: bool) -> None:
 
 
 def drop_earlier_lists(template: Any) -> None:
-    """A template made from a report has pandoc's lists, whose ids pandoc would use again."""
+    """Remove the lists that pandoc left in a template made from a report. It reuses their ids."""
     numbering = _numbering(template)
-    used = set(template.styles.element.xpath("//w:numId/@w:val"))
-    for name, others in (("num", None), ("abstractNum", "w:num/w:abstractNumId/@w:val")):
-        used = set(numbering.xpath(others)) if others and numbering is not None else used
-        for element in [] if numbering is None else numbering.findall(qn(f"w:{name}")):
-            key = element.get(qn(f"w:{name}Id"))
+    if numbering is None:
+        return
+
+    def drop_unused(tag: str, used: list[str]) -> None:
+        for element in numbering.findall(qn(f"w:{tag}")):
+            key = element.get(qn(f"w:{tag}Id"))
             if key not in used and int(key) >= _FIRST_PANDOC_LIST:
                 numbering.remove(element)
+
+    drop_unused("num", template.styles.element.xpath("//w:numId/@w:val"))
+    drop_unused("abstractNum", numbering.xpath("w:num/w:abstractNumId/@w:val"))
 
 
 def _numbering(document: Any) -> Any:
@@ -79,21 +103,25 @@ def _numbering(document: Any) -> Any:
 
 def heading_lists(report: Any) -> int:
     """Number the heading styles, unless the firm has. Gives the list that numbers appendices."""
-    numbering, styles = _numbering(report), styles_by_name(report)
+    numbering = _numbering(report)
+    styles = styles_by_name(report)
     chapters, appendices = parse_xml((TEMPLATES / "word" / "numbering.xml").read_bytes())
-    firms = _list_of(styles[_HEADINGS[0]], numbering)
+    firms = _list_of(styles[HEADINGS[0]], numbering)
     list_id, levels = firms or (_add_list(numbering, chapters), chapters)
-    for depth, (name, ours) in enumerate(zip(_HEADINGS, list(chapters)[1:], strict=True)):
+    for depth, (name, ours) in enumerate(zip(HEADINGS, list(chapters)[1:], strict=True)):
         style = styles[name]
         level = next((x for x in levels if x.get(qn("w:ilvl")) == str(depth)), None)
         if level is None:
-            levels.append(level := copy.deepcopy(ours))
+            level = copy.deepcopy(ours)
+            levels.append(level)
             for kind in levels.findall(qn("w:multiLevelType")):
                 kind.set(qn("w:val"), "multilevel")
-        if level.find(qn("w:pStyle")) is not None and not (firms and _list_of(style, numbering)):
-            level.find(qn("w:pStyle")).set(qn("w:val"), style.styleId)
-        if not (firms and _list_of(style, numbering)):
-            set_list(style, list_id, depth)
+        if firms and _list_of(style, numbering):
+            continue
+        linked_style = level.find(qn("w:pStyle"))
+        if linked_style is not None:
+            linked_style.set(qn("w:val"), style.styleId)
+        set_list(style, list_id, depth)
     return _add_list(numbering, appendices)
 
 
@@ -107,6 +135,7 @@ def _list_of(style: Any, numbering: Any) -> tuple[int, Any] | None:
 
 
 def _add_list(numbering: Any, levels: Any) -> int:
+    """Add a list's definition under the first free id, and return the id of the list."""
     taken = set(map(int, numbering.xpath("w:abstractNum/@w:abstractNumId")))
     key = min(set(range(1, len(taken) + 2)) - taken)
     levels.set(qn("w:abstractNumId"), str(key))
@@ -115,6 +144,7 @@ def _add_list(numbering: Any, levels: Any) -> int:
 
 
 def set_list(element: Any, list_id: int, depth: int) -> None:
-    """Of a paragraph or a style. List 0 takes the number away."""
+    """Let a list number a paragraph or a style, at a depth counted from 0."""
     numbered = element.get_or_add_pPr().get_or_add_numPr()
-    numbered.get_or_add_ilvl().val, numbered.get_or_add_numId().val = depth, list_id
+    numbered.get_or_add_ilvl().val = depth
+    numbered.get_or_add_numId().val = list_id

@@ -11,12 +11,20 @@ from riskcore.study.load import Study
 from riskcore.words import words
 
 _STEP = re.compile(r"""\[?["'”“](.+?)["'”“]\]?|\[(.+?)\]|([^.\[\]]+)""")
+"""One step of a path: in quotes, in brackets or bare."""
 _NAMING_KEYS = ("name", "id", "zone", "kind", "source", "code", "key", "building_free_m")
+"""The keys by which a path can name an item of a list, in the order that they are tried."""
+_MOST_INDEX_DIGITS = 9
+"""No list is longer, and Python refuses to read a very long number."""
 
 
 def quote_all(study: Study, results: dict[str, Any], criteria: Criteria) -> dict[str, str]:
-    """By what the field says. Raises StudyError with every path that leads to no value."""
-    quotes, faults = {}, []
+    """The text of each result that the study's texts quote, by the path as it is written.
+
+    Raises StudyError with every path that leads to no value.
+    """
+    quotes = {}
+    faults = []
     for text in study.texts.values():
         for node in text.nodes("result"):
             try:
@@ -29,27 +37,29 @@ def quote_all(study: Study, results: dict[str, Any], criteria: Criteria) -> dict
 
 
 def quoted(written: str, results: dict[str, Any], criteria: Criteria) -> str:
-    """Without its unit. Raises ValueError with the remedy."""
+    """The result at a path, as text without its unit. Raises ValueError with the remedy."""
     path = written.removesuffix(" as percent")
+    as_percent = path != written
     key, value = _look_up(path, results)
     if isinstance(value, bool | str):
-        if path != written:
+        if as_percent:
             raise ValueError(f"{path} is no number. Remove as percent.")
         word = str(value).lower() if isinstance(value, bool) else value
         return word if key == "name" else words("result").get(word, word)
-    if path != written:
+    if as_percent:
         return swedish.rough_percent(value)
     if key.endswith("_m") or ".reach_m." in path:
         return swedish.decimal(value, 1, keep_zeros=False)
     if "ratio" in key.split("_"):
         return swedish.number(value, swedish.digits_to_tell(value, 1))
-    if 0 < value < 1e-3:
+    if 0 < value < swedish.SMALLEST_DECIMAL:
         lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
         return swedish.scientific(value, swedish.digits_to_tell(value, *lines))
     return swedish.number(value)
 
 
 def _look_up(path: str, value: Any) -> tuple[str, Any]:
+    """The last key of the path, and the single value that it leads to."""
     key = ""
     for in_quotes, in_brackets, bare in _STEP.findall(path):
         step = (in_quotes or in_brackets or bare).strip()
@@ -72,7 +82,7 @@ def _look_up(path: str, value: Any) -> tuple[str, Any]:
 
 def _item(items: list[Any], step: str, by_name: bool) -> Any:
     if not by_name:
-        if len(step) > 9 or int(step) >= len(items):
+        if len(step) > _MOST_INDEX_DIGITS or int(step) >= len(items):
             raise ValueError(f"the list has {len(items)} items, and no [{step}]. Count from 0.")
         return items[int(step)]
     known: list[str] = []

@@ -3,7 +3,7 @@
 import re
 
 from riskcore.read.spelling import closest
-from riskcore.report.text.crossref import DEFINITION, HEADING, slug, stands_for
+from riskcore.report.text.crossref import HEADING, labels_in, slug, stands_for
 from riskcore.words import word
 
 KEPT = ("sec-summary", "sec-provisions", "sec-notes", "sec-references")
@@ -11,6 +11,11 @@ KEPT = ("sec-summary", "sec-provisions", "sec-notes", "sec-references")
 
 _SLOT = re.compile(r"<!-- own text \w+ -->")
 _END = "::: page-break"
+"""Ends the summary. What follows it in that chapter belongs to no section."""
+_DEEPEST_LEVEL = 3
+
+Headings = dict[int, re.Match[str]]
+"""A chapter's headings, as `HEADING` matches them, by the index of their line."""
 
 
 def slot(name: str) -> str:
@@ -19,60 +24,69 @@ def slot(name: str) -> str:
 
 
 def put(chapter: str, wanted: str, text: str, replace: bool) -> str:
-    """The chapter with `text` in the section. Raises ValueError with the remedy."""
+    """The chapter with `text` added to the section `wanted`, or in place of what it holds.
+
+    Raises ValueError with the remedy.
+    """
     lines = chapter.split("\n")
     headings = {i: found for i, line in enumerate(lines) if (found := HEADING.fullmatch(line))}
     start = _find(headings, wanted)
-    level = len(headings[start][1])
 
     def end(index: int, deepest: int) -> int:
-        later = (i for i in headings if i > index and len(headings[i][1]) <= deepest)
+        """The line after a section, which ends at a heading of the level `deepest` or above."""
+        later = (i for i in headings if i > index and _level(headings[i]) <= deepest)
         stop = next(later, len(lines))
         return lines.index(_END, index) if _END in lines[index:stop] else stop
 
     if not replace:
-        stop = end(start, 3)
-        return "\n".join([*lines[:stop], "", text, "", *lines[stop:]])
+        return _inserted(lines, end(start, _DEEPEST_LEVEL), text)
     kept = {
         line
-        for index, found in headings.items()
-        if found[3] in KEPT
-        for line in range(index, end(index, len(found[1])))
+        for index, heading in headings.items()
+        if heading[3] in KEPT
+        for line in range(index, end(index, _level(heading)))
     }
     if start in kept:
         raise ValueError(f"{wanted} always stands in the report. Add to it with add_to instead.")
-    stop = end(start, level)
-    staying, gone = [], []
+    stop = end(start, _level(headings[start]))
+    staying = []
+    gone = []
     for index in range(start + 1, stop):
         if index in kept:
             staying.append(lines[index])
         elif slots := _SLOT.findall(lines[index]):
             staying += [f"\n{found}\n" for found in slots]
         else:
-            gone += [label for label, _ in DEFINITION.findall(lines[index])]
-            gone += lines[index].split()[4:-1] if lines[index].startswith("<!--") else []
+            gone += labels_in(lines[index])
     body = ["", stands_for(gone), "", text, "", *staying, ""]
     return "\n".join([*lines[: start + 1], *body, *lines[stop:]])
 
 
 def at_end(chapter: str, text: str) -> str:
-    """After the last section, but before what follows the summary."""
+    """The chapter with `text` after its last section, but before what follows the summary."""
     lines = chapter.split("\n")
-    stop = lines.index(_END) if _END in lines else len(lines)
-    return "\n".join([*lines[:stop], "", text, "", *lines[stop:]])
+    return _inserted(lines, lines.index(_END) if _END in lines else len(lines), text)
 
 
 def level_at(chapter: str, text: str) -> int:
-    """Of the section that `text` stands in."""
-    above = filter(None, map(HEADING.fullmatch, chapter.partition(text)[0].split("\n")))
-    return [1, *(len(heading[1]) for heading in above)][-1]
+    """The level of the section that `text` stands in. The chapter's own is 1."""
+    above = chapter.partition(text)[0].split("\n")
+    headings = list(filter(None, map(HEADING.fullmatch, above)))
+    return _level(headings[-1]) if headings else 1
 
 
-def _find(headings: dict[int, re.Match[str]], wanted: str) -> int:
-    names = (
-        slug(wanted),
-        slug(re.sub(rf"^({word('numbered.appendix').title()} [A-Z]|[A-Z]?[\d.]+) ", "", wanted)),
-    )
+def _level(heading: re.Match[str]) -> int:
+    return len(heading[1])
+
+
+def _inserted(lines: list[str], index: int, text: str) -> str:
+    return "\n".join([*lines[:index], "", text, "", *lines[index:]])
+
+
+def _find(headings: Headings, wanted: str) -> int:
+    """The line of the one heading with this label or title. The title may have its number."""
+    number = rf"^({word('numbered.appendix').title()} [A-Z]|[A-Z]?[\d.]+) "
+    names = (slug(wanted), slug(re.sub(number, "", wanted)))
     found = [i for i, h in headings.items() if slug(h[2]) in names or h[3] == wanted.lstrip("#")]
     if len(found) > 1:
         # A chapter and one of its sections can share a name; the label tells them apart.

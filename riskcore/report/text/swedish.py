@@ -11,27 +11,40 @@ from riskcore.method.types.distributions import TABLES, Distribution
 from riskcore.words import word
 
 NO_BREAK = "\xa0"
+SMALLEST_DECIMAL = 1e-3
+_LARGEST_DECIMAL = 1e10
+"""Outside these two, a number is easier to read with a power of ten."""
 _SWEDISH = Locale("sv", "SE")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LONGEST_TABLE = 25
+"""Rows of a distribution that a sentence lists. A longer one is given by its mean."""
+_MOST_DIGITS = 5
+_INPUT_DIGITS = 6
+"""An input with no more digits than these was typed, and is shown whole."""
+_ROUNDING_ERROR = 1e-9
 
 
 def decimal(value: float, decimals: int = 0, keep_zeros: bool = True) -> str:
-    """
+    """To a fixed number of decimals, with a decimal comma and spaces between thousands.
+
     >>> decimal(24673.95).replace(NO_BREAK, " "), decimal(-0.5, 2), decimal(2.50, 2, False)
     ('24 674', '−0,50', '2,5')
     """
-    pattern = "#,##0" + ("." + ("0" if keep_zeros else "#") * decimals if decimals else "")
-    text = format_decimal(round(float(value), decimals) + 0.0, pattern, locale=_SWEDISH)
-    return text.replace("-", "−")
+    pattern = "#,##0"
+    if decimals:
+        digit = "0" if keep_zeros else "#"
+        pattern += "." + digit * decimals
+    rounded = round(float(value), decimals) + 0.0  # The sum takes the sign off −0.
+    return format_decimal(rounded, pattern, locale=_SWEDISH).replace("-", "−")
 
 
 def power_of_ten(exponent: int) -> str:
+    """Ten with the exponent in raised digits, such as 10⁻⁷."""
     return "10" + str(exponent).translate(_RAISED)
 
 
 def scientific(value: float, digits: int = 2) -> str:
-    """Risks have two significant digits.
+    """With a power of ten, to the significant digits. Risks have two.
 
     >>> scientific(1.24e-7), scientific(9.96e-6), scientific(0)
     ('1,2·10⁻⁷', '1,0·10⁻⁵', '0')
@@ -51,10 +64,11 @@ def number(value: float, digits: int = 3) -> str:
     """
     if value == 0:
         return "0"
-    if not 1e-3 <= abs(value) < 1e10:
+    if not SMALLEST_DECIMAL <= abs(value) < _LARGEST_DECIMAL:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{number(float(mantissa), digits)}·{power_of_ten(int(exponent))}"
-    return decimal(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0), keep_zeros=False)
+    whole_digits = math.floor(math.log10(abs(value))) + 1
+    return decimal(value, max(digits - whole_digits, 0), keep_zeros=False)
 
 
 def digits_to_tell(value: float, *limits: float) -> int:
@@ -63,7 +77,7 @@ def digits_to_tell(value: float, *limits: float) -> int:
     >>> digits_to_tell(7.4, 1), digits_to_tell(1.03, 1), digits_to_tell(1.002e-7, 1e-7, 1e-5)
     (2, 3, 4)
     """
-    for digits in range(2, 6):
+    for digits in range(2, _MOST_DIGITS + 1):
         shown = float(f"{value:.{digits - 1}e}")
         if all((shown > limit) == (value > limit) for limit in limits):
             return digits
@@ -71,16 +85,19 @@ def digits_to_tell(value: float, *limits: float) -> int:
 
 
 def with_unit(text: str, unit: str) -> str:
+    """A number and its unit, kept on one line unless the unit is several words."""
     if not unit or unit == "°":
         return text + unit
     return text + (" " if " " in unit else NO_BREAK) + unit
 
 
 def metres(value: float) -> str:
+    """A length with its unit, to at most one decimal."""
     return with_unit(decimal(value, 1, keep_zeros=False), "m")
 
 
 def percent(share: float, digits: int = 3) -> str:
+    """A share of 1 as percent, to the significant digits."""
     return with_unit(number(100 * share, digits), "%")
 
 
@@ -92,13 +109,14 @@ def rough_percent(share: float) -> str:
     """
     if 0 < share < 0.005:
         return f"<{NO_BREAK}1{NO_BREAK}%"
-    if 0.995 <= share < 1 - 1e-9:
+    if 0.995 <= share < 1 - _ROUNDING_ERROR:
         return f">{NO_BREAK}99{NO_BREAK}%"
     return with_unit(decimal(100 * share), "%")
 
 
 def change(after: float, before: float) -> str:
-    """
+    """The relative change in whole percent, with its sign.
+
     >>> change(0.8, 1).replace(NO_BREAK, " "), change(0, 0).replace(NO_BREAK, " "), change(1, 0)
     ('−20 %', '0 %', 'från noll')
     """
@@ -118,7 +136,7 @@ def lower_first(name: str) -> str:
 
 
 def unbroken(label: str) -> str:
-    """Keep a class or a table with its number."""
+    """The label with a no-break space between a word such as class or table and its number."""
     kept = "|".join(word("text.kept_with_number").split())
     return re.sub(rf"\b({kept}) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
 
@@ -127,10 +145,12 @@ def input_value(value: Any, unit: str = "") -> str:
     """A number, a distribution or a table, as the study or the defaults give it."""
     if isinstance(value, tuple):
         return "; ".join(
-            word("text.value_at", value=number(b, 6), at=number(a, 6)) for a, b in value
+            word("text.value_at", value=number(there, _INPUT_DIGITS), at=number(at, _INPUT_DIGITS))
+            for at, there in value
         )
     if not isinstance(value, Distribution):
-        return with_unit(number(value, 6 if float(f"{value:.6g}") == value else 3), unit)
+        was_typed = float(f"{value:.{_INPUT_DIGITS}g}") == value
+        return with_unit(number(value, _INPUT_DIGITS) if was_typed else number(value), unit)
     if value.kind not in TABLES:
         return with_unit(word(f"distribution.{value.kind}", *map(input_value, value.values)), unit)
     if len(value.values) > _LONGEST_TABLE:
