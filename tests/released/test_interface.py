@@ -17,6 +17,8 @@ def breaks(then, now):
     for name in then.keys() & now.keys():
         found += [f"{name}: {key} is gone" for key in then[name] if key not in now[name]]
         for key, today in now[name].items():
+            if key == "kind":  # Each kind is a section of its own, which is missed if it is gone.
+                today = today | {"choices": []}
             found += [f"{name}: {key} {how}" for how in changes(then[name].get(key), today)]
     return sorted(found)
 
