@@ -106,7 +106,7 @@ def _societal(risks: Risks) -> Row:
 
 def _numbers(risks: Risks) -> list[Any]:
     """What a measure can change."""
-    frequency = risks.societal.frequency if risks.societal else []
+    frequency = risks.societal.frequency if risks.societal else np.zeros(0)
     return [risks.at_buildings, risks.individual.total, risks.expected_per_year, frequency]
 
 
@@ -157,7 +157,7 @@ def _verdict(view: View) -> Iterator[str]:
         yield f"But {caveat.message}"
     changes = [
         _TRIALS[trial.change].format(trial.value)
-        for trial in view.trials_with_measures
+        for trial in view.sensitivity.trials_with_measures
         if not trial.holds
     ]
     if changes:

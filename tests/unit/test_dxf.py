@@ -22,7 +22,6 @@ from studies import changed, cli, closed_form, save
 
 from riskcore import limits, load_study
 from riskcore.archive.compare import Difference
-from riskcore.archive.corrections import corrections_behind
 from riskcore.read.geodata import dxf
 from riskcore.read.geodata.dxf import Drawing
 
