@@ -186,6 +186,14 @@ def test_people_or_storeys_under_another_name_do_not_give_way_in_silence(tmp_pat
     )
 
 
+def test_one_bad_byte_in_a_large_file_does_not_hide_an_attribute(tmp_path, large):
+    layer(tmp_path, (HOUSE, {"personer": 1, "NATT": 50_000, "anm": "BYTE"}))
+    path = tmp_path / "a.geojson"
+    data = path.read_bytes().replace(b"NATT", "täthet_natt".encode())
+    path.write_bytes(data.replace(b"BYTE", b"\xe5"))
+    assert site(tmp_path, {"map.buildings": "a.geojson"}).areas.people[1] == approx([10])
+
+
 # --- Strays and coordinate systems
 
 
@@ -282,6 +290,16 @@ def test_a_buildings_levels_are_its_storeys(tmp_path, tags, storeys):
 def test_levels_that_are_no_number_are_refused(tmp_path):
     layer(tmp_path, (HOUSE, {"@id": "way/7", "building:levels": "många"}))
     assert '"way/7", has building:levels' in refusal(tmp_path, {"map.buildings": BY_FLOOR_AREA})
+
+
+def test_the_tag_building_is_a_purpose_only_for_a_list_in_its_words(tmp_path):
+    def purposes(name):
+        listed = [*ONE_EACH_100_M2, ONE_EACH_100_M2[0] | {"name": name, "storeys": 5}]
+        return {"map.buildings": BY_FLOOR_AREA | {"purposes": listed}}
+
+    layer(tmp_path, (HOUSE, {"building": "school"}), (NEXT_DOOR, {"building": "yes"}))
+    assert site(tmp_path, purposes("school")).areas.people[0] == approx([10, 6])
+    assert "no attribute with the purpose" in refusal(tmp_path, purposes("Bostad"))
 
 
 HALF = shapely.box(0, 40, 10, 50)

@@ -17,7 +17,7 @@ import shapely
 
 from riskcore import limits
 from riskcore.read.geodata.account import SetAside
-from riskcore.read.geodata.features import Features, FloatArray, Rows, blank
+from riskcore.read.geodata.features import Features, FloatArray, Rows, blank, mended
 
 _SPACE = re.compile(r"\s*")
 _ON_SERVER = ("numberMatched", "totalFeatures")
@@ -243,7 +243,7 @@ def _properties(item: dict[str, Any]) -> dict[str, Any]:
 
 
 def _text(value: Any) -> str:
-    return unicodedata.normalize("NFC", str(value))
+    return unicodedata.normalize("NFC", mended(str(value)))
 
 
 def _crs(member: Any) -> str | None:

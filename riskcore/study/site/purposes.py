@@ -7,11 +7,11 @@ import numpy as np
 
 from riskcore.inputs.map import PeopleLayer, Purpose
 from riskcore.method.types.distributions import FloatArray
-from riskcore.read.geodata.features import Features, as_text, matcher
+from riskcore.read.geodata.features import Features, matcher
 from riskcore.study.site.building_parts import storeys_with_parts
 from riskcore.study.site.reading import ByPurpose, Reading
 
-_ATTRIBUTES = ("andamal_1t", "andamal1", "ändamål", "ändamål1", "andamal", "purpose", "building")
+_ATTRIBUTES = ("andamal_1t", "andamal1", "ändamål", "ändamål1", "andamal", "purpose")
 """The names that the attribute with a building's purpose goes by. The first found is read."""
 
 _LIKENESS = 0.7
@@ -57,8 +57,13 @@ def _purpose_texts(found: Features, layer: PeopleLayer) -> list[str]:
     """Each building's purpose as the file writes it. Empty where it has none."""
     for name in _ATTRIBUTES:
         if name in found.columns:
-            return [as_text(value) for value in found.columns[name]]
-    if len(found.rows) and any(purpose.name != "*" for purpose in layer.purposes or []):
+            return found.texts(name)
+    named = [purpose for purpose in layer.purposes or [] if purpose.name != "*"]
+    # OpenStreetMap's tag is in English. A list in Swedish would lose every building to `*`.
+    tags = found.texts("building")
+    if any(_best(named, tag) for tag in set(tags) - {""}):
+        return tags
+    if len(found.rows) and named:
         raise ValueError(
             f"{layer.file} has no attribute with the purpose. Name it andamal in GIS, or give one "
             'item named "*", with where to pick its buildings.'
