@@ -21,7 +21,7 @@ from sites import ORIGIN, site_data, write_geojson
 from studies import changed, cli, closed_form, save
 
 from riskcore import limits, load_study
-from riskcore.archive.compare import Difference
+from riskcore.compat.corrections import corrections_behind
 from riskcore.read.geodata import dxf
 from riskcore.read.geodata.dxf import Drawing
 
@@ -463,7 +463,7 @@ def test_ezdxf_is_imported_only_for_a_drawing_and_prints_nothing(cad):
 def test_verify_names_the_correction(cad):
     cad.write()
     study = load_study(study_of(cad.tmp_path))
-    moved = [Difference(("map", "buildings"), 1, 2)]
+    moved = ["map.buildings"]
     assert any("as CAD shows it" in words for words in corrections_behind("0.2.0", study, moved))
     assert not corrections_behind("0.3.0", study, moved)
 
