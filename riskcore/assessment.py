@@ -52,7 +52,12 @@ class Assessment(Calculation):
             "measures": export.measures(self.effects),
             "with_measures": {**after, **analyses(1)},
             "cases": [
-                {"name": name, **export.risks(case.base), "with_measures": export.risks(case.final)}
+                {
+                    "name": name,
+                    **export.risks(case.base),
+                    "measures": [measure.as_entry() for measure in case.measures],
+                    "with_measures": export.risks(case.final),
+                }
                 for name, case in self.cases.items()
             ],
             "inventory": [{"name": s.neighbour.name, "status": s.status} for s in self.inventory],

@@ -16,6 +16,9 @@ from riskcore.version import FORMAT
 Selection = Literal["warnings", "caveats", "to_do", "reservations"]
 """The lists that a row of the table can put its code in."""
 
+MOST_NAMED = 10
+"""Of the plan's parts, in findings of one code. A map can have thousands."""
+
 
 @cache
 def table() -> dict[str, dict[str, Any]]:

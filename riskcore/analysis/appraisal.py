@@ -42,6 +42,14 @@ def annuity(years: float, rate: float) -> float:
     return (1 - (1 + rate) ** -years) / rate if rate else years
 
 
+def fitted(measures: Sequence[Measure], before: SituationOf) -> list[Measure]:
+    """Each measure, kept to the sources that it can act on."""
+    result: list[Measure] = []
+    for measure in measures:
+        result.append(measure.fitted(before, result))
+    return result
+
+
 def effects(
     study: Study, before: SituationOf, measures: Sequence[Measure], valuation: Valuation | None
 ) -> list[Effect]:
@@ -63,19 +71,21 @@ def effects(
     return result
 
 
-def taken(effects: Sequence[Effect]) -> list[Measure]:
-    """The measures that have something to act on."""
-    return [effect.measure for effect in effects if effect.credit != "inapplicable"]
+def cost_sek(measure: Measure, valuation: Valuation) -> float:
+    """The present value of what the study says that the measure costs."""
+    yearly_sek = measure.annual_cost_sek or 0.0
+    return (measure.cost_sek or 0.0) + yearly_sek * annuity(
+        valuation.years, valuation.discount_rate
+    )
 
 
 def _economy(
     measure: Measure, base: Variant, alone: Variant, valuation: Valuation | None
 ) -> Economy | None:
-    costs = measure.cost_sek, measure.annual_cost_sek
-    if not (valuation and base.societal and alone.societal) or costs == (None, None):
+    if not (valuation and base.societal and alone.societal and measure.has_cost):
         return None
     years, rate, factor, life_sek = valuation
     saved = max(base.societal.expected_per_year - alone.societal.expected_per_year, 0.0)
-    cost = (measure.cost_sek or 0.0) + (measure.annual_cost_sek or 0.0) * annuity(years, rate)
+    cost = cost_sek(measure, valuation)
     benefit = saved * life_sek * annuity(years, rate)
     return Economy(cost, benefit, cost <= factor * benefit)

@@ -8,9 +8,10 @@ from typing import TypeVar
 from riskcore.analysis import advice, appraisal, screening, sensitivity, uncertainty
 from riskcore.analysis.decision.candidates import proposal
 from riskcore.analysis.decision.outcome import Decision, decide
+from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
-from riskcore.analysis.findings import doubts, gaps, to_do
-from riskcore.analysis.size import require_calculable
+from riskcore.analysis.findings import doubts, gaps
+from riskcore.analysis.size import require_calculable, trials_allowed
 from riskcore.analysis.variant.guidance import Guidance, behind_the_decision, gather_guidance
 from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
 from riskcore.analysis.variant.variant import Variant, build_variant, with_measures
@@ -24,6 +25,7 @@ from riskcore.method.risk.strips import Strips
 from riskcore.method.types.distributions import FloatArray
 from riskcore.study.load import Study
 from riskcore.study.resolve import input_checksum
+from riskcore.study.schema.root import Spec
 
 T = TypeVar("T")
 
@@ -76,9 +78,13 @@ class Calculation:
         require_within_limit(most)
         return most
 
+    @property
+    def _studies(self) -> list[tuple[Spec, Variant]]:
+        """The study and then its cases, each without measures."""
+        return [(each.study.spec, each._built) for each in (self, *self._cases.values())]
+
     def _require_calculable(self, deaths: float) -> None:
-        each = [self, *self._cases.values()]
-        require_calculable([(a.study.spec, a._built) for a in each], deaths)
+        require_calculable(self._studies, deaths)
 
     @_result
     def base(self) -> Variant:
@@ -121,31 +127,36 @@ class Calculation:
         return self.base.expected_by_area[0].sum(axis=0) if self.base.expected_by_area else None
 
     @_result
+    def _before(self) -> SituationOf:
+        return SituationOf(self.base, self.guidance)
+
+    @_result
     def _proposal(self) -> list[tuple[Measure, str]] | None:
         spec = self.study.spec
-        return (
-            proposal(SituationOf(self.base, self.guidance), spec.rejected_measures)
-            if spec.measures == "proposed"
-            else None
-        )
+        if spec.measures != "proposed":
+            return None
+        return proposal(self._before, spec.rejected_measures)
 
-    @property
+    @_result
     def measures(self) -> list[Measure]:
         """The study's own, or the proposed ones."""
-        return [measure for measure, _ in self._proposal or []] or [*self.study.spec.own_measures]
+        proposed = [measure for measure, _ in self._proposal or []]
+        return appraisal.fitted(proposed or self.study.spec.own_measures, self._before)
 
     @_result
     def decision(self) -> Decision:
+        """The outcome, each use's limits, and the provisions."""
         rules = None if self._proposal is None else [rule for _, rule in self._proposal]
+        after = SituationOf(self.final, self.guidance)
+        plan = Plan(self.study, self._before, after, self.effects, rules)
         tolerable_m = self.advice[1].societal_tolerable_from_m
-        tasks = list(to_do.tasks(self.study, self.final, self.measures, self.findings))
-        found = self.effects, rules, self.inventory, tasks, tolerable_m
-        return decide(self.study, self.base, self.final, self.guidance, *found)
+        most = trials_allowed(self._studies, self.most_deaths)
+        return decide(plan, self.inventory, self._findings_before_decision, tolerable_m, most)
 
     @_result
     def effects(self) -> list[appraisal.Effect]:
-        before = SituationOf(self.base, self.guidance)
-        return appraisal.effects(self.study, before, self.measures, self.guidance.valuation)
+        """What each measure does on its own."""
+        return appraisal.effects(self.study, self._before, self.measures, self.guidance.valuation)
 
     @_result
     def final(self) -> Variant:
@@ -194,7 +205,7 @@ class Calculation:
             if case.most_deaths > most:
                 self._require_calculable(most := case.most_deaths)
             # One case at a time, while what it has worked out is still remembered.
-            _known = case.notes, case.base.expected_by_area, case.final.expected_by_area
+            _known = case._warnings, case.base.expected_by_area, case.final.expected_by_area
         return self._cases
 
     @_result
@@ -203,7 +214,9 @@ class Calculation:
 
     def _inputs(self, provisions: set[str]) -> list[Entry]:
         used = {**self.base.inputs.used, **self.final.inputs.used, **self.guidance.inputs.used}
-        kinds = {measure.kind for measure in self.measures} | {note.code for note in self.caveats}
+        kinds = {measure.kind for measure in self.measures} | {
+            each.code for each in self._findings_before_decision
+        }
         used |= behind_the_decision(self.study, kinds | provisions).used
         return [e for key, e in used.items() if self.base.people or "indoor_lethality" not in key]
 
@@ -225,9 +238,13 @@ class Calculation:
         ]
 
     @property
-    def findings(self) -> list[Finding]:
-        """All that is found before the decision, which is made in view of it."""
+    def _findings_before_decision(self) -> list[Finding]:
         return self._findings_of_input + self._findings_of_results
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All that is found, before the decision and by it."""
+        return self._findings_before_decision + self.decision.findings
 
     @_result
     def caveats(self) -> list[Finding]:
@@ -235,14 +252,19 @@ class Calculation:
         return weightiest_first(select("caveats", self.findings, self.study.spec.format))
 
     @_result
-    def notes(self) -> list[Finding]:
-        """The warnings: the study's own, each once, and then those that only a case has."""
+    def _warnings(self) -> list[Finding]:
+        """Those that need no decision, which a case does not get. Each once."""
         found = [*self._findings_of_input, *self._unused(), *self._findings_of_results]
-        own = list(dict.fromkeys(select("warnings", found, self.study.spec.format)))
+        return list(dict.fromkeys(select("warnings", found, self.study.spec.format)))
+
+    @_result
+    def notes(self) -> list[Finding]:
+        """The warnings: the study's own, and then those that only a case has."""
+        own = self._warnings + select("warnings", self.decision.findings, self.study.spec.format)
         return own + [
             finding.of_case(name)
             for name, case in self.cases.items()
-            for finding in case.notes
+            for finding in case._warnings
             if finding not in own
             and finding.code != "inapplicable"
             and not self._for_another_case(finding, case)

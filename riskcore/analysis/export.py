@@ -217,7 +217,8 @@ def decision(made: Decision) -> Data:
             "expected_fatalities_per_year": effect and effect.expected_per_year,
         }
 
-    data = asdict(replace(made, measures=[], to_do=[]))
+    data = asdict(replace(made, measures=[], to_do=[], findings=[]))
+    del data["findings"]
     data["measures"] = [weighed(row) for row in made.measures]
     data["provisions"] = [each.pop("values") | each for each in data["provisions"]]
     data["to_do"] = [_task(finding) for finding in made.to_do]

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from riskcore.method.risk.map.societal import DrawnPeople
 
 _MS, _US, _NS = 1e-3, 1e-6, 1e-9
+_SEARCH = 20
+"""The most that the search for limits may add to a study's size."""
+_LEAST_TRIAL = 15 * _MS
+"""What it takes to move a plan and put a variant together, however small they are."""
 
 
 class Rounds(NamedTuple):
@@ -53,6 +57,22 @@ def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -
         raise OutOfRangeError(("sources",), message)
     if total > limits.SIZE / 3:
         enlarge_caches()
+
+
+def trials_allowed(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> int:
+    """How many placements of the plan there is room to calculate, beside the rest of the work."""
+    spec, variant = studies[0]
+    once = Rounds(whole=1, moved=0, listed=0, kept=1, built=2, drawn=0)
+    parts = [
+        _of_the_whole(spec, variant, once, deaths),
+        _of_outlines(variant, once),
+        _of_places(variant, once, is_case=True),
+    ]
+    for scenario in dict.fromkeys(map(consequence_of, variant.scenarios)):
+        parts.append(_of_scenario(scenario, variant, once, deaths))
+    each = _LEAST_TRIAL + sum(sum(part.values()) for part in parts)
+    room = min(_SEARCH, limits.SIZE - sum(size_of(studies, deaths).values()))
+    return int(max(room, 0) / each)
 
 
 def size_of(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> dict[str, float]:

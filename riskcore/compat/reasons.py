@@ -10,6 +10,7 @@ from riskcore.analysis.decision.candidates import candidates as applying
 from riskcore.analysis.decision.margin import FACTORS
 from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.variant.guidance import Guidance
 from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.scenarios import leading as leading
@@ -19,6 +20,7 @@ from riskcore.analysis.view.sensitivity import without_spread as without_spread
 from riskcore.analysis.view.sensitivity import worse_trials as worse_trials
 from riskcore.analysis.view.sensitivity import worsening as worsening
 from riskcore.findings import Finding, select
+from riskcore.inputs.ledger import Inputs
 from riskcore.method.types.scenario import Route
 
 WIDEST_MARGIN = FACTORS[-1]
@@ -55,7 +57,9 @@ def candidates(variant: Variant) -> list[str]:
         "fire_rated_facade",
         "escape_routes",
     )
-    kinds = {measure.kind for measure in applying(SituationOf(variant))}
+    # None of these kinds asks for a guide value.
+    no_guidance = Guidance(1, {}, Inputs(), 0.0, {}, None, None, None)
+    kinds = {measure.kind for measure in applying(SituationOf(variant, no_guidance))}
     return [kind for kind in known if kind in kinds]
 
 

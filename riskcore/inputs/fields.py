@@ -198,8 +198,25 @@ def _attachment(written: Any, info: ValidationInfo) -> str:
     return folder_of(info).find(_line(written))[0]
 
 
+def _reason(written: Any) -> str:
+    if isinstance(written, bool) or not is_reason(written or ""):
+        raise ValueError("needs its reason. Write it as a sentence, which the summary prints.")
+    return _line(written)
+
+
+def is_reason(written: Any) -> bool:
+    """Whether the text says more than yes or no.
+
+    >>> [is_reason(text) for text in ("Befintlig byggnad.", "ja", "-", "")]
+    [True, False, False, False]
+    """
+    plain = re.sub(r"[\W\d_]", "", str(written)).lower()
+    return plain not in ("", "ja", "nej", "yes", "no", "true", "false", "sant", "falskt", "x")
+
+
 Prose = Annotated[str, BeforeValidator(_prose)]
 Text = Annotated[str, Field(max_length=1000), BeforeValidator(_line)]
+Reason = Annotated[str, Field(max_length=1000), BeforeValidator(_reason)]
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_line)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 Attachment = Annotated[str, BeforeValidator(_attachment)]

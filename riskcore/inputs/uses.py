@@ -103,3 +103,12 @@ def zone_of(letters: str, outdoor: bool, own: str | None = None) -> str:
         raise ValueError(f"use {letters} belongs in zone {least} at the least. Remove zone.")
     usual = (use.get("outdoor" if outdoor else "zone", use["zone"]) for use in uses)
     return own or max(usual, default="C")
+
+
+def is_care_or_school(letters: str) -> bool:
+    """Whether any of the uses is care (D) or a school (S), whose people cannot get out alone.
+
+    >>> is_care_or_school("BS"), is_care_or_school("K")
+    (True, False)
+    """
+    return bool({"D", "S"} & set(parts_of(letters)))

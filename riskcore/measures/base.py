@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import PrivateAttr
 
-from riskcore.inputs.fields import Name, Section, Text, Within, key, name_of_kind
+from riskcore.findings import Finding
+from riskcore.inputs.fields import Name, Section, Text, Within, in_swedish, key, name_of_kind
 from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.situation import BySource, Setting, Situation
+from riskcore.measures.situation import BySource, PlannedUse, Setting, Situation
 from riskcore.method.types.scenario import Factor, Route, Scenario, Shelter
 from riskcore.read.spelling import suggestion
 from riskcore.sources.base import Caps, Line, Place
@@ -33,6 +35,10 @@ Effort = Literal["customary", "needed", "costly"]
 """Proposed whenever the risk is not low; proposed by a rule of its own; or weighed by its cost."""
 
 Money = Annotated[float, Within(high=1e12)]
+Land = Annotated[
+    Literal["plot", "public", "road", "other"],
+    in_swedish(tomt="plot", vägområde="road", annan="other", **{"allmän plats": "public"}),
+]
 _FACTORS = ("frequency_factor", "reach_factor", "indoor_lethality_factor")
 
 
@@ -57,6 +63,11 @@ class Measure(Section):
     cost_sek: Money | None = key("Paid once.", None, unit=word("unit.kronor"))
     annual_cost_sek: Money | None = key("Paid every year.", None, unit=word("unit.kronor"))
     kind: str
+    land: Land | None = key("Where it stands. Also tomt, allmän plats, vägområde, annan.", None)
+    party: Name | None = key("Who builds and keeps it.", None)
+
+    _sources: tuple[str, ...] | None = PrivateAttr(None)
+    """Those that it can act on, where `fitted` has found that it cannot act on all."""
 
     def problems(self, sources: Sequence[Line | Place], study: StudyKeys) -> Iterator[Problem]:
         """Faults between its keys and the study's. `sources` are those that it is given for."""
@@ -70,9 +81,21 @@ class Measure(Section):
         entry = {name: value for name, value in self if value is not None and value != []}
         return {"kind": self.kind, **entry}
 
+    @property
+    def has_cost(self) -> bool:
+        """Whether the study says what it costs."""
+        return self.cost_sek is not None or self.annual_cost_sek is not None
+
     def is_for(self, source: str) -> bool:
-        """Whether it names that source, or none."""
-        return self.source in (None, source)
+        """Whether it names that source or none, and can act on it."""
+        can_act = self._sources is None or source in self._sources
+        return can_act and self.source in (None, source)
+
+    def only_for(self, sources: Iterable[str]) -> Self:
+        """The same measure, kept to these sources."""
+        measure = self.model_copy()
+        measure._sources = tuple(sources)
+        return measure
 
     def settles(self, candidate: "Measure") -> bool:
         """Whether choosing or rejecting this answers for the candidate."""
@@ -142,6 +165,14 @@ class Measure(Section):
         is_supported = self.has_model or (self.reason and self.factors)
         return "calculated" if is_supported else "unsupported"
 
+    def fitted(self, situation: Situation, earlier: Sequence["Measure"]) -> Self:
+        """The measure, kept to the sources that it can act on here, after the `earlier` ones."""
+        return self
+
+    def shortfalls(self, before: Situation, after: Situation) -> Iterator[Finding]:
+        """Where it cannot do what the study asks of it."""
+        yield from ()
+
     def asks_nothing_new(self, situation: Situation) -> bool:
         """Whether the study keeps to it already."""
         return False
@@ -203,6 +234,10 @@ class Measure(Section):
         """For each scenario, whether its deaths count in what the measure can be worth."""
         return np.array(self.acts_on(situation.scenarios, situation.sources), bool)
 
+    def reaches_buildings(self, situation: Situation) -> bool:
+        """Whether a scenario that it acts on reaches the plan."""
+        return bool((self.bears_on(situation) & situation.at_buildings).any())
+
     # What secures it
 
     def sources_in(self, situation: Situation) -> list[str]:
@@ -216,6 +251,14 @@ class Measure(Section):
         within_m = self.applies_within_m
         return {"distance_m": within_m} if 0 < within_m < math.inf else {}
 
+    def limit_m(self, use: PlannedUse, source: str, terms: Terms) -> float:
+        """How near the source it lets that use stand."""
+        return 0.0
+
+    def without_agreements(self, terms: Terms) -> list["Measure"]:
+        """What is left of it if no agreement is reached."""
+        return [] if any(self.agreements(terms)) else [self]
+
     def provisions(self, terms: Terms) -> Iterator[Draft]:
         """What the plan map must say, for it to be taken."""
         yield from ()
@@ -225,6 +268,11 @@ class Measure(Section):
         yield from ()
 
     @classmethod
+    def standing_limit_m(cls, use: PlannedUse, source: str, terms: Terms) -> float:
+        """How near the source that use can stand, before a measure of this kind is needed."""
+        return 0.0
+
+    @classmethod
     def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
         """Provisions of this kind that the plan needs, whichever of the kind are `chosen`."""
         yield from ()
@@ -232,3 +280,7 @@ class Measure(Section):
     def draft(self, form: str, terms: Terms) -> Draft:
         """A provision or an agreement in that form, with the measure's sources and figures."""
         return Draft(form, self.sources_in(terms.before), self.figures(terms))
+
+    def with_factors(self, draft: Draft) -> Draft:
+        """The draft, saying how much the measure must do where its factors earn credit."""
+        return replace(draft, values=draft.values | self.factors) if self.reason else draft

@@ -7,12 +7,20 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from riskcore.findings import MOST_NAMED, Finding
 from riskcore.inputs.fields import Distance, key
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.measures.base import Credit, Measure
-from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.situation import FURTHER_M, Setting, Situation, rounded_up
+from riskcore.measures.drafts import Terms
+from riskcore.measures.situation import (
+    DRAWING_TOLERANCE_M,
+    FURTHER_M,
+    PlannedUse,
+    Setting,
+    Situation,
+    rounded_up,
+)
 from riskcore.method.types.scenario import Route, Scenario
 from riskcore.sources.base import Line, Place
 
@@ -68,24 +76,22 @@ class BuildingFree(Measure):
     def figures(self, terms: Terms) -> dict[str, Any]:
         return {"distance_m": self.distance_m} if self.distance_m else {}
 
-    @classmethod
-    def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
-        is_reworded = any(measure.provision for measure in chosen)
-        built = [use for use in terms.after.uses if use.built]
-        for source, free_m in terms.free_m.items():
-            if free_m and not is_reworded:
-                yield Draft("building_free", [source], {"distance_m": free_m})
-            nearer_m = free_m
-            for start in terms.zones:
-                if start.source != source or start.zone == "A":
-                    continue
-                # A zone is advice: the provision does not forbid what the plan is calculated with.
-                drawn_m = [use.distances_m[source] for use in built if use.zone >= start.zone]
-                from_m = min([start.from_m_with_measures, *drawn_m])
-                if from_m > nearer_m + 1:
-                    nearer_m = from_m
-                    values = {"distance_m": from_m, "zone": start.zone}
-                    yield Draft("placement", [source], values, {"uses": f"uses_{start.zone}"})
+    def sources_in(self, situation: Situation) -> list[str]:
+        """Those that its distance runs from."""
+        if self.source:
+            return [self.source]
+        return list(situation.routes) if situation.on_map else [situation.sources[0].name]
+
+    def shortfalls(self, before: Situation, after: Situation) -> Iterator[Finding]:
+        for source in self.sources_in(before):
+            clear_m = after.routes[source].clear_m - DRAWING_TOLERANCE_M
+            stuck = [u.name for u in after.uses if u.built and u.distances_m[source] < clear_m]
+            if stuck:
+                about = {"names": stuck[:MOST_NAMED], "source": source}
+                yield Finding("no_room", about | {"distance_m": self.distance_m})
+
+    def limit_m(self, use: PlannedUse, source: str, terms: Terms) -> float:
+        return 0.0 if use.outdoor else terms.after.routes[source].clear_m
 
 
 def with_setback(

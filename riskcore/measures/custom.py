@@ -32,4 +32,5 @@ class CustomMeasure(Measure):
 
     def agreements(self, terms: Terms) -> Iterator[Draft]:
         if not self.provision:
-            yield replace(self.draft("custom", terms), words={"name": self.name or ""})
+            draft = replace(self.draft("custom", terms), words={"name": self.name or ""})
+            yield self.with_factors(draft)

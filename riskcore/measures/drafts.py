@@ -3,11 +3,11 @@
 The wordings are in `inputs/data/catalogue/provisions.toml`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from riskcore.measures.situation import BySource, Situation
+from riskcore.measures.situation import BySource, PlannedUse, Situation
 
 
 @dataclass(frozen=True)
@@ -25,16 +25,10 @@ class Draft:
     """For each blank in the form, the study's own text to put there."""
     own_wording: str | None = None
     """The study's text in place of the form's."""
-
-
-@dataclass(frozen=True)
-class ZoneStart:
-    """Where the uses of a zone may begin, in metres from a source."""
-
-    zone: str
-    source: str
-    from_m: float
-    from_m_with_measures: float
+    uses: Sequence[PlannedUse] = ()
+    """Those that it is for. Empty: the land, or every building."""
+    excepted: Sequence[PlannedUse] = ()
+    """Those that it does not hold for, each on its own footprint."""
 
 
 @dataclass(frozen=True)
@@ -44,13 +38,18 @@ class Terms:
     before: Situation
     after: Situation
     """With the measures."""
-    method: dict[str, Any]
-    free_m: BySource
-    """The strip without buildings."""
-    zones: Sequence[ZoneStart]
+    taken: Sequence[Any]
+    """The measures that have something to act on."""
     outdoor_m: BySource
     """The strip without lasting stay outdoors."""
     facade_m: BySource
     """Facades that need protection, whether or not a measure gives it."""
     behind_barrier: Sequence[str]
     """Sources whose barrier must keep its distance, since it stands in for that protection."""
+    nearest_m: Mapping[PlannedUse, BySource] = field(default_factory=dict)
+    """How near each use may stand, once the limits are known."""
+
+    @property
+    def method(self) -> dict[str, Any]:
+        """The value of each default."""
+        return self.before.method

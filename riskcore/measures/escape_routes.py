@@ -23,4 +23,14 @@ class EscapeRoutes(Measure):
         return cls.made() if situation.at_buildings.any() else None
 
     def provisions(self, terms: Terms) -> Iterator[Draft]:
-        yield self.draft("escape_routes", terms)
+        """One way out serves for sources that lie together. Any other needs one more."""
+        groups: list[list[str]] = []
+        for name in self.sources_in(terms.before):
+            for group in groups:
+                if terms.after.has_side_away([*group, name]):
+                    group.append(name)
+                    break
+            else:
+                groups.append([name])
+        for group in groups:
+            yield Draft("escape_routes", group)

@@ -1,13 +1,13 @@
 """A fire-rated facade, and the rule for where radiation from a pool fire calls for one."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 from riskcore.inputs.fields import key
 from riskcore.measures.base import Effort, Measure
 from riskcore.measures.drafts import Draft, Terms
 from riskcore.measures.in_buildings import InBuildings
-from riskcore.measures.situation import BySource, Situation, rounded_up
+from riskcore.measures.situation import BySource, PlannedUse, Situation, rounded_up
 from riskcore.method.types.scenario import Harm, Scenario, covered
 
 
@@ -29,6 +29,17 @@ class FireRatedFacade(InBuildings):
             yield Draft("fire_rated_facade", [source], self.figures(terms))
 
     @classmethod
+    def standing_limit_m(cls, use: PlannedUse, source: str, terms: Terms) -> float:
+        fire_m = terms.after.design_fire_m(source)
+        if not use.built or not fire_m or source in terms.facade_m:
+            return 0.0
+        if any(m.is_for(source) and m.applies_within_m >= fire_m for m in cls.among(terms.taken)):
+            return 0.0
+        if source in terms.behind_barrier:
+            return rounded_up(terms.method["facade.behind_barrier_m"])
+        return rounded_up(fire_m)
+
+    @classmethod
     def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
         for source, limit_m in terms.facade_m.items():
             if not any(m.is_for(source) and m.applies_within_m >= limit_m for m in chosen):
@@ -42,8 +53,6 @@ class Facades(NamedTuple):
     """A provision does, out to this distance."""
     behind_barrier: list[str]
     """A barrier does, by keeping the pool from the facades."""
-    radiated_m: BySource
-    """All of them, also those where the study rejects the measure."""
 
 
 def radiated_m(situation: Situation) -> BySource:
@@ -61,16 +70,15 @@ def facades(
     situation: Situation,
     taken: Sequence[Measure],
     rejected: Sequence[Measure],
-    method: dict[str, Any],
 ) -> Facades:
     """What protects the facades of a plan that has taken and rejected these measures."""
     radiated = radiated_m(situation)
     behind = []
     if not FireRatedFacade.among(taken):
-        room_m = method["facade.behind_barrier_m"]
+        room_m = situation.method["facade.behind_barrier_m"]
         behind = [source for source in radiated if _is_behind_barrier(situation, source, room_m)]
     exposed = {source: m for source, m in radiated.items() if source not in behind}
-    return Facades(FireRatedFacade.unless_among(rejected, exposed), behind, radiated)
+    return Facades(FireRatedFacade.unless_among(rejected, exposed), behind)
 
 
 def _is_behind_barrier(situation: Situation, source: str, room_m: float) -> bool:

@@ -22,4 +22,4 @@ class GuardRail(OnTraffic):
         return cls.made_for(source.name, situation) if source.top_speed_kmh else None
 
     def agreements(self, terms: Terms) -> Iterator[Draft]:
-        yield self.draft("guard_rail", terms)
+        yield self.with_factors(self.draft("guard_rail", terms))

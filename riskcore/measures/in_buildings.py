@@ -27,4 +27,4 @@ class InBuildings(Measure):
     @classmethod
     def candidate_in_plan(cls, situation: Situation) -> Self | None:
         measure = cls.made()
-        return measure if (measure.bears_on(situation) & situation.at_buildings).any() else None
+        return measure if measure.reaches_buildings(situation) else None

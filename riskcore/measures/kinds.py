@@ -7,6 +7,7 @@ from pydantic import Field
 from riskcore.inputs.fields import name_of_kind
 from riskcore.measures.air_intakes_away import AirIntakesAway
 from riskcore.measures.base import Measure
+from riskcore.measures.blast_protection import BlastProtection
 from riskcore.measures.building_free import BuildingFree
 from riskcore.measures.custom import CustomMeasure
 from riskcore.measures.escape_routes import EscapeRoutes
@@ -17,11 +18,14 @@ from riskcore.measures.lower_speed import LowerSpeed
 from riskcore.measures.moved_unloading import MovedUnloading
 from riskcore.measures.no_outdoor_stay import NoOutdoorStay
 from riskcore.measures.spill_zone import SpillZone
+from riskcore.measures.ventilation_shutoff import VentilationShutoff
 
 Kind: TypeAlias = (
     EscapeRoutes
     | AirIntakesAway
+    | VentilationShutoff
     | FireRatedFacade
+    | BlastProtection
     | BuildingFree
     | NoOutdoorStay
     | SpillZone

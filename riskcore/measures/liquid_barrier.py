@@ -9,12 +9,16 @@ from pydantic import model_validator
 from riskcore.inputs.fields import Along, Within, key
 from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.people import Side
+from riskcore.measures.base import Measure
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.situation import Setting, Situation
+from riskcore.measures.situation import PlannedUse, Setting, Situation, rounded_up
 from riskcore.measures.spills import AgainstSpills
 from riskcore.method.types.scenario import SIDES, Barrier, Route, Scenario
 from riskcore.sources.base import Line, Place
 from riskcore.sources.shared.spills import along_the_plan, behind_barriers, is_spill
+
+_THICKNESS_M = 1.0
+"""The room that the barrier itself takes. Assumed."""
 
 
 class LiquidBarrier(AgainstSpills):
@@ -32,6 +36,9 @@ class LiquidBarrier(AgainstSpills):
         "Left out: along the plan, or the whole route in format 1.", None, unit="m"
     )
     along_m: Along | None = key("Of its middle, as for a block. Left out: 0.", None, unit="m")
+    volume_m3: Annotated[float, Within(high=10_000, positive=True)] | None = key(
+        "The spill that it holds.", None, unit="m³"
+    )
 
     @model_validator(mode="after")
     def _has_extent(self) -> Self:
@@ -61,30 +68,62 @@ class LiquidBarrier(AgainstSpills):
 
     @classmethod
     def candidate_at(cls, source: Line | Place, situation: Situation) -> Self | None:
-        if source.name in _held_by_the_ground(situation):
+        if any(s.contained for s in situation.scenarios if s.source == source.name):
             return None
         return cls.made_for(source.name, situation)
 
+    def fitted(self, situation: Situation, earlier: Sequence[Measure]) -> Self:
+        """It needs room between the route and what it protects."""
+        with_room = [name for name in situation.routes if _room_m(situation, name) >= 0]
+        return self if len(with_room) == len(situation.routes) else self.only_for(with_room)
+
     def figures(self, terms: Terms) -> dict[str, Any]:
-        return {"length_m": self.length_m} if self.length_m else {}
+        if not self.length_m:
+            return {}
+        start_m = (self.along_m or 0.0) - self.length_m / 2
+        return {"length_m": self.length_m, "start_m": start_m, "end_m": start_m + self.length_m}
+
+    def limit_m(self, use: PlannedUse, source: str, terms: Terms) -> float:
+        """A use that needs the barrier stands behind it."""
+        if not use.peopled or source not in self.sources_in(terms.before):
+            return 0.0
+        behind_m = rounded_up(terms.method["barrier.from_edge_m"] + _THICKNESS_M)
+        return min(behind_m, rounded_up(terms.before.low_beyond_m(source)))
+
+    @property
+    def _is_in_the_plan(self) -> bool:
+        """Whether the plan can regulate it. Land that is not given is taken to be the plan's."""
+        return self.side != "opposite" and self.land not in ("road", "other")
 
     def provisions(self, terms: Terms) -> Iterator[Draft]:
+        if not self._is_in_the_plan:
+            return
         sources = self.sources_in(terms.before)
-        if self.side != "opposite":
-            values = self.figures(terms)
-            values["from_edge_m"] = terms.method["barrier.from_edge_m"]
-            values["height_m"] = terms.method["barrier.height_m"]
-            extent = "along_stretch" if self.length_m else "along_plan"
-            phrases = {"extent": extent, "from_facade": ""}
-            if set(sources) & set(terms.behind_barrier):
-                values["from_facade_m"] = terms.method["facade.behind_barrier_m"]
-                phrases["from_facade"] = "from_facade"
-            for source in sources:
-                yield Draft("liquid_barrier", [source], values, phrases)
-        yield Draft("before_start", sources, phrases={"what": "barrier_built"})
+        for source in sources:
+            yield self._placed("liquid_barrier", source, terms)
+        if self.volume_m3:
+            yield Draft("barrier_volume", sources, {"volume_m3": self.volume_m3})
+        # PBL 4 kap. 14 §: a start can wait only for a measure that lies on the plot.
+        if self.land != "public":
+            yield Draft("before_start", sources, phrases={"what": "barrier_built"})
+
+    def _placed(self, form: str, source: str, terms: Terms) -> Draft:
+        """A draft that says where the barrier stands beside that source, and how high it is."""
+        values = self.figures(terms)
+        values["from_edge_m"] = min(
+            terms.method["barrier.from_edge_m"], _room_m(terms.after, source)
+        )
+        values["height_m"] = terms.method["barrier.height_m"]
+        phrases = {"extent": "along_stretch" if self.length_m else "along_plan", "from_facade": ""}
+        if source in terms.behind_barrier:
+            values["from_facade_m"] = terms.method["facade.behind_barrier_m"]
+            phrases["from_facade"] = "from_facade"
+        return Draft(form, [source], values, phrases)
 
     def agreements(self, terms: Terms) -> Iterator[Draft]:
         sources = self.sources_in(terms.before)
+        if not self._is_in_the_plan:
+            yield from (self._placed("barrier_outside", source, terms) for source in sources)
         barriers = [
             barrier
             for scenario in terms.after.scenarios
@@ -92,21 +131,34 @@ class LiquidBarrier(AgainstSpills):
             for barrier in scenario.barriers
         ]
         run_out_m = max((barrier.run_out_m for barrier in barriers), default=0.0)
+        side = self.side or ("plan" if barriers else "both")
+        sides = {"sides": f"side_{side}"}
         if self.length_m:
-            yield Draft("barrier_own", sources)
+            yield Draft("barrier_own", sources, self.figures(terms), sides)
         elif run_out_m:
-            yield Draft("barrier_run_out", sources, {"run_out_m": run_out_m})
+            yield Draft("barrier_run_out", sources, {"run_out_m": run_out_m}, sides)
         else:
-            side = self.side or ("plan" if barriers else "both")
-            yield Draft("barrier_everywhere", sources, phrases={"sides": f"side_{side}"})
+            yield Draft("barrier_everywhere", sources, phrases=sides)
 
-    @classmethod
-    def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
-        """Ground that rises from the route counts as a barrier, so it must stay as it is."""
-        for source in _held_by_the_ground(terms.before):
-            values = {"height_m": terms.method["barrier.least_rise_m"]}
-            yield Draft("ground_level", [source], values)
+    def without_agreements(self, terms: Terms) -> list[Measure]:
+        """The part that stands along the plan, on its side."""
+        if not self._is_in_the_plan:
+            return []
+        own = self.figures(terms)
+        parts: list[Measure] = []
+        for source in self.sources_in(terms.before):
+            keys: dict[str, Any] = {"source": source, "side": "plan"}
+            if plan_m := terms.before.routes[source].plan_m:
+                start_m = max(plan_m[0], own.get("start_m", -math.inf))
+                end_m = min(plan_m[1], own.get("end_m", math.inf))
+                if end_m <= start_m:
+                    continue
+                keys |= {"length_m": end_m - start_m, "along_m": (start_m + end_m) / 2}
+            parts.append(self.model_copy(update=keys))
+        return parts
 
 
-def _held_by_the_ground(situation: Situation) -> list[str]:
-    return list(dict.fromkeys(s.source for s in situation.scenarios if s.contained))
+def _room_m(situation: Situation, source: str) -> float:
+    """The furthest from the route that a barrier can stand and still be before every use."""
+    distances_m = [use.distances_m[source] for use in situation.uses if use.peopled]
+    return math.floor(min(distances_m)) - _THICKNESS_M if distances_m else math.inf

@@ -4,12 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
+from riskcore.findings import Finding
 from riskcore.inputs.fields import Distance, key
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.measures.base import Measure
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.situation import FURTHER_M, Situation, rounded_up
+from riskcore.measures.situation import (
+    DRAWING_TOLERANCE_M,
+    FURTHER_M,
+    PlannedUse,
+    Situation,
+    rounded_up,
+)
 from riskcore.method.types.scenario import Scenario
 from riskcore.sources.base import Line, Place
 
@@ -33,6 +40,24 @@ class MovedUnloading(Measure):
     def suits(self, scenario: Scenario, source: Line | Place) -> bool:
         return not source.is_route
 
+    def fitted(self, situation: Situation, earlier: Sequence[Measure]) -> Self:
+        """With no source named it is for the unloading places, if the study has any."""
+        unloading = [source.name for source in situation.sources if source.unloads]
+        return self.only_for(unloading) if unloading and not self.source else self
+
+    def shortfalls(self, before: Situation, after: Situation) -> Iterator[Finding]:
+        within_m = self.distance_m - DRAWING_TOLERANCE_M
+        for source in self.sources_in(before):
+            if any(
+                use.rows and use.peopled and use.distances_m[source] < within_m
+                for use in after.uses
+            ):
+                about = {"source": source, "distance_m": self.distance_m, "variant": "for_source"}
+                yield Finding("no_room", about)
+
+    def limit_m(self, use: PlannedUse, source: str, terms: Terms) -> float:
+        return self.distance_m if use.peopled and source in self.sources_in(terms.before) else 0.0
+
     def on_site(self, site: "Site", sources: Sequence[Line | Place]) -> "Site":
         from riskcore.method.types.setback import with_source_moved
 
@@ -54,7 +79,9 @@ class MovedUnloading(Measure):
         return {"distance_m": self.distance_m}
 
     def provisions(self, terms: Terms) -> Iterator[Draft]:
-        yield replace(self.draft("before_start", terms), phrases={"what": "unloading_moved"})
+        # PBL 4 kap. 14 §: a start can wait only for a measure that lies on the plot.
+        if self.land == "plot":
+            yield replace(self.draft("before_start", terms), phrases={"what": "unloading_moved"})
 
     def agreements(self, terms: Terms) -> Iterator[Draft]:
         yield self.draft("moved_unloading", terms)

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self
 from riskcore.inputs.fields import key
 from riskcore.measures.base import Effort, Measure
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.situation import Situation
+from riskcore.measures.situation import DRAWING_TOLERANCE_M, Situation
 
 
 class NoOutdoorStay(Measure):
@@ -25,10 +25,13 @@ class NoOutdoorStay(Measure):
 
     @classmethod
     def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
-        if any(measure.provision for measure in chosen):
-            return
-        sensitive = [use for use in terms.after.uses if use.built and use.zone == "C"]
+        uses = [use for use in terms.after.uses if use.peopled]
+        yards = [use for use in uses if use.outdoor and use.zone != "A"]
+        sensitive = [use for use in uses if use.built and use.zone == "C"]
         for source, outdoor_m in terms.outdoor_m.items():
-            yield Draft("no_outdoor_stay", [source], {"distance_m": outdoor_m})
-            if any(use.distances_m[source] < outdoor_m for use in sensitive):
-                yield Draft("balconies", [source], {"distance_m": outdoor_m})
+            values = {"distance_m": outdoor_m}
+            within_m = outdoor_m - DRAWING_TOLERANCE_M
+            inside = [yard for yard in yards if yard.distances_m[source] < within_m]
+            yield Draft("no_outdoor_stay", [source], values, excepted=inside)
+            if any(terms.nearest_m[use][source] < within_m for use in sensitive):
+                yield Draft("balconies", [source], values)

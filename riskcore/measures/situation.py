@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,8 @@ STEP_M = 5
 """A distance that is worked out is drawn in steps of this."""
 FURTHER_M = 10
 """The least move that is worth naming as a measure of its own. Assumed."""
+DRAWING_TOLERANCE_M = 0.05
+"""Distances on a map are measured to 0.1 m, so what lacks less than this is not nearer."""
 
 
 def rounded_up(distance_m: float) -> float:
@@ -49,6 +51,17 @@ class PlannedUse:
     """Each scenario's part of the individual risk at its most exposed point."""
     distances_m: dict[str, float]
     """From each source, after any setback."""
+    rows: tuple[int, ...] = ()
+    """Its polygons in the site."""
+    band: int | None = None
+    """Its place in `population.bands`."""
+    floor_area_m2: float | None = None
+    departure: str | None = None
+
+    @property
+    def is_placed(self) -> bool:
+        """Whether the study says where its people are. If not, they are in the even density."""
+        return bool(self.rows) or self.band is not None
 
     @property
     def risk(self) -> float:
@@ -72,6 +85,9 @@ class Setting(NamedTuple):
 class Situation(Protocol):
     """One variant of the plan and its risks. Each answer is worked out when it is asked for."""
 
+    format: int
+    method: dict[str, Any]
+    """The value of each default."""
     sources: Sequence[Line | Place]
     scenarios: Sequence[Scenario]
     routes: Mapping[str, Route]
@@ -100,6 +116,12 @@ class Situation(Protocol):
 
     def nearest_building_m(self, source: str) -> float:
         """From the source to the plan's nearest building."""
+
+    def lift_societal_risk_over(self, scenarios: NDArray[np.bool_]) -> bool:
+        """Whether F/N is over the upper line, and would be under it without these scenarios."""
+
+    def has_side_away(self, sources: Sequence[str]) -> bool:
+        """Whether every building has one side that faces away from all these sources."""
 
     def design_fire_m(self, source: str) -> int | None:
         """How far from the source its pool fire threatens a facade, if it has any."""

@@ -28,7 +28,7 @@ class SpillZone(AgainstSpills):
             yield (), "is for a fuel station. Name one with source, or use a custom measure."
 
     def suits(self, scenario: Scenario, source: Line | Place) -> bool:
-        return not source.is_route
+        return source.unloads
 
     def on_source(self, caps: Caps, source: Line | Place, ledger: Ledger) -> Caps:
         if not source.unloads:
@@ -44,7 +44,9 @@ class SpillZone(AgainstSpills):
         return {"area_m2": self.area_m2 or terms.method["station.spill_zone_m2"]}
 
     def provisions(self, terms: Terms) -> Iterator[Draft]:
-        yield replace(self.draft("before_start", terms), phrases={"what": "spill_zone_built"})
+        # PBL 4 kap. 14 §: a start can wait only for a measure that lies on the plot.
+        if self.land == "plot":
+            yield replace(self.draft("before_start", terms), phrases={"what": "spill_zone_built"})
 
     def agreements(self, terms: Terms) -> Iterator[Draft]:
         yield self.draft("spill_zone", terms)

@@ -117,6 +117,10 @@ class Source(Section):
             message = "is beyond societal_risk.depth_m. Lower it or raise the depth."
             yield ("building_free_m",), message
 
+    def customary_defaults(self, zone: str) -> tuple[str, ...]:
+        """The defaults that say how near a building of that zone customarily stands, at least."""
+        return ()
+
     def overlap_with(self, distance_m: float) -> str | None:
         """What is wrong with a block at this distance from the first source, if anything."""
         return None

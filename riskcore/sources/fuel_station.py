@@ -44,6 +44,11 @@ class FuelStation(Place):
     def scenario_ids(self) -> list[str]:
         return list(_POOLS)
 
+    def customary_defaults(self, zone: str) -> tuple[str, ...]:
+        if zone == "C":
+            return "station.guide_building_m", "station.guide_accidents_m"
+        return ("station.guide_building_m",)
+
     def build(self, route: Route, path: str, ledger: Ledger, caps: Caps) -> SourceVariant:
         deliveries, minutes = (
             ledger.value(ledger.given(self, name, path, self.name, f"station.{name}"))

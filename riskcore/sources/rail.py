@@ -152,6 +152,9 @@ class Rail(GoodsRoute):
     def scenario_ids(self) -> list[str]:
         return [*names_under("rail.reach"), "derailment"]
 
+    def customary_defaults(self, zone: str) -> tuple[str, ...]:
+        return ("criteria.track_clearance_m",)
+
     def dated_sections(self) -> dict[str, Any]:
         return self._trains
 

@@ -189,6 +189,9 @@ class Road(GoodsRoute):
     def scenario_ids(self) -> list[str]:
         return [*names_under("published_reach.quantiles"), *DIVISIONS]
 
+    def customary_defaults(self, zone: str) -> tuple[str, ...]:
+        return ("criteria.road_clearance_m",)
+
     def dated_sections(self) -> dict[str, Any]:
         if self.goods == "unknown":
             return {"traffic": self.traffic}

@@ -103,7 +103,7 @@ def _measures(spec: Spec) -> Iterator[Problem]:
         yield from _measure(spec, measure, ("measures", index))
     for index, measure in enumerate(spec.rejected_measures):
         here = "rejected_measures", index
-        if not measure.reason:
+        if not measure.reason and not measure.has_cost:
             yield here, "has no reason. Add reason: the report prints why it is set aside."
         if _plain(measure) in chosen:
             yield here, "is among the chosen measures too. Remove one of them."

@@ -1,15 +1,14 @@
 """The plan against the user's own guideline."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from riskcore.analysis.decision.uses import planned_uses
+from riskcore.analysis.decision.zones import ZoneStart
 from riskcore.analysis.variant.variant import Variant
 from riskcore.inputs.uses import designations, parts_of
 from riskcore.measures.base import Measure
-from riskcore.measures.drafts import ZoneStart
-from riskcore.measures.situation import BySource, PlannedUse
+from riskcore.measures.situation import PlannedUse
 from riskcore.method.risk.criteria import Zone
 from riskcore.sources.base import Line, Place
 from riskcore.study.schema.guideline import Guideline, Rule
@@ -29,6 +28,8 @@ class Demand:
 
 @dataclass(frozen=True)
 class Compared:
+    """The plan against the guideline as a whole."""
+
     name: str
     uses: list[Demand]
     individual_zone: Zone | None
@@ -49,13 +50,37 @@ def _holds(rule: Rule, letters: str, zone: str) -> bool:
     )
 
 
+def rules_for(guideline: Guideline | None, use: PlannedUse, source: Line | Place) -> list[Rule]:
+    """The guideline's rules for that use beside that source."""
+    rules = guideline.rules if guideline else []
+    return [rule for rule in rules if _is_for(rule, source) and _holds(rule, use.letters, use.zone)]
+
+
+def unmeasured_to_m(rules: Sequence[Rule], measures: Sequence[Measure], source: str) -> float:
+    """How far from the source the rules ask for a measure that the plan does not have."""
+    reaches_m = _reaches_m(measures, source)
+    return max(
+        (
+            rule.within_m
+            for rule in rules
+            if rule.within_m and any(reaches_m.get(k, 0) < rule.within_m for k in rule.measures)
+        ),
+        default=0.0,
+    )
+
+
+def _reaches_m(measures: Sequence[Measure], source: str) -> dict[str, float]:
+    """By kind, how far from the source the plan has that measure."""
+    reaches_m: dict[str, float] = {}
+    for measure in measures:
+        if measure.is_for(source):
+            reaches_m[measure.kind] = max(reaches_m.get(measure.kind, 0), measure.applies_within_m)
+    return reaches_m
+
+
 def _demand(rules: list[Rule], use: PlannedUse, source: str, measures: Sequence[Measure]) -> Demand:
     distance_m = use.distances_m[source]
-    taken = {
-        measure.kind
-        for measure in measures
-        if measure.is_for(source) and distance_m < (measure.applies_within_m or math.inf)
-    }
+    taken = {kind for kind, to_m in _reaches_m(measures, source).items() if distance_m < to_m}
     near = [rule for rule in rules if rule.within_m is None or distance_m < rule.within_m]
     missing = [kind for rule in near for kind in rule.measures if kind not in taken]
     required_m = max(rule.distance_m for rule in rules)
@@ -64,18 +89,12 @@ def _demand(rules: list[Rule], use: PlannedUse, source: str, measures: Sequence[
 
 
 def compare(guideline: Guideline, final: Variant, measures: Sequence[Measure]) -> Compared:
+    """Each use against the guideline's rules, and the risks against its own criteria."""
     demands = [
         _demand(rules, use, source.spec.name, measures)
         for use in planned_uses(final)
         for source in final.sources
-        if use.peopled
-        and (
-            rules := [
-                r
-                for r in guideline.rules
-                if _is_for(r, source.spec) and _holds(r, use.letters, use.zone)
-            ]
-        )
+        if use.peopled and (rules := rules_for(guideline, use, source.spec))
     ]
     zones: tuple[Zone | None, Zone | None] = None, None
     if lines := {name: value for name, value in guideline.criteria if value is not None}:
@@ -84,9 +103,7 @@ def compare(guideline: Guideline, final: Variant, measures: Sequence[Measure]) -
     return Compared(guideline.name, demands, *zones, met)
 
 
-def replaced_zones(
-    guideline: Guideline, final: Variant, zones: list[ZoneStart], free_m: BySource
-) -> list[ZoneStart]:
+def replaced_zones(guideline: Guideline, final: Variant, zones: list[ZoneStart]) -> list[ZoneStart]:
     """A zone begins at the guideline's distance, and without measures where it asks for none."""
     result = []
     for start in zones:
@@ -99,8 +116,7 @@ def replaced_zones(
             and _holds(rule, "", start.zone)
         ]
         if rules:
-            least_m = 0.0 if start.zone == "A" else free_m[start.source]
-            with_m = max(least_m, *(rule.distance_m - behind_m for rule, behind_m in rules))
+            with_m = max(0.0, *(rule.distance_m - behind_m for rule, behind_m in rules))
             needed_m = [
                 (rule.within_m or 0) - behind_m for rule, behind_m in rules if rule.measures
             ]

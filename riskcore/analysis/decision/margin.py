@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskcore.analysis.decision.plan import Plan
+from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.uncertainty import drawable, evaluate
 from riskcore.analysis.variant.variant import Variant
 from riskcore.errors import OutOfRangeError
 from riskcore.inputs.ledger import Entry
 from riskcore.measures.base import Measure
-from riskcore.method.risk.criteria import ZONES, worst
+from riskcore.method.risk.criteria import Zone, is_worse, worst
 from riskcore.method.types.distributions import Value, mean_of
 from riskcore.study.load import Study
 
@@ -41,28 +43,35 @@ class Assumption:
     """Half of it or twice it does."""
 
 
-def margin(final: Variant) -> Margin:
-    zone = final.verdict.overall
+def margin(plan: Plan) -> Margin:
+    """How much the goods, and the people, can grow before the plan's level is worse."""
+    zone = plan.verdict.overall
     if zone == "intolerable":
         return Margin(None, None)
+    final = plan.after.variant
+
+    def level_of(variant: Variant) -> Zone:
+        if plan.before.only_surroundings:
+            return SituationOf(variant, plan.after.guidance).level
+        return variant.verdict.overall
 
     def largest(grown: Callable[[float], Variant]) -> float:
-        def is_worse(factor: float) -> bool:
+        def worsens(factor: float) -> bool:
             try:
-                return ZONES.index(grown(factor).verdict.overall) > ZONES.index(zone)
+                return is_worse(level_of(grown(factor)), zone)
             except OutOfRangeError:
                 return True
 
-        return FACTORS[bisect_left(FACTORS, True, 1, key=is_worse) - 1]
+        return FACTORS[bisect_left(FACTORS, True, 1, key=worsens) - 1]
 
-    goods = [scenario.footprint != "derailment" for scenario in final.scenarios]
-    return Margin(
-        largest(lambda factor: final.more_often(factor, goods, same_place=True))
-        if any(goods)
-        else None,
-        largest(lambda factor: final.counted(factor=factor)) if final.people else None,
-        bool(final.scenarios) and not final.risk_at_buildings and not final.expected_per_year,
-    )
+    is_goods = [scenario.footprint != "derailment" for scenario in final.scenarios]
+    goods = people = None
+    if any(is_goods):
+        goods = largest(lambda factor: final.more_often(factor, is_goods, same_place=True))
+    if final.people:
+        people = largest(lambda factor: final.counted(factor=factor))
+    reaches_nobody = not final.risk_at_buildings and not final.expected_per_year
+    return Margin(goods, people, out_of_reach=bool(final.scenarios) and reaches_nobody)
 
 
 def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> list[Assumption]:

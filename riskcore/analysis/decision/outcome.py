@@ -1,55 +1,44 @@
-"""The decision: the outcome for the plan and for each use, and all that goes with it."""
+"""The decision: the outcome for the plan and for each use, and all that holds the plan to it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
-from riskcore.analysis import appraisal
-from riskcore.analysis.appraisal import Effect
-from riskcore.analysis.decision import candidates, distances, guideline, margin, provisions
+from riskcore.analysis.decision import (
+    candidates,
+    guideline,
+    holds,
+    judging,
+    margin,
+    provisions,
+    zones,
+)
 from riskcore.analysis.decision.guideline import Compared
+from riskcore.analysis.decision.judging import Outcome
 from riskcore.analysis.decision.margin import Assumption, Margin
+from riskcore.analysis.decision.needs import Needs, too_near_findings
+from riskcore.analysis.decision.permitted import Limit, Permitted, permitted_plan
+from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.provisions import Agreement, Provision
-from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.decision.reliance import WithoutAgreements, without_agreements
 from riskcore.analysis.decision.uses import planned_uses
+from riskcore.analysis.decision.zones import ZoneStart
+from riskcore.analysis.findings.to_do import tasks
 from riskcore.analysis.screening import Screened
-from riskcore.analysis.variant.guidance import Guidance
 from riskcore.analysis.variant.variant import Variant
-from riskcore.findings import Finding
-from riskcore.measures.drafts import Terms, ZoneStart
+from riskcore.findings import MOST_NAMED, Finding, select
+from riskcore.inputs.uses import parts_of
+from riskcore.measures.drafts import Draft, Terms
 from riskcore.measures.fire_rated_facade import facades
 from riskcore.measures.no_outdoor_stay import NoOutdoorStay
-from riskcore.measures.situation import BySource, PlannedUse, rounded_up
+from riskcore.measures.situation import DRAWING_TOLERANCE_M, BySource, PlannedUse, rounded_up
 from riskcore.method.risk.criteria import Zone
-from riskcore.study.load import Study
-
-Outcome = Literal["suitable", "conditional", "unsuitable", "undecided"]
-
-_WHY = {
-    "individual_over": "Individual risk is over the upper line.",
-    "societal_over": "Societal risk is over the upper line.",
-    "neighbour": "A neighbour is judged unacceptable.",
-    "open": "Something is left to do.",
-    "individual_alarp": "Individual risk is in ALARP.",
-    "societal_alarp": "Societal risk is in ALARP.",
-    "measures": "The risk is low only with the measures.",
-    "too_close": "It lies within the building-free distance.",
-    "facade": "Its facade needs protection against a pool fire.",
-    "neighbour_conditions": "A neighbour is judged acceptable on conditions.",
-    "nobody": "Nobody stays there.",
-    "low": "The risk is low.",
-}
-_OUTCOMES: dict[str, Outcome] = {
-    **dict.fromkeys(_WHY, "conditional"),
-    **dict.fromkeys(("individual_over", "societal_over", "neighbour"), "unsuitable"),
-    **dict.fromkeys(("nobody", "low"), "suitable"),
-    "open": "undecided",
-}
 
 
 @dataclass(frozen=True)
 class JudgedUse:
+    """One use of the plan, with its outcome and its limits."""
+
     name: str
     use: str
     zone: str
@@ -66,6 +55,11 @@ class JudgedUse:
     """How much further off its zone begins."""
     must_move: bool
     """As drawn it is over the upper line or against the provisions. Otherwise it is advice."""
+    limits: list[Limit]
+    """One for each source."""
+    floor_area_m2: float | None
+    departure: str | None
+    """The study's reason, if it is drawn nearer than it should be and has one."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +73,18 @@ class Advised:
 
 
 @dataclass(frozen=True)
+class TodaysRisk:
+    """An F/N that the plan adds next to nothing to, and that does not count against it."""
+
+    ratio_to_lower_line: float
+    """Of the surroundings, without the plan."""
+    plan_alone_ratio: float
+
+
+@dataclass(frozen=True)
 class Decision:
+    """What may be built where, and on what conditions."""
+
     outcome: Outcome
     reason: str
     why: str
@@ -88,6 +93,7 @@ class Decision:
     uses: list[JudgedUse]
     zones: list[ZoneStart]
     building_free_m: BySource
+    """The strip without buildings."""
     societal_over: bool
     """The zones follow individual risk, so they are then not enough."""
     tolerable_from_m: float | None
@@ -101,177 +107,207 @@ class Decision:
     margin: Margin
     hangs_on: list[Assumption]
     guideline: Compared | None
+    permitted: Permitted
+    without_agreements: WithoutAgreements | None
+    """None unless a level rests on an agreement alone."""
+    todays_risk: TodaysRisk | None
+    findings: list[Finding]
+    """All that the decision itself has found, whether or not it is in `to_do`."""
 
 
 def decide(
-    study: Study,
-    base: Variant,
-    final: Variant,
-    guidance: Guidance,
-    effects: Sequence[Effect],
-    rules: Sequence[str] | None,
+    plan: Plan,
     inventory: Sequence[Screened],
-    tasks: Sequence[Finding],
+    findings: Sequence[Finding],
     tolerable_from_m: float | None,
+    most_trials: int,
 ) -> Decision:
-    """`rules` has the rule behind each measure, where the measures are a proposal."""
-    spec = study.spec
-    chosen = [effect.measure for effect in effects]
-    taken = appraisal.taken(effects)
-    rejected = spec.rejected_measures
-    before = SituationOf(base, guidance)
-    after = SituationOf(final, guidance)
-    level = final.verdict.overall
-    weighed = candidates.weigh(before, level, guidance.valuation, effects, rules, rejected)
-    to_do = [*_open_measures(final, weighed), *tasks]
+    """`findings` are those from before the decision. The search may try `most_trials` plans."""
+    spec = plan.study.spec
+    final = plan.after.variant
 
-    free_m = distances.building_free_m(final, guidance.screening_m)
-    zones = distances.zone_starts(base, final, bool(taken), free_m)
+    # What each use needs by its own rules, and what the drawing leaves open.
+    by_risk = zones.by_individual_risk(plan)
     if spec.guideline and spec.guideline.replaces_zones:
-        zones = guideline.replaced_zones(spec.guideline, final, zones, free_m)
-    furthest_m = study.method["outdoor_stay.furthest_m"] if taken else math.inf
-    outdoor_m = distances.outdoor_stay_m(final, free_m, furthest_m)
-    outdoor_m = NoOutdoorStay.unless_among(rejected, outdoor_m)
-    facade_m, behind, radiated_m = facades(after, taken, rejected, study.method)
-    terms = Terms(before, after, study.method, free_m, zones, outdoor_m, facade_m, behind)
+        by_risk = guideline.replaced_zones(spec.guideline, final, by_risk)
+    starts = zones.kept_back(plan, by_risk)
+    terms = _terms(plan, starts)
+    needs = Needs(plan, terms, by_risk)
+    too_near = list(needs.too_near())
+    weighed = candidates.weigh(plan)
+    found = [*candidates.open_measures(plan, weighed), *too_near_findings(too_near)]
+    to_do = [*select("to_do", found, spec.format), *tasks(plan, findings)]
 
+    # The outcome, as drawn.
     judgements = {str(item.neighbour.judgement) for item in inventory if item.status == "judged"}
-    as_drawn = {(use.name, index): use for index, use in enumerate(planned_uses(base))}
-    uses = [
-        _judge(
-            use,
-            as_drawn.get((use.name, index), use),
-            base,
-            final,
-            terms,
-            radiated_m,
-            to_do,
-            judgements,
-        )
-        for index, use in enumerate(planned_uses(final))
-    ]
-    found = {use.reason for use in uses} | _of_the_whole(base, final, to_do, judgements)
-    reason = next(reason for reason in _WHY if reason in found - {"nobody"})
-    undecided = NoOutdoorStay.among(row.measure for row in weighed if row.status == "open")
+    drawn = _without_measures(plan)
+    reasons = {
+        use: judging.reason_for_a_use(plan, use, drawn[use], terms, to_do, judgements)
+        for use in plan.after.uses
+    }
+    reason = judging.reason_for_the_plan(plan, reasons.values(), to_do, judgements)
+    outcome = judging.OUTCOMES[reason]
+
+    # The limits that keep that outcome, and the provisions that hold them.
+    is_decided = outcome in ("suitable", "conditional")
+    reopens = (lambda moved: any(tasks(moved, findings))) if is_decided else None
+    limits, permitted = permitted_plan(plan, needs, reopens, most_trials)
+    terms = replace(terms, nearest_m={use: _binding_m(own) for use, own in limits.items()})
+    free_m = holds.strips_m(plan, limits, starts)
+    conditions = list(holds.neighbours(inventory))
+    drafts = _drafts(plan, terms, weighed, limits, permitted, free_m)
+    drafts += [draft for draft in conditions if draft.own_wording]
+    found += _shortfalls(plan, limits, permitted)
+
+    departing = {use for use, _, _ in too_near}
+    is_over = plan.verdict.societal == "intolerable"
     return Decision(
-        outcome=_OUTCOMES[reason],
+        outcome=outcome,
         reason=reason,
-        why=_WHY[reason],
+        why=judging.WHY[reason],
         zone=final.verdict.overall,
-        proposed=rules is not None,
-        uses=uses,
-        zones=zones,
+        proposed=plan.rules is not None,
+        uses=[
+            _judged(plan, use, drawn[use], reasons[use], limits[use], starts, terms, departing)
+            for use in plan.after.uses
+        ],
+        zones=starts,
         building_free_m=free_m,
-        societal_over=(over := "societal_over" in found),
-        tolerable_from_m=rounded_up(tolerable_from_m) if tolerable_from_m and over else None,
-        outdoor_stay_from_m=outdoor_m,
+        societal_over=is_over,
+        tolerable_from_m=rounded_up(tolerable_from_m) if tolerable_from_m and is_over else None,
+        outdoor_stay_from_m=terms.outdoor_m,
         measures=weighed,
-        provisions=provisions.provisions(
-            replace(terms, outdoor_m={}) if undecided else terms, effects
-        ),
-        agreements=provisions.agreements(terms, effects),
+        provisions=provisions.provisions(plan, drafts),
+        agreements=provisions.agreements(plan, terms, (c for c in conditions if not c.own_wording)),
         to_do=to_do,
-        advised=_advised(final, study.method),
-        margin=margin.margin(final),
-        hangs_on=margin.assumptions(study, final, chosen),
-        guideline=guideline.compare(spec.guideline, final, taken) if spec.guideline else None,
+        advised=_advised(final, plan.study.method),
+        margin=margin.margin(plan),
+        hangs_on=margin.assumptions(plan.study, final, plan.measures),
+        guideline=guideline.compare(spec.guideline, final, plan.taken) if spec.guideline else None,
+        permitted=permitted,
+        without_agreements=without_agreements(plan, terms),
+        todays_risk=_todays_risk(plan),
+        findings=found,
     )
 
 
-def _open_measures(final: Variant, weighed: Sequence[candidates.Weighed]) -> list[Finding]:
-    """In the ALARP zone, each measure that is neither chosen nor rejected is a thing to do."""
-    if final.verdict.overall != "alarp":
-        return []
-    return [
-        Finding("open_measure", {"measure": row.measure.as_entry()})
-        for row in weighed
-        if row.status == "open"
+def _terms(plan: Plan, starts: Sequence[ZoneStart]) -> Terms:
+    outdoor_m = NoOutdoorStay.unless_among(plan.rejected, zones.outdoor_stay_m(plan, starts))
+    facade_m, behind_barrier = facades(plan.after, plan.taken, plan.rejected)
+    return Terms(plan.before, plan.after, plan.taken, outdoor_m, facade_m, behind_barrier)
+
+
+def _without_measures(plan: Plan) -> dict[PlannedUse, PlannedUse]:
+    """Each use as it is drawn. A measure can change which one stands for the rest of the plan."""
+    before = {(use.name, index): use for index, use in enumerate(plan.before.uses)}
+    return {use: before.get((use.name, index), use) for index, use in enumerate(plan.after.uses)}
+
+
+def _binding_m(limits: Iterable[Limit]) -> BySource:
+    return {limit.source: limit.distance_m for limit in limits}
+
+
+def _drafts(
+    plan: Plan,
+    terms: Terms,
+    weighed: Sequence[candidates.Weighed],
+    limits: holds.Limits,
+    permitted: Permitted,
+    free_m: BySource,
+) -> list[Draft]:
+    """Lasting stay outdoors is not barred while the study has yet to take a stand on that."""
+    if NoOutdoorStay.among(row.measure for row in weighed if row.status == "open"):
+        terms = replace(terms, outdoor_m={})
+    # What the study's own wording bars is not known, so there each yard gets its own provision.
+    reworded = [measure for measure in plan.taken if measure.provision]
+    barred_m = NoOutdoorStay.unless_among(reworded, terms.outdoor_m)
+    own = [
+        *holds.placement(plan, limits, free_m, barred_m),
+        *holds.extent(plan, limits, permitted),
+        *holds.ground(plan),
     ]
+    return provisions.of_measures(plan, terms, own)
 
 
-def _of_the_whole(
-    base: Variant, final: Variant, to_do: list[Finding], judgements: set[str]
-) -> set[str]:
-    holds = {
-        "individual_over": final.verdict.individual == "intolerable",
-        "societal_over": final.verdict.societal == "intolerable",
-        "neighbour": "unacceptable" in judgements,
-        "open": bool(to_do),
-        "individual_alarp": final.verdict.individual == "alarp",
-        "societal_alarp": final.verdict.societal == "alarp",
-        "measures": base.verdict.overall != "low",
-        "neighbour_conditions": "conditional" in judgements,
-        "low": True,
-    }
-    return {reason for reason, is_so in holds.items() if is_so}
+def _shortfalls(plan: Plan, limits: holds.Limits, permitted: Permitted) -> Iterator[Finding]:
+    """What the provisions and the measures cannot secure."""
+    for measure in plan.measures:
+        yield from measure.shortfalls(plan.before, plan.after)
+    lacking = [
+        use.name for use in holds.with_held_extent(limits, permitted) if not use.floor_area_m2
+    ]
+    if lacking:
+        variant = "more" if len(lacking) > MOST_NAMED else None
+        about = {"names": lacking[:MOST_NAMED], "more": len(lacking) - MOST_NAMED}
+        yield Finding("no_floor_area", about | {"variant": variant})
+    if permitted.on_own_land == "too_large":
+        yield Finding("search_skipped")
+    elif not permitted.limits_are_least:
+        yield Finding("search_cut_short")
 
 
-def _judge(
+def _todays_risk(plan: Plan) -> TodaysRisk | None:
+    before = plan.before
+    if not before.only_surroundings:
+        return None
+    surroundings = before.variant.counted(with_new=False)
+    return TodaysRisk(surroundings.ratio or 0.0, before.plan_alone_ratio or 0.0)
+
+
+def _judged(
+    plan: Plan,
     use: PlannedUse,
     drawn: PlannedUse,
-    base: Variant,
-    final: Variant,
+    reason: str,
+    limits: list[Limit],
+    starts: Sequence[ZoneStart],
     terms: Terms,
-    radiated_m: BySource,
-    to_do: list[Finding],
-    judgements: set[str],
+    departing: Container[PlannedUse],
 ) -> JudgedUse:
-    """Zone A has no lasting stay, so societal risk does not bear on it."""
-    lasting = use.zone != "A"
-    own, before = (final.criteria.individual_zone(each.risk) for each in (use, drawn))
-    societal = final.verdict.societal if lasting else None
-    is_low = own == "low" and societal in (None, "low")
-    holds = {
-        "nobody": not use.peopled,
-        "individual_over": own == "intolerable",
-        "societal_over": societal == "intolerable",
-        "neighbour": "unacceptable" in judgements,
-        "open": any(task.code != "open_measure" or not is_low for task in to_do),
-        "individual_alarp": own == "alarp",
-        "societal_alarp": societal == "alarp",
-        "measures": before != "low" or (lasting and base.verdict.societal not in (None, "low")),
-        "too_close": use.built
-        and any(
-            drawn.distances_m[n] < m and use.distances_m[n] < m - 0.05
-            for n, m in terms.free_m.items()
-        ),
-        "facade": use.built
-        and any(
-            use.distances_m[n] < m
-            for n, m in radiated_m.items()
-            if n in (*terms.facade_m, *terms.behind_barrier)
-        ),
-        "neighbour_conditions": "conditional" in judgements,
-        "low": True,
-    }
-    reason = next(reason for reason, is_so in holds.items() if is_so)
     starts_m = {
-        start.source: start.from_m_with_measures for start in terms.zones if start.zone == use.zone
+        start.source: start.from_m_with_measures for start in starts if start.zone == use.zone
     }
-    if use.outdoor and lasting:
+    if use.outdoor and use.zone != "A":
         starts_m = {name: terms.outdoor_m.get(name, 0.0) for name in starts_m}
     # A source that has been moved has made that much room.
-    room_m = {
-        n: use.distances_m[n] if final.site is not base.site else drawn.distances_m[n]
-        for n in starts_m
+    source_is_moved = plan.after.variant.site is not plan.before.variant.site
+    room_m = use.distances_m if source_is_moved else drawn.distances_m
+    if use.built:
+        starts_m = {name: max(m, plan.after.routes[name].clear_m) for name, m in starts_m.items()}
+    lacking_m = {
+        name: max(m - room_m[name], 0.0) if use.peopled else 0.0 for name, m in starts_m.items()
     }
-    lacking_m = {name: max(m - room_m[name], 0.0) * use.peopled for name, m in starts_m.items()}
     source = max(lacking_m, key=lambda name: (lacking_m[name], -drawn.distances_m[name]))
+    is_set_back = use.distances_m[source] > room_m[source] + DRAWING_TOLERANCE_M
+    is_over = plan.after.criteria.individual_zone(use.risk) == "intolerable"
+    has_no_choice = is_over or is_set_back or judging.is_too_close(plan, use)
     return JudgedUse(
-        *(use.name, use.letters, use.zone, use.outdoor, _OUTCOMES[reason], reason, _WHY[reason]),
+        name=use.name,
+        use=use.letters,
+        zone=use.zone,
+        outdoor=use.outdoor,
+        outcome=judging.OUTCOMES[reason],
+        reason=reason,
+        why=judging.WHY[reason],
         individual_risk=use.risk,
         source=source,
         distance_m=drawn.distances_m[source],
         move_m=float(math.ceil(round(lacking_m[source], 6))),
-        must_move=lacking_m[source] > 0
-        and (own == "intolerable" or use.outdoor or room_m[source] < terms.free_m.get(source, 0)),
+        must_move=lacking_m[source] > 0 and has_no_choice,
+        limits=limits,
+        floor_area_m2=use.floor_area_m2,
+        departure=use.departure if use in departing else None,
     )
 
 
 def _advised(final: Variant, method: dict[str, float]) -> list[Advised]:
     """The guide distances that the plan's buildings do not keep."""
     built = [use for use in planned_uses(final) if use.built]
-    homes = [use for use in built if "B" in use.letters or (not use.letters and use.zone == "C")]
+    homes = [
+        use
+        for use in built
+        if "B" in parts_of(use.letters) or (not use.letters and use.zone == "C")
+    ]
     found = []
     for source in (source.spec for source in final.sources):
         for guide in source.guide_distances:

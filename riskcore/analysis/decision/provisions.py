@@ -1,97 +1,220 @@
-"""Puts in words the provisions and agreements that the measures draft."""
+"""Puts in words the provisions and agreements that the plan and its measures draft."""
 
+import math
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from riskcore.analysis.appraisal import Effect, taken
+from riskcore.analysis.decision.plan import Plan
 from riskcore.inputs.data import catalogue
+from riskcore.inputs.uses import names_of, parts_of
 from riskcore.measures.drafts import Draft, Terms
 from riskcore.measures.kinds import MEASURE_KINDS
+from riskcore.measures.situation import PlannedUse
 from riskcore.words import listing
+
+_MOST_NAMED = 12
+"""More of the plan's parts than this are given by their number."""
+_FACTORS = ("frequency_factor", "reach_factor", "indoor_lethality_factor")
 
 
 @dataclass(frozen=True)
 class Provision:
-    """A condition for the plan map, in a form of Boverket's catalogue."""
+    """A condition for the plan map, in a form of Boverket's catalogue. It states one thing."""
 
     kind: str
     code: str
     letter: str
     number: int | None
     text: str
+    """The whole sentence, with where it applies."""
     source: str
     values: dict[str, Any]
     """The figures and classes in the text."""
+    wording: str
+    """The bare form, for the plan map."""
+    applies_to: str
+    """The uses, or the land."""
+    where: str
+    uses: list[str]
+    """The names of the plan's parts that it is for. Empty where it is for all."""
+    excepted: list[str]
+    """The names of those that it does not hold for, each on its own footprint."""
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """A condition that a plan cannot regulate."""
+    """A condition of the verdict that the plan does not regulate."""
 
     kind: str
     form: str
     text: str
+    party: str | None = None
 
 
-def provisions(terms: Terms, effects: Sequence[Effect]) -> list[Provision]:
-    """In the catalogue's order, each once, and numbered by letter."""
+def of_measures(plan: Plan, terms: Terms, of_the_plan: Iterable[Draft]) -> list[Draft]:
+    """All the drafts: the plan's own, and those of its measures.
+
+    A measure's own wording replaces its own provision beside its own sources, and no other.
+    """
+    drafts = list(of_the_plan)
+    for kind in MEASURE_KINDS.values():
+        drafts += kind.standing_provisions(terms, kind.among(plan.measures))
     forms = catalogue("provisions")["provision"]
-    by_text = {}
-    for draft in _drafts(terms, effects, forms):
-        form = forms[draft.form]
-        if not draft.own_wording:
-            classes = {name: value for name, value in form.items() if name.endswith("_class")}
-            draft = replace(draft, values=draft.values | classes)
-        by_text[draft.own_wording or _worded(form["text"], draft, terms)] = draft
+    for measure in plan.taken:
+        own = list(measure.provisions(terms))
+        if not measure.provision:
+            drafts += own
+            continue
+        worded = measure.draft(measure.kind if measure.kind in forms else "own", terms)
+        drafts = [draft for draft in (*drafts, *own) if not _replaces(worded, draft)]
+        drafts.append(replace(worded, own_wording=measure.provision))
+    return drafts
+
+
+def _replaces(worded: Draft, draft: Draft) -> bool:
+    """A strip that must be wider than the study's own says more, and stays."""
+    is_same = worded.form == draft.form and set(draft.sources) <= set(worded.sources)
+    is_covered = draft.values.get("distance_m", 0) <= worded.values.get("distance_m", math.inf)
+    return is_same and is_covered and not draft.own_wording
+
+
+def provisions(plan: Plan, drafts: Iterable[Draft]) -> list[Provision]:
+    """In the catalogue's order, each once, and numbered by letter."""
+    order = list(catalogue("provisions")["provision"])
+    in_order = sorted(drafts, key=lambda draft: order.index(draft.form))
+    by_text = {each.text: each for each in (_provision(plan, draft) for draft in in_order)}
     numbers = Counter[str]()
     result = []
-    for text, draft in sorted(by_text.items(), key=lambda pair: list(forms).index(pair[1].form)):
-        code = forms[draft.form]["code"]
-        letter = forms[draft.form]["letter"]
-        numbers[letter] += 1
-        number = numbers[letter] if len(letter) == 1 else None
-        sources = ", ".join(draft.sources)
-        result.append(Provision(draft.form, code, letter, number, text, sources, draft.values))
+    for provision in by_text.values():
+        numbers[provision.letter] += 1
+        is_numbered = len(provision.letter) == 1
+        result.append(replace(provision, number=numbers[provision.letter] if is_numbered else None))
     return result
 
 
-def _drafts(terms: Terms, effects: Sequence[Effect], forms: Container[str]) -> Iterator[Draft]:
-    chosen = [effect.measure for effect in effects]
-    for kind in MEASURE_KINDS.values():
-        yield from kind.standing_provisions(terms, kind.among(chosen))
-    for measure in taken(effects):
-        if measure.provision:
-            draft = measure.draft(measure.kind if measure.kind in forms else "own", terms)
-            yield replace(draft, own_wording=measure.provision)
-        else:
-            yield from measure.provisions(terms)
+def _provision(plan: Plan, draft: Draft) -> Provision:
+    data = catalogue("provisions")
+    form = data["provision"][draft.form]
+    if draft.own_wording:
+        # A set wording takes no added sentence, so the study's own takes a free-text code.
+        free = data["free_text"]
+        form = free.get(form["letter"], free["other"]) | {"on": form.get("on", "buildings")}
+    classes = {name: value for name, value in form.items() if name.endswith("_class")}
+    draft = replace(draft, values=draft.values | classes)
+    blanks = _blanks(plan, draft)
+    if draft.own_wording:
+        text = wording = draft.own_wording
+        where = blanks["within"] or data["phrase"]["as_worded"]
+    else:
+        text = form["text"].format(**blanks)
+        wording = form.get("wording", form["text"]).format(**blanks | {"within": "", "unless": ""})
+        where = form.get("where", "{within}{unless}").format(**blanks)
+    return Provision(
+        kind=draft.form,
+        code=form["code"],
+        letter=form["letter"],
+        number=None,
+        text=text,
+        source=", ".join(draft.sources) or draft.words["name"],
+        values=draft.values,
+        wording=wording,
+        applies_to=blanks["uses"] or data["phrase"][form.get("on", "buildings")],
+        where=where.strip() or data["phrase"]["everywhere"],
+        uses=[use.name for use in draft.uses],
+        excepted=[use.name for use in draft.excepted],
+    )
 
 
-def agreements(terms: Terms, effects: Sequence[Effect]) -> list[Agreement]:
-    """Those of the measures that are taken, each once."""
-    forms = catalogue("provisions")["agreement"]
+def agreements(plan: Plan, terms: Terms, conditions: Iterable[Draft]) -> list[Agreement]:
+    """Those of the measures that are taken, and then the neighbours' conditions. Each once."""
+    data = catalogue("provisions")
     result = []
-    for measure in taken(effects):
+    for measure in plan.taken:
         for draft in measure.agreements(terms):
-            text = " ".join(_worded(forms[draft.form], draft, terms).split())
-            result.append(Agreement(measure.kind, draft.form, text))
+            text = " ".join(data["agreement"][draft.form].format(**_blanks(plan, draft)).split())
+            text += _effect(draft)
+            if measure.party:
+                text += data["phrase"]["party"].format(party=measure.party)
+            result.append(Agreement(measure.kind, draft.form, text, measure.party))
+    for draft in conditions:
+        text = data["agreement"][draft.form].format(**draft.words)
+        result.append(Agreement(draft.form, draft.form, text))
     return list(dict.fromkeys(result))
 
 
-def _worded(form: str, draft: Draft, terms: Terms) -> str:
-    """The form with its blanks filled from the draft."""
+def _effect(draft: Draft) -> str:
+    """A sentence on how much the measure must do, where its own factors earn credit."""
+    phrases = catalogue("provisions")["phrase"]
+    effects = [
+        phrases[name].format(percent=_written(100 * draft.values[name]))
+        for name in _FACTORS
+        if name in draft.values
+    ]
+    if not effects:
+        return ""
+    return str(phrases["effect"].format(effects=listing(effects)))
+
+
+def _blanks(plan: Plan, draft: Draft) -> dict[str, str]:
+    """The words for every blank that a form can have."""
     data = catalogue("provisions")
-    kinds = {source.name: source.kind for source in terms.before.sources}
-    edges = (data["edge"][kinds[name]].format(source=name) for name in draft.sources)
+    phrases = data["phrase"]
+    kinds = {source.name: source.kind for source in plan.before.sources}
     blanks = {name: _written(value) for name, value in draft.values.items()} | draft.words
-    blanks |= {"source": listing(draft.sources), "edge": listing(edges)}
-    phrases = {"within": "within" if "distance_m" in draft.values else "", **draft.phrases}
-    for blank, phrase in phrases.items():
-        blanks[blank] = data["phrase"][phrase].format(**blanks) if phrase else ""
-    return form.format(**blanks)
+    blanks |= {
+        "source": listing(draft.sources),
+        "edge": listing(data["edge"][kinds[name]].format(source=name) for name in draft.sources),
+        "uses": listing(dict.fromkeys(map(_use_in_words, draft.uses[:_MOST_NAMED]))),
+        "footprints": _footprints(plan, draft.uses),
+        "excepted": _footprints(plan, draft.excepted),
+    }
+    named = {
+        "within": "within" if "distance_m" in draft.values else "",
+        "unless": "unless" if draft.excepted else "",
+        **draft.phrases,
+    }
+    for blank, phrase in named.items():
+        blanks[blank] = phrases[phrase].format(**blanks) if phrase else ""
+    return blanks
+
+
+def _use_in_words(use: PlannedUse) -> str:
+    phrases = catalogue("provisions")["phrase"]
+    if not use.letters:
+        is_named = use.name and not use.rows
+        return str(use.name if is_named else phrases["unnamed"].format(zone=use.zone))
+    words = f"{listing(names_of(use.letters))} ({''.join(parts_of(use.letters))})"
+    is_yard = use.outdoor and use.zone != "A"
+    return str(phrases["yard"].format(uses=words)) if is_yard else words
+
+
+def _footprints(plan: Plan, uses: Sequence[PlannedUse]) -> str:
+    """The parts by name. A block also has its place, since no map shows it."""
+    phrases = catalogue("provisions")["phrase"]
+    count = sum(max(len(use.rows), 1) for use in uses)
+    if count > min(len(uses), _MOST_NAMED):
+        return str(phrases["drawn_buildings"])
+    final = plan.after.variant
+    named = []
+    for use in uses:
+        if final.on_map or not use.rows:
+            named.append(use.name)
+            continue
+        start_m, near_m, end_m, far_m = map(_written, final.exposure.shapes[use.rows[0]].bounds)
+        place = {"start_m": start_m, "end_m": end_m, "near_m": near_m, "far_m": far_m}
+        named.append(
+            phrases["block"].format(name=use.name, source=next(iter(final.routes)), **place)
+        )
+    return listing(named)
 
 
 def _written(value: Any) -> str:
-    return value if isinstance(value, str) else f"{round(value, 1):g}".replace(".", ",")
+    """
+    >>> _written(-12.54), _written(4800.0), _written(1250000), _written("EI 30")
+    ('−12,5', '4800', '1250000', 'EI 30')
+    """
+    if isinstance(value, str):
+        return value
+    return f"{round(value, 1) + 0.0:.1f}".removesuffix(".0").replace(".", ",").replace("-", "−")

@@ -1,32 +1,40 @@
 """What is left to do before a study can end in a decision."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from riskcore import limits
-from riskcore.analysis.variant.variant import Variant, build_variant
+from riskcore.analysis.decision.plan import Plan
+from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.variant.variant import build_variant
 from riskcore.findings import Finding, select
 from riskcore.inputs.people import Population
-from riskcore.measures.base import Measure
-from riskcore.method.risk.criteria import ZONES
+from riskcore.method.risk.criteria import Zone, is_worse
 from riskcore.study.load import Study
 
 
-def tasks(
-    study: Study, final: Variant, measures: Sequence[Measure], findings: Iterable[Finding]
-) -> Iterator[Finding]:
+def tasks(plan: Plan, findings: Iterable[Finding]) -> Iterator[Finding]:
     """The findings that keep the decision open.
 
-    A gap that can be filled on trial does so only if filling it makes the zone worse.
+    A gap that can be filled on trial does so only if filling it makes the level worse.
     """
-    zone = ZONES.index(final.verdict.overall)
+    study = plan.study
     for finding in select("to_do", findings, study.spec.format):
         filled = _filled(study, finding)
-        if filled is None or ZONES.index(build_variant(filled, measures).verdict.overall) > zone:
+        if filled is None or is_worse(_level_of(filled, plan), plan.verdict.overall):
             yield finding
+
+
+def _level_of(study: Study, plan: Plan) -> Zone:
+    """The level that would count against that study, with the plan's measures."""
+    guidance = plan.before.guidance
+    after = before = SituationOf(build_variant(study), guidance)
+    if plan.after.variant is not plan.before.variant:
+        after = SituationOf(build_variant(study, plan.measures), guidance)
+    return before.verdict_of(after).overall
 
 
 def _filled(study: Study, finding: Finding) -> Study | None:

@@ -29,6 +29,18 @@ class Exposed(NamedTuple):
     """Each scenario's risk there, per unit of frequency and direction factor."""
 
 
+class NewBand(NamedTuple):
+    """One side of a band that the plan brings."""
+
+    number: int
+    """Its place in `population.bands`."""
+    name: str
+    side: str
+    front_m: float
+    """From the outermost route on its side, after any setback."""
+    back_m: float
+
+
 @dataclass(frozen=True, eq=False)
 class Exposure:
     scenarios: Sequence[Scenario]
@@ -84,46 +96,51 @@ class Exposure:
             return route, -beyond_m, "plan"
         return route, max(beyond_m - route.span_m - route.width_m, 0.0), "opposite"
 
-    def _new_band_edges_m(self, side: str) -> Iterator[tuple[str, float, float]]:
-        """The name, front and back of each band that the plan brings on a side."""
-        if not self.strips:
-            return
-        for band, moved_m in self.strips.placed(self.routes, side):
-            if band.new and band.peopled:
-                yield band.name, band.from_m + (moved_m or 0), band.to_m + (moved_m or 0)
+    def to_band_m(self, band: NewBand, route: Route) -> float:
+        """From a source to the nearest edge of the band."""
+        if route.is_point:
+            return band.front_m
+        if route.at_m is None:
+            return band.front_m + offset_on_side_m(route, self.routes, band.side)
+        return self._seen(route, self._nearest_in_m(band, route.at_m), band.side)[1]
 
     def to_new_bands_m(self, route: Route) -> list[float]:
         """From a route behind the plan to each band that the plan brings on its side."""
         if route.at_m is None:
             return []
-        return [
-            self._seen(route, min(max(route.at_m, front_m), back_m), "plan")[1]
-            for _, front_m, back_m in self._new_band_edges_m("plan")
-        ]
+        return [self.to_band_m(band, route) for band in self.new_bands() if band.side == "plan"]
 
-    def _places_in_new_bands(self) -> Iterator[tuple[str, str, float]]:
-        """As `new_bands`, and with places across each band towards any route behind the plan."""
-        yield from self.new_bands()
-        behind_m = [route.at_m for route in self.routes.values() if route.at_m is not None]
-        for at_m in behind_m:
-            for name, front_m, back_m in self._new_band_edges_m("plan"):
-                nearest_m = min(max(at_m, front_m), back_m)
-                for distance_m in np.linspace(front_m, nearest_m, _PLACES_IN_A_BAND):
-                    yield name, "plan", float(distance_m)
+    def _nearest_in_m(self, band: NewBand, at_m: float) -> float:
+        """The place in the band that is nearest a route behind the plan."""
+        return min(max(at_m, band.front_m), band.back_m) if band.side == "plan" else band.front_m
 
-    def new_bands(self) -> Iterator[tuple[str, str, float]]:
-        """The name, side and front of each band that the plan brings."""
+    def new_bands(self) -> Iterator[NewBand]:
+        """Each band that the plan brings, once for each side that it lies on."""
+        if not self.strips:
+            return
         for side in SIDES:
-            for name, front_m, _ in self._new_band_edges_m(side):
-                yield name, side, front_m
+            for band, moved_m in self.strips.placed(self.routes, side):
+                if band.new and band.peopled:
+                    index = next(i for i, each in enumerate(self.strips.bands) if each is band)
+                    edges_m = band.from_m + (moved_m or 0), band.to_m + (moved_m or 0)
+                    yield NewBand(index, band.name, side, *edges_m)
+
+    def of_band(self, band: NewBand) -> FloatArray:
+        """Unit risks at the band's worst point: its front, or towards a route behind the plan."""
+        places_m = [band.front_m]
+        for route in self.routes.values():
+            if route.at_m is not None:
+                nearest_m = self._nearest_in_m(band, route.at_m)
+                places_m += np.linspace(band.front_m, nearest_m, _PLACES_IN_A_BAND).tolist()
+        whole = -STRETCH_M / 2, STRETCH_M / 2
+        units = np.column_stack([self.at(place_m, whole, band.side) for place_m in places_m])
+        return units[:, self._highest(units)]
 
     @cached_property
     def worst(self) -> Exposed:
         site = self.site
-        found = [self._drawn() if site and len(site.stays) else self._buildable()]
-        whole = -STRETCH_M / 2, STRETCH_M / 2
-        places = self._places_in_new_bands()
-        found += [Exposed(name, self.at(m, whole, side)) for name, side, m in places]
+        found = [self.worst_of(site.stays) if site and len(site.stays) else self._buildable()]
+        found += [Exposed(band.name, self.of_band(band)) for band in self.new_bands()]
         found += [Exposed(use.name, self.of_use(use)[0]) for use in self.uses if use.zone != "A"]
         return found[self._highest(np.column_stack([each.unit for each in found]))]
 
@@ -145,15 +162,26 @@ class Exposure:
 
         return self.field.unit_risk(worst_points(self.field, shapes))
 
-    def _drawn(self) -> Exposed:
+    def worst_of(self, rows: Any) -> Exposed:
+        """The most exposed point of these polygons of the site."""
+        return self.worst_of_each([rows])[0]
+
+    def worst_of_each(self, groups: Sequence[Any]) -> list[Exposed]:
+        """The most exposed point of each group of the site's polygons."""
+        if not groups:
+            return []
         from riskcore.method.risk.map.worst import contenders
 
         assert self.site
-        rows = self.site.stays
         if not self.parallel:
-            rows = rows[contenders(self.field, self.shapes[rows])]
-        units = self.of_areas(rows)
-        return Exposed(self.site.areas.names[rows[best := self._highest(units)]], units[:, best])
+            groups = [rows[contenders(self.field, self.shapes[rows])] for rows in groups]
+        ends = np.cumsum([len(rows) for rows in groups])
+        by_group = np.split(self.of_areas(np.concatenate(groups)), ends[:-1], axis=1)
+        found = []
+        for rows, units in zip(groups, by_group, strict=True):
+            best = self._highest(units)
+            found.append(Exposed(self.site.areas.names[rows[best]], units[:, best]))
+        return found
 
     def _buildable(self) -> Exposed:
         """With nothing drawn, a building may stand anywhere that the distances allow."""
@@ -191,17 +219,28 @@ class Exposure:
         land = self._beyond(land, {name: route.front_m for name, route in self.routes.items()})
         return None if land.is_empty else self._of_shapes(np.array([land]))[:, 0]
 
+    @cached_property
+    def _towards_sources(self) -> Any:
+        """The plan, and the land between it and each source."""
+        import shapely
+
+        assert self.site
+        corners = shapely.points(shapely.get_coordinates(self.site.plan.convex_hull))
+        ways = [shapely.shortest_line(corners, self.site.source(name)) for name in self.routes]
+        # One hull for each source: a common one would span land that the plan cannot come to.
+        return shapely.union_all([shapely.multilinestrings(own).convex_hull for own in ways])
+
     def highest_beyond(
         self, distances_m: Mapping[str, float]
     ) -> tuple[FloatArray, dict[str, float]] | None:
-        """The worst point of the plan's land past these distances: its unit risks and distances."""
+        """The worst point that the plan could come to past these distances: risks and distances."""
         import shapely
 
         from riskcore.method.risk.map.worst import roughly_worst
 
         site = self.site
         assert site
-        land = self._beyond(site.plan.convex_hull if site.has_plan else site.vicinity, distances_m)
+        land = self._beyond(self._towards_sources if site.has_plan else site.vicinity, distances_m)
         if land.is_empty:
             return None
         xy = roughly_worst(self.field, land)

@@ -2,10 +2,11 @@
 
 from collections.abc import Container
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from riskcore.analysis.variant.variant import Variant
 from riskcore.inputs.ledger import Inputs, Ledger
+from riskcore.inputs.uses import is_care_or_school
 from riskcore.measures.kinds import MEASURE_KINDS
 from riskcore.study.load import Study
 from riskcore.study.schema.measures import CostBenefit
@@ -30,6 +31,9 @@ class Valuation(NamedTuple):
 class Guidance:
     """What does not apply to the study is None, and is not in `inputs`."""
 
+    format: int
+    method: dict[str, Any]
+    """The value of each default."""
     inputs: Inputs
     screening_m: float
     screening_by_kind_m: dict[str, float]
@@ -58,16 +62,26 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
             ledger.given(own, n, "cost_benefit", "", f"cost_benefit.{n}") for n in Valuation._fields
         )
         valuation = Valuation(*map(ledger.take, entries))
+        ledger.take("cost_benefit.least_cost_sek")
     for source in spec.sources:
-        for guide in source.guide_distances:
-            ledger.take(guide.default)
+        for key in (
+            *(guide.default for guide in source.guide_distances),
+            *source.customary_defaults("C"),
+        ):
+            ledger.take(key)
+    letters = [use.letters for use in base.site.areas.uses] if base.site else []
+    if any(map(is_care_or_school, set(letters))):
+        ledger.take("care.clearance_m")
+        ledger.take("care.furthest_m")
     by_kind = {
         kind: ledger.take(f"criteria.{key}_screening_m")
         for kind, key in (("fuel_station", "station"), ("industry", "industry"))
         if any(neighbour.kind == kind for neighbour in spec.neighbours)
         and (spec.format > 1 or f"criteria.{key}_screening_m" in spec.overrides)
     }
-    return Guidance(ledger.record, screening_m, by_kind, track_m, fire, valuation)
+    return Guidance(
+        spec.format, study.method, ledger.record, screening_m, by_kind, track_m, fire, valuation
+    )
 
 
 def behind_the_decision(study: Study, kinds: Container[str]) -> Inputs:

@@ -86,7 +86,7 @@ class Variant:
         """From the first source to the plan's nearest buildings. On a map: to where they may be."""
         first = next(iter(self.routes.values()))
         drawn_m = None if self.on_map else self._drawn_m(first)
-        bands_m = [m for _, side, m in self.exposure.new_bands() if side == "plan"]
+        bands_m = [band.front_m for band in self.exposure.new_bands() if band.side == "plan"]
         return min([first.front_m if drawn_m is None else drawn_m, *bands_m])
 
     def to_buildings_m(self, route: Route) -> float:
@@ -115,6 +115,13 @@ class Variant:
     def expected_per_year(self) -> float:
         """Deaths; none without people."""
         return self.societal.expected_per_year if self.societal else 0.0
+
+    @property
+    def ratio(self) -> float | None:
+        """The F/N curve's highest ratio to the lower line; none without people."""
+        if not self.societal:
+            return None
+        return self.societal.level / self.criteria.societal_lower_per_year
 
     def risk_at(self, distance_m: float) -> float:
         return float(weights(self.scenarios) @ self.exposure.at(distance_m))

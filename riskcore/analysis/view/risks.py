@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from riskcore.analysis.blocks import BlockRisk, plan_of
-from riskcore.analysis.decision.distances import under_from_m
 from riskcore.analysis.decision.uses import planned_uses
+from riskcore.analysis.decision.zones import under_from_m
 from riskcore.analysis.variant.scenario_rows import summarise
 from riskcore.analysis.variant.variant import Variant, Verdict
 from riskcore.analysis.view.hand_check import ranked

@@ -56,3 +56,12 @@ def _zone(level: float, lower: float, upper: float) -> Zone:
 def worst(*zones: Zone | None) -> Zone:
     """The highest of the zones. None stands for a risk that is not calculated."""
     return max((zone for zone in zones if zone), key=ZONES.index)
+
+
+def is_worse(zone: Zone, than: Zone) -> bool:
+    """Whether the first level is the higher one.
+
+    >>> is_worse("alarp", "low"), is_worse("alarp", "alarp")
+    (True, False)
+    """
+    return ZONES.index(zone) > ZONES.index(than)

@@ -12,7 +12,7 @@ import shapely
 
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Route
-from riskcore.method.types.site import Shapes, Site, bodies
+from riskcore.method.types.site import Mask, Shapes, Site, bodies
 
 Clearances = tuple[tuple[str, float], ...]
 """By source, how far from its centre line the plan's buildings are kept."""
@@ -31,8 +31,34 @@ def clearances(routes: Iterable[Route]) -> Clearances:
 
 
 def shift_m(site: Site, shape: shapely.Geometry, kept: Clearances) -> FloatArray:
-    """The shift (x, y) that takes a shape clear of the sources. Zero if there is no room."""
-    return _away(shape, [(site.source(name), clear_m) for name, clear_m in kept])
+    """The shift (x, y) that takes a shape clear of the sources. Zero if there is no room.
+
+    There is none if the shape would cross a route on its way, or end up on any source.
+    """
+    shift = _away(shape, [(site.source(name), clear_m) for name, clear_m in kept])
+    if not shift.any():
+        return shift
+    moved = shapely.transform(shape, lambda xy: xy + shift)
+    lands_on_a_source = any(map(moved.intersects, (*site.lines.values(), *site.places.values())))
+    if lands_on_a_source or crosses_a_route(site, np.array([shape]), shift[None])[0]:
+        return np.zeros(2)
+    return shift
+
+
+def crosses_a_route(site: Site, shapes: Shapes, shifts: FloatArray) -> Mask:
+    """For each shape and its shift (shapes, 2), whether the straight way there crosses a route."""
+    start = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    ways = shapely.linestrings(np.stack([start, start + shifts], axis=1))
+    crosses = np.zeros(len(shapes), bool)
+    for line in site.lines.values():
+        crosses |= shapely.crosses(ways, line)
+    return crosses
+
+
+def shifted(shapes: Shapes, shifts: FloatArray) -> Shapes:
+    """Each shape, moved by its row of `shifts` (shapes, 2)."""
+    by_corner = np.repeat(shifts, shapely.get_num_coordinates(shapes), axis=0)
+    return np.asarray(shapely.transform(shapes, lambda xy: xy + by_corner))
 
 
 @lru_cache(maxsize=16)
@@ -84,8 +110,7 @@ def set_back(site: Site, kept: Clearances) -> Shapes:
     shifts = np.zeros((len(wholes), 2))
     for index in np.flatnonzero(near):
         shifts[index] = shift_m(site, wholes[index], kept)
-    by_corner = np.repeat(shifts[body], shapely.get_num_coordinates(parts), axis=0)
-    moved = shapely.transform(parts, lambda xy: xy + by_corner)
+    moved = shifted(parts, shifts[body])
     shapes = site.areas.shapes.copy()
     shapes[site.planned_buildings] = shapely.multipolygons(moved, indices=row)
     return shapes

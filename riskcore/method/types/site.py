@@ -36,6 +36,9 @@ class Use(NamedTuple):
     zone: str = "C"
     """The county boards' zone of land use, from A to the most sensitive, C."""
     outdoor: bool = False
+    floor_area_m2: float | None = None
+    departure: str | None = None
+    """The study's reason why it may stand nearer than it should."""
 
 
 @dataclass(frozen=True)

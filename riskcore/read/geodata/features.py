@@ -102,10 +102,10 @@ def as_text(value: Any) -> str:
     return "" if blank(value) else " ".join(str(value).split())
 
 
-def printable(value: Any) -> str:
+def printable(value: Any, characters: int = _NAME_CHARACTERS) -> str:
     """A value from a file as one short line of text."""
     text = "".join(c if c.isprintable() else " " for c in str(value))
-    return " ".join(text.split())[:_NAME_CHARACTERS]
+    return " ".join(text.split())[:characters]
 
 
 def mended(value: Any) -> Any:

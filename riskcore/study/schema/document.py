@@ -166,11 +166,16 @@ class Neighbour(Section):
         in_swedish(acceptabel="acceptable", villkorad="conditional", oacceptabel="unacceptable"),
     ] = key("The consultant's, of one that is not calculated. Needs `ground`.", None)
     ground: Text | None = key("For the judgement, with any conditions.", None)
+    provision: Text | None = key(
+        "Secures a conditional judgement. Left out: `ground` is a condition of the verdict.", None
+    )
 
     @model_validator(mode="after")
     def _is_grounded(self) -> Self:
         if (self.judgement is None) != (self.ground is None):
             raise ValueError("judgement and ground go together. Give both.")
+        if self.provision and self.judgement != "conditional":
+            raise ValueError("has a provision but no condition. Write judgement: conditional.")
         return self
 
 

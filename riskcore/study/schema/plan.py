@@ -10,6 +10,7 @@ from riskcore.inputs.fields import (
     Flag,
     Fraction,
     Name,
+    Reason,
     Section,
     Within,
     folder_of,
@@ -61,6 +62,10 @@ class Block(Section):
     small_houses: Flag = key("The dwellings are houses, not flats.", False)
     outdoors_day: Fraction | None = key("Left out: 7 %.", None)
     outdoors_night: Fraction | None = key("Left out: 1 %.", None)
+    floor_area_m2: Annotated[float, Within(high=1e7, positive=True)] | None = key(
+        "Gross, of all storeys. It becomes a provision where the extent matters.", None, unit="m²"
+    )
+    departure: Reason | None = key("Why it may stand nearer than it should.", None)
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -78,6 +83,8 @@ class Block(Section):
             raise ValueError(
                 "is outdoor, so it has no dwellings and nobody indoors. Give a head count alone."
             )
+        if self.outdoor and self.floor_area_m2:
+            raise ValueError("is outdoor, so it has no floor area. Remove floor_area_m2.")
         zone_of(self.use, self.outdoor, self.zone)  # Refuses a zone that the use cannot have.
         return self
 
@@ -101,6 +108,8 @@ _COLUMNS = {
     "people_night": _column("Personer natt", "(antal )?personer,? natt|people night", adds_up=True),
     "dwellings": _column("Bostäder", "(antal )?(bostäder|lägenheter)|dwellings", adds_up=True),
     "small_houses": _column("Småhus", "småhus|small houses"),
+    "floor_area_m2": Column("Bruttoarea", r"^(bruttoarea|bta|floor area)\b", False, True),
+    "departure": _column("Avsteg", "avsteg|departure"),
     "outdoors_day": OUTDOOR_COLUMNS["outdoors_day"],
     "outdoors_night": OUTDOOR_COLUMNS["outdoors_night"],
 }

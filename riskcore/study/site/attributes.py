@@ -11,10 +11,11 @@ import shapely
 
 from riskcore import limits
 from riskcore.findings import Finding
+from riskcore.inputs.fields import is_reason
 from riskcore.inputs.map import PeopleLayer
 from riskcore.inputs.uses import use_letters, zone_of
 from riskcore.method.types.distributions import FloatArray
-from riskcore.method.types.site import Areas, Shapes, Use, outside
+from riskcore.method.types.site import Areas, Mask, Shapes, Use, outside
 from riskcore.read.geodata.features import LABEL, Features, as_text, blank, printable
 from riskcore.read.geodata.shapes import LEAST_AREA_M2
 from riskcore.read.spelling import Bounds, yes_or_no
@@ -35,6 +36,8 @@ _COLUMNS = {
     "use": ("use", "användning", "anvandning"),
     "zone": ("use_zone", "riskzon"),
     "outdoor": ("outdoor", "utomhus"),
+    "floor_area": ("floor_area_m2", "bruttoarea", "bta"),
+    "departure": ("departure", "avsteg"),
     "storeys": ("storeys", "våningar", "vaningar"),
 }
 """By meaning, the names that an attribute may have. Messages use the first."""
@@ -58,6 +61,9 @@ _M2_PER_KM2 = 1e6
 
 _MOST_PEOPLE = 1e6
 """A larger number is taken for a mistake."""
+_MOST_FLOOR_M2 = 1e7
+_REASON_CHARACTERS = 1000
+"""As for a reason in the study itself."""
 
 # What is quoted of a file is kept short.
 _MOST_UNREAD = 5
@@ -126,6 +132,28 @@ def _uses(found: Features, new: Any) -> tuple[list[Use], list[str]]:
             )
             uses.append(Use(letters, "C", is_outdoor))
     return uses, list(dict.fromkeys(unread))[:_MOST_UNREAD]
+
+
+def _with_terms(uses: list[Use], found: Features, new: Mask, file: str) -> list[Use]:
+    """The uses, with the floor area and the departure of each new polygon."""
+    own = found.only(new)
+    floors_m2 = _numbers(own, "floor_area", file, _MOST_FLOOR_M2)
+    departures = _column(own, "departure")
+    result = list(uses)
+    for place, row in enumerate(np.flatnonzero(new)):
+        if floors_m2[place] > 0:
+            result[row] = result[row]._replace(floor_area_m2=float(floors_m2[place]))
+        if departures is None or blank(departures[place]):
+            continue
+        if not is_reason(departures[place]):
+            raise ValueError(
+                f"{file}, feature {own.rows[place] + 1}, departure: needs its reason. Write it as "
+                "a sentence, or leave it empty."
+            )
+        result[row] = result[row]._replace(
+            departure=printable(departures[place], _REASON_CHARACTERS)
+        )
+    return result
 
 
 def _numbers(found: Features, meaning: str, file: str, high: float = _MOST_PEOPLE) -> FloatArray:
@@ -310,6 +338,7 @@ def read_areas(
         reading.mended.add("cut_attribute")
     marked = np.array(marks(found, layer), object)
     uses, unread = _uses(found, marked)
+    uses = _with_terms(uses, found, marked.astype(bool), layer.file)
     outdoor = np.array([use.outdoor for use in uses], bool)
     shapes = found.shapes
     if strips is not None:

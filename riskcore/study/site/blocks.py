@@ -53,7 +53,10 @@ def _areas(blocks: list[Block], method: dict[str, Any]) -> Areas:
         new=np.ones(len(blocks), bool),
         unmarked=np.zeros(len(blocks), bool),
         building=np.ones(len(blocks), bool),
-        uses=[Use(b.use, zone_of(b.use, b.outdoor, b.zone), b.outdoor) for b in blocks],
+        uses=[
+            Use(b.use, zone_of(b.use, b.outdoor, b.zone), b.outdoor, b.floor_area_m2, b.departure)
+            for b in blocks
+        ],
     )
 
 

@@ -1,0 +1,119 @@
+"""Drafts the provisions that hold the plan itself: its limits, its extent and its ground."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from riskcore.analysis.decision.permitted import Group, Limit, Permitted, group_of
+from riskcore.analysis.decision.plan import Plan
+from riskcore.analysis.decision.zones import ZoneStart
+from riskcore.analysis.screening import Screened
+from riskcore.measures.drafts import Draft
+from riskcore.measures.situation import DRAWING_TOLERANCE_M, BySource, PlannedUse
+from riskcore.sources.base import Line
+
+Limits = Mapping[PlannedUse, Sequence[Limit]]
+
+
+def strips_m(plan: Plan, limits: Limits, zones: Sequence[ZoneStart]) -> BySource:
+    """From each source, the strip without buildings: out to the least limit of any building.
+
+    With no building in the plan it ends where zone B begins. Behind the first of parallel routes
+    there is a strip only if it reaches further.
+    """
+    buildings = [use for use in limits if not use.outdoor]
+    if not buildings:
+        return {start.source: start.from_m_with_measures for start in zones if start.zone == "B"}
+    each = [_general_m(use, limits) for use in buildings]
+    return _that_bind(plan, {name: min(own[name] for own in each) for name in plan.after.routes})
+
+
+def _general_m(use: PlannedUse, limits: Limits) -> BySource:
+    """The limits of the use wherever it is built. With no footprint there can be no exception."""
+    return {own.source: own.needed_m if use.is_placed else own.distance_m for own in limits[use]}
+
+
+def _that_bind(plan: Plan, distances_m: BySource) -> BySource:
+    """Without those from a parallel route that the distance from the first makes idle."""
+    if not plan.after.parallel:
+        return distances_m
+    first, *others = plan.after.routes.values()
+    beyond_m = distances_m[first.name] + DRAWING_TOLERANCE_M
+    further = [route for route in others if distances_m[route.name] - route.offset_m > beyond_m]
+    return {route.name: distances_m[route.name] for route in (first, *further)}
+
+
+def _nearer(uses: Iterable[PlannedUse], source: str, distance_m: float) -> list[PlannedUse]:
+    within_m = distance_m - DRAWING_TOLERANCE_M
+    return [use for use in uses if use.is_placed and use.distances_m[source] < within_m]
+
+
+def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource) -> Iterator[Draft]:
+    """The strip, and a provision for each use whose limit lies beyond what is barred for all."""
+    buildings = [use for use in limits if not use.outdoor]
+    for source, distance_m in free_m.items():
+        if distance_m:
+            excepted = _nearer(buildings, source, distance_m)
+            yield Draft("building_free", [source], {"distance_m": distance_m}, excepted=excepted)
+    groups: dict[Group, list[PlannedUse]] = {}
+    for use in limits:
+        groups.setdefault(group_of(use), []).append(use)
+    for group, uses in groups.items():
+        zone = max(use.zone for use in uses)
+        barred_m = free_m
+        if group.outdoor:
+            barred_m = {} if any(use.zone == "A" for use in uses) else outdoor_m
+        for source, distance_m in _that_bind(plan, _general_m(uses[0], limits)).items():
+            if distance_m > barred_m.get(source, 0.0) + DRAWING_TOLERANCE_M:
+                form = "outdoor_placement" if group.outdoor else "placement"
+                values = {"distance_m": distance_m, "zone": zone}
+                excepted = _nearer(uses, source, distance_m)
+                yield Draft(form, [source], values, uses=uses, excepted=excepted)
+
+
+def with_held_extent(limits: Limits, permitted: Permitted) -> list[PlannedUse]:
+    """The buildings whose floor area must be a provision: all, or those that are excepted."""
+    holds_all = permitted.extent_matters or permitted.on_own_land
+    return [
+        use
+        for use, own in limits.items()
+        if use.rows
+        and not use.outdoor
+        and ((holds_all and use.peopled) or any(each.set_by == "as_drawn" for each in own))
+    ]
+
+
+def extent(plan: Plan, limits: Limits, permitted: Permitted) -> Iterator[Draft]:
+    """A plan cannot regulate a number of people, only floor area and land."""
+    first = [plan.after.sources[0].name]
+    if permitted.extent_matters or permitted.on_own_land:
+        placed = [use for use in limits if use.is_placed and use.peopled]
+        if buildings := [use for use in placed if not use.outdoor]:
+            yield Draft("own_land", first, uses=buildings)
+        if yards := [use for use in placed if use.outdoor]:
+            yield Draft("own_outdoor_land", first, uses=yards)
+    for use in with_held_extent(limits, permitted):
+        if use.floor_area_m2:
+            yield Draft("floor_area", first, {"area_m2": use.floor_area_m2}, uses=[use])
+
+
+def ground(plan: Plan) -> Iterator[Draft]:
+    """Ground that rises from a route and earns credit for it must stay as it is."""
+    for source in plan.before.sources:
+        if not isinstance(source, Line) or not source.height:
+            continue
+        if (source.height.reach_factor or 1) < 1:
+            height_m = -source.height.above_plan_m
+        elif any(s.contained for s in plan.before.scenarios if s.source == source.name):
+            height_m = plan.study.method["barrier.least_rise_m"]
+        else:
+            continue
+        yield Draft("ground_level", [source.name], {"height_m": height_m})
+        yield Draft("ground_unchanged", [source.name])
+
+
+def neighbours(inventory: Sequence[Screened]) -> Iterator[Draft]:
+    """The condition of each neighbour that is acceptable only on one."""
+    for item in inventory:
+        neighbour = item.neighbour
+        if item.status == "judged" and neighbour.judgement == "conditional":
+            words = {"name": neighbour.name, "ground": neighbour.ground or ""}
+            yield Draft("neighbour", [], words=words, own_wording=neighbour.provision)

@@ -1,0 +1,357 @@
+"""Each use's limits, and the permitted plan: the worst one that those limits allow.
+
+Only the plan map binds, so the drawn plan is not what must be safe. Every use is moved to its
+limits and calculated there, and limits are pushed outwards until that plan is no worse.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from riskcore.analysis.decision import zones
+from riskcore.analysis.decision.needs import Need, Needs, SetBy, greatest
+from riskcore.analysis.decision.placements import Placement, Placements, UseLimits
+from riskcore.analysis.decision.plan import Plan
+from riskcore.analysis.decision.search import Search, steps_between
+from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.decision.trials import OutOfTrialsError, Reopens, Trials
+from riskcore.analysis.variant.variant import Variant, build_variant
+from riskcore.errors import OutOfRangeError
+from riskcore.inputs.uses import parts_of
+from riskcore.measures.situation import DRAWING_TOLERANCE_M, PlannedUse, rounded_up
+from riskcore.method.risk.criteria import Criteria, Zone, is_worse
+from riskcore.method.risk.individual import weights
+from riskcore.method.types.scenario import STRETCH_M
+
+_MOST_POLYGONS = 200
+"""With more there is no search, and each is held on its own land."""
+_REFINING_SHARE = 0.7
+"""Of the trials. The rest are kept for trying places further out."""
+_PLUME_ROUNDS = 8
+"""Each can push the limits past one more place where a plume kills too many."""
+_PLUME_GROWTH = 1.5
+_LEAST_PLUME_STEP_M = 15.0
+_PLUME_REFINEMENTS = 3
+_WELL_UNDER = 0.5
+"""Of the highest ratio. Under it, a falling F/N is not followed further out."""
+_NEARLY = 0.8
+"""Of the highest ratio. Over it, the places between those tried are tried too."""
+
+
+class Group(NamedTuple):
+    """The uses that a plan map cannot tell apart, and that therefore share their limits."""
+
+    parts: frozenset[str]
+    outdoor: bool
+    label: str
+    """Where no use is given: the zone of what is drawn, or the name of an entry of `land_use`."""
+
+    def allows(self, other: "Group") -> bool:
+        """Whether the other use may be built on this one's land, as homes may on BK."""
+        return other.parts <= self.parts and (other.outdoor, other.label) == (
+            self.outdoor,
+            self.label,
+        )
+
+
+def group_of(use: PlannedUse) -> Group:
+    """The group that the use belongs to."""
+    label = "" if use.letters else use.zone if use.is_placed else f"{use.zone}: {use.name}"
+    return Group(frozenset(parts_of(use.letters)), use.outdoor, label)
+
+
+GroupLimits = dict[tuple[Group, str], float]
+"""By group and source."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """How near one source a use may stand."""
+
+    source: str
+    distance_m: float
+    """What binds: `needed_m`, or the drawn distance of a use that is excepted on its footprint."""
+    needed_m: float
+    set_by: SetBy
+    needed_by: SetBy
+    """What sets `needed_m`, also where the use stands as drawn."""
+
+
+@dataclass(frozen=True)
+class Permitted:
+    """The worst plan that the limits allow, with the measures."""
+
+    individual_risk: float
+    ratio_to_lower_line: float | None
+    individual_zone: Zone
+    societal_zone: Zone | None
+    on_own_land: Literal["no_distance", "too_large"] | None
+    """Why each use is held where it is drawn, if it is: no least distance can hold the plan, or the
+    search would be too much work."""
+    limits_are_least: bool
+    """False if the search was cut short, so that a limit may be longer than it need be."""
+    extent_matters: bool
+    """Twice the people, or half the footprints, would worsen a level."""
+
+
+def permitted_plan(
+    plan: Plan, needs: Needs, reopens: Reopens | None, most_trials: int
+) -> tuple[dict[PlannedUse, list[Limit]], Permitted]:
+    """The limits of each use, by source, and the risks of the worst plan that they allow."""
+    placements = Placements(plan)
+    trials = Trials(plan, needs, placements, reopens, most_trials)
+    finder = _LimitFinder(plan, needs, placements, trials)
+    tried = [placements.as_drawn]
+    on_own_land: Literal["no_distance", "too_large"] | None = None
+    if len(placements.rows) > _MOST_POLYGONS:
+        on_own_land = "too_large"
+    elif placements.uses:
+        try:
+            found = finder.find()
+            tried += found or []
+            on_own_land = None if found else "no_distance"
+        except OutOfTrialsError:
+            on_own_land = "too_large"
+    limits = {use: finder.limits_of(use, bool(on_own_land)) for use in plan.after.uses}
+    worst = max(tried, key=trials.ratio)
+    ratio = trials.ratio(worst) if plan.after.variant.people else None
+    risks = [trials.risks.get(placement, 0.0) for placement in tried]
+    risk = max(*risks, _risk_of_unplaced(plan, limits))
+    criteria = plan.after.criteria
+    return limits, Permitted(
+        individual_risk=risk,
+        ratio_to_lower_line=ratio,
+        individual_zone=criteria.individual_zone(risk),
+        societal_zone=None if ratio is None else _zone_of(ratio, criteria),
+        on_own_land=on_own_land,
+        limits_are_least=finder.is_finished,
+        extent_matters=ratio is not None and _extent_matters(plan, placements, worst, ratio),
+    )
+
+
+class _LimitFinder:
+    """Starts from what each use needs, and pushes limits until the permitted plan is no worse."""
+
+    def __init__(self, plan: Plan, needs: Needs, placements: Placements, trials: Trials) -> None:
+        self._plan = plan
+        self._placements = placements
+        self._trials = trials
+        self._members: dict[Group, list[PlannedUse]] = {}
+        for use in plan.after.uses:
+            self._members.setdefault(group_of(use), []).append(use)
+        self._needs = {
+            (group, source.name): greatest(needs.start(use, source) for use in uses)
+            for group, uses in self._members.items()
+            for source in plan.after.sources
+        }
+        self._further_out: set[tuple[str, float]] = set()
+        """Distances from a source at which a plume has been seen to kill too many."""
+        self._pushed: dict[tuple[Group, str], Need] = {}
+        self.is_finished = True
+
+    def limits_of(self, use: PlannedUse, on_own_land: bool) -> list[Limit]:
+        """The use's limit from each source."""
+        limits = []
+        for source, drawn_m in use.distances_m.items():
+            need = self._need(group_of(use), source, self._pushed)
+            distance_m = need.distance_m
+            if drawn_m < distance_m - DRAWING_TOLERANCE_M:
+                # Nothing is built nearer than its people were counted from.
+                counted_m = (
+                    0.0
+                    if use.is_placed or use.outdoor
+                    else zones.counted_from_m(self._plan, source)
+                )
+                distance_m = max(drawn_m, counted_m)
+            elif on_own_land and use.is_placed and use.peopled:
+                distance_m = drawn_m
+            set_by = need.set_by if distance_m == need.distance_m else "as_drawn"
+            limits.append(Limit(source, distance_m, need.distance_m, set_by, need.set_by))
+        return limits
+
+    def _need(self, group: Group, source: str, pushed: Mapping[tuple[Group, str], Need]) -> Need:
+        """The greatest among the uses that may be built on the group's land."""
+        keys = [(other, source) for other in self._members if group.allows(other)]
+        return greatest(pushed.get(key, self._needs[key]) for key in keys)
+
+    def _by_use(self, limits: GroupLimits) -> UseLimits:
+        pushed = {key: Need(distance_m, "societal_risk") for key, distance_m in limits.items()}
+        by_group = {
+            group: {
+                name: self._need(group, name, pushed).distance_m for name in self._plan.after.routes
+            }
+            for group in self._members
+        }
+        return {use: by_group[group_of(use)] for use in self._placements.uses}
+
+    def find(self) -> list[Placement] | None:
+        """Sets the limits, and returns the placements that they allow. None if none will do."""
+        for _ in range(_PLUME_ROUNDS):
+            search = Search(self._fault, self._may_go_on)
+            limits = self._least_limits(search)
+            if limits is None:
+                return None
+            further = self._places_further_out(limits)
+            too_many = {place for place, at in further.items() if self._trials.is_too_societal(at)}
+            if not too_many:
+                self._pushed = {
+                    key: Need(distance_m, search.causes.get(key, "societal_risk"))
+                    for key, distance_m in limits.items()
+                    if distance_m > self._needs[key].distance_m
+                }
+                self.is_finished &= search.is_finished
+                return [*self._allowed(limits), *further.values()]
+            self._further_out |= too_many
+        return None
+
+    def _may_go_on(self) -> bool:
+        return self._trials.share_spent < _REFINING_SHARE
+
+    def _least_limits(self, search: Search[tuple[Group, str]]) -> GroupLimits | None:
+        """First with every use at its limit, and then with those drawn nearer left where they are.
+
+        The first step does not depend on the drawing. The second only adds what it takes to make up
+        for the uses that stand nearer.
+        """
+        start = {key: self._needs[key].distance_m for key in self._pushable()}
+        if not self._fault(start):
+            return start
+        uses = self._placements.uses
+        top = {key: rounded_up(max(use.distances_m[key[1]] for use in uses)) for key in start}
+        all_moved = Search(partial(self._fault, leave_nearer=False), self._may_go_on)
+        first = all_moved.pushed(start, top) or start
+        search.causes |= all_moved.causes
+        self.is_finished = all_moved.is_finished
+        limits = search.pushed(first, top)
+        if limits is None or limits == first:
+            return limits
+        # With some limits pushed further, others may be able to come back.
+        least = {key: first[key] if self._has_nearer(key, first) else start[key] for key in start}
+        return search.brought_back(limits, least)
+
+    def _pushable(self) -> list[tuple[Group, str]]:
+        """The limits of the groups that can be moved, those with the fewest people first."""
+        people: dict[Group, float] = defaultdict(float)
+        for use in self._placements.uses:
+            people[group_of(use)] += people_in(use, self._plan.after.variant)
+        groups = sorted(people, key=lambda group: round(people[group], 6))
+        return [(group, source) for group in groups for source in self._placements.approached]
+
+    def _has_nearer(self, key: tuple[Group, str], limits: GroupLimits) -> bool:
+        group, source = key
+        return any(use.distances_m[source] < limits[key] for use in self._members[group])
+
+    def _allowed(self, limits: GroupLimits, leave_nearer: bool = True) -> list[Placement]:
+        by_use = self._by_use(limits)
+        found = self._placements.at(by_use, leave_nearer)
+        if leave_nearer and len(self._placements.approached) > 1:
+            # A use that is excepted beside one source may be built beside another instead.
+            found += self._placements.at(by_use, leave_nearer=False)
+        return found
+
+    def _fault(self, limits: GroupLimits, leave_nearer: bool = True) -> SetBy | None:
+        for placement in self._allowed(limits, leave_nearer):
+            if fault := self._trials.fault(placement):
+                return fault
+        by_use = self._by_use(limits)
+        for source, distance_m in sorted(self._further_out):
+            placement = self._placements.no_nearer_than(by_use, source, distance_m)
+            if self._trials.is_too_societal(placement):
+                return "societal_risk"
+        return None
+
+    def _places_further_out(self, limits: GroupLimits) -> dict[tuple[str, float], Placement]:
+        """A plume is narrow at its source, so it can kill more beyond the limit than at it."""
+        after = self._plan.after
+        with_plumes = {s.source for s in after.scenarios if s.footprint == "plume"}
+        found: dict[tuple[str, float], Placement] = {}
+        for source in self._placements.approached:
+            if source in with_plumes or (after.parallel and with_plumes):
+                own = self._scan(self._by_use(limits), source)
+                found |= {(source, distance_m): at for distance_m, at in own.items()}
+        return found
+
+    def _scan(self, limits: UseLimits, source: str) -> dict[float, Placement]:
+        """In growing steps from the nearest limit to the far edge, and then round the worst."""
+        highest = self._trials.highest_ratio
+        limits_m = [own[source] for own in limits.values()]
+        far_m = self._placements.far_edge_m(source)
+        tried: dict[float, Placement] = {}
+
+        def ratio_at(distance_m: float) -> float:
+            if distance_m not in tried:
+                tried[distance_m] = self._placements.no_nearer_than(limits, source, distance_m)
+            return self._trials.ratio(tried[distance_m])
+
+        at_m = min(limits_m)
+        while at_m < far_m:
+            before = ratio_at(at_m)
+            at_m = min(rounded_up(max(at_m * _PLUME_GROWTH, at_m + _LEAST_PLUME_STEP_M)), far_m)
+            if ratio_at(at_m) <= min(before, _WELL_UNDER * highest) and at_m > max(limits_m):
+                break
+        for _ in range(_PLUME_REFINEMENTS):
+            in_order = sorted(tried)
+            if not in_order or max(map(ratio_at, in_order)) < _NEARLY * highest:
+                break
+            index = in_order.index(max(in_order, key=ratio_at))
+            for neighbour_m in in_order[max(index - 1, 0) : index + 2]:
+                if between := steps_between(*sorted((neighbour_m, in_order[index]))):
+                    ratio_at(between[len(between) // 2])
+        return tried
+
+
+def people_in(use: PlannedUse, variant: Variant) -> float:
+    """The most that are there at a time. For a band, along the kilometre."""
+    if use.band is None:
+        assert variant.site
+        return float(variant.site.areas.people[:, list(use.rows)].sum(axis=1).max())
+    assert variant.strips
+    band = variant.strips.bands[use.band]
+    per_km2 = np.array([band.outdoors, band.indoors]).sum(axis=0).max()
+    return float(per_km2 * (band.to_m - band.from_m) / STRETCH_M)
+
+
+def _zone_of(ratio: float, criteria: Criteria) -> Zone:
+    return criteria.societal_zone(ratio * criteria.societal_lower_per_year)
+
+
+def _risk_of_unplaced(plan: Plan, limits: Mapping[PlannedUse, Sequence[Limit]]) -> float:
+    """The highest individual risk of an entry of `land_use`, at its limits."""
+    final = plan.after.variant
+    risks = [0.0]
+    for use, own in limits.items():
+        if use.is_placed or use.zone == "A" or any(each.set_by == "as_drawn" for each in own):
+            continue
+        if plan.after.parallel:
+            first_m = max(each.distance_m - final.routes[each.source].offset_m for each in own)
+            risks.append(final.risk_at(first_m))
+        elif found := final.exposure.highest_beyond({each.source: each.distance_m for each in own}):
+            risks.append(float(weights(final.scenarios) @ found[0]))
+    return max(risks)
+
+
+def _extent_matters(plan: Plan, placements: Placements, worst: Placement, ratio: float) -> bool:
+    """Whether twice the plan's people would worsen the level of societal risk.
+
+    The same people on half the footprint are never more in one accident than that, so it is the
+    only trial needed.
+    """
+    criteria = plan.after.criteria
+    zone = _zone_of(ratio, criteria)
+    # Twice the people double the deaths, and at most double the accidents with any.
+    at_most = ratio * 2 * 2**-criteria.societal_slope
+    if _zone_of(at_most, criteria) == zone and not plan.before.only_surroundings:
+        return False
+    doubled = plan.after.variant.counted(factor=2.0)
+    if all(use.is_placed for use in plan.after.uses if use.built):
+        doubled = build_variant(placements.study_of(worst, people_factor=2.0), plan.measures)
+    try:
+        if plan.before.only_surroundings:
+            return SituationOf(doubled, plan.after.guidance).level != "low"
+        return is_worse(_zone_of(doubled.ratio or 0.0, criteria), zone)
+    except OutOfRangeError:
+        return True

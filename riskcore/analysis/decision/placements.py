@@ -1,0 +1,162 @@
+"""The plans that a set of limits allows, each as a study that can be calculated."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from riskcore.analysis.decision.plan import Plan
+from riskcore.inputs.people import Band
+from riskcore.measures.situation import BySource, PlannedUse
+from riskcore.method.types.distributions import FloatArray, mean_of
+from riskcore.study.load import Study
+
+if TYPE_CHECKING:
+    from riskcore.analysis.decision.moves import Mover
+
+UseLimits = Mapping[PlannedUse, BySource]
+
+_UNMOVED_M = 0.01
+"""A shorter move than this is none."""
+_SAME_PLACE_DIGITS = 0
+"""Placements that agree to the metre are one."""
+
+
+class Placement(NamedTuple):
+    """How far each of the plan's polygons and bands is from where it is drawn."""
+
+    shifts: tuple[tuple[float, float], ...]
+    """(x, y) in metres, for each of `Placements.rows`."""
+    bands_m: tuple[float, ...]
+    """Away from the routes, for each of `Placements.bands`."""
+
+    @property
+    def is_as_drawn(self) -> bool:
+        """Whether nothing is moved."""
+        return not any(map(any, self.shifts)) and not any(self.bands_m)
+
+
+class Placements:
+    """Moves the uses that have people and a place. Each keeps its people and its footprint."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._final = plan.after.variant
+        self.uses = [use for use in plan.after.uses if use.peopled and use.is_placed]
+        self.use_of_row = {row: use for use in self.uses for row in use.rows}
+        self.rows = list(self.use_of_row)
+        self.bands = [use for use in self.uses if use.band is not None]
+        self.as_drawn = Placement(((0.0, 0.0),) * len(self.rows), (0.0,) * len(self.bands))
+        self._names = list(self._final.routes)
+        self.approached = self._names[:1] if plan.after.parallel else self._names
+        """The sources to move towards. Parallel routes are all approached at once."""
+
+    def at(self, limits: UseLimits, leave_nearer: bool) -> list[Placement]:
+        """With every use at its limits: towards each source in turn, and where two limits meet.
+
+        With `leave_nearer`, a use that is drawn nearer than a limit stays where it is.
+        """
+        bands_m = self._band_moves_m(limits, leave_nearer)
+        if not self.rows:
+            return [Placement((), bands_m)]
+        mover = self._mover(limits)
+        start, free = mover.outside_limits(leave_nearer)
+        sources = range(len(self.approached))
+        found = [mover.towards(source, start, free) for source in sources]
+        found += [mover.to_corner(pair, found[pair[0]], free) for pair in combinations(sources, 2)]
+        site = self._final.site
+        if site and not site.epsg and not site.lines:
+            # With no route to go by, a block may also keep its `along_m`.
+            found += [mover.towards(source, start, free, straight_ahead=True) for source in sources]
+        different = {
+            (shifts.round(_SAME_PLACE_DIGITS) + 0.0).tobytes(): shifts for shifts in found[::-1]
+        }
+        return [_placement(shifts, bands_m) for shifts in different.values()]
+
+    def no_nearer_than(self, limits: UseLimits, source: str, distance_m: float) -> Placement:
+        """With every use at that distance from the source, or at its limit if that is further."""
+        further = {use: own | {source: max(own[source], distance_m)} for use, own in limits.items()}
+        bands_m = self._band_moves_m(further, leave_nearer=False)
+        if not self.rows:
+            return Placement((), bands_m)
+        mover = self._mover(further)
+        start, free = mover.outside_limits(leave_nearer=False)
+        return _placement(mover.towards(self._names.index(source), start, free), bands_m)
+
+    def far_edge_m(self, source: str) -> float:
+        """From the source to the furthest point of the plan."""
+        edges_m = [use.distances_m[source] for use in self.bands]
+        if self.rows:
+            import shapely
+
+            site = self._final.site
+            assert site
+            shapes = [*self._final.exposure.shapes[self.rows], site.plan_area]
+            corners = shapely.points(shapely.get_coordinates(shapes))
+            from_centre_m = shapely.distance(corners, site.source(source)).max()
+            edges_m.append(float(from_centre_m) - self._final.routes[source].width_m / 2)
+        return max(edges_m)
+
+    def _mover(self, limits: UseLimits) -> "Mover":
+        from riskcore.analysis.decision.moves import Mover
+
+        site = self._final.site
+        assert site
+        least_m = [
+            [limits[use][name] + route.width_m / 2 for use in self.use_of_row.values()]
+            for name, route in self._final.routes.items()
+        ]
+        sources = np.array([site.source(name) for name in self._names], object)
+        return Mover(site, self._final.exposure.shapes[self.rows], sources, np.array(least_m))
+
+    def _band_moves_m(self, limits: UseLimits, leave_nearer: bool) -> tuple[float, ...]:
+        moves_m = (
+            max(limits[band][name] - band.distances_m[name] for name in self._names)
+            for band in self.bands
+        )
+        return tuple(min(move_m, 0.0) if leave_nearer else move_m for move_m in moves_m)
+
+    def study_of(self, placement: Placement, people_factor: float = 1.0) -> Study:
+        """The study with the plan in that place, and with its people times the factor."""
+        study = self._plan.study
+        site = self._final.site
+        if site and self.rows:
+            from riskcore.method.types.setback import shifted
+
+            shapes = self._final.exposure.shapes.copy()
+            shapes[self.rows] = shifted(shapes[self.rows], np.array(placement.shifts))
+            is_moved = np.isin(np.arange(len(shapes)), self.rows)
+            areas = replace(
+                site.areas,
+                shapes=shapes,
+                per_m2=site.areas.per_m2 * np.where(is_moved, people_factor, 1.0),
+                new=site.areas.new | is_moved,
+            )
+            study = replace(study, site=replace(site, areas=areas))
+        if not self.bands:
+            return study
+        population = study.spec.population
+        assert population
+        bands = list(population.bands)
+        fronts_m = {band.number: band.front_m for band in self._final.exposure.new_bands()}
+        for use, move_m in zip(self.bands, placement.bands_m, strict=True):
+            assert use.band is not None
+            bands[use.band] = _band_at(bands[use.band], fronts_m[use.band] + move_m, people_factor)
+        population = population.model_copy(update={"bands": bands})
+        return replace(study, spec=study.spec.model_copy(update={"population": population}))
+
+
+def _placement(shifts: FloatArray, bands_m: tuple[float, ...]) -> Placement:
+    is_moved = np.linalg.norm(shifts, axis=1, keepdims=True) > _UNMOVED_M
+    return Placement(tuple(map(tuple, (shifts * is_moved).round(6).tolist())), bands_m)
+
+
+def _band_at(band: Band, from_m: float, people_factor: float) -> Band:
+    from_m = max(from_m, 0.0)
+    changes = {"from_m": from_m, "to_m": from_m + band.to_m - band.from_m}
+    for name in ("density_per_km2", "night_density_per_km2"):
+        if getattr(band, name) is not None:
+            changes[name] = people_factor * mean_of(getattr(band, name))
+    return band.model_copy(update=changes)
