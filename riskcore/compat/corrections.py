@@ -70,6 +70,12 @@ TABLES_CORRECTED = (
 )
 """A resolved study holds its tables as they were read, so this shows in the input alone."""
 
+GEODATA_LAST_WRONG = "0.2.0"
+GEODATA_CORRECTED = (
+    "Corrected since: A feature that lay far from the rest, had an unknown datum or could not be "
+    "read from a drawing was lost or misplaced. It is now refused."
+)
+
 CORRECTIONS = (
     Correction(
         "0.1.0",
@@ -153,6 +159,24 @@ CORRECTIONS = (
         "In a DXF, meshes, MPOLYGONs and the end of a large block were lost, what CAD hides or "
         "clips was counted, and each 3D face was a building. A layer is now read as CAD shows it.",
     ),
+    Correction(
+        "0.2.0",
+        _mended("listed_value"),
+        _ANY_KEY,
+        'where missed a feature that lists the value among others, as in "E 6;E 20". It is picked.',
+    ),
+    Correction(
+        "0.2.0",
+        _mended("building_levels"),
+        (*_SOCIETAL, "map.buildings"),
+        "OpenStreetMap's building:levels was passed over. It now gives a building's storeys.",
+    ),
+    Correction(
+        "0.2.0",
+        _mended("building_parts"),
+        (*_SOCIETAL, *_INDIVIDUAL, "map.buildings"),
+        "A building from OpenStreetMap counted again for each part and copy. It counts once.",
+    ),
 )
 
 
@@ -160,12 +184,17 @@ def _release(version: str) -> tuple[int, ...]:
     return tuple(int(part) for part in version.split(".") if part.isdecimal())
 
 
+def had_fault(made_with: str, last_wrong: str) -> bool:
+    """Whether a release is `last_wrong` or an earlier one."""
+    return _release(made_with) <= _release(last_wrong)
+
+
 def corrections_behind(made_with: str, study: Study, keys: Collection[str]) -> list[str]:
     """The words of each correction that applies to the study and can have moved one of `keys`."""
     return [
         correction.words
         for correction in CORRECTIONS
-        if _release(made_with) <= _release(correction.last_wrong)
+        if had_fault(made_with, correction.last_wrong)
         and any(correction.applies(each) for each in (study, *study.cases.values()))
         and any(word in key for word in correction.moves for key in keys)
     ]

@@ -4,7 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from riskcore.compat.corrections import TABLES_CORRECTED, TABLES_LAST_WRONG, corrections_behind
+from riskcore.compat.corrections import (
+    GEODATA_CORRECTED,
+    GEODATA_LAST_WRONG,
+    TABLES_CORRECTED,
+    TABLES_LAST_WRONG,
+    corrections_behind,
+    had_fault,
+)
 from riskcore.errors import Fault, Location
 from riskcore.study.load import Study
 
@@ -46,7 +53,13 @@ def why_refused(made_with: str, faults: Sequence[Fault]) -> list[str]:
         Path(fault.file).suffix.lower() not in (".yaml", ".yml") or ".goods." in fault.key
         for fault in faults
     )
-    return [TABLES_CORRECTED] if in_a_table and made_with == TABLES_LAST_WRONG else []
+    in_a_layer = any(f.key.startswith("map.") or f.key.endswith(".line") for f in faults)
+    reasons = []
+    if in_a_table and made_with == TABLES_LAST_WRONG:
+        reasons.append(TABLES_CORRECTED)
+    if in_a_layer and had_fault(made_with, GEODATA_LAST_WRONG):
+        reasons.append(GEODATA_CORRECTED)
+    return reasons
 
 
 def misread(made_with: str, study: Study, location: Location) -> bool:

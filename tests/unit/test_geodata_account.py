@@ -17,7 +17,12 @@ from pytest import approx
 from sites import STRAIGHT, placed, site_data, write_geojson, write_layer
 from studies import changed, cli, closed_form, save
 
-from riskcore import StudyError, limits, load_study
+from riskcore import Assessment, StudyError, limits, load_study
+from riskcore.compat.earlier_runs import why_refused, why_results_differ
+from riskcore.read.geodata.account import JOINED, PASSED_OVER
+from riskcore.report.chapters import Report
+from riskcore.report.notebook.master import CHAPTER_TYPE
+from riskcore.resources import TEMPLATES
 
 HOUSE = shapely.box(0, 40, 20, 50)
 NEXT_DOOR = shapely.box(50, 40, 80, 50)
@@ -87,6 +92,18 @@ def test_check_accounts_for_each_feature(tmp_path):
         ' 1 passed over as a point (feature 3 "Entré"); 1 passed over as too far from the plan to'
         " matter (feature 5); 1 joined as a copy of another (feature 2)."
     ) in cli("check", tmp_path).stdout
+
+
+def test_the_report_gives_the_account(tmp_path):
+    layer(tmp_path, (HOUSE, {}), (HOUSE, {}), (HOUSE.centroid, {}), (NEXT_DOOR, {}))
+    site(tmp_path, {"map.buildings": BY_FLOOR_AREA})
+    assessment = Assessment(load_study(tmp_path))
+    chapter = Report(assessment, tmp_path).chapter(
+        "conditions", inputs=assessment.inputs_used, notes=assessment.notes
+    )
+    assert "geojson | 4 | 2 | 1 (dubblett) | 1 (punkt)" in chapter.forms[CHAPTER_TYPE]
+    template = (TEMPLATES / "chapters/shared/geodata.md.j2").read_text(encoding="utf-8")
+    assert [reason for reason in JOINED | PASSED_OVER if f'"{reason}":' not in template] == []
 
 
 DRAWN_AS = {
@@ -365,6 +382,22 @@ def test_a_roundabout_that_is_exported_as_a_polygon_is_a_line(tmp_path):
     read = site(tmp_path, {"sources.0.line": "a.geojson"})
     assert account(read) == {"read": 3, "point": 1}
     assert 8000 <= read.lines["Provsträcka"].length <= 7960 + ring.length / 2
+
+
+def test_verify_names_what_was_corrected(tmp_path):
+    layer(tmp_path, (STRAIGHT, {"ref": "E 6;E 20"}), name="väg.geojson")
+    layer(tmp_path, (HOUSE, {"building:levels": 4}), (HALF, PART))
+    road = {"file": "väg.geojson", "where": {"ref": "E 20"}}
+    site(tmp_path, {"map.buildings": BY_FLOOR_AREA, "sources.0.line": road})
+    study = load_study(tmp_path)
+    named = " ".join(why_results_differ("0.2.0", study, ["societal_risk"]))
+    assert all(words in named for words in ("E 6;E 20", "building:levels", "each part"))
+
+    write_geojson(tmp_path / "a.geojson", [(HOUSE, {}), (placed(HOUSE), {})])
+    with pytest.raises(StudyError) as raised:
+        load_study(tmp_path)
+    assert "far from the rest" in why_refused("0.2.0", raised.value.faults)[0]
+    assert why_refused("0.3.0", raised.value.faults) == []
 
 
 # --- KML

@@ -2,7 +2,7 @@
 
 Every step of the reading that drops features does so with a reason from here, through
 `Features.without`. A reader that drops some before it numbers them lists those in its
-`set_aside`. The report's words for each reason are in `templates/chapters/parts/geodata.md.j2`.
+`set_aside`. The report's words for each reason are in `templates/chapters/shared/geodata.md.j2`.
 """
 
 from collections.abc import Iterable
