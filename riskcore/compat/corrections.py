@@ -78,6 +78,12 @@ GEODATA_CORRECTED = (
 
 CORRECTIONS = (
     Correction(
+        "0.2.0",
+        _mended("later_uses"),
+        ("decision", ".use"),
+        "A polygon's use in an everyday word, or a new letter, was passed over. It is now read.",
+    ),
+    Correction(
         "0.1.0",
         _mended("route_once"),
         _ANY_KEY,

@@ -77,7 +77,9 @@ def test_a_long_front_where_the_line_ends(tmp_path):
 
 
 def test_a_line_that_ends_within_reach_beyond_the_kilometre(tmp_path):
-    data = closed_form({"sources.0.scenarios.0.reach_m": 900, "population": None})
+    data = closed_form(
+        {"sources.0.scenarios.0.reach_m": 900, "population": None, "inventory": "none"}
+    )
     for end_m, codes in ((600, ["no_people", "short_line"]), (1000, ["no_people"])):
         assessment = on_map(tmp_path, data, lines=[LineString([(-4000, 0), (end_m, 0)])])
         assert [note.code for note in assessment.caveats] == codes
@@ -110,7 +112,9 @@ def test_the_kilometre_follows_the_people(tmp_path):
         "buildings": [(box(-30, 100, 30, 140), new(1700))],
     }
     # 1.32 is that of 5° sectors; a simulation gives 1.364.
-    assert ratio(on_map(tmp_path, study(RAIL), **site).base) == approx(1.364, rel=0.02)
+    assert ratio(on_map(tmp_path, study(RAIL, {"inventory": "none"}), **site).base) == approx(
+        1.364, rel=0.02
+    )
 
 
 def test_a_plume_on_a_tower(tmp_path):
@@ -142,11 +146,11 @@ def test_a_building_as_a_band_gets_a_hint_and_as_a_block_its_risk():
 
 def test_a_plan_with_nobody_round_it(tmp_path):
     site = {"buildings": [(plan := box(-100, 30, 100, 130), new(500))]}
-    assert [note.code for note in on_map(tmp_path, study(RAIL), **site).caveats] == [
-        "no_surroundings"
-    ]
+    assert [
+        note.code for note in on_map(tmp_path, study(RAIL, {"inventory": "none"}), **site).caveats
+    ] == ["no_surroundings"]
     site["population"] = [(box(-1500, -500, 1500, 500) - plan, {"density_per_km2": 2000})]
-    in_town = on_map(tmp_path, study(RAIL), **site)
+    in_town = on_map(tmp_path, study(RAIL, {"inventory": "none"}), **site)
     assert (ratio(in_town.base), in_town.caveats) == (approx(1.29, rel=0.02), [])
 
 

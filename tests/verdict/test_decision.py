@@ -206,7 +206,7 @@ def test_a_use_inside_a_chosen_distance_must_move():
     ],
 )
 def test_what_gives_no_risk_by_a_likely_slip_stands_beside_the_verdict(changes, codes):
-    assert [note.code for note in assess(road(changes)).caveats] == codes
+    assert [note.code for note in assess(road(changes | {"inventory": "none"})).caveats] == codes
 
 
 def test_a_zone_begins_further_out_inside_a_bend(tmp_path):

@@ -130,9 +130,9 @@ def test_5_nobody_is_left_out_in_silence(site, depth_m):
 def test_6_a_thin_study_says_so_beside_the_verdict(site, past_m):
     plan = site.but(slope=0, houses=(replace(site.houses[0], y=40),), measures=())
     end_m = plan.houses[0].shape.bounds[2] + past_m
-    short = plan.assess(line=shapely.LineString([(-6000, 0), (end_m, 0)]))
+    short = plan.assess({"inventory": "none"}, line=shapely.LineString([(-6000, 0), (end_m, 0)]))
     assert [note.code for note in short.caveats] == ["no_surroundings", "short_line"]
-    assert plan.assess({"population": {"density_per_km2": 0}}).caveats == []
+    assert plan.assess({"population": {"density_per_km2": 0}, "inventory": "none"}).caveats == []
 
 
 def accident_of(scenario):

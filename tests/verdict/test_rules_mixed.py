@@ -155,7 +155,7 @@ def test_5_the_plans_people_count_whatever_the_depth(data, depth_m):
 @given(sites)
 def test_6_a_plan_with_nobody_round_it_says_so(data):
     for alone in (data, data | {"sources": [data["sources"][1] | {"at": None}]}):
-        assert [note.code for note in assess(alone).caveats] == ["no_surroundings"]
+        assert [note.code for note in assess(alone).caveats] == ["no_surroundings", "no_inventory"]
 
 
 @few

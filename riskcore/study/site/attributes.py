@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from riskcore import limits
+from riskcore.compat.released_uses import was_understood
 from riskcore.findings import Finding
 from riskcore.inputs.fields import is_reason
 from riskcore.inputs.map import PeopleLayer
@@ -107,14 +108,18 @@ def marks(found: Features, layer: PeopleLayer) -> list[bool | None]:
     return [layer.new if blank(value) else yes_or_no(value) for value in column]
 
 
-def _uses(found: Features, new: Any) -> tuple[list[Use], list[str]]:
+def _uses(
+    found: Features, new: Any, study_format: int, reading: Reading
+) -> tuple[list[Use], list[str]]:
     """The uses, and the values that are not understood.
 
-    Layers hold such attributes in anybody's words, so those count as the most sensitive use.
+    Layers hold such attributes in anybody's words, so those count as the most sensitive use. Before
+    format 3, a word that riskcore has learnt since gives no kinder zone than it did.
     """
     columns = [_column(found, meaning) for meaning in ("use", "outdoor", "zone")]
     uses = []
     unread = []
+    later = []
     for row, is_new in enumerate(new):
         use, outdoor, zone = (None if c is None or blank(c[row]) else c[row] for c in columns)
         letters = ""
@@ -125,12 +130,23 @@ def _uses(found: Features, new: Any) -> tuple[list[Use], list[str]]:
             unread.append(f"outdoor {printable(outdoor)}")
         try:
             letters = use_letters(use) if is_new and use is not None else ""
-            uses.append(Use(letters, zone_of(letters, is_outdoor, zone), is_outdoor))
+            own_zone = zone_of(letters, is_outdoor, zone)
+            if letters and study_format < 3 and not was_understood(use):
+                if own_zone != "C" and zone is None:
+                    letters = ""
+                    own_zone = "C"
+                    later.append(printable(use))
+                else:
+                    reading.mended.add("later_uses")
+            uses.append(Use(letters, own_zone, is_outdoor))
         except ValueError:
             unread.append(
                 f"use_zone {printable(zone)}" if letters or not use else f"use {printable(use)}"
             )
             uses.append(Use(letters, "C", is_outdoor))
+    if later:
+        named = list(dict.fromkeys(later))[:_MOST_UNREAD]
+        reading.findings.append(Finding("use_as_zone_c", {"uses": named}))
     return uses, list(dict.fromkeys(unread))[:_MOST_UNREAD]
 
 
@@ -323,7 +339,11 @@ def _names(found: Features, layer: PeopleLayer) -> list[str]:
 
 
 def read_areas(
-    found: Features, layer: PeopleLayer, strips: shapely.Geometry | None, reading: Reading
+    found: Features,
+    layer: PeopleLayer,
+    strips: shapely.Geometry | None,
+    reading: Reading,
+    study_format: int,
 ) -> Areas:
     """A layer's polygons with their people and uses. Raises ValueError with the remedy.
 
@@ -337,7 +357,7 @@ def read_areas(
     if "täthet_na" in found.columns:
         reading.mended.add("cut_attribute")
     marked = np.array(marks(found, layer), object)
-    uses, unread = _uses(found, marked)
+    uses, unread = _uses(found, marked, study_format, reading)
     uses = _with_terms(uses, found, marked.astype(bool), layer.file)
     outdoor = np.array([use.outdoor for use in uses], bool)
     shapes = found.shapes

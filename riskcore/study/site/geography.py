@@ -328,7 +328,9 @@ class _MapReader:
             )
         found = found.without(~shapely.dwithin(found.shapes, plan.envelope, WINDOW_M), "far")
         found = each_once(found, layer, self.reading)
-        areas = read_areas(found, layer, None if people.is_buildings else strips, self.reading)
+        areas = read_areas(
+            found, layer, None if people.is_buildings else strips, self.reading, self.spec.format
+        )
         day, night = areas.people.sum(axis=1)
         self.folder.understood.setdefault(
             f"{dotted(location)}, {layer.file}",
