@@ -20,6 +20,7 @@ from tools.pages import ROOT
 # Headings, attributes and spellings that a user may write, and messages that quote them.
 INPUT_VOCABULARY = (
     "archive/corrections.py",
+    "compat/released_uses.py",
     "inputs/people.py",
     "inputs/uses.py",
     "read/spelling.py",
@@ -27,6 +28,8 @@ INPUT_VOCABULARY = (
     "read/tables/goods.py",
     "read/tables/headings.py",
     "read/tables/sections.py",
+    "sources/shared/goods_route.py",
+    "study/schema/document.py",
     "study/schema/plan.py",
     "study/site/attributes.py",
     "study/site/purposes.py",

@@ -6,6 +6,8 @@ from studies import cli, closed_form, save
 
 from riskcore import Assessment, load_study
 from riskcore.errors import StudyError
+from riskcore.report.chapters import Report
+from riskcore.report.notebook.master import CHAPTER_TYPE
 from riskcore.study.resolve import resolved_bytes
 from tools.examples import assess, changed
 
@@ -30,6 +32,9 @@ RAIL = {
 }
 RATE = "sources.0.accidents_per_million_vehicle_km"
 PLANT = {"name": "Klorfabriken", "kind": "industry", "distance_m": 160}
+NONE = {"count": 0, "years": 5, "length_km": 0.5}
+MONTHLY = {"tonnes_per_month": {"3": 600}, "tonnes_per_load": 30}
+PARK = {"name": "Park", "use": "PARK", "distance_m": 40, "length_m": 50, "depth_m": 50, "people": 5}
 
 
 def study(number, changes=None, source=ROAD):
@@ -98,9 +103,7 @@ def test_a_near_plant_is_a_to_do_in_every_format():
 
 @pytest.mark.parametrize(("number", "rate"), [(2, 0.5 / (14000 * 365 * 5 * 0.5e-6)), (3, 0.25)])
 def test_a_count_of_no_accidents_is_raised_in_format_3(number, rate):
-    data = study(
-        number, {RATE: None, "sources.0.accidents": {"count": 0, "years": 5, "length_km": 0.5}}
-    )
+    data = study(number, {RATE: None, "sources.0.accidents": NONE})
     assert frequencies(data) == approx(frequencies(study(number, {RATE: rate})))
     assert codes(assess(data))[1] == ["low_accident_rate"]
 
@@ -200,3 +203,24 @@ def test_a_starter_is_of_format_3_and_calculates(tmp_path, kind):
     assert found.study.spec.format == 3
     assert "no_inventory" not in codes(found)[0]
     assert found.base.verdict.overall in ("low", "alarp")
+
+
+def chapter(folder, data, name):
+    return Report(assess(data), folder).chapter(name).forms[CHAPTER_TYPE]
+
+
+@pytest.mark.parametrize(
+    ("changes", "source", "name", "words"),
+    [
+        ({RATE: None, "sources.0.accidents": "unknown"}, ROAD, "conditions", "antagen till 0,7"),
+        ({RATE: None, "sources.0.accidents": NONE}, ROAD, "conditions", "lägsta värde, 0,25"),
+        ({"sources.0.building_free_m": None}, ROAD, "conditions", "angivet. Värdet är antaget"),
+        ({"sources.0.goods": "unknown"}, RAIL, "conditions", "Godset är inte kartlagt"),
+        ({"sources.0.goods": MONTHLY}, ROAD, "conditions", "uppräknat till tolv månader"),
+        ({"plan": [PARK]}, ROAD, "measures", "Zonen för park är antagen"),
+        ({}, ROAD, "inventory", "inga andra riskkällor"),
+        ({"inventory": [PLANT]}, ROAD, "inventory", "alla avstånd"),
+    ],
+)
+def test_the_report_says_what_is_assumed(tmp_path, changes, source, name, words):
+    assert words in chapter(tmp_path, study(3, changes, source), name)

@@ -19,6 +19,7 @@ _TOPICS = {
         "building_free",
         "people_free",
         "offset_m",
+        ".at.",
         "width_m",
         "wide_from",
         "barrier.",

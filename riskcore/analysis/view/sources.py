@@ -38,6 +38,8 @@ class Source:
     """To where anybody stays."""
     offset_m: float
     """How far it lies behind the first source."""
+    at_m: float | None
+    """For a route behind the plan: from the first source to its near edge."""
     width_m: float
     """Edge to edge; 0 if it counts as a line."""
     span_m: float
@@ -90,6 +92,7 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         building_free_m=route.building_free_m,
         people_free_m=route.people_free_m,
         offset_m=route.offset_m,
+        at_m=route.at_m,
         width_m=route.width_m,
         span_m=route.span_m,
         lanes_m=[lane.offset_m for lane in getattr(given, "lanes", [])] or [0.0],

@@ -22,7 +22,7 @@ from riskcore.analysis.view.site import Backdrop, Drawing, backdrop_of
 from riskcore.analysis.view.sources import Course, Source, courses_of, trees_of
 from riskcore.findings import Finding, select
 from riskcore.inputs.ledger import Entry
-from riskcore.inputs.uses import names_of
+from riskcore.inputs.uses import names_of, parts_of, zone_is_assumed
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.risk.simulation import Simulated
@@ -159,6 +159,13 @@ class View:
     def use_names(self) -> dict[str, list[str]]:
         """What the letters mean, for the `use` of each of the plan's blocks."""
         return {block.use: names_of(block.use) for block in self.study.plan}
+
+    @property
+    def uses_with_assumed_zone(self) -> list[str]:
+        """The names of the plan's uses whose zone no publication gives."""
+        assumed = [use.use for use in self.decision.uses if zone_is_assumed(use.use)]
+        parts = [part for letters in assumed for part in parts_of(letters) if zone_is_assumed(part)]
+        return [name for part in dict.fromkeys(parts) for name in names_of(part)]
 
     @cached_property
     def people(self) -> People | None:

@@ -24,6 +24,8 @@ _RAISED = 0.45
 """How far above or below the plan a route is drawn, whatever its real height."""
 _SECOND_LINE = 0.62
 """How much higher every other name stands, where routes lie close."""
+_HOUSES_WIDE = 5.7
+"""Three houses with their gaps, in units of a fourteenth of the section."""
 _NARROWEST_M = 4
 """The width that a route is drawn with, where the study gives it none."""
 _BED_FOOT_M = 2.2
@@ -84,16 +86,25 @@ def section(risks: Risks) -> Figure:
     It is to scale across the routes, but not in height. The first route's near edge is at 0.
     """
     routes = [source for source in risks.sources if source.is_route]
+    behind = [route for route in routes if route.at_m is not None]
     levels = [_level(route) for route in routes]
     front_m = risks.front_m
-    far_m = -max(
-        route.offset_m + route.span_m + max(route.width_m, _NARROWEST_M) for route in routes
-    )
-    span_m = max(front_m - far_m, 12)
+    far_edges_m = [
+        _near_edge_m(route) + _away(route) * (route.span_m + max(route.width_m, _NARROWEST_M))
+        for route in routes
+    ]
+    far_m = min(0, *far_edges_m)
+    span_m = max(max(front_m, *far_edges_m) - far_m, 12)
     unit_m = span_m / 14  # Houses and margins keep their size on paper at any scale.
     left_m = far_m - 1.3 * unit_m
     right_m = front_m + 0.45 * span_m
-    crowded = any(b.offset_m - a.offset_m < 4 * unit_m for a, b in pairwise(routes))
+    houses_m = _HOUSES_WIDE * unit_m
+    if behind:
+        right_m = max(far_edges_m) + 1.3 * unit_m
+        back_m = min(_buildings_m(route, front_m) for route in behind)
+        houses_m = max(back_m - front_m, 1)
+    places_m = sorted(map(_near_edge_m, routes))
+    crowded = any(b - a < 4 * unit_m for a, b in pairwise(places_m))
     stagger = _SECOND_LINE if crowded else 0.0
     low = min(0, *levels)
     high = max(1.7, max(levels) + 0.8 + stagger)
@@ -108,7 +119,7 @@ def section(risks: Risks) -> Figure:
         _draw_distance(axes, route, front_m, y=low - 0.55 - 0.6 * index)
     axes.plot(*zip(*sorted(ground), strict=True), color=style.INK, linewidth=1)
     verge_m = max(routes[0].people_free_m, 1.2 * unit_m if levels[0] else 0)
-    _draw_plan(axes, verge_m, front_m, unit_m)
+    _draw_plan(axes, verge_m, front_m, houses_m, unit_m)
     axes.set(xlim=(left_m, right_m), ylim=(low - 0.2 - 0.6 * len(routes), high))
     return figure
 
@@ -120,15 +131,30 @@ def _level(route: Source) -> float:
     return _RAISED if route.height.above_plan_m > 0 else -_RAISED
 
 
+def _away(route: Source) -> int:
+    """The direction from the plan to the route: to the left, or right for one behind the plan."""
+    return -1 if route.at_m is None else 1
+
+
+def _near_edge_m(route: Source) -> float:
+    return -route.offset_m if route.at_m is None else route.at_m
+
+
+def _buildings_m(route: Source, front_m: float) -> float:
+    """Where the side of the buildings that faces the route is drawn."""
+    return front_m if route.at_m is None else route.at_m - route.to_buildings_m
+
+
 def _draw_route(axes: Axes, route: Source, level: float) -> tuple[float, float]:
     """Draws each track or carriageway, and returns the near and the far edge of them all."""
     look = style.route_look(route.kind)
-    places_m = [-route.offset_m - behind_m for behind_m in route.lanes_m]
+    away = _away(route)
+    places_m = [_near_edge_m(route) + away * behind_m for behind_m in sorted(route.lanes_m)]
     if look.paved:
         width_m = route.width_m or _NARROWEST_M
         for x in places_m:
-            axes.add_patch(Rectangle((x, level), -width_m, 0.12, color=style.GREY))
-        return max(places_m), min(places_m) - width_m
+            axes.add_patch(Rectangle((x, level), away * width_m, 0.12, color=style.GREY))
+        return places_m[0], places_m[-1] + away * width_m
     top = level + 0.14
     for x in places_m:
         bed = [
@@ -141,7 +167,7 @@ def _draw_route(axes: Axes, route: Source, level: float) -> tuple[float, float]:
         if look.rails:
             rails_m = [x - _HALF_GAUGE_M, x + _HALF_GAUGE_M]
             axes.vlines(rails_m, top, level + 0.24, color="black", linewidth=1.5)
-    return max(places_m) + _BED_FOOT_M, min(places_m) - _BED_FOOT_M
+    return places_m[0] - away * _BED_FOOT_M, places_m[-1] + away * _BED_FOOT_M
 
 
 def _draw_height(
@@ -152,7 +178,8 @@ def _draw_height(
         return []
     near_m, far_m = edges_m
     level = _level(route)
-    slope_m = min(unit_m, front_m / 2 + route.offset_m / 4)
+    room_m = front_m / 2 + route.offset_m / 4 if route.at_m is None else route.to_buildings_m / 2
+    slope_m = -_away(route) * min(unit_m, room_m)
     corners = []
     if route.height.form == "bridge":
         axes.vlines([near_m, far_m], 0, level, color=style.INK, linewidth=2)
@@ -160,10 +187,11 @@ def _draw_height(
     else:
         corners = [(far_m - slope_m, 0.0), (far_m, level), (near_m, level), (near_m + slope_m, 0.0)]
     axes.text(
-        near_m + slope_m / 2 + 0.1 * unit_m,
+        near_m + slope_m / 2 - _away(route) * 0.1 * unit_m,
         max(level / 2, -0.4) + 0.02,
         ("+" if level > 0 else "") + swedish.metres(route.height.above_plan_m),
         fontsize=style.SMALL_PT,
+        ha="left" if route.at_m is None else "right",
         va="center" if level < 0 else "bottom",
     )
     return corners
@@ -171,25 +199,27 @@ def _draw_height(
 
 def _draw_distance(axes: Axes, route: Source, front_m: float, y: float) -> None:
     """A dimension line at the height `y`, from the route to the buildings."""
-    x = -route.offset_m
+    x = _near_edge_m(route)
+    front_m = _buildings_m(route, front_m)
     arrow = {"arrowstyle": "<->", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (x, y), (front_m, y), arrowprops=arrow)
     axes.vlines([x, front_m], y - 0.1, [_level(route), 0], color=style.GREY, linewidth=0.4)
-    axes.text((x + front_m) / 2, y + 0.02, swedish.metres(front_m - x), **_LABEL)
+    axes.text((x + front_m) / 2, y + 0.02, swedish.metres(abs(front_m - x)), **_LABEL)
 
 
-def _draw_plan(axes: Axes, verge_m: float, front_m: float, unit_m: float) -> None:
-    """The green strip from `verge_m` to the buildings, and three houses."""
+def _draw_plan(axes: Axes, verge_m: float, front_m: float, houses_m: float, unit_m: float) -> None:
+    """The green strip from `verge_m` to the buildings, and three houses across `houses_m`."""
     strip_m = max(front_m - verge_m, 0)
     axes.add_patch(Rectangle((verge_m, 0), strip_m, 0.07, color="#a9c79a", zorder=0))
     if strip_m > 2.5 * unit_m:
         axes.text((verge_m + front_m) / 2, 0.14, word("figure.building_free"), **_LABEL)
-    house_m = 1.5 * unit_m
+    scale_m = houses_m / _HOUSES_WIDE
+    house_m = 1.5 * scale_m
     for start in (0, 2.1, 4.2):
-        x = front_m + start * unit_m
+        x = front_m + start * scale_m
         outline = [(x, 0), (x, 0.8), (x + house_m / 2, 1.15), (x + house_m, 0.8), (x + house_m, 0)]
         axes.add_patch(Polygon(outline, facecolor="#e6e6e6", edgecolor="C0"))
-    axes.text(front_m + 2.85 * unit_m, 1.22, word("figure.buildings"), **_LABEL)
+    axes.text(front_m + houses_m / 2, 1.22, word("figure.buildings"), **_LABEL)
 
 
 def _bare(height_cm: float) -> tuple[Figure, Axes]:
