@@ -51,6 +51,22 @@ start = time.perf_counter()
 {work}
 print(time.perf_counter() - start)
 """
+_DRAWING = """
+import pathlib, sys, time, psutil, threading
+from riskcore.read.geodata.dxf import Drawing
+process = psutil.Process()
+held = [process.memory_info().rss]
+def watch():
+    while True:
+        held.append(process.memory_info().rss)
+        time.sleep(0.02)
+threading.Thread(target=watch, daemon=True).start()
+start = time.process_time()
+drawing = Drawing(pathlib.Path(sys.argv[1]), "HUS", "polygons")
+print(drawing.count, time.process_time() - start, (max(held) - held[0]) / 1e6)
+"""
+_TENFOLD = 12
+"""About ten: sorting and spatial indexes grow a little faster than their input."""
 
 
 def _start(command: Command, folder: Path, **streams: Any) -> psutil.Popen:
@@ -210,6 +226,30 @@ def hard(folder: Path) -> Iterator[Row]:
             yield name, f"{own:.1f} s", f"{megabytes:.0f} MB", *verdict
 
 
+def _reading(folder: Path, houses: int, trees: int = 0) -> list[float]:
+    """The processor's seconds and the added megabytes to read a drawing, without imports."""
+    path = folder / "hus.dxf"
+    hard_studies.drawing(path, houses, trees)
+    command = [sys.executable, "-c", _DRAWING, path]
+    measured = [map(float, subprocess.check_output(command).split()) for _ in range(REPEATS)]
+    count, *costs = map(statistics.median, zip(*measured, strict=True))
+    if count != houses:
+        raise SystemExit(f"{count:.0f} of {houses} houses were read")
+    return costs
+
+
+def drawings(folder: Path) -> Iterator[Row]:
+    few_s, few_mb = _reading(folder, 2000)
+    yield "2000 houses", f"{few_s:.2f} s", f"{few_mb:.0f} MB", "", ""
+    own_s, own_mb = _reading(folder, 20_000)
+    ratios = f"{own_s / few_s:.1f} × the time, {own_mb / few_mb:.1f} × the memory"
+    aim = _aim(max(own_s / few_s, own_mb / few_mb), _TENFOLD)
+    yield "20 000 houses", f"{own_s:.2f} s", f"{own_mb:.0f} MB", ratios, aim
+    own_s, own_mb = _reading(folder, 2000, trees=20_000)
+    name = "2000 houses, and 20 000 trees on another layer"
+    yield name, f"{own_s:.2f} s", f"{own_mb:.0f} MB", f"{own_s / few_s:.1f} × the time", ""
+
+
 def _size(path: Path) -> float:
     study = load_study(path)
     studies = [(each.spec, build_variant(each)) for each in (study, *study.cases.values())]
@@ -236,6 +276,7 @@ def main() -> None:
             ("A run to PDF, HTML and Word", ("Memory", "Ratio", "Aim"), runs(folder, road)),
             ("Calculating", ("Ratio", "Aim"), calculations(folder, road)),
             ("`calc` at the limits", ("Memory", "Size", "60 s and 1.5 GB"), hard(folder)),
+            ("Reading a DXF", ("Memory", "Ratio", "Aim"), drawings(folder)),
         ):
             measured = []
             for row in rows:

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import ezdxf
 import numpy as np
 import shapely
 
@@ -132,6 +134,34 @@ def town(folder: Path, buildings: int, new_share: float = 0.1, corners: int = 4)
     name = f"houses-{buildings}-{new_share}-{corners}.geojson"
     (folder / name).write_text(json.dumps(layer), encoding="utf-8")
     return example_data("made-up-crossing", {"map.buildings": name, "map.population": []})
+
+
+def drawing(path: Path, houses: int, trees: int = 0) -> None:
+    """A DXF whose houses are by turns a polyline, four lines, a hatch and a block.
+
+    The trees are blocks on another layer.
+    """
+    doc = ezdxf.new()
+    model = doc.modelspace()
+    corners = np.array([(0, 0), (12, 0), (12, 8), (0, 8)])
+    doc.blocks.new("HUS").add_lwpolyline(corners, close=True)
+    doc.blocks.new("TRÄD").add_circle((0, 0), 2)
+    on_layer = {"layer": "HUS"}
+    for number in range(houses):
+        at = _MIDDLE + 20 * np.array(divmod(number, 200))
+        outline = (corners + at).tolist()
+        if number % 4 == 0:
+            model.add_lwpolyline(outline, close=True, dxfattribs=on_layer)
+        elif number % 4 == 1:
+            for start, end in pairwise([*outline, outline[0]]):
+                model.add_line(start, end, on_layer)
+        elif number % 4 == 2:
+            model.add_hatch(dxfattribs=on_layer).paths.add_polyline_path(outline)
+        else:
+            model.add_blockref("HUS", outline[0], on_layer)
+    for number in range(trees):
+        model.add_blockref("TRÄD", (_MIDDLE + divmod(number, 200)).tolist(), {"layer": "TRÄD"})
+    doc.saveas(path)
 
 
 def at_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:

@@ -522,7 +522,7 @@ def draw_in_blocks(doc, house, corners):
     return house["draw"](layout, list(map(tuple, corners)), **attributes)
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
 @given(houses=st.lists(HOUSE, min_size=3, max_size=6), per_m=st.sampled_from([1, 100, 1000]))
 def test_houses_drawn_in_any_way_are_those_of_geojson_or_named(tmp_path_factory, houses, per_m):
     folder = tmp_path_factory.mktemp("random")

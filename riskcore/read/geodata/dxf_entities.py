@@ -224,9 +224,10 @@ def _multiline(entity: Any) -> Figure:
         for vertex in entity.vertices
     ]
     lines = [_path(list(line), entity.is_closed) for line in zip(*corners, strict=True)]
-    if not lines:
+    segments = [segment for line in lines for segment in pairwise(line.coords)]
+    if not segments:
         raise Unreadable("it has no corners")
-    return Figure("line", shapely.MultiLineString(lines))
+    return Figure("line", shapely.MultiLineString(segments))
 
 
 def _solid(entity: Any) -> Figure:

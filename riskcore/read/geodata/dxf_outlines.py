@@ -115,21 +115,16 @@ def outlines_of(shapes: Shapes, roles: Roles, clips: Shapes) -> Layout:
     """
     lines = _having("line", shapes, roles)
     closed = _is_ring(lines.shapes)
-    rims = _having("faces", shapes, roles)
-    faces = _enclosed(rims.only(_is_ring(rims.shapes)))
-    surfaces = faces.only(shapely.area(faces.shapes) > _GRID_M**2)
-    bodies = _bodies(surfaces.clipped(clips).distinct())
-    # A wall is a line from above. One that no floor or roof covers must close like any other.
-    walls = rims.only(_is_upright(rims.shapes))
-    walls = walls.clipped(clips).distinct()
-    walls = walls.only(_off(walls.shapes, _grown(bodies.shapes))[0])
+    outlined = _enclosed(lines.only(closed)).clipped(clips)
+    fills = _having("fill", shapes, roles)
+    fills = _Shapes(_valid(fills.shapes), fills.origins).parts().clipped(clips)
+    bodies, walls = _from_faces(_having("faces", shapes, roles), clips)
     loose = _together(lines.only(~closed).clipped(clips), walls).distinct()
 
-    fills = _having("fill", shapes, roles)
-    fills = _Shapes(_valid(fills.shapes), fills.origins)
-    drawn = _together(_enclosed(lines.only(closed)), fills)
-    drawn = drawn.only(~shapely.is_empty(drawn.shapes)).clipped(clips).distinct()
-    found = _together(drawn, bodies, _polygonized(loose))
+    # The order numbers the buildings in the results.
+    filled = _together(fills, bodies)
+    filled = filled.only(np.argsort(filled.origins, kind="stable"))
+    found = _together(outlined, filled, _polygonized(loose)).distinct()
     grown = _grown(found.shapes)
 
     _require_on_buildings(
@@ -157,10 +152,6 @@ def _is_ring(lines: Shapes) -> Any:
     return shapely.is_closed(lines) & (shapely.get_num_points(lines) > 3)
 
 
-def _is_upright(rims: Shapes) -> Any:
-    return shapely.area(shapely.convex_hull(rims)) <= _GRID_M**2
-
-
 def _valid(polygons: Any) -> Shapes:
     return np.asarray(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
 
@@ -170,11 +161,23 @@ def _grown(polygons: Shapes) -> Shapes:
 
 
 def _enclosed(rings: _Shapes) -> _Shapes:
-    """The area inside each closed line."""
+    """The area inside each closed line that has any."""
     if not len(rings.shapes):
         return rings
     xy, rows = shapely.get_coordinates(rings.shapes, return_index=True)
-    return _Shapes(_valid(shapely.polygons(shapely.linearrings(xy, indices=rows))), rings.origins)
+    areas = _valid(shapely.polygons(shapely.linearrings(xy, indices=rows)))
+    return _Shapes(areas, rings.origins).only(~shapely.is_empty(areas))
+
+
+def _from_faces(rims: _Shapes, clips: Shapes) -> tuple[_Shapes, _Shapes]:
+    """The footprints of floors and roofs, and the walls that none of them covers.
+
+    A wall is a line from above, and must close like any other.
+    """
+    upright = shapely.area(shapely.convex_hull(rims.shapes)) <= _GRID_M**2
+    bodies = _bodies(_enclosed(rims.only(~upright)).clipped(clips).distinct())
+    walls = rims.only(upright).clipped(clips).distinct()
+    return bodies, walls.only(_off(walls.shapes, _grown(bodies.shapes))[0])
 
 
 def _bodies(faces: _Shapes) -> _Shapes:
