@@ -138,6 +138,18 @@ def test_the_worst_leak_is_the_fastest_or_the_slowest(exponent, worst_s):
     assert reach_m == approx(1000 / worst_s / (0.01 * (1800 / worst_s) ** (1 / exponent)))
 
 
+@pytest.mark.parametrize(("exponent", "least_m"), [(1, 97.8), (3, 91.7)])
+def test_a_worst_leak_in_between_is_found_to_half_a_step(exponent, least_m):
+    """The reach peaks at 100 m for one rate. Half a step is 2^(1/32), or 2^(1/8) for a high n."""
+    worst = np.geomspace(1, 5, 200)
+
+    def peaked_m(rate, _):
+        return 100 * np.minimum(rate / worst, worst / rate)
+
+    found_m = dose_reach_m(peaked_m, Leak(10, 100), Dose(0.01, 1800, exponent))
+    assert np.all((least_m <= found_m) & (found_m <= 100))
+
+
 def test_the_lattice_uses_each_stratum_once_and_pairs_inputs_evenly():
     accidents = Accidents({key: Distribution("uniform", (0, 1)) for key in "abcdef"})
     drawn = np.array([accidents[key] for key in "abcdef"])

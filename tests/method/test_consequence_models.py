@@ -222,8 +222,8 @@ def test_each_fire_gets_its_own_inputs():
     assert reach("bleve").max_m == approx(fire.fireball_reach_m(20_000, 13_500, 31, 1700))
     assert reach("pool_fire").max_m == approx(pool_m(100))
     assert reach("pool_fire_delayed").max_m == approx(pool_m(400))
-    capped = {"pool_m2": 400, "largest_pool_m2": 25 * math.pi}
-    assert reach("centred_pool_fire", capped).max_m == approx(pool_m(25 * math.pi) - 5)
+    capped = {"pool_m2": 400, "largest_pool_m2": 12.25 * math.pi}
+    assert reach("centred_pool_fire", capped).max_m == approx(pool_m(12.25 * math.pi) - 3.5)
     small_tank = {"release.tank_load_kg": 30}
     assert reach("jet_fire", small_tank).max_m == approx(1.9 * 20**0.4 * RATE_KG_S**0.47)
     assert reach("jet_fire/emptying", small_tank).max_m == approx(1.9 * 20**0.4)

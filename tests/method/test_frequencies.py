@@ -173,6 +173,13 @@ def test_explosives_follow_the_products_in_radnes_tables_18_and_19():
     assert [tree.key for tree in result.trees] == ["1-crash", "1-fire"]
 
 
+def test_the_classes_after_explosives_count_too():
+    class_1 = explosives.Class1(RATES, single_rate=True, divisions={})
+    goods = by_class({"1": 10, "8": 7}, road.SHARES)
+    result = road.road_frequencies(TRAFFIC, ROW, goods, {}, 30, class_1)
+    assert by_scenario(result) == close({"explosion_1": 1.1e-8, "corrosive": 7 * RELEASES_PER_KM})
+
+
 def test_the_single_rate_is_shared_between_the_divisions():
     result = explosions(single_rate=True, fragments_1_2=0.2, fire_1_3=0.3)
     assert by_scenario(result) == close(

@@ -101,11 +101,17 @@ def test_a_mixture():
     kinds = [reach_of(10.0), reach_of(Distribution("uniform", (20, 40)))]
     assert mixture(kinds, [0.3, 0.1]).survival([9, 10, 30]) == approx([1, 0.25, 0.125])
     assert mixture(kinds, [0, 0]).mean_m == approx(20)
+    assert mixture([reach_of(10.0), reach_of(10.0)], [1, 2]) is kinds[0]
 
 
 @pytest.mark.parametrize(("footprint", "share"), [("circle", 1), ("plume", 1), ("directed", 0.25)])
 def test_only_a_directed_release_has_its_frequency_reduced(footprint, share):
     assert replace(SCENARIO, footprint=footprint).societal_frequency == approx(0.005 * share)
+
+
+def test_a_scenario_with_no_direction_keeps_its_whole_frequency():
+    plain = Scenario("Road", "id", "", FACTORS, reach_of(40.0), "fire", 0.1)
+    assert plain.frequency * plain.direction_factor == approx(0.005)
 
 
 def test_a_barrier_shortens_the_reach_only_where_it_holds():
@@ -135,6 +141,12 @@ def test_where_barriers_stand():
     ]
     assert covered(barriers, "plan", run_out=True) == [(-10, 60)]
     assert merged([(8, 9), (0, 5), (1, 2), (5, 6), (9, 12)]) == [(0, 6), (8, 12)]
+
+
+def test_a_plain_route_has_all_its_accidents_at_its_edge():
+    route = Route("Road", 25)
+    assert route.lanes == ((0, 1),)
+    assert route.people_free_m == route.offset_m == route.width_m == route.span_m == 0
 
 
 def test_a_setback_never_brings_the_front_nearer():

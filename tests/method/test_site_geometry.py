@@ -9,7 +9,16 @@ from shapely import LineString, Point, box
 
 from riskcore.method.types import setback
 from riskcore.method.types.scenario import Route
-from riskcore.method.types.site import Areas, Site, Use, bodies, inside, outside, shared
+from riskcore.method.types.site import (
+    Areas,
+    Site,
+    Use,
+    bodies,
+    inside,
+    on_the_left,
+    outside,
+    shared,
+)
 
 ROAD = LineString([(-500, 0), (500, 0)])
 HOUSE = box(10, 20, 50, 30)
@@ -79,8 +88,8 @@ def test_a_plan_that_is_not_drawn_lies_on_its_own_side_unless_on_a_map():
 
 
 def test_distance_runs_from_the_edge():
-    road = Route("Road", 0, width_m=7.06)
-    assert site(HOUSE).from_edge_m(HOUSE, road) == 16.47
+    road = Route("Road", 0, width_m=7.061234)
+    assert site(HOUSE).from_edge_m(HOUSE, road) == 16.469383
     assert site(HOUSE, epsg=3006).from_edge_m(HOUSE, road) == 16.5
     assert site(HOUSE).from_edge_m(Point(0, 1), road) == 0
 
@@ -98,6 +107,16 @@ def test_along_grows_to_the_right_of_one_who_faces_the_plan():
     assert on_map.frame("Road") == (530, 1) and on_map.plan_along_m("Road") == (-20, 20)
     assert left.track("Road", 5).bounds == (-500, -5, 500, -5)
     assert right.track("Road", 5).bounds == (-500, 5, 500, 5)
+
+
+def test_left_and_right_of_a_line_in_any_direction():
+    for angle in np.radians(np.arange(10, 360, 40)):
+        ahead = np.array([math.cos(angle), math.sin(angle)])
+        left = np.array([-ahead[1], ahead[0]])
+        line = LineString([[300, 700], [300, 700] + 100 * ahead])
+        beside = [[300, 700] + 40 * ahead + aside_m * left for aside_m in (-30, -0.1, 0.1, 30)]
+        assert on_the_left(line, shapely.points(beside)).tolist() == [0, 0, 1, 1]
+    assert on_the_left(Point(0, 0), shapely.points(beside)).all()
 
 
 def test_the_heading_is_the_routes_or_from_a_point_to_the_plan():
