@@ -12,6 +12,8 @@ RELATIVE_TOLERANCE = 1e-6
 """Above what another processor or library rounds otherwise, and below any printed digit."""
 ABSOLUTE_TOLERANCE = 1e-18
 """Far below any risk that matters, and above the rounding error of a curve's last values."""
+SENTENCE_LISTS = ("provisions", "agreements", "to_do")
+"""The decision's lists whose items have a `text`."""
 
 _MOST_CHARACTERS = 300
 """Of one value in a message."""
@@ -80,3 +82,14 @@ def differences(
             yield Difference(at, before, after)
     elif before != after or type(before) is not type(after):
         yield Difference(at, before, after)
+
+
+def decision_sentences(decision: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """The provisions, agreements and tasks, as one text for each kind, to be compared."""
+    texts: dict[str, list[str]] = {}
+    for section in SENTENCE_LISTS:
+        for item in decision[section]:
+            kind = item.get("kind", item.get("code"))
+            texts.setdefault(f"decision.{section}.{kind}", []).append(item["text"])
+    for name, sentences in texts.items():
+        yield name, " ".join(sentences)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from riskcore.archive.compare import RELATIVE_TOLERANCE, differences
+from riskcore.archive.compare import RELATIVE_TOLERANCE, decision_sentences, differences
 from riskcore.archive.manifest import MANIFEST
 from riskcore.archive.package import opened
 from riskcore.archive.verify import stored_results
@@ -111,10 +111,7 @@ def _decision(decision: Data) -> Iterator[tuple[str, Any]]:
     for start in decision["zones"]:
         for key in ("from_m", "from_m_with_measures"):
             yield f"decision.zones.{start['zone']}.{start['source']}.{key}", start[key]
-    texts: dict[str, list[str]] = {}
-    for section in ("provisions", "agreements", "to_do"):
-        for item in decision[section]:
-            kind = item.get("kind", item.get("code"))
-            texts.setdefault(f"decision.{section}.{kind}", []).append(item["text"])
-    for name, sentences in texts.items():
-        yield name, " ".join(sentences)
+    for use in decision["uses"]:
+        for limit in use.get("limits", []):
+            yield f"decision.uses.{use['name']}.limits.{limit['source']}", limit["distance_m"]
+    yield from decision_sentences(decision)

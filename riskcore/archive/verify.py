@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from riskcore.archive.compare import RELATIVE_TOLERANCE, differences
+from riskcore.archive.compare import (
+    RELATIVE_TOLERANCE,
+    SENTENCE_LISTS,
+    decision_sentences,
+    differences,
+)
 from riskcore.archive.manifest import MANIFEST, libraries, read_manifest
 from riskcore.archive.package import bag_problems, opened
 from riskcore.assessment import Assessment
@@ -24,6 +29,7 @@ _MOST_DETAILS = 12
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "shapely", "pyproj")
 """Those whose version can move a result's last digits."""
 _CAUSE_BY_FILE = {RESOLVED_NAME: "input", f"{INPUTS_FOLDER}/": "input", RESULTS: "result"}
+_LISTS_OF_SENTENCES = [("decision", name) for name in SENTENCE_LISTS]
 _STORED_AND_RECOMPUTED = f"Stored -> recomputed, beyond a relative {RELATIVE_TOLERANCE:g}:"
 
 
@@ -159,13 +165,24 @@ def _check_results_of_another_release(
         return
     try:
         zones = earlier_runs.zone_changes(stored, now)
+        outcome = earlier_runs.outcome_change(stored, now)
+        in_words = list(differences(_sentences(stored), _sentences(now), 0)) if outcome else []
     except (LookupError, TypeError, AttributeError):
         raise RunError(f"{RESULTS} is damaged") from None
     keys = [dotted(difference.location) for difference in found]
+    only_decision = all(key.startswith("decision.") for key in keys)
+    what = "the same risks, but another decision," if only_decision else "other results"
     lines = [
-        f"The same input gave other results in riskcore {made_with}.",
+        f"The same input gave {what} in riskcore {made_with}.",
         *earlier_runs.why_results_differ(made_with, study, keys),
         f"The zone has changed: {'; '.join(zones)}." if zones else "No zone has changed.",
+        *outcome,
         _STORED_AND_RECOMPUTED,
     ]
-    raise _Mismatch("version", "\n".join(lines), found)
+    # An added provision shifts the rest of its list, so those are shown by kind and not by place.
+    figures = [each for each in found if each.location[:2] not in _LISTS_OF_SENTENCES]
+    raise _Mismatch("version", "\n".join(lines), in_words + figures or found)
+
+
+def _sentences(results: Data) -> Data:
+    return dict(decision_sentences(results["decision"]))

@@ -43,7 +43,8 @@ def show_results(view: View, simulate: bool = False) -> None:
     ]
     if simulate:
         parts.append(_simulation(view))
-    parts += [*_verdict(view), _uses(view), _zones(view), *_outcome(view)]
+    parts += [*_verdict(view), _uses(view), _limits(view), _zones(view)]
+    parts += [*_permitted(view), *_guideline(view), *_outcome(view)]
     width = max(Console().width, _LEAST_WIDTH)
     console = Console(markup=False, highlight=False, emoji=False, width=width)
     for part in parts:
@@ -172,12 +173,64 @@ def _uses(view: View) -> Table:
     return _table(("Use", "", "Zone", "Outcome", "Why", "Move, m"), rows)
 
 
+def _limits(view: View) -> Table:
+    rows = [
+        (use.name or "Buildings", limit.source, limit.distance_m, limit.needed_m, limit.set_by)
+        for use in view.decision.uses
+        for limit in use.limits
+    ]
+    return _table(("Use", "Source", "Limit, m", "Needed, m", "Set by"), rows)
+
+
 def _zones(view: View) -> Table:
     rows = [
         (start.zone, start.source, start.from_m, start.from_m_with_measures)
         for start in view.decision.zones
     ]
     return _table(("Zone", "Source", "From, m", "With measures, m"), rows)
+
+
+def _permitted(view: View) -> Iterator[Table | str]:
+    """The drawn plan beside the worst one that the provisions allow, both with the measures."""
+    decision = view.decision
+    drawn = view.with_measures
+    individual = _ZONES[drawn.verdict.individual]
+    rows: list[Row] = [("As drawn", drawn.at_buildings, individual, *_societal(drawn)[1:])]
+    others = {"Permitted": decision.permitted, "Without agreements": decision.without_agreements}
+    for name, plan in others.items():
+        if plan:
+            individual = _ZONES[plan.individual_zone]
+            societal = _ZONES[plan.societal_zone] if plan.societal_zone else None
+            rows.append(
+                (name, plan.individual_risk, individual, plan.ratio_to_lower_line, societal)
+            )
+    yield _table(("Plan", "Individual risk", "Zone", "F/N over lower line", "Zone"), rows)
+    if today := decision.todays_risk:
+        yield (
+            f"The surroundings' F/N, {today.ratio_to_lower_line:.3g} times the lower line, is "
+            "today's risk: the plan adds next to nothing to it."
+        )
+
+
+def _guideline(view: View) -> Iterator[str]:
+    """Each way in which the plan falls short of the study's guideline."""
+    guideline = view.decision.guideline
+    if not guideline:
+        return
+    yield f"The guideline ({guideline.name}) is {'met' if guideline.met else 'not met'}."
+    for use in guideline.uses:
+        name = use.name or "Buildings"
+        if use.distance_m < use.required_m:
+            yield (
+                f"  {name}: {use.distance_m:.0f} m from {use.source}, "
+                f"where it asks for {use.required_m:g} m."
+            )
+        if use.missing_measures:
+            yield f"  {name}: it asks for {', '.join(use.missing_measures)} against {use.source}."
+    levels = {"Individual": guideline.individual_zone, "Societal": guideline.societal_zone}
+    for risk, zone in levels.items():
+        if zone and zone != "low":
+            yield f"  {risk} risk is {_ZONES[zone]} by its own criteria."
 
 
 def _outcome(view: View) -> Iterator[str]:

@@ -58,6 +58,14 @@ def _mended(code: str) -> Callable[[Study], object]:
     return lambda study: study.site and code in study.site.reading.mended
 
 
+def _takes(kind: str) -> Callable[[Study], object]:
+    """Whether the study has that measure beside more than one source."""
+    return lambda study: (
+        len(study.spec.sources) > 1
+        and any(measure.kind == kind for measure in study.spec.own_measures)
+    )
+
+
 def _reads_a_drawing(study: Study) -> bool:
     accounts = study.site.reading.accounts if study.site else []
     return any(account.file.lower().endswith(".dxf") for account in accounts)
@@ -76,7 +84,43 @@ GEODATA_CORRECTED = (
     "read from a drawing was lost or misplaced. It is now refused."
 )
 
+_WITH_MEASURES = ("measures", "robustness", "uncertainty", "cost_benefit", "decision")
+
 CORRECTIONS = (
+    Correction(
+        "0.2.0",
+        lambda study: True,
+        ("decision.",),
+        "The provisions allowed another plan than the one that was calculated, and distances "
+        "echoed the drawing. Each use now has a limit, the worst plan that the limits allow is "
+        "calculated, and whatever lowers a risk is held by a provision or an agreement.",
+    ),
+    Correction(
+        "0.2.0",
+        lambda study: study.spec.measures == "proposed",
+        ("with_measures.", "measures["),
+        "A barrier or spill zone was proposed only where spills lifted zone B or C over the lower "
+        "line. It is now proposed for any use and line, and not for a plan that is out of reach.",
+    ),
+    Correction(
+        "0.2.0",
+        _takes("moved_unloading"),
+        _WITH_MEASURES,
+        "Moving the unloading place moved every point source. It moves only a fuel station.",
+    ),
+    Correction(
+        "0.2.0",
+        _takes("air_intakes_away"),
+        _WITH_MEASURES,
+        "Air intakes earned credit against sources on opposite sides. They now earn it only where "
+        "one side faces away from all.",
+    ),
+    Correction(
+        "0.2.0",
+        _takes("building_free"),
+        _WITH_MEASURES,
+        "A setback could carry a building across another source. With no room, it now stays.",
+    ),
     Correction(
         "0.2.0",
         _mended("later_uses"),

@@ -76,6 +76,16 @@ def why_results_differ(made_with: str, study: Study, keys: Iterable[str]) -> lis
     return [f"Corrected since: {words}" for words in corrections]
 
 
+def outcome_change(stored: Data, now: Data) -> list[str]:
+    """Whether the outcome is the stored one, as a sentence. The first release had no decision."""
+    if "decision" not in stored:
+        return []
+    before, after = stored["decision"]["outcome"], now["decision"]["outcome"]
+    if before == after:
+        return [f"The outcome has not changed: it is {after}."]
+    return [f"The outcome has changed: it was {before} and is {after}."]
+
+
 def zone_changes(stored: Data, now: Data) -> list[str]:
     """A clause for each risk zone that is no longer the stored one."""
     after = dict(_zones(now))

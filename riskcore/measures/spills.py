@@ -27,7 +27,7 @@ class AgainstSpills(Measure):
                 yield measure, "spills"
 
     def _spills_lift_a_use(self, situation: Situation) -> bool:
-        spills = self.bears_on(situation) & [is_spill(s) for s in situation.scenarios]
+        spills = self.bears_on(situation) & np.array([*map(is_spill, situation.scenarios)], bool)
         lower = situation.criteria.individual_lower_per_year
         upper = situation.criteria.individual_upper_per_year
         for use in situation.uses:

@@ -1,7 +1,7 @@
 plan:                               # planens byggnader och gårdar, as rectangles
   - name: "Bostadshus"              # namn
     use: B                          # användning: Boverket's letter, or a word such as äldreboende
-    distance_m: 45                  # avstånd from the unloading place to the near edge
+    distance_m: 55                  # avstånd from the unloading place to the near edge
     along_m: 0                      # läge i sidled, of the middle
     length_m: 60                    # längd
     depth_m: 14                     # djup

@@ -9,7 +9,7 @@ from studies import cli, closed_form, save
 
 from riskcore import Assessment, load_study
 from riskcore.archive.compare import differences
-from riskcore.compat.earlier_runs import as_released, zone_changes
+from riskcore.compat.earlier_runs import as_released, outcome_change, zone_changes
 
 CORRECTED = {
     ("0.1.0", "frihamnen"): (),
@@ -17,17 +17,18 @@ CORRECTED = {
     ("0.1.0", "nabbensberg"): (),
     ("0.1.0", "made-up-road-and-rail"): ("by_building_free_distance", "expected_fatalities[1]"),
     ("0.1.0", "made-up-crossing"): ("societal", "fatalities", "probability_under"),
-    ("0.2.0", "frihamnen"): (),
-    ("0.2.0", "kniven"): (),
-    ("0.2.0", "nabbensberg"): (),
-    ("0.2.0", "made-up-crossing"): (),
-    ("0.2.0", "made-up-junction"): (),
-    ("0.2.0", "made-up-open-country"): (),
-    ("0.2.0", "made-up-plan"): (),
-    ("0.2.0", "made-up-road-and-rail"): (),
-    ("0.2.0", "made-up-station"): (),
+    ("0.2.0", "frihamnen"): ("decision.",),
+    ("0.2.0", "kniven"): ("decision.",),
+    ("0.2.0", "nabbensberg"): ("decision.",),
+    ("0.2.0", "made-up-crossing"): ("decision.",),
+    ("0.2.0", "made-up-junction"): ("decision.",),
+    ("0.2.0", "made-up-open-country"): ("decision.",),
+    ("0.2.0", "made-up-plan"): ("decision.",),
+    ("0.2.0", "made-up-road-and-rail"): ("decision.",),
+    ("0.2.0", "made-up-station"): ("decision.",),
 }
-"""Each example, with the keys that a correction has moved since: the setback, and F/N on a map."""
+"""Each example, with the keys that a correction has moved since: the setback, F/N on a map,
+and the limits and provisions."""
 
 
 def keys_of(data, above=""):
@@ -48,17 +49,36 @@ def test_an_example_gives_the_results_that_it_gave(tmp_path, release, name):
     assert [d for d in found if not any(key in d for key in CORRECTED[release, name])] == []
     assert keys_of(then) <= keys_of(now)
     assert zone_changes(then, now) == []
+    if "decision" in then:
+        assert now["decision"]["outcome"] == then["decision"]["outcome"]
     if now["societal_risk"]:
         for key in ("ratio_to_lower_line", "expected_fatalities_per_year"):
             assert now["societal_risk"][key] == approx(then["societal_risk"][key], rel=0.05)
 
 
-@pytest.mark.parametrize(
-    ("release", "ending"), [("0.1.0", ".zip"), ("0.2.0", ".zip"), ("0.2.0", "-map.zip")]
-)
-def test_a_package_verifies(release, ending):
-    result = cli("verify", stored(release, ending))
+def test_a_package_verifies():
+    result = cli("verify", stored("0.1.0", ".zip"))
     assert result.exit_code == 0, result.stderr
+
+
+@pytest.mark.parametrize("ending", [".zip", "-map.zip"])
+def test_a_package_with_a_corrected_decision_has_the_same_risks_and_outcome(ending):
+    result = cli("verify", stored("0.2.0", ending))
+    assert result.exit_code == 1
+    for words in (
+        "the same risks, but another decision",
+        "Corrected since: The provisions allowed another plan",
+        "The outcome has not changed",
+        "decision.provisions.placement: (none) -> 'Byggnad ska placeras",
+    ):
+        assert words in result.stderr
+
+
+def test_a_changed_outcome_is_named():
+    then, now = ({"decision": {"outcome": word}} for word in ("suitable", "unsuitable"))
+    assert outcome_change(then, now) == [
+        "The outcome has changed: it was suitable and is unsuitable."
+    ]
 
 
 def test_a_package_with_a_corrected_result_opens_and_says_what_was_corrected():

@@ -1,6 +1,7 @@
 """The decision: its table, its tasks, its provisions and its margins."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -206,7 +207,8 @@ def test_a_use_inside_a_chosen_distance_must_move():
     ],
 )
 def test_what_gives_no_risk_by_a_likely_slip_stands_beside_the_verdict(changes, codes):
-    assert [note.code for note in assess(road(changes | {"inventory": "none"})).caveats] == codes
+    caveats = assess(road(changes | {"inventory": "none"})).caveats
+    assert [note.code for note in caveats if note.code != "too_near"] == codes
 
 
 def test_a_zone_begins_further_out_inside_a_bend(tmp_path):
@@ -362,6 +364,9 @@ def test_a_guideline_in_a_file_is_set_beside_the_result(tmp_path):
     )
     assert (decision.guideline.individual_zone, decision.outcome) == ("alarp", "suitable")
     assert (decision.zones[2].from_m, decision.zones[2].from_m_with_measures) == (100, 50)
+    shown = cli("calc", tmp_path).stdout
+    assert "The guideline (Länets) is not met." in shown
+    assert "Hus: 40 m from Provsträcka, where it asks for 50 m." in shown
     save(tmp_path, text.replace("500", "långt"), "län.yaml")
     assert (
         "län.yaml:6: rules[1].distance_m: 'långt' is not a number" in cli("check", tmp_path).stderr
@@ -391,6 +396,8 @@ def test_calc_prints_the_decision_and_diff_its_changes(tmp_path):
     data = closed_form({"plan": [HOUSE], f"{BLAST}.frequency_per_km_year": 1e-7})
     shown = cli("calc", one := save(tmp_path / "a", data)).stdout
     assert "Outcome: undecided" in shown
+    assert re.search(r"Hus +Provsträcka +\d+ +\d+ +[a-z_]+", shown)
+    assert "Permitted" in shown
     assert "To do: Add {kind: escape_routes} to measures" in shown
     changes = cli("diff", one, save(tmp_path / "b", data | {"measures": "proposed"})).stdout
     assert "decision.outcome: 'undecided' -> 'conditional'" in changes

@@ -280,7 +280,7 @@ def test_data_as_consultants_have_it(study, written, plain):
 
 def test_unknown_goods_stand_beside_the_verdict_and_their_mix_is_tried():
     assessment = assess(road({"sources.0.goods": "okänt", "inventory": "none"}))
-    assert [note.code for note in assessment.caveats] == ["goods_unknown"]
+    assert "goods_unknown" in [note.code for note in assessment.caveats]
     (trial,) = [trial for trial in assessment.robustness[0] if trial.change == "goods_mix"]
     assert 1 < trial.risk_at_buildings / assessment.base.risk_at_buildings < 3
 
