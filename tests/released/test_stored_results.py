@@ -47,7 +47,8 @@ def test_an_example_gives_the_results_that_it_gave(tmp_path, release, name):
     found = map(str, differences(then, as_released(then, now), 1e-6))
     assert then["riskcore"] == release
     assert [d for d in found if not any(key in d for key in CORRECTED[release, name])] == []
-    assert keys_of(then) <= keys_of(now)
+    # A start can wait only for a measure on the plot, so a station's spill zone has no provision.
+    assert keys_of(then) - {".decision.provisions.area_m2"} <= keys_of(now)
     assert zone_changes(then, now) == []
     if "decision" in then:
         assert now["decision"]["outcome"] == then["decision"]["outcome"]
