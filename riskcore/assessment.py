@@ -63,5 +63,6 @@ class Assessment(Calculation):
             "inventory": [{"name": s.neighbour.name, "status": s.status} for s in self.inventory],
             "decision": export.decision(self.decision),
             "caveats": [{"code": note.code, "text": note.message} for note in self.caveats],
+            "to_sign": [{"code": f.code, "text": f.text, "key": f.key} for f in self.to_sign],
             "warnings": [note.message for note in self.notes],
         }

@@ -13,7 +13,7 @@ from typing import Any, Literal
 from riskcore.resources import TEMPLATES
 from riskcore.version import FORMAT
 
-Selection = Literal["warnings", "caveats", "to_do", "reservations"]
+Selection = Literal["warnings", "caveats", "to_do", "reservations", "to_sign"]
 """The lists that a row of the table can put its code in."""
 
 MOST_NAMED = 10
@@ -24,6 +24,11 @@ MOST_NAMED = 10
 def table() -> dict[str, dict[str, Any]]:
     """The rows of `templates/findings.toml`, by code. The file's head explains their keys."""
     return tomllib.loads((TEMPLATES / "findings.toml").read_text(encoding="utf-8"))
+
+
+def questions() -> dict[str, dict[str, Any]]:
+    """The rows of what only the consultant knows, in the order of the report."""
+    return {code: row for code, row in table().items() if "to_sign" in row["lists"]}
 
 
 class _English(string.Formatter):
@@ -85,6 +90,8 @@ class Finding:
     @property
     def text(self) -> str:
         """In English, as a thing to do."""
+        if heading := self.about.get("heading"):
+            return f'{self.message} Or write under the heading "{heading}" in own text.'
         task = table()[self.code].get("task")
         if task is None:
             return self.message
@@ -101,6 +108,16 @@ class Finding:
     def measure(self) -> dict[str, Any] | None:
         """The measure that it is about, if any, as a study would write it."""
         return self.about.get("measure")
+
+    @property
+    def key(self) -> str | None:
+        """Of an item to sign: the first of the study's keys that close it, as a path."""
+        return next(iter(self.about.get("keys", ())), None)
+
+    @property
+    def takes_reason(self) -> bool:
+        """Whether those keys close it only as `{value, reason}`."""
+        return bool(table()[self.code].get("reason"))
 
     def of_case(self, name: str) -> "Finding":
         """The same finding, said of the case `name`."""

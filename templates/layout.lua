@@ -4,7 +4,7 @@ local WORD_STYLES = {
   ["cover-logo"] = "Cover Logo", ["cover-kind"] = "Subtitle", ["cover-title"] = "Title",
   ["cover-note"] = "Cover Note", ["cover-facts"] = "Cover Facts", 
   ["cover-heading"] = "Cover Heading", ["front-heading"] = "Front Heading",
-  ["contents-1"] = "toc 1", ["contents-2"] = "toc 2", verdict = "Verdict", work = "Bibliography",
+  ["contents-1"] = "toc 1", ["contents-2"] = "toc 2", verdict = "Verdict", prompt = "Prompt", work = "Bibliography",
   code = "Verbatim Char",
   ["zone-low"] = "Zone Low", ["zone-alarp"] = "Zone ALARP", ["zone-intolerable"] = "Zone Intolerable",
 }

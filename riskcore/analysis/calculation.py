@@ -10,7 +10,7 @@ from riskcore.analysis.decision.candidates import proposal
 from riskcore.analysis.decision.outcome import Decision, decide
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
-from riskcore.analysis.findings import doubts, gaps
+from riskcore.analysis.findings import doubts, gaps, to_sign
 from riskcore.analysis.size import require_calculable, trials_allowed
 from riskcore.analysis.variant.guidance import Guidance, behind_the_decision, gather_guidance
 from riskcore.analysis.variant.scenario_rows import ScenarioRow, summarise
@@ -250,6 +250,11 @@ class Calculation:
     def caveats(self) -> list[Finding]:
         """The findings that stand beside the verdict, since the study is too thin for it."""
         return weightiest_first(select("caveats", self.findings, self.study.spec.format))
+
+    @_result
+    def to_sign(self) -> list[Finding]:
+        """What the consultant has yet to supply before signing."""
+        return to_sign.open_items(self.study, self.base, self.measures)
 
     @_result
     def _warnings(self) -> list[Finding]:

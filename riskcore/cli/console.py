@@ -240,3 +240,5 @@ def _outcome(view: View) -> Iterator[str]:
     yield f"Outcome: {decision.outcome}. {decision.why}"
     for task in decision.to_do:
         yield f"To do: {task.text}"
+    for item in view.to_sign:
+        yield f"To sign: {item.text}"

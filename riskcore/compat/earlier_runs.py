@@ -20,6 +20,7 @@ Data = dict[str, Any]
 WHY_MISREAD = TABLES_CORRECTED
 _IDENTIFYING_KEYS = {
     "caveats": ("code", "text"),
+    "to_sign": ("code",),
     "robustness": ("change", "value"),
     "one_at_a_time": ("key",),
     "rank_correlations": ("key",),

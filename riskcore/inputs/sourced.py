@@ -53,6 +53,11 @@ def is_within(path: str, above: str) -> bool:
     return path.startswith(above) and rest[:1] in ("", ".", "[") and not is_division
 
 
+def has_reason(path: str, reasons: dict[str, str]) -> bool:
+    """Whether a reason is given for the input or section, for a part of it, or above it."""
+    return any(is_within(path, other) or is_within(other, path) for other in reasons)
+
+
 def reason_for(path: str, reasons: dict[str, str]) -> str:
     """An input's own reason, or that of the nearest section that it is in. Empty if none."""
     nearest = max((above for above in reasons if is_within(path, above)), key=len, default="")

@@ -76,6 +76,10 @@ class Measure(Section):
             if name not in ids:
                 yield ("scenarios",), f"{name!r} is no scenario. {suggestion(name, ids)}"
 
+    def to_sign(self, path: str) -> Iterator[Finding]:
+        """What only the consultant can say of it, with the `keys` that would say it, if any."""
+        yield from ()
+
     def as_entry(self) -> dict[str, Any]:
         """As a study writes it."""
         entry = {name: value for name, value in self if value is not None and value != []}

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
+from riskcore.findings import Finding
 from riskcore.inputs.fields import Along, Within, key
 from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.people import Side
@@ -45,6 +46,15 @@ class LiquidBarrier(AgainstSpills):
         if self.along_m is not None and self.length_m is None:
             raise ValueError("has a place but no length. Give length_m too.")
         return self
+
+    def to_sign(self, path: str) -> Iterator[Finding]:
+        if not self.land:
+            yield Finding("barrier_land", {"keys": [f"{path}.land"]})
+        if not self.volume_m3:
+            yield Finding("barrier_volume", {"keys": [f"{path}.volume_m3"]})
+        if not self.party:
+            yield Finding("barrier_party", {"keys": [f"{path}.party"]})
+        yield Finding("road_consent")
 
     def suits(self, scenario: Scenario, source: Line | Place) -> bool:
         return source.is_route and is_spill(scenario)

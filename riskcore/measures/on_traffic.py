@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from riskcore.findings import Finding
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.measures.base import Measure
@@ -16,6 +17,9 @@ class OnTraffic(Measure):
         yield from super().problems(sources, study)
         if len({source.kind for source in sources if source.top_speed_kmh}) > 1:
             yield (), "would apply to both road and railway. Name one with source."
+
+    def to_sign(self, path: str) -> Iterator[Finding]:
+        yield Finding("road_consent")
 
     def suits(self, scenario: Scenario, source: Line | Place) -> bool:
         if source.can_derail:

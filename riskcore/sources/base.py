@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from riskcore.errors import Location
+from riskcore.findings import Finding
 from riskcore.inputs.fields import Distance, Fraction, Name, Section, in_swedish, key
 from riskcore.inputs.layout import At, Behind, Height, Offset, Track
 from riskcore.inputs.ledger import Ledger
@@ -128,6 +129,10 @@ class Source(Section):
     def idle_keys(self, used: Container[str]) -> list[str]:
         """Its keys that had no effect, given the keys of the inputs that were used."""
         return []
+
+    def to_sign(self, path: str, study: StudyKeys) -> Iterator[Finding]:
+        """What only the consultant can say of it, each with the `keys` that would say it."""
+        yield from ()
 
     def named_substances(self) -> Iterator[NamedSubstance]:
         """The substances that its computed reaches need."""

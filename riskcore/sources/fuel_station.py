@@ -1,10 +1,14 @@
 """A fuel station: pool fires when a tanker unloads. The model is riskcore's own."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
+from riskcore.findings import Finding
 from riskcore.inputs.fields import Distance, Within, key
 from riskcore.inputs.ledger import Entry, Ledger
+from riskcore.inputs.sourced import has_reason
+from riskcore.inputs.study_keys import StudyKeys
 from riskcore.method.frequency.road import unloading_hours_per_year
 from riskcore.method.types.distributions import Uncertain
 from riskcore.method.types.scenario import Factor, Route, Scenario
@@ -48,6 +52,10 @@ class FuelStation(Place):
         if zone == "C":
             return "station.guide_building_m", "station.guide_accidents_m"
         return ("station.guide_building_m",)
+
+    def to_sign(self, path: str, study: StudyKeys) -> Iterator[Finding]:
+        if not has_reason(at := f"{path}.deliveries_per_week", study.reasons):
+            yield Finding("goods_source", {"keys": [at]})
 
     def build(self, route: Route, path: str, ledger: Ledger, caps: Caps) -> SourceVariant:
         deliveries, minutes = (

@@ -7,12 +7,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Tag, model_validator
 
+from riskcore.findings import Finding
 from riskcore.inputs.data import names_under
 from riskcore.inputs.fields import Flag, Name, Section, Share, Within, exactly_one, key
 from riskcore.inputs.goods import TONNES_PERIODS, Dated, InTonnes, Shares
 from riskcore.inputs.layout import Tracks
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.inputs.physics import NameOrMix
+from riskcore.inputs.sourced import has_reason
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.method.frequency.derailment import slide_m, uic_lateral_reach
@@ -157,6 +159,16 @@ class Rail(GoodsRoute):
 
     def dated_sections(self) -> dict[str, Any]:
         return self._trains
+
+    def to_sign(self, path: str, study: StudyKeys) -> Iterator[Finding]:
+        yield from super().to_sign(path, study)
+        for name, trains in self._trains.items():
+            if not has_reason(at := f"{path}.{name}.trains_per_day", study.reasons):
+                yield Finding("traffic_source", {"keys": [at]})
+            yield from self.forecast_to_sign(f"{path}.{name}", trains, ["growth_per_year"], study)
+            at = f"{path}.{name}.derailments_per_train_km"
+            if trains.derailments_per_train_km is not None and not has_reason(at, study.reasons):
+                yield Finding("accident_source", {"keys": [at]})
 
     def is_computed(self, scenario_id: str) -> bool:
         """Only the gases are, since nothing says how large a wagon's pools and charges are."""

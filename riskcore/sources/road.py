@@ -6,12 +6,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Tag, model_validator
 
+from riskcore.findings import Finding
 from riskcore.inputs.data import defaults, names_under
 from riskcore.inputs.fields import Name, ReachValue, Section, Share, Within, Year, exactly_one, key
 from riskcore.inputs.goods import TONNES_PERIODS, Counts, Dated, InTonnes, Shares, Yearly
 from riskcore.inputs.layout import Tracks
 from riskcore.inputs.ledger import Entry, Ledger
 from riskcore.inputs.physics import NameOrMix
+from riskcore.inputs.sourced import has_reason
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.method.frequency import road as formulas
@@ -196,6 +198,18 @@ class Road(GoodsRoute):
         if self.goods == "unknown":
             return {"traffic": self.traffic}
         return {"traffic": self.traffic, "goods": self.goods}
+
+    def to_sign(self, path: str, study: StudyKeys) -> Iterator[Finding]:
+        yield from super().to_sign(path, study)
+        if not self.road_class:
+            yield Finding("road_status", {"keys": [f"{path}.road_class"]})
+        if not has_reason(at := f"{path}.traffic.aadt", study.reasons):
+            yield Finding("traffic_source", {"keys": [at]})
+        growths = "growth_heavy", "growth_heavy_per_year"
+        yield from self.forecast_to_sign(f"{path}.traffic", self.traffic, growths, study)
+        rate = "accidents" if self.accidents else "accidents_per_million_vehicle_km"
+        if not has_reason(at := f"{path}.{rate}", study.reasons):
+            yield Finding("accident_source", {"keys": [at]})
 
     def problems(self, study: StudyKeys, method: dict[str, Any]) -> Iterator[Problem]:
         yield from super().problems(study, method)

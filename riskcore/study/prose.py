@@ -1,10 +1,12 @@
 """The consultant's own texts, from the keys of `report` and the files that they name."""
 
 import posixpath
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 
 from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError
+from riskcore.findings import questions
 from riskcore.read.files import Folder
 from riskcore.read.text.markdown import OwnText, read_markdown, repeated_labels
 from riskcore.study.schema.document import Report, names_a_file
@@ -23,15 +25,53 @@ def read_texts(
     }
     for index, section in enumerate(report.sections):
         written[str(index)] = ("report", "sections", index, "text"), section.text
+    for code, answer in report.answers.items():
+        written[f"answer_{code}"] = ("report", "answers", code), answer
     texts = {}
     for name, (location, source) in written.items():
         try:
             if source:
                 texts[name] = _read(source, folder, location, fault, faults)
+                _mark_answers(texts[name], name.partition("answer_")[2])
         except StudyError as error:
             faults += error.faults
     faults += repeated_labels(texts.values())
     return texts
+
+
+def answered(report: Report, texts: Mapping[str, OwnText]) -> set[str]:
+    """The codes of `to_sign` that own text closes."""
+    codes = {code for code in questions() if any(text.answer(code) for text in texts.values())}
+    in_sections = {_bare(own.replace or own.add_to or "") for own in report.sections}
+    for code, row in questions().items():
+        if in_sections & set(map(_bare, row.get("sections", ()))):
+            codes.add(code)
+    # The site is what this key is for, unless its text is one that goes by the headings.
+    site = texts.get("conditions")
+    if site and site.tree.children and not any("answers" in n.meta for n in site.tree.children):
+        codes.add("site")
+    return codes
+
+
+def _bare(heading: str) -> str:
+    """A heading without its number, capitals and punctuation."""
+    return " ".join(re.findall(r"[^\W\d]+", heading.casefold()))
+
+
+def _mark_answers(text: OwnText, whole: str) -> None:
+    """Mark each block that stands under a heading of `to_sign`, or else with the code `whole`."""
+    by_heading = {_bare(row["heading"]): code for code, row in questions().items()}
+    code, tag = whole, "h0"
+    for node in text.tree.children:
+        if node.type == "heading":
+            title = "".join(part.content for part in node.walk() if part.type == "text")
+            if asked := by_heading.get(_bare(title)):
+                code, tag = asked, node.tag
+                node.meta["taken"] = True
+            elif node.tag <= tag:
+                code, tag = whole, "h0"
+        if code:
+            node.meta["answers"] = code
 
 
 def _read(

@@ -77,6 +77,7 @@
   "front-heading": body => block(above: 1.6em, below: 0.9em, sticky: true, text(size: if values.memo { 11pt } else { 17pt }, weight: "semibold", fill: accent, body)),
   "page-break": _ => pagebreak(weak: true),
   "verdict": body => block(width: 100%, breakable: false, inset: 10pt, fill: accent.lighten(92%), stroke: (left: 2.5pt + accent), body),
+  "prompt": body => block(width: 100%, breakable: false, inset: 7pt, fill: rgb("#f4effa"), stroke: (paint: rgb("#6b3fa0"), thickness: 0.8pt, dash: "dashed"), { set par(justify: false); text(size: 0.9em, body) }),
   "work": body => block({ set par(hanging-indent: 2.2em); [#body#parbreak()] }),
   "work-number": body => box(width: 2em, body),
   "number": body => [#body#h(0.35em)],

@@ -114,6 +114,11 @@
     <w:name w:val="Verdict"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:keepLines/><w:pBdr><w:left w:val="single" w:sz="20" w:space="8" w:color="ACCENT"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/><w:spacing w:before="120" w:after="120"/><w:ind w:left="200"/></w:pPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="Prompt">
+    <w:name w:val="Prompt"/><w:basedOn w:val="Normal"/><w:next w:val="Normal"/><w:qFormat/>
+    <w:pPr><w:keepLines/><w:pBdr><w:top w:val="dashed" w:sz="6" w:space="4" w:color="6B3FA0"/><w:left w:val="dashed" w:sz="6" w:space="4" w:color="6B3FA0"/><w:bottom w:val="dashed" w:sz="6" w:space="4" w:color="6B3FA0"/><w:right w:val="dashed" w:sz="6" w:space="4" w:color="6B3FA0"/></w:pBdr><w:shd w:val="clear" w:color="auto" w:fill="F4EFFA"/><w:spacing w:before="160" w:after="160"/><w:ind w:left="100" w:right="100"/></w:pPr>
+    <w:rPr><w:sz w:val="19"/></w:rPr>
+  </w:style>
   <w:style w:type="paragraph" w:styleId="Bibliography">
     <w:name w:val="Bibliography"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:spacing w:before="0" w:after="120"/><w:ind w:left="480" w:hanging="480"/></w:pPr>

@@ -20,7 +20,7 @@ SOURCES = {
     for path in sorted(CHAPTERS.rglob("*.md.j2"))
 }
 GIVEN = {"view", "draw", "figure", "table", "equation", "words", "passage", "passages"}
-PLACED = {"own_text", "own_conclusion", "logo"}
+PLACED = {"asked", "item", "file", "own_text", "own_conclusion", "logo"}
 JINJAS_OWN = {"range", "caller"}
 
 

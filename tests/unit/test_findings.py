@@ -14,6 +14,7 @@ from riskcore.resources import PACKAGE
 from tools.examples import assess
 
 KEYS = {"weight", "lists", "to_do_from_format", "english", "variants", "swedish", "task"}
+KEYS |= {"heading", "chapter", "sections", "reason"}
 
 
 def raised_codes():

@@ -26,6 +26,7 @@ from riskcore.inputs.uses import names_of, parts_of, zone_is_assumed
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.risk.simulation import Simulated
+from riskcore.study.prose import answered
 from riskcore.study.schema.root import Spec
 from riskcore.version import __version__
 from riskcore.words import words
@@ -282,6 +283,16 @@ class View:
     def reservations(self) -> list[Finding]:
         """The warnings that no chapter has words of its own for."""
         return select("reservations", self.warnings)
+
+    @property
+    def to_sign(self) -> list[Finding]:
+        """What the consultant has yet to supply: one for each code, with the `key` to fill in."""
+        return self._calculation.to_sign
+
+    @property
+    def answered(self) -> set[str]:
+        """The codes of `to_sign` that the study has own text for."""
+        return answered(self.study.report, self._calculation.study.texts)
 
     @property
     def caveats(self) -> list[Finding]:

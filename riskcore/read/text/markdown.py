@@ -39,6 +39,15 @@ class OwnText:
         """The nodes of these types, in the order of the text."""
         return [node for node in self.tree.walk() if node.type in types]
 
+    def answer(self, code: str | None) -> "list[SyntaxTreeNode]":
+        """The blocks that answer that code of `to_sign`, or with None the rest.
+
+        Empty if an answer has nothing but headings and rules.
+        """
+        own = [node for node in self.tree.children if node.meta.get("answers") == code]
+        said = [n for n in own if n.type not in ("heading", "hr") and not n.meta.get("taken")]
+        return own if said or code is None else []
+
     @property
     def labelled(self) -> "list[SyntaxTreeNode]":
         """The images, tables and headings that have a label."""

@@ -30,7 +30,7 @@ from riskcore import limits
 from riskcore.analysis.export import to_json
 from riskcore.assessment import Assessment
 from riskcore.errors import Fault, RunError, StudyError
-from riskcore.findings import swedish_templates
+from riskcore.findings import questions, swedish_templates
 from riskcore.read.files import read_text
 from riskcore.report.chapters import context
 from riskcore.report.figures import style
@@ -125,7 +125,7 @@ class Report:
         )
         jinja.filters.update(context.filters(view))
         jinja.tests["contains"] = operator.contains
-        jinja.globals.update(context.names(view), figure=self._figure)
+        jinja.globals.update(context.names(view), figure=self._figure, asked=self._asked)
         return jinja
 
     @cached_property
@@ -146,6 +146,34 @@ class Report:
         next(reversed(self._drawn.values())).append(stem)
         style.save(drawing, self.folder / "figures" / stem)
         return markdown.image(label, f"figures/{stem}.svg", caption, " ".join(alt.split()), width)
+
+    def _asked(self, code: str) -> Markup:
+        """The place of the consultant's text for a code of `to_sign`. Empty if none will stand."""
+        if (chapter := questions()[code]["chapter"]) != next(reversed(self._drawn)):
+            raise ValueError(f"{code} is asked in the chapter {chapter}")
+        has_text = any(text.answer(code) for text in self._study.texts.values())
+        return Markup(sections.slot(f"asked_{code}") if has_text or self._prompt(code) else "")
+
+    def _prompt(self, code: str) -> str:
+        """What a draft shows for a code that is open."""
+        view = self.assessment.view
+        item = next((item for item in view.to_sign if item.code == code), None)
+        if not item or not view.study.report.draft:
+            return ""
+        file = next((f for f in view.study.report.text.values() if f.endswith(".docx")), None)
+        return self._jinja.get_template("shared/prompt.md.j2").render(item=item, file=file)
+
+    def _with_answers(self, name: str, chapter: str) -> str:
+        """Fills the places of `asked`. What the template has no place for ends the chapter."""
+        for code, row in questions().items():
+            if row["chapter"] != name or not (slot := str(self._asked(code))):
+                continue
+            if slot not in chapter:
+                heading = markdown.escape(row["heading"])
+                chapter = sections.at_end(chapter, f"## {heading}\n\n{slot}")
+            text = self._writer.answer(code, sections.level_at(chapter, slot)) or self._prompt(code)
+            chapter = chapter.replace(slot, f"\n\n{text}\n\n", 1).replace(slot, "")
+        return chapter
 
     def _place(self, name: str, box_cm: tuple[float, float] = (16, 19)) -> tuple[str, str, str]:
         self._own_images += 1
@@ -185,7 +213,7 @@ class Report:
                 text = self._jinja.get_template(f"{name}.md.j2").render(names)
         if self._allow_templates and report.templates:
             text = self._own_templates.fitted(name, text)
-        text = self._with_own_text(name, text, placed)
+        text = self._with_answers(name, self._with_own_text(name, text, placed))
         if after:
             text = sections.at_end(text, "\n\n".join(self._writer.markdown(*t) for t in after))
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
@@ -244,7 +272,9 @@ class Report:
             from riskcore.report.formats.contours import write_contours
 
             write_contours(assessment.view, self.folder / "contours.gpkg")
-        summary = {"warnings": results["warnings"]}
+        # A draft shows what is left in its text. A reviewed report does not, so the run tells.
+        left = [] if assessment.study.spec.report.draft else results["to_sign"]
+        summary = {"warnings": results["warnings"] + [f"to sign: {i['text']}" for i in left]}
         return Shown(
             {DONE_TYPE: json.dumps(summary), "text/plain": f"Risk zone: {results['zone']}"}
         )

@@ -135,13 +135,28 @@ class Writer:
         self._under = under
         self._open_headings = []
         text = self.study.texts.get(name)
-        return Markup(self._blocks(text.tree) if text else "")
+        return Markup(self._blocks(text.tree, text.answer(None)) if text else "")
+
+    def answer(self, code: str, under: int) -> Markup:
+        """All that the study's texts have for a code of `to_sign`, without its heading."""
+        self._under = under
+        parts = []
+        for text in self.study.texts.values():
+            self._open_headings = []
+            blocks = text.answer(code)
+            headings = [
+                node for node in blocks if node.type == "heading" and node.meta.get("taken")
+            ]
+            parts += [stands_for([label]) for label in map(self._label, headings) if label]
+            parts.append(self._blocks(text.tree, blocks))
+        return Markup("\n\n".join(filter(None, parts)))
 
     def _label(self, node: SyntaxTreeNode) -> str | None:
         return _labels(self.study)[node.meta["label"]] if "label" in node.meta else None
 
-    def _blocks(self, parent: SyntaxTreeNode) -> str:
-        shown = (node for node in parent.children if not node.meta.get("taken"))
+    def _blocks(self, parent: SyntaxTreeNode, only: list[SyntaxTreeNode] | None = None) -> str:
+        nodes = parent.children if only is None else only
+        shown = (node for node in nodes if not node.meta.get("taken"))
         text = ""
         for node in shown:
             if block := self._block(node):

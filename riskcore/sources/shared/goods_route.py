@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BeforeValidator, Discriminator
 
+from riskcore.findings import Finding
 from riskcore.inputs.fields import ReachValue, Section, key
 from riskcore.inputs.goods import Dated
 from riskcore.inputs.ledger import Entry, Ledger
+from riskcore.inputs.sourced import BY_CLASS, has_reason, reason_for
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.method.frequency.explosives import DIVISIONS
@@ -29,6 +31,9 @@ LEAST_SPEED_KMH = 5.0
 """The lowest speed that a study can give."""
 _WITH_OWN_KEYS = ("derailment", "fragments_1_2", "fire_1_3")
 """Scenarios whose reach is set by keys of their own, and not by `scenario_reach_m`."""
+
+_WEIGHTY_CLASSES = ("1", "2.1", "2.3", "3", "5")
+"""The classes that can kill far from the route, and that a reader misses if they are left out."""
 
 WORD_OR_KEYS = Discriminator(lambda value: "<word>" if isinstance(value, str) else "<keys>")
 
@@ -60,6 +65,7 @@ class GoodsRoute(Line):
     if TYPE_CHECKING:
         reach: str
         substances: Section
+        goods: Any
 
     @abstractmethod
     def dated_sections(self) -> dict[str, Any]:
@@ -87,6 +93,36 @@ class GoodsRoute(Line):
             if name not in replaceable:
                 message = f"is no such scenario. {suggestion(name, replaceable)}"
                 yield ("scenario_reach_m", name), message
+
+    def to_sign(self, path: str, study: StudyKeys) -> Iterator[Finding]:
+        if self.goods == "none":
+            return
+        at = f"{path}.goods"
+        by_class = next((name for name in BY_CLASS if getattr(self.goods, name, None)), None)
+        if not has_reason(at, study.reasons):
+            yield Finding("goods_source", {"keys": [at]})
+        if by_class:
+            listed = getattr(self.goods, by_class)
+            absent = [
+                name
+                for name in _WEIGHTY_CLASSES
+                if not any(own.startswith(name) or name.startswith(own) for own in listed)
+            ]
+            if absent:
+                yield Finding("absent_goods", {"keys": [f"{at}.{by_class}"], "classes": absent})
+
+    def forecast_to_sign(
+        self, at: str, section: Any, growths: Sequence[str], study: StudyKeys
+    ) -> Iterator[Finding]:
+        """Unless the section `at` is said to be of the horizon year, or grows with a reason."""
+        horizon = study.project.horizon_year
+        given = [name for name in growths if getattr(section, name) is not None]
+        keys = [] if horizon else ["project.horizon_year"]
+        if given or not horizon or section.year != horizon:
+            growth = f"{at}.{(given or growths)[0]}"
+            keys += [] if given and reason_for(growth, study.reasons) else [growth]
+        if keys:
+            yield Finding("forecast", {"keys": keys})
 
     def own_reach(self, scenario_id: str, path: str, ledger: Ledger) -> Reach | None:
         """The reach that the study gives that scenario, if it gives one."""

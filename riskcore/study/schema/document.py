@@ -3,7 +3,7 @@
 import datetime
 import re
 from operator import not_
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from riskcore.findings import questions
 from riskcore.inputs.fields import (
     Attachment,
     Date,
@@ -47,6 +48,11 @@ Chapter = Literal[
     "uncertainty",
     "measure_details",
 ]
+
+if TYPE_CHECKING:
+    Question = str
+else:
+    Question = Literal[tuple(questions())]
 
 
 def names_a_file(text: str) -> bool:
@@ -137,6 +143,7 @@ class Report(Section):
     conclusion: Markdown | None = key("Replaces the proposed one.", None)
     # Left out when empty, so that a study without them keeps its checksum.
     sections: list[OwnSection] = key("Own text by section.", list, exclude_if=not_)
+    answers: dict[Question, Markdown] = key("By code of `to_sign`: text.", dict, exclude_if=not_)
     literature: dict[Name, Work] = key("By a name of your choice.", dict, exclude_if=not_)
     templates: dict[Chapter, Attachment] = key(
         "By chapter: a Jinja file. Needs `--allow-templates`.", dict
