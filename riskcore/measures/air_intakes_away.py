@@ -7,7 +7,7 @@ from riskcore.findings import Finding
 from riskcore.inputs.fields import key
 from riskcore.measures.base import Effort, Measure
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.in_buildings import InBuildings
+from riskcore.measures.shared.in_buildings import InBuildings
 from riskcore.measures.situation import Situation
 from riskcore.method.types.scenario import Harm
 

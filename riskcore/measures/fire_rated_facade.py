@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, NamedTuple, Self
 from riskcore.inputs.fields import key
 from riskcore.measures.base import Effort, Measure
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.in_buildings import InBuildings
+from riskcore.measures.shared.in_buildings import InBuildings
 from riskcore.measures.situation import BySource, PlannedUse, Situation, rounded_up
 from riskcore.method.types.scenario import Harm, Scenario, covered
 

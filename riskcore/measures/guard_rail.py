@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from riskcore.inputs.fields import Fraction, Name, key
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.on_traffic import OnTraffic
+from riskcore.measures.shared.on_traffic import OnTraffic
 from riskcore.measures.situation import Situation
 from riskcore.sources.base import Line, Place
 

@@ -12,8 +12,8 @@ from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.people import Side
 from riskcore.measures.base import Measure
 from riskcore.measures.drafts import Draft, Terms
+from riskcore.measures.shared.spills import AgainstSpills
 from riskcore.measures.situation import PlannedUse, Setting, Situation, rounded_up
-from riskcore.measures.spills import AgainstSpills
 from riskcore.method.types.scenario import SIDES, Barrier, Route, Scenario
 from riskcore.sources.base import Line, Place
 from riskcore.sources.shared.spills import along_the_plan, behind_barriers, is_spill

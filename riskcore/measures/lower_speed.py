@@ -7,7 +7,7 @@ from riskcore.inputs.fields import Within, key
 from riskcore.inputs.ledger import Ledger
 from riskcore.measures.base import Credit
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.on_traffic import OnTraffic
+from riskcore.measures.shared.on_traffic import OnTraffic
 from riskcore.measures.situation import Situation
 from riskcore.method.types.scenario import Scenario
 from riskcore.sources.base import Caps, Line, Place

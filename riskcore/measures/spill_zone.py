@@ -9,8 +9,8 @@ from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.measures.drafts import Draft, Terms
+from riskcore.measures.shared.spills import AgainstSpills
 from riskcore.measures.situation import Situation
-from riskcore.measures.spills import AgainstSpills
 from riskcore.method.types.scenario import Scenario
 from riskcore.sources.base import Caps, Line, Place
 

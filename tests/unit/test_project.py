@@ -6,6 +6,7 @@ import json
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from ruamel.yaml import YAML
@@ -34,26 +35,28 @@ def imports():
     return graph
 
 
-def test_imports_run_one_way():
-    graph = imports()
-    order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert (
-        order.index("riskcore.method.types.scenario")
-        < order.index("riskcore.assessment")
-        < order.index("riskcore.cli")
-    )
-    above = (
-        "matplotlib",
-        "nb",
-        "jupyter",
-        "papermill",
-        "pathlib",
-        "riskcore.report",
-        "riskcore.analysis",
-    )
-    for module, used in graph.items():
-        if module.startswith("riskcore.method"):
-            assert not [name for name in used if name.startswith(above)], module
+def test_no_modules_import_each_other():
+    """import-linter holds the order of the folders, and this what lies within them."""
+    order = list(graphlib.TopologicalSorter(imports()).static_order())
+    assert order.index("riskcore.method.types.scenario") < order.index("riskcore.cli")
+
+
+def test_no_folder_is_a_hall_of_loose_modules():
+    modules = (pages.ROOT / "riskcore").rglob("*.py")
+    counts = Counter(path.parent for path in modules if path.name != "__init__.py")
+    assert {folder: count for folder, count in counts.items() if count > 18} == {}
+
+
+def test_each_public_function_of_the_method_says_what_it_returns():
+    bare = [
+        f"{path.name}: {node.name}"
+        for path in (pages.ROOT / "riskcore" / "method").rglob("*.py")
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.FunctionDef | ast.ClassDef)
+        and not node.name.startswith("_")
+        and not ast.get_docstring(node)
+    ]
+    assert bare == []
 
 
 def test_check_loads_no_heavy_library():

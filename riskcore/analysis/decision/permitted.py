@@ -14,11 +14,11 @@ import numpy as np
 
 from riskcore.analysis.decision import zones
 from riskcore.analysis.decision.needs import Need, Needs, SetBy, greatest
-from riskcore.analysis.decision.placements import Placement, Placements, UseLimits
 from riskcore.analysis.decision.plan import Plan
-from riskcore.analysis.decision.search import Search, steps_between
 from riskcore.analysis.decision.situation import SituationOf
-from riskcore.analysis.decision.trials import OutOfTrialsError, Reopens, Trials
+from riskcore.analysis.decision.worst_plan.placements import Placement, Placements, UseLimits
+from riskcore.analysis.decision.worst_plan.search import Search, steps_between
+from riskcore.analysis.decision.worst_plan.trials import OutOfTrialsError, Reopens, Trials
 from riskcore.analysis.variant.variant import Variant, build_variant
 from riskcore.errors import OutOfRangeError
 from riskcore.inputs.uses import parts_of

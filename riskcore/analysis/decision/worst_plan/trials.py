@@ -12,10 +12,10 @@ import numpy as np
 
 from riskcore.analysis.decision import candidates, zones
 from riskcore.analysis.decision.needs import Needs, SetBy
-from riskcore.analysis.decision.placements import Placement, Placements
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.decision.uses import band_uses, distances_to
+from riskcore.analysis.decision.worst_plan.placements import Placement, Placements
 from riskcore.analysis.variant.variant import Variant, build_variant
 from riskcore.errors import OutOfRangeError
 from riskcore.findings import select

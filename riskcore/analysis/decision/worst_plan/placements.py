@@ -14,7 +14,7 @@ from riskcore.method.types.distributions import FloatArray, mean_of
 from riskcore.study.load import Study
 
 if TYPE_CHECKING:
-    from riskcore.analysis.decision.moves import Mover
+    from riskcore.analysis.decision.worst_plan.moves import Mover
 
 UseLimits = Mapping[PlannedUse, BySource]
 
@@ -100,7 +100,7 @@ class Placements:
         return max(edges_m)
 
     def _mover(self, limits: UseLimits) -> "Mover":
-        from riskcore.analysis.decision.moves import Mover
+        from riskcore.analysis.decision.worst_plan.moves import Mover
 
         site = self._final.site
         assert site

@@ -1,0 +1,1 @@
+"""The search for the worst plan that a set of limits allows. `permitted.py` directs it."""
