@@ -6,8 +6,8 @@ from typing import Any
 from riskcore import limits
 from riskcore.inputs.data import defaults
 from riskcore.inputs.fields import as_written
-from riskcore.report.text.crossref import bibliography
 from riskcore.study.schema.root import Spec
+from riskcore.works import bibliography, source_of
 from tools import pages
 
 LIMITS = {
@@ -100,8 +100,9 @@ def keys() -> str:
 def default_rows() -> list[tuple[str, ...]]:
     rows = []
     for key, default in defaults().items():
-        work = bibliography().get(default.cite)
-        source = filter(None, (f"{work['author']} ({work['year']})" if work else "", default.at))
+        source = source_of(default.cite, default.at, default.originals)
+        if "known" in bibliography().get(default.cite, {}):
+            source += " (second-hand)"
         value = (
             json.dumps(as_written(default.value))
             .replace('"', "")
@@ -109,9 +110,7 @@ def default_rows() -> list[tuple[str, ...]]:
             .replace(".0]", "]")
         )
         shown = f"`{value.removesuffix('.0')}`" if len(value) < 60 else "a table"
-        rows.append(
-            (f"`{key}`", f"{shown} {default.unit}".strip(), default.status, ", ".join(source))
-        )
+        rows.append((f"`{key}`", f"{shown} {default.unit}".strip(), default.status, source))
     return rows
 
 

@@ -13,8 +13,9 @@ from jinja2.sandbox import SandboxedEnvironment
 from riskcore.assessment import Assessment
 from riskcore.compat import template_names
 from riskcore.compat.renamed import RenamingSandbox
-from riskcore.report.text.crossref import DEFINITION, HEADING, bibliography, stands_for
+from riskcore.report.text.crossref import DEFINITION, HEADING, stands_for
 from riskcore.resources import TEMPLATES
+from riskcore.works import bibliography
 
 BY_NUMBER = "{## cite by number ##}"
 

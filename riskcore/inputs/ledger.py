@@ -33,6 +33,8 @@ class Entry:
     replaces: Any = None
     """The built-in value, where the study has another."""
     bounds: Bounds = field(default_factory=Bounds)
+    originals: tuple[str, ...] = ()
+    """The works that `cite` has the value from."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Ledger:
             return replace(entry, status="overridden", reason=reason, replaces=built_in.value)
         if value != built_in.value:
             return replace(entry, status="pinned", replaces=built_in.value)
-        return replace(entry, cite=built_in.cite, at=built_in.at)
+        return replace(entry, cite=built_in.cite, at=built_in.at, originals=built_in.originals)
 
     def given(
         self, section: Section, name: str, path: str, owner: str = "", otherwise: str = ""

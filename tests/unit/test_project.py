@@ -14,7 +14,7 @@ from studies import cli
 
 import riskcore
 from riskcore.inputs.data import defaults
-from riskcore.report.text.crossref import bibliography
+from riskcore.works import bibliography
 from tools import pages, reference, validation
 
 
@@ -77,8 +77,9 @@ def test_the_public_names():
 def test_every_default_has_a_source_or_is_marked_assumed():
     for default in defaults().values():
         assert (default.cite in bibliography() and default.at) or (
-            default.status == "assumed" and not default.cite
+            default.status in ("assumed", "constant") and not default.cite
         ), default.key
+        assert set(default.originals) <= bibliography().keys(), default.key
 
 
 def test_the_master_notebook_is_stored_without_outputs():

@@ -84,7 +84,7 @@ def provenance_of(spec: Spec, entries: list[Entry], without_measures: Container[
     """The selections. `without_measures` holds the keys that the study reads with no measure."""
     topics = (*_TOPICS, "frequencies", "measures")
     values = [entry for entry in entries if "validity." not in entry.key]
-    unpublished = [entry for entry in values if entry.status != "published"]
+    unpublished = [entry for entry in values if entry.status not in ("published", "constant")]
     lines = {f"criteria.{name}" for name in type(spec.criteria).model_fields}
     memo_is_brief = len(entries) > _MOST_IN_A_MEMO
     return Provenance(

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from riskcore.method.types.distributions import TABLES, Distribution
 from riskcore.read.spelling import Bounds
 
-Status = Literal["published", "derived", "calibrated", "assumed"]
+Status = Literal["published", "derived", "calibrated", "constant", "assumed"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Default:
     """The publication, as a key of `templates/references.toml`."""
     at: str = ""
     """The place in the publication, or how the value was chosen."""
+    originals: tuple[str, ...] = ()
+    """The works that the publication names as the value's source."""
     kind: Literal["uncertain", "number", "rows"] = "uncertain"
     min: float = 0.0
     max: float = math.inf
@@ -43,7 +45,9 @@ def defaults() -> dict[str, Default]:
     found = {}
     for path in sorted(Path(__file__).parent.glob("*.toml")):
         for key, entry in _entries(tomllib.loads(path.read_text(encoding="utf-8"))):
-            found[key] = Default(key=key, **{**entry, "value": _value(entry["value"])})
+            entry["value"] = _value(entry["value"])
+            entry["originals"] = tuple(entry.get("originals", ()))
+            found[key] = Default(key=key, **entry)
     return found
 
 

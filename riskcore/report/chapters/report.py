@@ -40,7 +40,7 @@ from riskcore.report.notebook import own_cells
 from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
 from riskcore.report.text import markdown, sections
 from riskcore.report.text.crossref import Numbering, for_notebook
-from riskcore.report.text.own_text import Writer, own_works
+from riskcore.report.text.own_text import Writer, numbering_of
 from riskcore.report.text.quotes import quote_all
 from riskcore.resources import TEMPLATES
 from riskcore.study.load import RESOLVED_NAME
@@ -99,7 +99,7 @@ class Report:
         self._own_images = 0
         self._study = own_cells.with_output(assessment.study, self.folder)
         self._writer = Writer(self._study, self._place, lambda path: self._quotes[path])
-        self._latest = Numbering(own_works(assessment.study))
+        self._latest = numbering_of(assessment.study)
         self._before: dict[str, Numbering] = {}
         """The numbering that each chapter starts from, also when its cell is run again."""
         self._drawn: dict[str, list[str]] = {}

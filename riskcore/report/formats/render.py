@@ -20,7 +20,7 @@ from riskcore.read.files import decode
 from riskcore.report.fonts import FAMILY, font_file, typst_fonts
 from riskcore.report.notebook.master import CHAPTER_TYPE, outputs_of
 from riskcore.report.text.crossref import Numbering, for_notebook
-from riskcore.report.text.own_text import check_references, own_works
+from riskcore.report.text.own_text import check_references, numbering_of
 from riskcore.resources import TEMPLATES
 from riskcore.study.load import Study
 from riskcore.version import __version__
@@ -59,7 +59,7 @@ def assemble(notebook: "NotebookNode", study: Study, warn: Callable[[Fault], Non
     template = (TEMPLATES / "nbconvert" / "report.md.j2").read_text(encoding="utf-8")
     exporter = TemplateExporter(raw_template=template, default_preprocessors=[])
     whole, _ = exporter.from_notebook_node(notebook, {"chapter_type": CHAPTER_TYPE})
-    numbering = Numbering(own_works(study))
+    numbering = numbering_of(study)
     numbered = numbering.number(whole)
     for warning in check_references(study, numbering):
         warn(warning)

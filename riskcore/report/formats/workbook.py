@@ -20,10 +20,10 @@ from riskcore.analysis.view.scenarios import ScenarioRisk
 from riskcore.inputs.ledger import Entry
 from riskcore.method.types.distributions import mean_of
 from riskcore.report.formats.packing import write_zip
-from riskcore.report.text.crossref import bibliography
 from riskcore.report.text.swedish import input_value
 from riskcore.version import __version__
 from riskcore.words import word
+from riskcore.works import source_of
 
 Columns = list[tuple[str, int]]
 """Headings with their widths."""
@@ -122,9 +122,8 @@ def _inputs(book: Workbook, entries: list[Entry]) -> None:
         mean = None if isinstance(entry.value, tuple) else float(mean_of(entry.value))
         written = None if isinstance(entry.value, int | float) else input_value(entry.value)
         status = word(f"status.{entry.status}")
-        work = bibliography().get(entry.cite)
-        cited = f"{work['author']} ({work['year']})" if work else ""
-        reason = ", ".join(filter(None, [cited, entry.at, entry.reason]))
+        source = source_of(entry.cite, entry.at, entry.originals)
+        reason = ", ".join(filter(None, [source, entry.reason]))
         usual = None if entry.replaces is None else input_value(entry.replaces)
         return [
             entry.key,

@@ -6,18 +6,13 @@ cannot match here: its `@`, `#`, `<` and `{` are escaped.
 
 import re
 import string
-import tomllib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from functools import cache
 
 from riskcore.errors import RunError
-from riskcore.resources import TEMPLATES
-from riskcore.words import word, words
-
-Works = dict[str, dict[str, str]]
-"""By key: the `author`, `year` and `text` of each work, and `via` if it was read in another."""
+from riskcore.words import listing, word, words
+from riskcore.works import Works, as_checked, bibliography
 
 HEADING = re.compile(r"(#{1,3}) (.*?)(?: \{#(sec-[\w-]+)( \.appendix| \.unnumbered)?\})?")
 """Its groups are the marks, the title, the label and the class."""
@@ -36,15 +31,11 @@ _CITATION = r"\[\\\[\d+\\\]\]\(#ref-[\w-]+\)"
 _STANDS_FOR = re.compile(r"<!-- (section|report) stands for (.*) -->")
 _CONTENTS = "::: contents"
 _BIBLIOGRAPHY = "::: bibliography"
+_WORKS_KNOWN = "<!-- how the works are known -->"
+"""Where an appendix says so. In a report that lacks this line, that follows the list of works."""
 _APPENDIX = " .appendix"
 _WHOLE_REPORT = ""
 """Where a reference leads when no section stands for its label."""
-
-
-@cache
-def bibliography() -> Works:
-    """The works that riskcore itself cites."""
-    return tomllib.loads((TEMPLATES / "references.toml").read_text(encoding="utf-8"))
 
 
 def slug(title: str) -> str:
@@ -74,6 +65,8 @@ class Numbering:
     """The numbers of one document. Give it each part with `number`, and then use `link`."""
 
     own_works: Works = field(default_factory=dict)
+    checked: Collection[str] = ()
+    """The works that the consultant has read in the original."""
     labels: dict[str, tuple[str, str]] = field(default_factory=dict)
     """The word and the number of each label. An unnumbered heading has its title instead."""
     contents: list[tuple[int, str, str]] = field(default_factory=list)
@@ -88,16 +81,18 @@ class Numbering:
     """The number or letter of the chapter being read, if it has one."""
     _section: str = ""
     """The label of the latest heading."""
+    _has_works_known: bool = False
 
     @property
     def works(self) -> Works:
         """All that can be cited: the built-in works and the study's own."""
-        return bibliography() | self.own_works
+        return as_checked(bibliography() | self.own_works, self.checked)
 
     def number(self, markdown: str) -> str:
         """The next part of the document, with its headings and captions numbered."""
         names = (_name(found) for found in _REFERENCE.finditer(markdown))
         self.cited += filter(self.works.__contains__, names)
+        self._has_works_known |= _WORKS_KNOWN in markdown.split("\n")
         return "\n".join(map(self._numbered, markdown.split("\n")))
 
     def _numbered(self, line: str) -> str:
@@ -213,7 +208,14 @@ class Numbering:
             for level, title, label in self.contents
         )
         entries = "".join(_entry(name, works[name], n) for n, name in enumerate(listed, 1))
-        filled = {_CONTENTS: _CONTENTS + contents, _BIBLIOGRAPHY: _BIBLIOGRAPHY + entries}
+        known = _how_known({name: works[name] for name in listed}, self.checked)
+        if not self._has_works_known:
+            entries += f"\n\n{known}\n"
+        filled = {
+            _CONTENTS: _CONTENTS + contents,
+            _BIBLIOGRAPHY: _BIBLIOGRAPHY + entries,
+            _WORKS_KNOWN: known,
+        }
         text = "\n".join(filled.get(line, line) for line in markdown.split("\n"))
         text = _REFERENCE.sub(reference, text)
         text = _LOOSE_LINK.sub(loose, text)
@@ -262,6 +264,23 @@ def _entry(name: str, work: dict[str, str], number: int) -> str:
     via = " " + word("reference.via", work=f"@{{{work['via']}}}") if "via" in work else ""
     text = f"{work['author']} ({work['year']}). {work['text']}{via}"
     return f"\n\n::: {{#ref-{name} .work}}\n[\\[{number}\\]]{{.work-number}} {text}\n:::"
+
+
+def _how_known(works: Works, checked: Collection[str]) -> str:
+    """Which of the listed works were read in the original, and how the others are known."""
+
+    def named(name: str) -> str:
+        return f"{works[name]['author']} ({works[name]['year']}) @{{{name}}}"
+
+    sentences = []
+    if read := [named(name) for name in works if name in checked]:
+        sentences.append(word("reference.checked", works=listing(read)))
+    if any("via" in work for work in works.values()):
+        sentences.append(word("reference.known_via"))
+    others = [f"- {named(name)} {work['known']}" for name, work in works.items() if "known" in work]
+    if others:
+        sentences.append(word("reference.known_otherwise"))
+    return " ".join(sentences) + "\n\n" + "\n".join(others)
 
 
 def for_notebook(markdown: str) -> str:

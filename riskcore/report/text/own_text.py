@@ -11,9 +11,10 @@ from markupsafe import Markup
 
 from riskcore.errors import Fault, StudyError
 from riskcore.read.spelling import suggestion
-from riskcore.report.text.crossref import Numbering, Works, bibliography, slug, stands_for
+from riskcore.report.text.crossref import Numbering, slug, stands_for
 from riskcore.report.text.markdown import column_groups, escape, grid, image
 from riskcore.study.load import Study
+from riskcore.works import Works, bibliography
 
 _MARKS = {"em": "[{}]{{.emphasis}}", "strong": "[{}]{{.strong}}", "inline": "{}"}
 _DEEPEST_HEADING = 3
@@ -38,6 +39,12 @@ def own_works(study: Study) -> Works:
             entry["via"] = _work(study, work.via)
         works[_work(study, name)] = entry
     return works
+
+
+def numbering_of(study: Study) -> Numbering:
+    """An empty numbering, which knows the study's literature and what the consultant has read."""
+    checked = {_work(study, name) for name in study.spec.report.checked}
+    return Numbering(own_works(study), checked)
 
 
 def _work(study: Study, name: str) -> str:

@@ -30,6 +30,8 @@ from riskcore.inputs.fields import (
     in_swedish,
     key,
 )
+from riskcore.read.spelling import closest
+from riskcore.works import bibliography
 
 Chapter = Literal[
     "summary",
@@ -131,6 +133,17 @@ class Work(Section):
     via: Name | None = key("The name of the work that it was read in.", None)
 
 
+def _known_work(name: str, info: ValidationInfo) -> str:
+    if "literature" not in info.data:  # It has a fault of its own.
+        return name
+    known = [*info.data["literature"], *sorted(bibliography())]
+    if name in known:
+        return name
+    near = closest(name, known)
+    remedy = f"Did you mean {near}?" if near else f"Use one of: {', '.join(known)}."
+    raise ValueError(f"{name} is no work that the report can cite. {remedy}")
+
+
 class Report(Section):
     """The form of the report."""
 
@@ -145,6 +158,12 @@ class Report(Section):
     sections: list[OwnSection] = key("Own text by section.", list, exclude_if=not_)
     answers: dict[Question, Markdown] = key("By code of `to_sign`: text.", dict, exclude_if=not_)
     literature: dict[Name, Work] = key("By a name of your choice.", dict, exclude_if=not_)
+    checked: list[Annotated[Name, AfterValidator(_known_work)]] = key(
+        "The works that the consultant has read in the original, by name. They are cited directly.",
+        list,
+        max_length=200,
+        exclude_if=not_,
+    )
     templates: dict[Chapter, Attachment] = key(
         "By chapter: a Jinja file. Needs `--allow-templates`.", dict
     )
