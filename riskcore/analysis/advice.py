@@ -18,6 +18,12 @@ from riskcore.study.schema.measures import LandUse
 
 Suitability = Literal["suitable", "with_measures", "too_close", "unsuitable"]
 
+_SEARCHED_THIRDS = 2
+"""Of the depth. Pushing buildings all the way would pass any line, by leaving nobody to count."""
+_STEP_M = 1
+_DRAWN_STEP_M = 5
+"""Each step among drawn people takes far more work."""
+
 
 @dataclass(frozen=True)
 class Clearance:
@@ -34,6 +40,8 @@ class Clearance:
 
 @dataclass(frozen=True)
 class JudgedUse:
+    """An entry of `land_use`, with its individual risk per year and its verdict."""
+
     use: LandUse
     risk: float
     zone: Zone
@@ -44,6 +52,8 @@ class JudgedUse:
 
 @dataclass(frozen=True)
 class Advice:
+    """The distances that a variant asks for, in m."""
+
     societal_low_from_m: float | None
     societal_tolerable_from_m: float | None
     """The building-free distance at which F/N passes under each line; None if none does."""
@@ -55,8 +65,8 @@ class Advice:
 
 
 def advise(variant: Variant, guidance: Guidance, uses: Sequence[LandUse]) -> Advice:
-    # Pushing buildings towards the depth would pass any line, by leaving nobody to count.
-    end_m = min(guidance.screening_m, 2 * variant.counting_rules.depth_m / 3)
+    """How far off buildings must start, and the verdict on each of `uses`."""
+    end_m = min(guidance.screening_m, _SEARCHED_THIRDS * variant.counting_rules.depth_m / 3)
     end_m = max(end_m, variant.front_m)
     low_m, tolerable_m = _societal_distances(variant, end_m)
     clearances = [_clearance(variant, source.spec, guidance) for source in variant.sources]
@@ -65,9 +75,10 @@ def advise(variant: Variant, guidance: Guidance, uses: Sequence[LandUse]) -> Adv
 
 
 def _societal_distances(variant: Variant, end_m: float) -> list[float | None]:
+    """Where buildings must start for F/N to be low, and to be under the upper line."""
     if not variant.people:
         return [None, None]
-    step = 5 if variant.site else 1
+    step = _DRAWN_STEP_M if variant.site else _STEP_M
     start = step * (math.floor(variant.front_m / step) + 1)
     distances = [variant.front_m, *map(float, range(start, math.floor(end_m) + 1, step))]
 
@@ -86,7 +97,7 @@ def _societal_distances(variant: Variant, end_m: float) -> list[float | None]:
             return None
         return distances[bisect_left(distances, True, key=lambda d: zone_at(d) <= zone)]
 
-    return [first_within(0), first_within(1)]
+    return [first_within(ZONES.index("low")), first_within(ZONES.index("alarp"))]
 
 
 def _flame_m(guidance: Guidance) -> float | None:

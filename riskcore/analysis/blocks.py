@@ -8,6 +8,8 @@ from riskcore.method.risk.criteria import Zone
 
 
 class BlockRisk(NamedTuple):
+    """One block or polygon. Risks are per year."""
+
     name: str
     use: str
     use_zone: str
@@ -24,10 +26,12 @@ class BlockRisk(NamedTuple):
 
 
 def plan_of(variant: Variant) -> list[BlockRisk]:
+    """In the plan's order. Empty where nothing is drawn."""
     if not variant.site or not (uses := drawn_uses(variant)):
         return []
     assert variant.expected_by_area
-    areas, (by_scenario, total) = variant.site.areas, variant.expected_by_area
+    areas = variant.site.areas
+    by_scenario, total = variant.expected_by_area
     expected = by_scenario.sum(axis=0)[areas.new].tolist()
     people = areas.people[:, areas.new].T.round(6).tolist()
     return [

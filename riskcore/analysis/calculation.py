@@ -30,6 +30,10 @@ from riskcore.study.schema.root import Spec
 T = TypeVar("T")
 
 _USUAL_DISTANCES_M = (20, 30, 50, 75, 100, 150)
+"""Building-free distances to compare the study's own with."""
+_MOST_COMPARED = 3
+_LEAST_APART_M = 5
+"""A distance nearer than this to the study's own would give the same curve."""
 
 
 @contextmanager
@@ -60,6 +64,7 @@ class Calculation:
 
     @_result
     def checksum(self) -> str:
+        """SHA-256 of the resolved study."""
         return input_checksum(self.study)
 
     @_result
@@ -68,6 +73,7 @@ class Calculation:
 
     @_result
     def most_deaths(self) -> float:
+        """The most that one accident can kill. Past the limit, the study is refused."""
         built = self._built
         people = built.people
         most = (
@@ -95,24 +101,26 @@ class Calculation:
 
     @_result
     def scenarios(self) -> list[ScenarioRow]:
+        """Without measures, one row for each source and id."""
         return summarise(self.base)
 
     @_result
     def guidance(self) -> Guidance:
+        """The values that advice and appraisal rest on."""
         return gather_guidance(self.study, self.base)
 
     @_result
     def inventory(self) -> list[screening.Screened]:
+        """The neighbours, and what the study does about each."""
         return screening.screen(self.study.spec, self.guidance)
 
     @_result
     def by_distance(self) -> dict[float, Variant]:
         """The study at its own building-free distance and at others."""
         base = self.base
-        longer = [
-            d for d in _USUAL_DISTANCES_M if base.front_m + 5 <= d < base.counting_rules.depth_m
-        ]
-        others = self.study.spec.societal_risk.compare_building_free_m or longer[:3]
+        least_m = base.front_m + _LEAST_APART_M
+        longer = [d for d in _USUAL_DISTANCES_M if least_m <= d < base.counting_rules.depth_m]
+        others = self.study.spec.societal_risk.compare_building_free_m or longer[:_MOST_COMPARED]
         distances = sorted({base.front_m, *map(float, others)}) if base.people else []
         return {d: base if d == base.front_m else base.built_from(d) for d in distances}
 
@@ -124,6 +132,7 @@ class Calculation:
 
     @_result
     def expected_by_area(self) -> FloatArray | None:
+        """Expected deaths per year in each polygon, without measures."""
         return self.base.expected_by_area[0].sum(axis=0) if self.base.expected_by_area else None
 
     @_result
@@ -179,14 +188,17 @@ class Calculation:
 
     @_result
     def bands(self) -> tuple[uncertainty.Bands, uncertainty.Bands]:
+        """From the uncertain inputs: without measures, and with."""
         return self._before_and_after(uncertainty.bands)
 
     @_result
     def robustness(self) -> tuple[list[sensitivity.Trial], list[sensitivity.Trial]]:
+        """Trials of other choices: without measures, and with."""
         return self._before_and_after(sensitivity.robustness)
 
     @_result
     def one_at_a_time(self) -> list[sensitivity.Swing]:
+        """What each fixed input does on its own, without measures."""
         return sensitivity.one_at_a_time(self.study, self.base)
 
     @_result
@@ -200,16 +212,20 @@ class Calculation:
 
     @_result
     def cases(self) -> dict[str, "Calculation"]:
-        _, most = self.base, self.most_deaths
+        """Each case as a calculation of its own, by name."""
+        _ = self.base  # The study's own size is checked first.
+        most = self.most_deaths
         for case in self._cases.values():
             if case.most_deaths > most:
-                self._require_calculable(most := case.most_deaths)
-            # One case at a time, while what it has worked out is still remembered.
-            _known = case._warnings, case.base.expected_by_area, case.final.expected_by_area
+                most = case.most_deaths
+                self._require_calculable(most)
+            # Each case is finished before the next, while its parts are still in the caches.
+            _ = case._warnings, case.base.expected_by_area, case.final.expected_by_area
         return self._cases
 
     @_result
     def inputs_used(self) -> list[Entry]:
+        """Every value that the risks and the decision read."""
         return self._inputs({each.kind for each in self.decision.provisions if self.measures})
 
     def _inputs(self, provisions: set[str]) -> list[Entry]:
@@ -293,6 +309,7 @@ class Calculation:
 
     @_result
     def simulated(self) -> Simulated:
+        """The F/N curve by simulated accidents, as a check on the integration."""
         base = self.base
         if not isinstance(base.people, Strips) or any(s.barriers for s in base.scenarios):
             message = (

@@ -38,7 +38,9 @@ def to_json(results: Data) -> str:
 
 
 def risks(variant: Variant) -> Data:
-    rows, individual = summarise(variant), variant.individual
+    """A variant's scenarios, both risks and its verdict."""
+    rows = summarise(variant)
+    individual = variant.individual
     data = {
         "scenarios": [_scenario(row) for row in rows],
         "individual_risk": {
@@ -98,6 +100,7 @@ def _scenario(row: ScenarioRow) -> Data:
 
 
 def societal(variant: Variant) -> Data | None:
+    """The F/N curve and what is read from it. None without people."""
     risk = variant.societal
     if not risk:
         return None
@@ -113,9 +116,11 @@ def societal(variant: Variant) -> Data | None:
 
 
 def buildings(variant: Variant) -> list[Data]:
+    """The map's polygons, with the deaths expected in each."""
     if not variant.expected_by_area or not variant.site:
         return []
-    areas, (expected, total) = variant.site.areas, variant.expected_by_area
+    areas = variant.site.areas
+    expected, total = variant.expected_by_area
     return [
         {
             "name": name,
@@ -130,6 +135,7 @@ def buildings(variant: Variant) -> list[Data]:
 
 
 def recommendation(advice: Advice) -> Data:
+    """The distances that each source asks for, and the verdict on each entry of `land_use`."""
     return {
         "societal_low_from_m": advice.societal_low_from_m,
         "societal_tolerable_from_m": advice.societal_tolerable_from_m,
@@ -143,6 +149,7 @@ def recommendation(advice: Advice) -> Data:
 
 
 def robustness(trials: list[Trial]) -> list[Data]:
+    """Each trial, and whether the verdict holds in it."""
     return [
         {
             "change": trial.change,
@@ -156,6 +163,8 @@ def robustness(trials: list[Trial]) -> list[Data]:
 
 
 def uncertainty(bands: Bands, study: Study, has_people: bool) -> Data:
+    """The 5th and 95th percentiles, and what moves them."""
+
     def band(rows: FloatArray) -> Data:
         return dict(zip(("p5", "p95"), rows.tolist(), strict=True))
 
@@ -173,6 +182,7 @@ def uncertainty(bands: Bands, study: Study, has_people: bool) -> Data:
 
 
 def one_at_a_time(swings: list[Swing]) -> list[Data]:
+    """Each input moved down and up on its own."""
     return [
         {
             "key": s.key,
@@ -184,6 +194,7 @@ def one_at_a_time(swings: list[Swing]) -> list[Data]:
 
 
 def measures(effects: list[Effect]) -> list[Data]:
+    """What each measure does on its own."""
     return [
         {
             "kind": effect.measure.kind,
@@ -208,6 +219,8 @@ def _task(finding: Finding) -> Data:
 
 
 def decision(made: Decision) -> Data:
+    """The outcome, the limits, the provisions and what is left to do."""
+
     def weighed(row: Weighed) -> Data:
         effect = row.effect.model if row.effect and row.effect.credit == "calculated" else None
         return {
@@ -228,6 +241,7 @@ def decision(made: Decision) -> Data:
 
 
 def simulation(simulated: Simulated) -> Data:
+    """The simulated F/N curve, with its standard error."""
     return {
         "draws": simulated.draws,
         "fatalities": list(range(1, len(simulated.hits) + 1)),

@@ -18,9 +18,11 @@ from riskcore.study.load import Study
 from riskcore.words import word
 
 STEP = 0.2
+"""Each fixed input is moved down and up by this share. Speed and distance have their own steps."""
 SPEED_STEP_KMH = 10
 DISTANCE_STEP_M = 5
 BY_DAY = 0.7
+"""The share of the accidents by day that is tried for a plan that is mostly used then."""
 MORE_GAS = 3.0
 """On the gases of an assumed mix of goods."""
 MORE_ACCIDENTS = 3.0
@@ -75,6 +77,8 @@ def with_reach_from(study: Study, reach: str | None = None) -> Study:
 
 
 def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ()) -> list[Trial]:
+    """The study with each choice made otherwise, one at a time, where the choice applies."""
+
     def variants() -> Iterator[tuple[str, str | float, Variant]]:
         yield "traffic", 2.0, variant.more_often(2)
         if variant.people:
@@ -127,7 +131,9 @@ def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ())
 
 def _mostly_by_day(variant: Variant) -> bool:
     """Whether a third of the plan's people by day are in places that are mostly used then."""
-    site, strips, people = variant.site, variant.strips, []
+    site = variant.site
+    strips = variant.strips
+    people = []
     if site and len(site.stays):
         people = list(site.areas.people[:, site.stays].T)
     elif strips:
@@ -171,7 +177,8 @@ def _fixed_inputs(study: Study, variant: Variant) -> Iterator[Swing]:
             values[places[entry.key] :][:2] = np.clip(moved, entry.bounds.low, entry.bounds.high)
         return values
 
-    draws, criteria = evaluate(study, variant, (), vary, 2 * len(entries)), variant.criteria
+    draws = evaluate(study, variant, (), vary, 2 * len(entries))
+    criteria = variant.criteria
     for entry in entries:
         rows = [places[entry.key], places[entry.key] + 1]
         verdicts = tuple(

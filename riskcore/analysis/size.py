@@ -1,7 +1,9 @@
 """How much work a study is, told before it is done. Counts that are each allowed multiply.
 
 The costs are seconds on the benchmark's machine, but only counts go in, so a study has the same
-size everywhere. Memory is counted as time: 1.5 GB as a minute.
+size everywhere. Memory is counted as time: 1.5 GB as a minute. Each number in a formula below is
+such a cost, fitted to the studies of `tools.hard_studies`; they decide what is refused, and how
+long the search for limits may go on.
 """
 
 import math
@@ -40,8 +42,11 @@ class Rounds(NamedTuple):
     listed: float
     """With all its results, for each block and each point."""
     kept: float
+    """With its curves held in memory."""
     built: float
+    """From the inputs to the scenarios."""
     drawn: float
+    """With one draw of the uncertain inputs."""
 
 
 def require_calculable(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> None:
@@ -121,7 +126,7 @@ def _rounds(spec: Spec, variant: Variant, is_case: bool) -> Rounds:
 
 
 def _byte(variant: Variant) -> float:
-    """Among drawn people, what is remembered of the accidents takes half of the memory."""
+    """Among drawn people, the cached accidents take half of the memory."""
     return (80 if variant.site else 40) * _NS
 
 
@@ -130,7 +135,8 @@ def _metres(variant: Variant) -> float:
 
 
 def _of_the_whole(spec: Spec, variant: Variant, rounds: Rounds, deaths: float) -> dict[str, float]:
-    count, sources = len(variant.scenarios), len(variant.sources)
+    count = len(variant.scenarios)
+    sources = len(variant.sources)
     curves = count * _metres(variant) * (8 * rounds.kept + 80 * rounds.listed)
     return {
         "its scenarios": count * (0.1 + 0.004 * len(spec.own_measures)) * rounds.built * _MS
@@ -146,7 +152,8 @@ def _of_the_whole(spec: Spec, variant: Variant, rounds: Rounds, deaths: float) -
 def _of_scenario(
     scenario: Scenario, variant: Variant, rounds: Rounds, deaths: float
 ) -> dict[str, float]:
-    nodes, every = len(scenario.reach.distance_m), rounds.whole + rounds.moved
+    nodes = len(scenario.reach.distance_m)
+    every = rounds.whole + rounds.moved
     lanes = len(variant.routes[scenario.source].lanes)
     chords = scenario.reach.max_m * nodes * lanes * 10 * _NS
     size = {"its reaches": (rounds.whole + rounds.kept / 4) * chords}
@@ -160,13 +167,13 @@ def _of_scenario(
     if variant.people and variant.people is not strips:
         people = cast("DrawnPeople", variant.people)
         work = people.work(scenario, variant.routes, variant.counting_rules)
-        tally = np.sqrt(deaths) * 16 if variant.counting_rules.counting == "poisson" else deaths
+        counts = np.sqrt(deaths) * 16 if variant.counting_rules.counting == "poisson" else deaths
         seen = (rounds.whole + rounds.listed) * work.seen_of_others
         seen += (every + rounds.listed) * work.seen_of_plan / 2
         seen *= 90 if variant.on_map else 65
         size["the people that are drawn"] = (seen + every * work.accidents * 40) * _NS
-        counting = every * (tally + deaths / 8) * 4 * _NS
-        held = 2 * (tally + deaths) * _byte(variant) if rounds.moved else 0
+        counting = every * (counts + deaths / 8) * 4 * _NS
+        held = 2 * (counts + deaths) * _byte(variant) if rounds.moved else 0
         size["the length of its plan"] = work.sections * (counting + held)
     return size
 
@@ -188,9 +195,11 @@ def _of_outlines(variant: Variant, rounds: Rounds) -> dict[str, float]:
 
 def _of_places(variant: Variant, rounds: Rounds, is_case: bool) -> dict[str, float]:
     """Individual risk: at each block, use and point, and on the grid."""
-    site, count = variant.site, len(variant.scenarios)
+    site = variant.site
+    count = len(variant.scenarios)
     bands = sum(band.new for band in variant.strips.bands) if variant.strips else 0
-    named, every = 2 * bands + len(variant.uses), rounds.whole + rounds.kept
+    named = 2 * bands + len(variant.uses)
+    every = rounds.whole + rounds.kept
     if not site or variant.exposure.parallel:
         places = named + (len(site.stays) if site else 0)
         return {"its blocks, bands and uses": places * count * every * 60 * _US}

@@ -19,6 +19,13 @@ from riskcore.study.load import Study
 
 _BAND = (0.05, 0.95)
 _WIDE = 2.0
+"""A band is drawn if its top is this many times its bottom."""
+_SPREAD = 1.05
+"""Under this ratio of top to bottom, the draws are taken to agree."""
+_LEAST_OF_MEAN = 1e-3
+"""The floor of a draw that must be positive, as a share of its mean."""
+_DISTANCES_AT_ONCE = 256
+"""Of the individual risk curve, to keep the draws' table small."""
 _COUNTS = np.unique(np.geomspace(1, 10 * limits.FATALITIES, 370).round())
 """Every N to 25, and then 4 % apart."""
 
@@ -37,6 +44,8 @@ class Draws:
 
 @dataclass(frozen=True)
 class Correlation:
+    """Spearman's coefficient between one uncertain input and each risk."""
+
     entry: Entry
     individual: float
     societal: float
@@ -64,7 +73,7 @@ class Bands:
     def spreads(self, measure: str) -> bool:
         """Where the draws all agree, a probability of 100 % would claim too much."""
         low, high = self.at_buildings if measure.startswith("individual") else self.expected
-        return high > 1.05 * low
+        return high > _SPREAD * low
 
 
 def evaluate(
@@ -74,7 +83,8 @@ def evaluate(
     drawn = build_variant(study, measures, vary)
     per_draw = np.broadcast_to(weights(drawn.scenarios), (rows, len(drawn.scenarios)))
     at_buildings = per_draw @ variant.unit_risk_at_buildings
-    expected, mean = np.zeros(rows), variant.societal
+    expected = np.zeros(rows)
+    mean = variant.societal
     if not mean:
         return Draws(per_draw, at_buildings, np.ones(1), np.zeros((rows, 1)), expected, expected)
     peaks = variant.criteria.weighted(mean.fatalities, mean.by_scenario).argmax(axis=1) + 1
@@ -106,7 +116,9 @@ def evaluate(
 def drawable(variant: Variant) -> list[Entry]:
     """The inputs that draws can move in this study."""
     # Deaths among drawn people are not worked out again for each draw, so their inputs stay put.
-    fixed = ("indoor_lethality", "population.", "people.", *["plume_deg"] * bool(variant.people))
+    fixed = ["indoor_lethality", "population.", "people."]
+    if variant.people:
+        fixed.append("plume_deg")
     entries = variant.inputs.variable.values()
     if isinstance(variant.people, Strips):
         return list(entries)
@@ -137,13 +149,14 @@ def rank_correlation(one: FloatArray, other: FloatArray) -> float:
 
 
 def bands(study: Study, variant: Variant, measures: Sequence[Measure] = ()) -> Bands:
+    """Draws every uncertain input by Latin hypercube, and sums up the risks that they give."""
     settings = study.spec.uncertainty
     uncertain = [entry for entry in drawable(variant) if isinstance(entry.value, Distribution)]
     rows = settings.draws if uncertain else 1
     samples = {
         entry.key: np.clip(
             entry.value.quantile(latin_hypercube(entry.key, settings.seed, rows)),
-            entry.bounds.low or (1e-3 * entry.value.mean if entry.bounds.positive else 0),
+            entry.bounds.low or (_LEAST_OF_MEAN * entry.value.mean if entry.bounds.positive else 0),
             entry.bounds.high,
         )
         for entry in uncertain
@@ -152,16 +165,16 @@ def bands(study: Study, variant: Variant, measures: Sequence[Measure] = ()) -> B
     def vary(entry: Entry) -> Value:
         return samples.get(entry.key, mean_of(entry.value))
 
-    draws, criteria = evaluate(study, variant, measures, vary, rows), variant.criteria
+    draws = evaluate(study, variant, measures, vary, rows)
+    criteria = variant.criteria
     unit = variant.individual.unit
     individual = [
         np.quantile(part.T @ draws.weights.T, _BAND, axis=1)
-        for part in np.array_split(unit, 1 + unit.shape[1] // 256, axis=1)
+        for part in np.array_split(unit, 1 + unit.shape[1] // _DISTANCES_AT_ONCE, axis=1)
     ]
-    judged = {
-        "individual": draws.at_buildings,
-        **({"societal": draws.level} if variant.people else {}),
-    }
+    judged = {"individual": draws.at_buildings}
+    if variant.people:
+        judged["societal"] = draws.level
     correlations = [
         Correlation(
             entry,

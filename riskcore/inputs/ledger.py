@@ -63,7 +63,9 @@ class Ledger:
         self._vary = vary
 
     def default(self, key: str) -> Entry:
-        built_in, value = defaults()[key], self._method[key]
+        """A default by its key, as the study overrides or pins it."""
+        built_in = defaults()[key]
+        value = self._method[key]
         entry = Entry(key, built_in.label, value, built_in.status, built_in.unit)
         entry = replace(entry, bounds=bounds_of_default(built_in))
         if len({source.kind for source in self.spec.sources} & words("owner").keys()) > 1:
@@ -84,7 +86,8 @@ class Ledger:
         if value is None:
             return self.default(otherwise)
         info = type(section).model_fields[name]
-        extra, usual = info.json_schema_extra, defaults()[otherwise].value if otherwise else None
+        extra = info.json_schema_extra
+        usual = defaults()[otherwise].value if otherwise else None
         return Entry(
             key=f"{path}.{name}",
             label=defaults()[otherwise].label if otherwise and not owner else str(info.title),
@@ -108,12 +111,14 @@ class Ledger:
         return entry.value
 
     def factor(self, entry: Entry | str) -> Factor:
+        """The value as a named factor: its mean, or one value for each draw."""
         entry = self.default(entry) if isinstance(entry, str) else self._sourced(entry)
         self.record.used[entry.key] = self.record.variable[entry.key] = entry
         value = self._vary(entry) if self._vary else mean_of(entry.value)
         return Factor(entry.key, entry.label, value, entry.unit)
 
     def value(self, entry: Entry | str) -> Value:
+        """The value of `factor`, without its name."""
         return self.factor(entry).value
 
     def warn(self, code: str, **about: Any) -> None:

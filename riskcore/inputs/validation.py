@@ -100,7 +100,8 @@ def _keys_beside(root: type[Section], location: Location, mapping: Any) -> list[
 
 def _message(root: type[Section], error: Any, location: Location, parent: Any) -> str:
     """One of pydantic's errors as a message that ends with the remedy."""
-    kind, context = error["type"], error.get("ctx", {})
+    kind = error["type"]
+    context = error.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])
     if kind == "extra_forbidden":

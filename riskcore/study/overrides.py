@@ -63,7 +63,8 @@ def _read(written: Any, default: Default, folder: Folder) -> Any:
 
 def _sums(spec: Spec, values: dict[str, Any], changed: dict[str, Location]) -> Iterator[Problem]:
     """A problem for each group of shares or branches that no longer adds up."""
-    values, changed = dict(values), dict(changed)
+    values = dict(values)
+    changed = dict(changed)
     for name in ("unstable", "neutral", "stable"):
         if (share := getattr(spec.weather, name).share) is not None:
             values[f"weather.{name}.share"] = share

@@ -79,10 +79,8 @@ def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> li
     entries = [
         entry for entry in drawable(final) if entry.status == "assumed" and mean_of(entry.value)
     ]
-    places, rows = (
-        {entry.key: 2 * index + 1 for index, entry in enumerate(entries)},
-        2 * len(entries) + 1,
-    )
+    places = {entry.key: 2 * index + 1 for index, entry in enumerate(entries)}
+    rows = 2 * len(entries) + 1
     if not entries:
         return []
 
@@ -93,14 +91,16 @@ def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> li
             values[places[entry.key] :][:2] = np.clip(moved, entry.bounds.low, entry.bounds.high)
         return values
 
-    draws, criteria = evaluate(study, final, measures, vary, rows), final.criteria
+    draws = evaluate(study, final, measures, vary, rows)
+    criteria = final.criteria
     zones = [
         worst(criteria.individual_zone(risk), criteria.societal_zone(level))
         for risk, level in zip(draws.at_buildings, draws.level, strict=True)
     ]
     found = []
     for entry in entries:
-        half, twice = places[entry.key], places[entry.key] + 1
+        half = places[entry.key]
+        twice = places[entry.key] + 1
         rises = [risks[twice] / risks[0] for risks in (draws.at_buildings, draws.level) if risks[0]]
         changes = {zones[half], zones[twice]} != {zones[0]}
         if changes or max(rises, default=1) >= _NOTABLE:

@@ -52,7 +52,8 @@ def _empty_uses(base: Variant) -> Iterator[Finding]:
 
 
 def _has_surroundings(base: Variant) -> bool:
-    strips, site = base.strips, base.site
+    strips = base.strips
+    site = base.site
     if strips and (strips.even or any(not band.new for band in strips.bands)):
         return True
     if not site or site.own.all():

@@ -20,9 +20,15 @@ if TYPE_CHECKING:
 
 _PLACES_IN_A_BAND = 25
 """Between two routes the worst place can be anywhere across a band, so this many are tried."""
+_TIE = 1e-8
+"""Risks this near each other, as a share, differ only by rounding."""
+_MAP_STEPS = 1.005
+"""Beside a straight line a map agrees with the closed form to this factor."""
 
 
 class Exposed(NamedTuple):
+    """A place of the plan, and the risk there."""
+
     name: str
     """None for land that may be built on."""
     unit: FloatArray
@@ -43,6 +49,8 @@ class NewBand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
+    """Individual risk at the plan's blocks, polygons, bands and uses."""
+
     scenarios: Sequence[Scenario]
     routes: Mapping[str, Route]
     site: "Site | None"
@@ -51,6 +59,7 @@ class Exposure:
 
     @cached_property
     def field(self) -> "Field":
+        """Individual risk at any point of the site."""
         from riskcore.method.risk.map.individual import Field
 
         assert self.site
@@ -138,6 +147,7 @@ class Exposure:
 
     @cached_property
     def worst(self) -> Exposed:
+        """The most exposed of all the places where people may stay."""
         site = self.site
         found = [self.worst_of(site.stays) if site and len(site.stays) else self._buildable()]
         found += [Exposed(band.name, self.of_band(band)) for band in self.new_bands()]
@@ -147,7 +157,7 @@ class Exposure:
     def _highest(self, units: FloatArray) -> int:
         """The first of those that tie."""
         risks = weights(self.scenarios) @ units
-        return int(np.argmax(risks >= risks.max() * (1 - 1e-8)))
+        return int(np.argmax(risks >= risks.max() * (1 - _TIE)))
 
     def of_areas(self, rows: Any) -> FloatArray:
         """Unit risks at the worst point of each of the site's polygons: scenarios by rows."""
@@ -197,8 +207,7 @@ class Exposure:
         near = self._beyond_fronts(site.vicinity)
         if not site.epsg and near is not None:
             return Exposed("", near)
-        # Beside a straight line the two agree, but for the map's steps.
-        on_map = near is not None and weights(self.scenarios) @ (near - 1.005 * at_once) > 0
+        on_map = near is not None and weights(self.scenarios) @ (near - _MAP_STEPS * at_once) > 0
         return Exposed("", near if on_map and near is not None else at_once)
 
     @cached_property
@@ -249,15 +258,19 @@ class Exposure:
 
     def of_use(self, use: LandUse, moved: bool = True) -> tuple[FloatArray, list[float]]:
         """Its unit risks, and its distance to each source. A setback moves it, if it is built."""
-        routes, built = self.routes.values(), moved and use.zone != "A"
+        routes = self.routes.values()
+        built = moved and use.zone != "A"
         if self.parallel or not self.site:
-            distance_m = max(use.distance_m or 0.0, self._first.clear_m * built)
+            distance_m = use.distance_m or 0.0
+            if built:
+                distance_m = max(distance_m, self._first.clear_m)
             return self.at(distance_m), [distance_m + route.offset_m for route in routes]
         import shapely
 
         from riskcore.method.types.setback import clearances, shift_m
 
         xy = self.site.points[use.point] if use.point else np.array([0.0, use.distance_m or 0.0])
-        xy = xy + built * shift_m(self.site, shapely.Point(xy), clearances(routes))
+        if built:
+            xy = xy + shift_m(self.site, shapely.Point(xy), clearances(routes))
         distances_m = [self.site.from_edge_m(shapely.Point(xy), route) for route in routes]
         return self.field.unit_risk(xy[None])[:, 0], distances_m

@@ -13,6 +13,8 @@ from riskcore.study.schema.measures import CostBenefit
 
 
 class DesignFire(NamedTuple):
+    """The pool fire that a facade is checked against."""
+
     critical_flux_kw_m2: float
     flame_emission_kw_m2: float
     flame_width_m: float
@@ -21,6 +23,8 @@ class DesignFire(NamedTuple):
 
 
 class Valuation(NamedTuple):
+    """What a saved life is worth, and over what time."""
+
     years: float
     discount_rate: float
     disproportion_factor: float
@@ -44,7 +48,9 @@ class Guidance:
 
 
 def gather_guidance(study: Study, base: Variant) -> Guidance:
-    spec, ledger = study.spec, Ledger(study.spec, study.method)
+    """Reads the values that apply to the study, so that the report lists those and no others."""
+    spec = study.spec
+    ledger = Ledger(spec, study.method)
     screening_m = ledger.take("criteria.screening_distance_m")
     track_m = fire = valuation = None
     if any(scenario.harm == "pool_fire" for scenario in base.scenarios):

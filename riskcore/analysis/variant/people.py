@@ -20,6 +20,7 @@ _PERIODS = ("day", "night")
 
 
 def build_people(ledger: Ledger, site: "Site | None") -> People | None:
+    """Strips along the routes, with any polygons of the site. None if nobody is given."""
     strips = _strips(ledger, site)
     if not site or not len(site.areas.shapes):
         return strips

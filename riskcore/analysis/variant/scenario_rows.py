@@ -21,14 +21,17 @@ class ScenarioRow:
 
     @property
     def parts(self) -> list[Scenario]:
+        """The scenarios that it sums."""
         return [self.variant.scenarios[row] for row in self.rows]
 
     @property
     def first(self) -> Scenario:
+        """One of them, for what they have in common."""
         return self.parts[0]
 
     @property
     def name(self) -> str:
+        """With its source, where there are several."""
         several = len(self.variant.routes) > 1
         return f"{self.first.name} ({self.first.source})" if several else self.first.name
 
@@ -38,6 +41,7 @@ class ScenarioRow:
 
     @property
     def frequency(self) -> float:
+        """Per km and year, or per year at a point source, before any direction factor."""
         return sum(self._frequencies)
 
     @cached_property
@@ -47,14 +51,17 @@ class ScenarioRow:
 
     @property
     def individual(self) -> FloatArray:
+        """Its individual risk per year, at each metre from its source."""
         return self.variant.individual.by_scenario[self.rows].sum(axis=0)
 
     @property
     def at_buildings(self) -> float:
+        """Its individual risk per year at the plan's most exposed place."""
         return float(weights(self.parts) @ self.variant.unit_risk_at_buildings[self.rows])
 
     @property
     def mean_fatalities(self) -> float | None:
+        """In one accident. None without people."""
         if not self.variant.societal:
             return None
         shares = self._frequencies if self.frequency else None
@@ -62,11 +69,13 @@ class ScenarioRow:
 
     @property
     def societal(self) -> FloatArray:
+        """Its part of F, per year, for N = 1, 2, 3 and so on."""
         assert self.variant.societal
         return self.variant.societal.by_scenario[self.rows].sum(axis=0)
 
     @property
     def expected(self) -> float:
+        """Its deaths per year."""
         societal = self.variant.societal
         return float(societal.expected_by_scenario[self.rows].sum()) if societal else 0.0
 
@@ -78,6 +87,7 @@ class ScenarioRow:
 
 
 def summarise(variant: Variant) -> list[ScenarioRow]:
+    """The rows, in the order of the scenarios."""
     rows: dict[tuple[str, str], list[int]] = {}
     for row, scenario in enumerate(variant.scenarios):
         rows.setdefault((scenario.source, scenario.id), []).append(row)

@@ -33,17 +33,22 @@ if TYPE_CHECKING:
 
 
 class Verdict(NamedTuple):
+    """The level of each risk. Without people there is no societal risk."""
+
     individual: Zone
     """At the most exposed place where the plan lets people stay."""
     societal: Zone | None
 
     @property
     def overall(self) -> Zone:
+        """The worse of the two."""
         return worst(self.individual, self.societal)
 
 
 @dataclass(frozen=True, eq=False)
 class Variant:
+    """The study with one set of measures and choices. Each risk is worked out on first use."""
+
     inputs: Inputs
     sources: tuple[SourceVariant, ...]
     routes: Mapping[str, Route]
@@ -57,6 +62,7 @@ class Variant:
 
     @property
     def on_map(self) -> bool:
+        """Whether the site is geodata, and not blocks or bands."""
         return bool(self.site and self.site.epsg)
 
     @property
@@ -73,6 +79,7 @@ class Variant:
 
     @cached_property
     def exposure(self) -> Exposure:
+        """Where the plan lets people stay."""
         return Exposure(self.scenarios, self.routes, self.site, self.strips, self.uses)
 
     def _drawn_m(self, route: Route) -> float | None:
@@ -101,10 +108,12 @@ class Variant:
 
     @cached_property
     def individual(self) -> IndividualRisk:
+        """Individual risk per year by distance, as beside straight routes."""
         return individual_risk(self.scenarios, self.routes, self.criteria, self.curve_m)
 
     @cached_property
     def societal(self) -> SocietalRisk | None:
+        """The F/N curve. None without people."""
         if not self.people:
             return None
         return societal_risk(
@@ -124,27 +133,33 @@ class Variant:
         return self.societal.level / self.criteria.societal_lower_per_year
 
     def risk_at(self, distance_m: float) -> float:
+        """Individual risk per year at that distance from the outermost route."""
         return float(weights(self.scenarios) @ self.exposure.at(distance_m))
 
     @property
     def exposed(self) -> Exposed:
+        """The plan's most exposed place."""
         return self.exposure.worst
 
     @property
     def unit_risk_at_buildings(self) -> FloatArray:
-        return self.exposed[1]
+        """Each scenario's risk there, per unit of frequency and direction factor."""
+        return self.exposed.unit
 
     @property
     def risk_at_buildings(self) -> float:
+        """Individual risk per year at the most exposed place."""
         return float(weights(self.scenarios) @ self.unit_risk_at_buildings)
 
     @cached_property
     def verdict(self) -> Verdict:
+        """Both risks against the criteria."""
         societal = self.societal.zone if self.societal else None
         return Verdict(self.criteria.individual_zone(self.risk_at_buildings), societal)
 
     @cached_property
     def point_risks(self) -> dict[str, float]:
+        """Individual risk per year at each of the map's named points."""
         if not self.site:
             return {}
         points = np.array(list(self.site.points.values()))
@@ -153,6 +168,7 @@ class Variant:
 
     @cached_property
     def grid(self) -> "Grid":
+        """Individual risk over the whole map, for contours."""
         from riskcore.method.risk.map.individual import risk_grid
 
         return risk_grid(self.exposure.field)
@@ -197,10 +213,8 @@ class Variant:
         self, factor: float, only: Sequence[bool] | None = None, same_place: bool = False
     ) -> Self:
         """All scenarios, or those that `only` marks. With `same_place`, the worst place is kept."""
-        more, marks = (
-            Factor("traffic", word("factor.traffic"), factor),
-            only or [True] * len(self.scenarios),
-        )
+        more = Factor("traffic", word("factor.traffic"), factor)
+        marks = only or [True] * len(self.scenarios)
         scenarios = tuple(
             replace(s, factors=(*s.factors, more)) if marked else s
             for s, marked in zip(self.scenarios, marks, strict=True)
@@ -211,7 +225,8 @@ class Variant:
 
     def built_from(self, distance_m: float) -> Self:
         """With the plan's buildings starting at another distance."""
-        routes, first = self.routes, next(iter(self.routes.values()))
+        routes = self.routes
+        first = next(iter(routes.values()))
         if distance_m < first.building_free_m and not (
             self.site or (self.strips and self.strips.bands)
         ):

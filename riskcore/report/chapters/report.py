@@ -231,7 +231,8 @@ class Report:
 
     def _with_own_text(self, name: str, chapter: str, placed: dict[str, Markup]) -> str:
         """Fills the slots that the template has `placed`, and those of the study's sections."""
-        study, faults = self.assessment.study, []
+        study = self.assessment.study
+        faults = []
         slots = {}
         for index, own in enumerate(study.spec.report.sections):
             if own.chapter != name:

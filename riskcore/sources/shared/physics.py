@@ -40,7 +40,8 @@ def physics_entries(ledger: Ledger) -> dict[str, Entry]:
     spec = ledger.spec
     entries = {key: ledger.default(key) for key in defaults() if key.startswith(_SECTIONS)}
     for stability in ("unstable", "neutral", "stable"):
-        section, path = getattr(spec.weather, stability), f"weather.{stability}"
+        section = getattr(spec.weather, stability)
+        path = f"weather.{stability}"
         for name in ("share", "mean_wind_m_s"):
             entries[f"{path}.{name}"] = ledger.given(
                 section, name, path, otherwise=f"{path}.{name}"
@@ -75,7 +76,8 @@ def substance_entries(ledger: Ledger, role: str, key: str) -> dict[str, Entry]:
         )
         ppm_mg_m3 = mean_of(entries["molar_mass_g_mol"].value) / air_g_mol * air_kg_m3
         entries["lethal_concentration_mg_m3"] = _as_level(level, {"mg/m3": 1.0, "ppm": ppm_mg_m3})
-        p, name = level.value.probit, substance_name(spec, key)
+        p = level.value.probit
+        name = substance_name(spec, key)
         for part, label, value, unit in (
             ("dose_exponent", word("input.dose_exponent"), p.n, ""),
             (
