@@ -94,7 +94,7 @@ PeopleLayers = Annotated[
 class Background(Section):
     """An image under the map, north up."""
 
-    image: Attachment = key("PNG or JPEG.")
+    image: Attachment = key("PNG, JPEG, HEIC or a PDF's first page.")
     west: Coordinate = key("In `crs`.")
     south: Coordinate = key("In `crs`.")
     east: Coordinate = key("In `crs`.")

@@ -11,23 +11,26 @@ from lxml import etree
 from PIL import Image, ImageOps
 
 from riskcore.errors import Fault, StudyError
-from riskcore.read.attachments import read_svg
+from riskcore.read.attachments import open_image, read_svg
 from riskcore.report.fonts import FAMILY, typst_fonts
 
 _LONGEST_PIXELS = 3000
+_PHOTOS = (".jpg", ".jpeg", ".heic", ".heif")
+"""These are kept as JPEG, and all else as PNG."""
 _SVG = "{http://www.w3.org/2000/svg}"
 _LETTER_WIDTH = 0.47
 """Of the report's typeface on average, as a share of its size."""
 
 
 def load_image(path: Path) -> Image.Image:
-    """Upright, on white, and no larger than print needs."""
-    source = io.BytesIO(_rasterised(path)) if path.suffix.lower() == ".svg" else path
-    with Image.open(source, formats=["PNG", "JPEG"]) as opened:
-        image = ImageOps.exif_transpose(opened)
-        if image.mode.startswith("I"):
-            image = image.point(lambda level: level / 256).convert("L")
-        image = image.convert("RGBA")
+    """A PNG, JPEG, HEIC, SVG or a PDF's first page: upright, on white, and fit for print."""
+    if path.suffix.lower() == ".svg":
+        image: Image.Image = Image.open(io.BytesIO(_rasterised(path)))
+    else:
+        image = ImageOps.exif_transpose(open_image(path, _LONGEST_PIXELS))
+    if image.mode.startswith("I"):
+        image = image.point(lambda level: level / 256).convert("L")
+    image = image.convert("RGBA")
     image.thumbnail((_LONGEST_PIXELS, _LONGEST_PIXELS))
     return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
 
@@ -111,7 +114,7 @@ def _label(foreign: Any) -> Any:
 def copy_image(path: Path, target_stem: Path, box_cm: tuple[float, float]) -> tuple[str, str]:
     """The new file's name, and the width that fits it in the box without blowing it up."""
     image = load_image(path)
-    target = target_stem.with_suffix(".jpg" if path.suffix.lower() in (".jpg", ".jpeg") else ".png")
+    target = target_stem.with_suffix(".jpg" if path.suffix.lower() in _PHOTOS else ".png")
     image.save(target, quality=92)
     width_cm = min(box_cm[0], box_cm[1] * image.width / image.height, image.width / 96 * 2.54)
     return target.name, f"{max(width_cm, 0.1):.2f}cm"

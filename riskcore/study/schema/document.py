@@ -149,7 +149,7 @@ class Report(Section):
 
     kind: Literal["report", "memo"] = key("A full report, or a short PM.", "report")
     firm: Name | None = key("On the cover and in the footer.", None)
-    logo: Attachment | None = key("PNG, JPEG or SVG.", None)
+    logo: Attachment | None = key("PNG, JPEG, SVG or a PDF's first page.", None)
     colour: Annotated[str, BeforeValidator(_colour)] = key("Of headings.", "#1f4e79")
     revisions: list[Revision] = key("Oldest first.", list)
     text: dict[Chapter, Markdown] = key("By chapter: Markdown, or a .md file.", dict)
