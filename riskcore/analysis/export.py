@@ -230,9 +230,12 @@ def decision(made: Decision) -> Data:
             "expected_fatalities_per_year": effect and effect.expected_per_year,
         }
 
-    data = asdict(replace(made, measures=[], to_do=[], findings=[]))
+    data = asdict(replace(made, measures=[], provisions=[], agreements=[], to_do=[], findings=[]))
     del data["findings"]
     data["measures"] = [weighed(row) for row in made.measures]
+    for key in ("provisions", "agreements"):
+        rows = map(vars, getattr(made, key))
+        data[key] = [{name: row[name] for name in row if name != "draft"} for row in rows]
     data["provisions"] = [each.pop("values") | each for each in data["provisions"]]
     data["to_do"] = [_task(finding) for finding in made.to_do]
     for key in ("building_free_m", "outdoor_stay_from_m"):

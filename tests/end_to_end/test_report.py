@@ -168,6 +168,8 @@ def test_the_map_example(example):
     ]
     meta, _, _, (levels,) = pyogrio.raw.read(out / "contours.gpkg", layer="individrisk")
     assert (meta["crs"], 1e-7 in levels) == ("EPSG:3006", True)
+    manifest = (out / "manifest.json").read_text(encoding="utf-8")
+    assert "decision.gpkg" in manifest and "decision.dxf" in manifest
     assert "Byggnadernas bidrag" in html_text((out / "report.html").read_bytes())
     assert cli("verify", out).exit_code == 0
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from riskcore.analysis.decision.plan import Plan
@@ -41,6 +41,8 @@ class Provision:
     """The names of the plan's parts that it is for. Empty where it is for all."""
     excepted: list[str]
     """The names of those that it does not hold for, each on its own footprint."""
+    draft: Draft = field(compare=False, repr=False)
+    """What it was worded from, and is drawn from."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ class Agreement:
     kind: str
     form: str
     text: str
-    party: str | None = None
+    party: str | None
+    draft: Draft = field(compare=False, repr=False)
 
 
 def of_measures(plan: Plan, terms: Terms, of_the_plan: Iterable[Draft]) -> list[Draft]:
@@ -124,6 +127,7 @@ def _provision(plan: Plan, draft: Draft) -> Provision:
         where=where.strip() or data["phrase"]["everywhere"],
         uses=[use.name for use in draft.uses],
         excepted=[use.name for use in draft.excepted],
+        draft=draft,
     )
 
 
@@ -137,10 +141,10 @@ def agreements(plan: Plan, terms: Terms, conditions: Iterable[Draft]) -> list[Ag
             text += _effect(draft)
             if measure.party:
                 text += data["phrase"]["party"].format(party=measure.party)
-            result.append(Agreement(measure.kind, draft.form, text, measure.party))
+            result.append(Agreement(measure.kind, draft.form, text, measure.party, draft))
     for draft in conditions:
         text = data["agreement"][draft.form].format(**draft.words)
-        result.append(Agreement(draft.form, draft.form, text))
+        result.append(Agreement(draft.form, draft.form, text, None, draft))
     return list(dict.fromkeys(result))
 
 

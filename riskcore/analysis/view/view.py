@@ -1,7 +1,7 @@
 """The view's top level."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from riskcore.analysis.advice import Advice
 from riskcore.analysis.calculation import Calculation
@@ -30,6 +30,9 @@ from riskcore.study.prose import answered
 from riskcore.study.schema.root import Spec
 from riskcore.version import __version__
 from riskcore.words import words
+
+if TYPE_CHECKING:
+    from riskcore.analysis.view.plan_map import PlanMap
 
 
 class View:
@@ -244,6 +247,14 @@ class View:
     def decision(self) -> ShownDecision:
         """The outcome, zones, measures and provisions."""
         return shown_decision(self._calculation.decision)
+
+    @cached_property
+    def plan_map(self) -> "PlanMap":
+        """Where the decision's provisions and agreements apply."""
+        from riskcore.analysis.view.plan_map import plan_map_of
+
+        barrier_m = self.defaults["barrier.from_edge_m"]
+        return plan_map_of(self._calculation.final, self._calculation.decision, barrier_m)
 
     # Sensitivity and uncertainty
 

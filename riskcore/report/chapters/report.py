@@ -271,8 +271,10 @@ class Report:
         write_workbook(assessment.view, self.folder / "tables.xlsx")
         if assessment.view.map:
             from riskcore.report.formats.contours import write_contours
+            from riskcore.report.formats.layers import write_decision
 
             write_contours(assessment.view, self.folder / "contours.gpkg")
+            write_decision(assessment.view, self.folder)
         # A draft shows what is left in its text. A reviewed report does not, so the run tells.
         left = [] if assessment.study.spec.report.draft else results["to_sign"]
         summary = {"warnings": results["warnings"] + [f"to sign: {i['text']}" for i in left]}

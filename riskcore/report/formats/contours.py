@@ -9,7 +9,7 @@ from contourpy import contour_generator
 from riskcore.analysis.view import View
 from riskcore.analysis.view.risks import Risks
 from riskcore.report.figures.plan import decades_over
-from riskcore.version import __version__
+from riskcore.report.formats.geopackage import Layer, write_geopackage
 from riskcore.words import word
 
 _LEVELS_PER_YEAR = (1e-5, 1e-6, 1e-7, 1e-8)
@@ -35,28 +35,12 @@ def contours(risks: Risks) -> dict[float, shapely.MultiLineString]:
 
 def write_contours(view: View, path: Path) -> None:
     """Writes a map study's GeoPackage: one layer without measures, and one with if they matter."""
-    import pyogrio
-
-    drawing = view.risks.drawing
-    assert drawing
-    layers = {word("contours.layer"): view.risks}
+    variants = {word("contours.layer"): view.risks}
     if view.measured:
-        layers[word("contours.layer_with_measures")] = view.with_measures
-    # GDAL would stamp the file with the clock.
-    date = view.study.project.date.isoformat()
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": f"{date}T12:00:00.000Z"})
-    path.unlink(missing_ok=True)
-    for layer, risks in layers.items():
+        variants[word("contours.layer_with_measures")] = view.with_measures
+    layers = {}
+    for name, risks in variants.items():
         found = contours(risks)
-        pyogrio.raw.write(
-            str(path),
-            shapely.to_wkb(np.array(list(found.values()), object)),
-            [np.array(list(found), float)],
-            [word("contours.level")],
-            layer=layer,
-            driver="GPKG",
-            geometry_type="MultiLineString",
-            crs=f"EPSG:{drawing.epsg}",
-            layer_metadata={"riskcore": __version__, "input_sha256": view.checksum},
-            dataset_options={"VERSION": "1.2"},
-        )
+        levels = {word("contours.level"): np.array(list(found), float)}
+        layers[name] = Layer("MultiLineString", list(found.values()), levels)
+    write_geopackage(path, layers, view)
