@@ -102,6 +102,26 @@ class Background(Section):
     credit: Name | None = key("Printed in the caption.", None)
 
 
+class Picture(Section):
+    """The architect's picture, under the plan's figures. It changes no number."""
+
+    image: Attachment = key("PNG or JPEG.")
+    width_m: Annotated[float, Within(5, 20_000)] | None = key(
+        "Of the whole picture, on the ground. Left out: it is not shown.", None, unit="m"
+    )
+    x_m: Coordinate | None = key(
+        "Of its middle: along the route, or a map's easting. Left out: it is not shown.",
+        None,
+        unit="m",
+    )
+    y_m: Coordinate = key(
+        "Of its middle: from the first source, or a map's northing.", 0.0, unit="m"
+    )
+    turn_deg: Annotated[float, Within(-360, 360)] = key(
+        "Anticlockwise, about its middle.", 0.0, unit="°"
+    )
+
+
 class Map(Section):
     """Risk on the real map. Every source then needs a `line`."""
 

@@ -17,6 +17,8 @@ _TRIAL_PIXELS = 64
 """Enough to see that a page can be drawn."""
 _pdfium_in_use = threading.Lock()
 """PDFium serves one thread at a time."""
+_MEASURED_PIXELS = 2000
+"""A PDF's page is drawn this large to be measured."""
 _TEMPLATE_TYPE = b"wordprocessingml.template.main+xml"
 _DOCUMENT_TYPE = b"wordprocessingml.document.main+xml"
 
@@ -78,6 +80,15 @@ def _first_page(data: bytes, name: str, longest_pixels: int) -> "Image.Image":
             if error.err_code == pdfium.raw.FPDF_ERR_PASSWORD:
                 raise ValueError(f"{name} has a password. Save a copy without one.") from None
             raise ValueError(f"{name} is no whole PDF. Export it again, or as PNG.") from None
+
+
+def height_over_width(path: Path) -> float:
+    """The proportions of a picture that `open_image` takes, as it stands when it is upright."""
+    from PIL import ExifTags
+
+    image = open_image(path, _MEASURED_PIXELS)
+    on_its_side = image.getexif().get(ExifTags.Base.Orientation) in (5, 6, 7, 8)
+    return image.width / image.height if on_its_side else image.height / image.width
 
 
 def read_svg(path: Path) -> Any:

@@ -127,7 +127,11 @@ def study_file(path: Path) -> Path:
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and validate a study's folder or YAML file. Raises StudyError with every fault."""
     file = study_file(Path(path))
-    saved = read_bytes(file, limits.STUDY_BYTES)
+    return study_from(file, read_bytes(file, limits.STUDY_BYTES))
+
+
+def study_from(file: Path, saved: bytes, new_folder: Callable[..., Folder] = Folder) -> Study:
+    """The study that `file` would hold with these bytes. Raises StudyError with every fault."""
     document = read_yaml(decode(saved, str(file)), str(file))
     if not isinstance(document.data, dict):
         message = "holds no study. Write keys with values; riskcore new makes a starter."
@@ -137,7 +141,8 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     kept = file.parent / INPUTS_FOLDER
     files = document.data.get("files")
     pinned = frozenset(files if isinstance(files, dict) else ())
-    folder = Folder(kept if files and kept.is_dir() else file.parent, pinned=pinned, study=saved)
+    root = kept if files and kept.is_dir() else file.parent
+    folder = new_folder(root, pinned=pinned, study=saved)
     return _whole_study(file, document.data, folder, document.fault, list(document.faults))
 
 
@@ -247,11 +252,13 @@ def _read_attachments(study: Study, faults: list[Fault]) -> None:
     """Read the own texts into the study, and check that its other files can be used."""
     report = study.spec.report
     site = study.spec.map
+    picture = study.spec.picture
     study.texts = read_texts(report, study.folder, study.fault, faults)
     background = site.background.image if site and site.background else None
     checks: list[tuple[Location, str | None, Callable[[Path], object]]] = [
         (("report", "logo"), report.logo, check_image),
         (("report", "word_template"), report.word_template, open_word_template),
+        (("picture", "image"), picture.image if picture else None, partial(check_image, svg=False)),
         (("map", "background", "image"), background, partial(check_image, svg=False)),
         *(
             (("report", "cells", index, "notebook"), own.notebook, code_cells)

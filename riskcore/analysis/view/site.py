@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from riskcore.analysis.variant.variant import Variant
 from riskcore.method.types.distributions import FloatArray
+from riskcore.read.attachments import height_over_width
 from riskcore.study.load import Study
 
 if TYPE_CHECKING:
@@ -55,16 +56,25 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Backdrop:
-    """An image under a map, north up."""
+    """An image under the plan."""
 
     path: Path
     """Its file."""
     extent: tuple[float, float, float, float]
-    """Its west, east, south and north edges."""
+    """Its west, east, south and north edges, before it is turned."""
+    turn_deg: float = 0.0
+    """Anticlockwise, about its middle."""
 
 
 def backdrop_of(study: Study) -> Backdrop | None:
-    """The map's background, if the study has one."""
+    """The study's picture if it is placed, or else the map's background if there is one."""
+    picture = study.spec.picture
+    if picture and picture.width_m and picture.x_m is not None:
+        path = study.folder.attachments[picture.image]
+        half_x = picture.width_m / 2
+        half_y = half_x * height_over_width(path)
+        x, y = picture.x_m, picture.y_m
+        return Backdrop(path, (x - half_x, x + half_x, y - half_y, y + half_y), picture.turn_deg)
     image = study.spec.map.background if study.spec.map else None
     if not image:
         return None

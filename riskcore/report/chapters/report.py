@@ -28,6 +28,7 @@ from matplotlib.figure import Figure
 
 from riskcore import limits
 from riskcore.analysis.export import to_json
+from riskcore.analysis.view import View
 from riskcore.assessment import Assessment
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.findings import questions, swedish_templates
@@ -69,6 +70,30 @@ class _Compiled(dict[str, bytes]):
 _COMPILED = MemcachedBytecodeCache(_Compiled())  # type: ignore[arg-type]
 
 
+def environment(
+    view: View, sandbox: type[SandboxedEnvironment] = SandboxedEnvironment
+) -> SandboxedEnvironment:
+    """The chapters' templates and the findings' wordings, over this view."""
+    jinja = sandbox(
+        loader=ChoiceLoader(
+            [FileSystemLoader(TEMPLATES / "chapters"), DictLoader(swedish_templates())]
+        ),
+        extensions=[_TagLines],
+        bytecode_cache=_COMPILED,
+        undefined=StrictUndefined,
+        # Autoescape makes macros and blocks Markup; finalize then escapes all else for pandoc.
+        autoescape=True,
+        finalize=markdown.escape,
+        # Markdown needs {#label}.
+        comment_start_string="{##",
+        comment_end_string="##}",
+    )
+    jinja.filters.update(context.filters(view))
+    jinja.tests["contains"] = operator.contains
+    jinja.globals.update(context.names(view))
+    return jinja
+
+
 @dataclass(frozen=True)
 class Shown:
     """A cell's output, in each of the forms that a notebook stores."""
@@ -108,24 +133,8 @@ class Report:
         self._jinja = self._environment(SandboxedEnvironment)
 
     def _environment(self, sandbox: type[SandboxedEnvironment]) -> SandboxedEnvironment:
-        view = self.assessment.view
-        jinja = sandbox(
-            loader=ChoiceLoader(
-                [FileSystemLoader(TEMPLATES / "chapters"), DictLoader(swedish_templates())]
-            ),
-            extensions=[_TagLines],
-            bytecode_cache=_COMPILED,
-            undefined=StrictUndefined,
-            # Autoescape makes macros and blocks Markup; finalize then escapes all else for pandoc.
-            autoescape=True,
-            finalize=markdown.escape,
-            # Markdown needs {#label}.
-            comment_start_string="{##",
-            comment_end_string="##}",
-        )
-        jinja.filters.update(context.filters(view))
-        jinja.tests["contains"] = operator.contains
-        jinja.globals.update(context.names(view), figure=self._figure, asked=self._asked)
+        jinja = environment(self.assessment.view, sandbox)
+        jinja.globals.update(figure=self._figure, asked=self._asked)
         return jinja
 
     @cached_property

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.site import Backdrop, Drawing
@@ -74,7 +75,7 @@ def risk_map(risks: Risks, backdrop: Backdrop | None, close_up: bool = False) ->
     bottom = 0.45 / figure.get_figheight()
     axes = figure.add_axes((0.125, bottom, _AXES_SHARE, 0.99 - bottom), anchor="W")
     if backdrop:
-        axes.imshow(np.asarray(load_image(backdrop.path)), extent=backdrop.extent, zorder=0)
+        _backdrop(axes, backdrop)
     entries = [
         *_risk(axes, risks, alpha=0.55 if backdrop else 1),
         *_land(axes, drawing),
@@ -106,6 +107,13 @@ def decades_over(risk: FloatArray, level: float) -> FloatArray:
     It is a logarithm, since risk falls about exponentially between grid points.
     """
     return np.log10(np.maximum(risk / level, _LEAST_RATIO))
+
+
+def _backdrop(axes: Axes, backdrop: Backdrop) -> None:
+    image = axes.imshow(np.asarray(load_image(backdrop.path)), extent=backdrop.extent, zorder=0)
+    west, east, south, north = backdrop.extent
+    turn = Affine2D().rotate_deg_around((west + east) / 2, (south + north) / 2, backdrop.turn_deg)
+    image.set_transform(turn + axes.transData)
 
 
 def _frame(drawing: Drawing, close_up: bool) -> FloatArray:

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from riskcore import limits
 from riskcore.inputs.fields import Name, Section, Text, Within, key
-from riskcore.inputs.map import Map
+from riskcore.inputs.map import Map, Picture
 from riskcore.inputs.people import Criteria, Population, SocietalRisk
 from riskcore.inputs.physics import Substance, Thresholds, Weather
 from riskcore.measures.kinds import AnyMeasure
@@ -88,6 +88,7 @@ class Spec(Section):
     )
     weather: Weather = key("For computed reach and the map.", Weather)
     map: Map | None = key("Geodata.", None)
+    picture: Picture | None = key("Placed by `riskcore open`. Goes before `map.background`.", None)
     overrides: dict[
         str, Annotated[Override, BeforeValidator(_override, json_schema_input_type=Override | Any)]
     ] = key("By the default's key.", dict)
