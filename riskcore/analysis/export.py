@@ -232,6 +232,8 @@ def decision(made: Decision) -> Data:
 
     data = asdict(replace(made, measures=[], provisions=[], agreements=[], to_do=[], findings=[]))
     del data["findings"]
+    for value in data["hangs_on"]:
+        value |= {name: value[name]._asdict() for name in ("zones_halved", "zones_doubled")}
     data["measures"] = [weighed(row) for row in made.measures]
     for key in ("provisions", "agreements"):
         rows = map(vars, getattr(made, key))

@@ -9,11 +9,11 @@ import numpy as np
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.uncertainty import drawable, evaluate
-from riskcore.analysis.variant.variant import Variant
+from riskcore.analysis.variant.variant import Variant, Verdict
 from riskcore.errors import OutOfRangeError
 from riskcore.inputs.ledger import Entry
 from riskcore.measures.base import Measure
-from riskcore.method.risk.criteria import Zone, is_worse, worst
+from riskcore.method.risk.criteria import Zone, is_worse
 from riskcore.method.types.distributions import Value, mean_of
 from riskcore.study.load import Study
 
@@ -41,6 +41,9 @@ class Assumption:
     """The most that twice the value raises individual risk or the F/N ratio, as a factor."""
     changes_zone: bool
     """Half of it or twice it does."""
+    zones_halved: Verdict
+    """Of each risk, with half the value."""
+    zones_doubled: Verdict
 
 
 def margin(plan: Plan) -> Margin:
@@ -93,10 +96,13 @@ def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> li
 
     draws = evaluate(study, final, measures, vary, rows)
     criteria = final.criteria
-    zones = [
-        worst(criteria.individual_zone(risk), criteria.societal_zone(level))
+    verdicts = [
+        Verdict(
+            criteria.individual_zone(risk), criteria.societal_zone(level) if final.people else None
+        )
         for risk, level in zip(draws.at_buildings, draws.level, strict=True)
     ]
+    zones = [verdict.overall for verdict in verdicts]
     found = []
     for entry in entries:
         half = places[entry.key]
@@ -112,6 +118,8 @@ def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> li
                     entry.unit,
                     float(max(rises)),
                     changes,
+                    verdicts[half],
+                    verdicts[twice],
                 )
             )
     return sorted(found, key=lambda each: (not each.changes_zone, -round(each.doubled, 6)))

@@ -8,6 +8,7 @@ from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.inputs import Term, term_of
 from riskcore.analysis.view.risks import Risks
 from riskcore.inputs.ledger import Entry
+from riskcore.measures.base import Measure
 from riskcore.sources.shared.physics import substance_name
 from riskcore.study.schema.root import Spec
 
@@ -36,6 +37,8 @@ class Case:
     """With the case's measures."""
     measured: bool
     """Whether any of them changes a number."""
+    measures: list[Measure]
+    """Those that do. Under `measures: proposed` they need not be the study's."""
     changes: list[tuple[Entry, Any]]
     """The values that differ from the study's, each with what it was, or None."""
     settings: list[Setting]
@@ -54,6 +57,7 @@ def cases_of(calculation: Calculation) -> list[Case]:
                 risks=Risks(case.base),
                 with_measures=Risks(case.final),
                 measured=case.final is not case.base,
+                measures=[each.measure for each in case.effects if each.credit == "calculated"],
                 changes=changed_inputs(calculation.base, case.base),
                 settings=_settings(spec, given.set),
             )

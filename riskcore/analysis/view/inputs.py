@@ -1,10 +1,10 @@
 """Where the inputs come from, grouped as the report lists them."""
 
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from riskcore.inputs.data import defaults
+from riskcore.inputs.data import defaults, names_under
 from riskcore.inputs.fields import Section
 from riskcore.inputs.ledger import Entry
 from riskcore.study import edits
@@ -47,6 +47,7 @@ _TOPICS = {
 """An input is of the first topic that has a piece of its key, or else of `frequencies`."""
 _OF_THE_SITE = ("deliveries_per_week", "unloading_minutes", "value_of_statistical_life_sek")
 """A figure for one of these is no change to the method, though it has one to fall back on."""
+_STABILITY_CLASSES = ("unstable", "neutral", "stable")
 _MOST_IN_A_MEMO = 30
 """A longer table of inputs would outweigh a PM."""
 
@@ -66,6 +67,8 @@ class Provenance:
 
     by_topic: dict[str, list[Entry]]
     """For `frequencies`, `consequences`, `validity`, `risk` and `measures`."""
+    by_stability: dict[str, list[Entry]]
+    """The weather's values, unstable to stable, by their keys' last step. Not in `by_topic`."""
     memo_is_brief: bool
     """Whether they are too many for a PM to list them all."""
     in_a_memo: list[Entry]
@@ -87,8 +90,12 @@ def provenance_of(spec: Spec, entries: list[Entry], without_measures: Container[
     unpublished = [entry for entry in values if entry.status not in ("published", "constant")]
     lines = {f"criteria.{name}" for name in type(spec.criteria).model_fields}
     memo_is_brief = len(entries) > _MOST_IN_A_MEMO
+    weather = _by_stability(entries)
+    in_rows = {entry.key for row in weather.values() for entry in row}
+    others = [entry for entry in entries if entry.key not in in_rows]
     return Provenance(
-        by_topic={topic: on_topic(topic, entries, without_measures) for topic in topics},
+        by_topic={topic: on_topic(topic, others, without_measures) for topic in topics},
+        by_stability=weather,
         memo_is_brief=memo_is_brief,
         in_a_memo=unpublished if memo_is_brief else entries,
         changed=changed_defaults(entries),
@@ -98,6 +105,19 @@ def provenance_of(spec: Spec, entries: list[Entry], without_measures: Container[
             spec.criteria.model_dump(exclude_none=True) or lines & spec.overrides.keys()
         ),
     )
+
+
+def _by_stability(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
+    """Each quantity that has one status in all the classes, so that one row can give its source."""
+    by_key = {entry.key: entry for entry in entries}
+    rows = {}
+    for name in names_under("weather.neutral"):
+        keys = [f"weather.{stability}.{name}" for stability in _STABILITY_CLASSES]
+        row = [by_key[key] for key in keys if key in by_key]
+        if len(row) == len(keys) and len({(entry.status, entry.reason) for entry in row}) == 1:
+            # What follows the comma is the publication's letter for that class.
+            rows[name] = [replace(entry, at=entry.at.partition(",")[0]) for entry in row]
+    return rows
 
 
 def on_topic(topic: str, entries: Iterable[Entry], without_measures: Container[str]) -> list[Entry]:

@@ -81,6 +81,11 @@ class ScenarioRisk:
     at_critical_n: float
     """Its part of F, per year, where the F/N curve stands highest against the lines."""
 
+    @property
+    def far_m(self) -> float:
+        """The reach that 95 % of its accidents stay within."""
+        return float(self.reach.quantile(0.95))
+
 
 def part_of(scenario: Scenario) -> Part:
     """The record of one of the method's scenarios."""

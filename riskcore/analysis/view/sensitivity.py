@@ -1,6 +1,7 @@
 """Whether the verdict survives other choices, and what each fixed input does on its own."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import get_args
 
@@ -9,13 +10,19 @@ import numpy as np
 from riskcore.analysis.calculation import Calculation
 from riskcore.analysis.sensitivity import Swing, Trial
 from riskcore.analysis.uncertainty import Bands
-from riskcore.analysis.variant.variant import Variant, Verdict
+from riskcore.analysis.variant.variant import Variant, Verdict, build_variant
 from riskcore.analysis.view.risks import Risks
 from riskcore.method.risk.counting import Counting
 from riskcore.method.risk.criteria import ZONES
+from riskcore.method.types.distributions import mean_of
 
 _LEAST_MOVE = 0.01
-"""An input that moves no risk by this share is not worth a row of the table."""
+"""An input that moves no risk by this share does not move it."""
+_NOTABLE_MOVE = 0.05
+"""One that moves no risk by this share is not worth a row of the table."""
+_SPILL_AREA = "station.spill_zone_m2"
+_LARGER_SPILLS = (2, 3)
+"""Factors on that area. The default's triple is nearly the pool that no spill zone holds."""
 _MOST_WORSENING = 3
 """A sentence names no more inputs than this."""
 
@@ -33,8 +40,27 @@ class Sensitivity:
 
     @property
     def trials_with_measures(self) -> list[Trial]:
-        """The same, with the measures."""
-        return self._calculation.robustness[1]
+        """The same, with the measures, and then `larger_spills`."""
+        return [*self._calculation.robustness[1], *self.larger_spills]
+
+    @cached_property
+    def larger_spills(self) -> list[Trial]:
+        """With larger pools than a spill zone is assumed to leave. `value` is the area in m²."""
+        calculation = self._calculation
+        study, final = calculation.study, calculation.final
+        if _SPILL_AREA not in final.inputs.used:
+            return []
+        trials = []
+        for factor in _LARGER_SPILLS:
+            area_m2 = factor * float(mean_of(study.method[_SPILL_AREA]))
+            larger = replace(study, method={**study.method, _SPILL_AREA: area_m2})
+            other = build_variant(larger, calculation.measures)
+            level = other.societal.level if other.societal else None
+            holds = other.verdict == final.verdict
+            trials.append(
+                Trial("spill_area", area_m2, other.risk_at_buildings, level, other.verdict, holds)
+            )
+        return trials
 
     @property
     def worse_with_measures(self) -> list[Trial]:
@@ -54,13 +80,8 @@ class Sensitivity:
 
     @cached_property
     def moving(self) -> list[Swing]:
-        """Those that move a risk by 1 % or more, or change the verdict."""
-        return moving(self.swings, self._calculation.base)
-
-    @cached_property
-    def can_worsen(self) -> list[Swing]:
-        """Those with a step that puts a risk in a worse zone."""
-        return [swing for swing in self.swings if worsening([swing], self._calculation.base)]
+        """Those that move a risk by 5 % or more, or change a level."""
+        return moving(self.swings, self._calculation.base, _NOTABLE_MOVE)
 
     @property
     def worsening(self) -> list[tuple[Swing, bool]]:
@@ -95,11 +116,11 @@ def worsening(swings: list[Swing], variant: Variant) -> list[tuple[Swing, bool]]
     return steps[:_MOST_WORSENING]
 
 
-def moving(swings: list[Swing], variant: Variant) -> list[Swing]:
-    """The swings that move one of the variant's risks noticeably, or change its verdict."""
+def moving(swings: list[Swing], variant: Variant, least: float = _LEAST_MOVE) -> list[Swing]:
+    """The swings that move a risk by the share `least`, or change the variant's verdict."""
 
     def moves(ends: tuple[float, ...], usual: float) -> bool:
-        return not np.allclose(ends, usual, rtol=_LEAST_MOVE, atol=0)
+        return not np.allclose(ends, usual, rtol=least, atol=0)
 
     return [
         swing

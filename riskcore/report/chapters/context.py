@@ -14,7 +14,7 @@ from riskcore.method.risk.criteria import Criteria
 from riskcore.method.types.distributions import mean_of
 from riskcore.report import figures
 from riskcore.report.text import markdown, swedish
-from riskcore.words import listing, words
+from riskcore.words import listing, word, words
 
 _FILTERS: dict[str, Callable[..., Any]] = {
     "decimal": swedish.decimal,
@@ -50,7 +50,12 @@ def filters(view: View) -> dict[str, Callable[..., Any]]:
 
 def _risk(criteria: Criteria, _: object, value: float, digits: int = 2) -> str:
     lines = criteria.individual_lower_per_year, criteria.individual_upper_per_year
-    return swedish.scientific(value, max(digits, swedish.digits_to_tell(value, *lines)))
+    text = swedish.scientific(value, digits)
+    if swedish.digits_to_tell(value, *lines) <= digits:
+        return text
+    # More digits would claim a precision that the method lacks.
+    is_rounded_down = value > float(f"{value:.{digits - 1}e}")
+    return word("text.just_over" if is_rounded_down else "text.just_under", value=text)
 
 
 def names(view: View) -> dict[str, Any]:
