@@ -25,7 +25,6 @@ RoadClass = Annotated[
     Literal["primary", "secondary", "not_recommended"] | None,
     in_swedish(primär="primary", sekundär="secondary", **{"ej rekommenderad": "not_recommended"}),
 ]
-
 """Whether a road is recommended for dangerous goods. A guideline's rule can name it too."""
 ROAD_CLASSES = ("primary", "secondary", "not_recommended")
 
@@ -78,6 +77,8 @@ class Source(Section):
     """Its vehicles kill by leaving it, which is all that a lower speed or a guard rail acts on."""
     default_prefixes: ClassVar[tuple[str, ...]] = ()
     """How the keys of the defaults behind its frequencies begin."""
+    calculated_classes: ClassVar[tuple[str, ...]] = ()
+    """The classes of dangerous goods that it has scenarios for."""
     guide_distances: ClassVar[tuple[GuideDistance, ...]] = ()
     customary_default: ClassVar[str] = "criteria.road_clearance_m"
     """The default for a route's `building_free_m`. The road's is the shorter, so it counts more
@@ -160,6 +161,11 @@ class Source(Section):
     @property
     def goods_are_assumed(self) -> bool:
         """Whether its goods are not surveyed."""
+        return False
+
+    @property
+    def is_projected(self) -> bool:
+        """Whether any of its traffic or goods is grown from a count to a later year."""
         return False
 
     @property

@@ -105,6 +105,7 @@ class Rail(GoodsRoute):
     overhang_m: ClassVar[float] = _HALF_TRACK_M
     can_derail: ClassVar[bool] = True
     default_prefixes: ClassVar[tuple[str, ...]] = ("rail.",)
+    calculated_classes: ClassVar[tuple[str, ...]] = tuple(OUTCOMES)
     customary_default: ClassVar[str] = "criteria.track_clearance_m"
     guide_distances: ClassVar[tuple[GuideDistance, ...]] = (
         GuideDistance("track", "criteria.track_clearance_m"),

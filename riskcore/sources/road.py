@@ -157,6 +157,7 @@ class Road(GoodsRoute):
 
     lanes_key: ClassVar[str] = "carriageways"
     default_prefixes: ClassVar[tuple[str, ...]] = ("road.", "explosives.")
+    calculated_classes: ClassVar[tuple[str, ...]] = tuple(formulas.SHARES)
 
     kind: Literal["road"] = key("A road.")
     speed_kmh: Annotated[float, Within(5, 120)] = key("Speed limit.", unit="km/h")

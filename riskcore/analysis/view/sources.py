@@ -63,6 +63,24 @@ class Source:
     models: list[str]
     """The physical models that give its reaches, named as a road's scenarios."""
 
+    @property
+    def absent_classes(self) -> list[str]:
+        """The classes that would add to its risk, and that its dangerous goods lack."""
+        carried = {goods.counted_as for goods in self.goods}
+        possible = self.given.calculated_classes if self.steps else ()
+        return [name for name in possible if name not in carried]
+
+
+class ClassOfGoods(NamedTuple):
+    """One class of dangerous goods, and what the study does with it."""
+
+    name: str
+    """Its number. The gases are three classes."""
+    calculated_on: list[str]
+    """The routes where it adds to the risk."""
+    left_out_on: list[str]
+    """The routes that carry it, or a division of it, with no scenario."""
+
 
 class Course(NamedTuple):
     """What happens in a scenario."""
@@ -105,6 +123,19 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         parts=[part_of(scenario) for scenario in built.scenarios],
         models=given.computed_models(built.scenarios),
     )
+
+
+def classes_of(sources: list[Source]) -> list[ClassOfGoods]:
+    """Every class of dangerous goods, whether or not the sources carry it."""
+    classes = {name: ClassOfGoods(name, [], []) for name in words("goods")}
+    for source in sources:
+        for goods in source.goods:
+            # A division, such as 5.1, belongs to the class of its first digit.
+            if own := classes.get(goods.name) or classes.get(goods.name[0]):
+                routes = own.calculated_on if goods.counted_as else own.left_out_on
+                if source.name not in routes:
+                    routes.append(source.name)
+    return list(classes.values())
 
 
 def courses_of(sources: list[Source]) -> list[Course]:

@@ -19,7 +19,14 @@ from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.scenarios import ScenarioRisk
 from riskcore.analysis.view.sensitivity import Sensitivity
 from riskcore.analysis.view.site import Backdrop, Drawing, backdrop_of
-from riskcore.analysis.view.sources import Course, Source, courses_of, trees_of
+from riskcore.analysis.view.sources import (
+    ClassOfGoods,
+    Course,
+    Source,
+    classes_of,
+    courses_of,
+    trees_of,
+)
 from riskcore.findings import Finding, select
 from riskcore.inputs.ledger import Entry
 from riskcore.inputs.uses import names_of, parts_of, zone_is_assumed
@@ -115,6 +122,16 @@ class View:
         parts = [part for source in self.sources for part in source.parts]
         derails = all(part.footprint == "derailment" for part in parts)
         return derails and not self.goods_routes and not self.places
+
+    @property
+    def projected(self) -> list[Source]:
+        """Those whose traffic or goods are grown to a later year than they were counted in."""
+        return [source for source in self.sources if source.given.is_projected]
+
+    @property
+    def goods_classes(self) -> list[ClassOfGoods]:
+        """Every class of dangerous goods, and where it is calculated."""
+        return classes_of(self.sources)
 
     @property
     def uncounted_goods(self) -> list[str]:

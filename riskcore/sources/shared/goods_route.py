@@ -16,7 +16,7 @@ from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.method.frequency.explosives import DIVISIONS
 from riskcore.method.frequency.goods import Occurrence
-from riskcore.method.types.distributions import Value
+from riskcore.method.types.distributions import Value, mean_of
 from riskcore.method.types.reach import Reach, reach_of
 from riskcore.method.types.scenario import Factor, Scenario
 from riskcore.read.spelling import suggestion
@@ -70,6 +70,10 @@ class GoodsRoute(Line):
     @abstractmethod
     def dated_sections(self) -> dict[str, Any]:
         """By key: its sections whose figures are of a `year`, and may grow to the horizon year."""
+
+    @property
+    def is_projected(self) -> bool:
+        return any(map(_grows, self.dated_sections().values()))
 
     def is_computed(self, scenario_id: str) -> bool:
         """Whether a physical model gives that scenario its reach."""
@@ -188,6 +192,15 @@ class GoodsRoute(Line):
             if all(scenario.id != name for scenario in built.scenarios):
                 key = f"scenario_reach_m.{name}"
                 ledger.warn("unused", key=key, source=self.name, variant="without_goods")
+
+
+def _grows(section: Section) -> bool:
+    """Whether it has a yearly growth other than 0, or a total factor other than 1."""
+    return any(
+        mean_of(value) != (0 if name.endswith("per_year") else 1)
+        for name, value in section
+        if name.startswith("growth") and value is not None
+    )
 
 
 def _problems_of_year(name: str, section: Any, horizon: int | None) -> Iterator[Problem]:
