@@ -164,6 +164,11 @@ class Source(Section):
         return False
 
     @property
+    def mix_is_assumed(self) -> bool:
+        """Whether the classes of its goods are the method's, and not the study's own."""
+        return self.goods_are_assumed
+
+    @property
     def is_projected(self) -> bool:
         """Whether any of its traffic or goods is grown from a count to a later year."""
         return False

@@ -224,6 +224,12 @@ class Rail(GoodsRoute):
         return self.goods == "unknown"
 
     @property
+    def mix_is_assumed(self) -> bool:
+        if isinstance(self.goods, str):
+            return self.goods_are_assumed
+        return not (self.goods.shares or self.goods.tonnes_key)
+
+    @property
     def top_speed_kmh(self) -> float:
         return max(trains.speed_kmh for trains in self._trains.values())
 

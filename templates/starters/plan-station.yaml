@@ -8,4 +8,4 @@ plan:                               # planens byggnader och gårdar, as rectangl
     dwellings: 48                   # antal bostäder
     floor_area_m2: 4200             # bruttoarea; a provision where the extent matters
     # departure: "Skriv skälet här."   # avsteg: why it may stand nearer than it should
-  - {name: "Gård", use: B, outdoor: ja, distance_m: 60, length_m: 60, depth_m: 25, people_day: 8, people_night: 1}
+  - {name: "Gård", use: B, outdoor: ja, distance_m: 70, length_m: 60, depth_m: 25, people_day: 8, people_night: 1}

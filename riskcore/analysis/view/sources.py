@@ -64,6 +64,11 @@ class Source:
     """The physical models that give its reaches, named as a road's scenarios."""
 
     @property
+    def uncounted_goods(self) -> list[str]:
+        """The classes that it carries, and that add nothing to its risk."""
+        return [goods.name for goods in self.goods if not goods.counted_as]
+
+    @property
     def absent_classes(self) -> list[str]:
         """The classes that would add to its risk, and that its dangerous goods lack."""
         carried = {goods.counted_as for goods in self.goods}

@@ -136,8 +136,8 @@ class View:
     @property
     def uncounted_goods(self) -> list[str]:
         """The classes that some route carries, and that add nothing to its risk."""
-        carried = [goods for source in self.sources for goods in source.goods]
-        return list(dict.fromkeys(goods.name for goods in carried if not goods.counted_as))
+        names = (name for source in self.sources for name in source.uncounted_goods)
+        return list(dict.fromkeys(names))
 
     @property
     def event_trees(self) -> dict[str, list[EventTree]]:

@@ -27,6 +27,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "change": swedish.change,
     "listing": listing,
     "lower_first": swedish.lower_first,
+    "sentence": swedish.sentence,
     "input_value": swedish.input_value,
     "with_unit": swedish.with_unit,
     "status": words("status").get,

@@ -135,6 +135,16 @@ def lower_first(name: str) -> str:
     return name[:1].lower() + name[1:] if name[1:2].islower() else name
 
 
+def sentence(text: str) -> str:
+    """A user's reason as it stands among the report's sentences: with a full stop.
+
+    >>> sentence("Tät skog"), sentence("Se yttrandet.")
+    ('Tät skog.', 'Se yttrandet.')
+    """
+    text = text.strip()
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
 def unbroken(label: str) -> str:
     """The label with a no-break space between a word such as class or table and its number."""
     kept = "|".join(word("text.kept_with_number").split())
