@@ -96,8 +96,8 @@ def test_a_mix_that_the_method_supplies_is_not_passed_off_as_the_lines_own(chapt
 
 @pytest.mark.parametrize("kind", ["report", "memo"])
 def test_an_answer_takes_the_place_of_its_prompt(chapter, kind):
-    silent = study({"report": {"kind": kind}, "sources.0.reach": "physical"})
-    silent["sources"][0]["goods"] = {"per_week": {"2.1": 1}}
+    gas = {"sources.0.reach": "physical", "sources.0.goods": {"per_week": {"2.1": 1}}}
+    silent = study(gas) | {"report": {"kind": kind}}
     codes = {
         "planning": ["county_guideline"],
         "conditions": ["site", "dispersion_model", "road_status", "traffic_source", "forecast"],
@@ -105,7 +105,7 @@ def test_an_answer_takes_the_place_of_its_prompt(chapter, kind):
     }
     codes["conditions"] += ["accident_source", "goods_source"]
     answers = {code: f"Svar om {code[:4]}." for own in codes.values() for code in own}
-    answered = changed(silent, {"report.answers": answers})
+    answered = silent | {"report": {"kind": kind, "answers": answers}}
     for name, own in codes.items():
         assert chapter(name, silent).count("::: prompt") == len(own)
         text = chapter(name, answered)

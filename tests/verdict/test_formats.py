@@ -216,7 +216,7 @@ def chapter(folder, data, name):
         ({RATE: None, "sources.0.accidents": NONE}, ROAD, "conditions", "lägsta värde, 0,25"),
         ({"sources.0.building_free_m": None}, ROAD, "conditions", "brukliga avståndet, 25"),
         ({"sources.0.goods": "unknown"}, RAIL, "conditions", "Godset är inte kartlagt"),
-        ({"sources.0.goods": MONTHLY}, ROAD, "conditions", "uppräknat till tolv månader"),
+        ({"sources.0.goods": MONTHLY}, ROAD, "conditions", "uppräknad till tolv månader"),
         ({"plan": [PARK]}, ROAD, "measures", "Zonen för park är antagen"),
         ({}, ROAD, "inventory", "inga andra riskkällor"),
         ({"inventory": [PLANT]}, ROAD, "inventory", "alla avstånd"),
