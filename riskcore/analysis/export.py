@@ -238,7 +238,7 @@ def decision(made: Decision) -> Data:
     for key in ("provisions", "agreements"):
         rows = map(vars, getattr(made, key))
         data[key] = [{name: row[name] for name in row if name != "draft"} for row in rows]
-    data["provisions"] = [each.pop("values") | each for each in data["provisions"]]
+        data[key] = [each.pop("values") | each for each in data[key]]
     data["to_do"] = [_task(finding) for finding in made.to_do]
     for key in ("building_free_m", "outdoor_stay_from_m"):
         data[key] = [{"source": name, "distance_m": m} for name, m in data[key].items()]

@@ -94,11 +94,10 @@ class LiquidBarrier(AgainstSpills):
         return {"length_m": self.length_m, "start_m": start_m, "end_m": start_m + self.length_m}
 
     def limit_m(self, use: PlannedUse, source: str, terms: Terms) -> float:
-        """A use that needs the barrier stands behind it."""
+        """Every use stands behind it, since the calculation gives its credit to all."""
         if not use.peopled or source not in self.sources_in(terms.before):
             return 0.0
-        behind_m = rounded_up(terms.method["barrier.from_edge_m"] + _THICKNESS_M)
-        return min(behind_m, rounded_up(terms.before.low_beyond_m(source)))
+        return rounded_up(terms.method["barrier.from_edge_m"] + _THICKNESS_M)
 
     @property
     def _is_in_the_plan(self) -> bool:

@@ -25,7 +25,7 @@ class NoOutdoorStay(Measure):
 
     @classmethod
     def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
-        uses = [use for use in terms.after.uses if use.peopled]
+        uses = terms.after.uses
         yards = [use for use in uses if use.outdoor and use.zone != "A"]
         sensitive = [use for use in uses if use.built and use.zone == "C"]
         for source, outdoor_m in terms.outdoor_m.items():

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from riskcore.analysis.decision.permitted import Group, Limit, Permitted, group_of
+from riskcore.analysis.decision.judging import is_too_close
+from riskcore.analysis.decision.permitted import Group, Limit, Permitted, group_of, has_own_place
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.zones import ZoneStart
 from riskcore.analysis.screening import Screened
 from riskcore.measures.drafts import Draft
 from riskcore.measures.situation import DRAWING_TOLERANCE_M, BySource, PlannedUse
+from riskcore.method.types.scenario import Route
 from riskcore.sources.base import Line
 
 Limits = Mapping[PlannedUse, Sequence[Limit]]
@@ -22,13 +24,14 @@ def strips_m(plan: Plan, limits: Limits, zones: Sequence[ZoneStart]) -> BySource
     buildings = [use for use in limits if not use.outdoor]
     if not buildings:
         return {start.source: start.from_m_with_measures for start in zones if start.zone == "B"}
-    each = [_general_m(use, limits) for use in buildings]
+    each = [_general_m(plan, use, limits) for use in buildings]
     return _that_bind(plan, {name: min(own[name] for own in each) for name in plan.after.routes})
 
 
-def _general_m(use: PlannedUse, limits: Limits) -> BySource:
-    """The limits of the use wherever it is built. With no footprint there can be no exception."""
-    return {own.source: own.needed_m if use.is_placed else own.distance_m for own in limits[use]}
+def _general_m(plan: Plan, use: PlannedUse, limits: Limits) -> BySource:
+    """The limits of the use wherever it is built. With no place there can be no exception."""
+    has_place = has_own_place(plan, use)
+    return {own.source: own.needed_m if has_place else own.distance_m for own in limits[use]}
 
 
 def _that_bind(plan: Plan, distances_m: BySource) -> BySource:
@@ -37,13 +40,22 @@ def _that_bind(plan: Plan, distances_m: BySource) -> BySource:
         return distances_m
     first, *others = plan.after.routes.values()
     beyond_m = distances_m[first.name] + DRAWING_TOLERANCE_M
-    further = [route for route in others if distances_m[route.name] - route.offset_m > beyond_m]
+
+    def behind_m(route: Route) -> float:
+        """A band on the far side lies nearer that route than the first."""
+        gaps_m = (u.distances_m[route.name] - u.distances_m[first.name] for u in plan.after.uses)
+        return min(route.offset_m, *gaps_m)
+
+    further = [route for route in others if distances_m[route.name] - behind_m(route) > beyond_m]
     return {route.name: distances_m[route.name] for route in (first, *further)}
 
 
-def _nearer(uses: Iterable[PlannedUse], source: str, distance_m: float) -> list[PlannedUse]:
+def _nearer(
+    plan: Plan, uses: Iterable[PlannedUse], source: str, distance_m: float
+) -> list[PlannedUse]:
     within_m = distance_m - DRAWING_TOLERANCE_M
-    return [use for use in uses if use.is_placed and use.distances_m[source] < within_m]
+    nearer = (use for use in uses if use.distances_m[source] < within_m)
+    return [use for use in nearer if has_own_place(plan, use) and not is_too_close(plan, use)]
 
 
 def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource) -> Iterator[Draft]:
@@ -51,7 +63,7 @@ def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource)
     buildings = [use for use in limits if not use.outdoor]
     for source, distance_m in free_m.items():
         if distance_m:
-            excepted = _nearer(buildings, source, distance_m)
+            excepted = _nearer(plan, buildings, source, distance_m)
             yield Draft("building_free", [source], {"distance_m": distance_m}, excepted=excepted)
     groups: dict[Group, list[PlannedUse]] = {}
     for use in limits:
@@ -61,11 +73,13 @@ def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource)
         barred_m = free_m
         if group.outdoor:
             barred_m = {} if any(use.zone == "A" for use in uses) else outdoor_m
-        for source, distance_m in _that_bind(plan, _general_m(uses[0], limits)).items():
+        for source, distance_m in _that_bind(plan, _general_m(plan, uses[0], limits)).items():
             if distance_m > barred_m.get(source, 0.0) + DRAWING_TOLERANCE_M:
                 form = "outdoor_placement" if group.outdoor else "placement"
                 values = {"distance_m": distance_m, "zone": zone}
-                excepted = _nearer(uses, source, distance_m)
+                # The provision for homes binds a house with homes and shops too.
+                bound = (use for use in limits if group_of(use).allows(group))
+                excepted = _nearer(plan, bound, source, distance_m)
                 yield Draft(form, [source], values, uses=uses, excepted=excepted)
 
 

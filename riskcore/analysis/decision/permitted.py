@@ -6,7 +6,7 @@ limits and calculated there, and limits are pushed outwards until that plan is n
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -15,15 +15,14 @@ import numpy as np
 from riskcore.analysis.decision import zones
 from riskcore.analysis.decision.needs import Need, Needs, SetBy, greatest
 from riskcore.analysis.decision.plan import Plan
-from riskcore.analysis.decision.situation import SituationOf
+from riskcore.analysis.decision.worst_plan.extent import extent_matters
 from riskcore.analysis.decision.worst_plan.placements import Placement, Placements, UseLimits
 from riskcore.analysis.decision.worst_plan.search import Search, steps_between
 from riskcore.analysis.decision.worst_plan.trials import OutOfTrialsError, Reopens, Trials
-from riskcore.analysis.variant.variant import Variant, build_variant
-from riskcore.errors import OutOfRangeError
+from riskcore.analysis.variant.variant import Variant
 from riskcore.inputs.uses import parts_of
 from riskcore.measures.situation import DRAWING_TOLERANCE_M, PlannedUse, rounded_up
-from riskcore.method.risk.criteria import Criteria, Zone, is_worse
+from riskcore.method.risk.criteria import Criteria, Zone
 from riskcore.method.risk.individual import weights
 from riskcore.method.types.scenario import STRETCH_M
 
@@ -31,6 +30,9 @@ _MOST_POLYGONS = 200
 """With more there is no search, and each is held on its own land."""
 _REFINING_SHARE = 0.7
 """Of the trials. The rest are kept for trying places further out."""
+_PAST_THE_PLAN_M = 200.0
+"""A limit may lie this far past twice the drawn distance. One that stopped at the drawing would
+follow it."""
 _PLUME_ROUNDS = 8
 """Each can push the limits past one more place where a plume kills too many."""
 _PLUME_GROWTH = 1.5
@@ -64,8 +66,26 @@ def group_of(use: PlannedUse) -> Group:
     return Group(frozenset(parts_of(use.letters)), use.outdoor, label)
 
 
+def has_own_place(plan: Plan, use: PlannedUse) -> bool:
+    """Whether its risk is that of one place, and not of all the land at its distance.
+
+    An entry of `land_use` has one on a map, and where sources lie on several sides.
+    """
+    final = plan.after.variant
+    return use.is_placed or (bool(use.name) and (final.on_map or not final.one_axis))
+
+
 GroupLimits = dict[tuple[Group, str], float]
 """By group and source."""
+
+
+class _Further(NamedTuple):
+    """A placement with no use nearer a source than a distance that is beyond some limit."""
+
+    source: str
+    distance_m: float
+    leave_nearer: bool = False
+    """Those that are excepted stay on their footprints."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +115,7 @@ class Permitted:
     limits_are_least: bool
     """False if the search was cut short, so that a limit may be longer than it need be."""
     extent_matters: bool
-    """Twice the people, or half the footprints, would worsen a level."""
+    """Twice the people, half the footprints, or a deep one turned, would worsen a level."""
 
 
 def permitted_plan(
@@ -121,6 +141,7 @@ def permitted_plan(
     ratio = trials.ratio(worst) if plan.after.variant.people else None
     risks = [trials.risks.get(placement, 0.0) for placement in tried]
     risk = max(*risks, _risk_of_unplaced(plan, limits))
+    free = {use for use, own in limits.items() if all(each.set_by != "as_drawn" for each in own)}
     criteria = plan.after.criteria
     return limits, Permitted(
         individual_risk=risk,
@@ -129,7 +150,7 @@ def permitted_plan(
         societal_zone=None if ratio is None else _zone_of(ratio, criteria),
         on_own_land=on_own_land,
         limits_are_least=finder.is_finished,
-        extent_matters=ratio is not None and _extent_matters(plan, placements, worst, ratio),
+        extent_matters=ratio is not None and extent_matters(plan, placements, worst, ratio, free),
     )
 
 
@@ -148,8 +169,8 @@ class _LimitFinder:
             for group, uses in self._members.items()
             for source in plan.after.sources
         }
-        self._further_out: set[tuple[str, float]] = set()
-        """Distances from a source at which a plume has been seen to kill too many."""
+        self._further_out: set[_Further] = set()
+        """The places beyond the limits at which too many have been seen to die."""
         self._pushed: dict[tuple[Group, str], Need] = {}
         self.is_finished = True
 
@@ -220,8 +241,8 @@ class _LimitFinder:
         start = {key: self._needs[key].distance_m for key in self._pushable()}
         if not self._fault(start):
             return start
-        uses = self._placements.uses
-        top = {key: rounded_up(max(use.distances_m[key[1]] for use in uses)) for key in start}
+        drawn_m = max(max(use.distances_m.values()) for use in self._placements.uses)
+        top = dict.fromkeys(start, rounded_up(2 * drawn_m + _PAST_THE_PLAN_M))
         all_moved = Search(partial(self._fault, leave_nearer=False), self._may_go_on)
         first = all_moved.pushed(start, top) or start
         search.causes |= all_moved.causes
@@ -258,24 +279,34 @@ class _LimitFinder:
             if fault := self._trials.fault(placement):
                 return fault
         by_use = self._by_use(limits)
-        for source, distance_m in sorted(self._further_out):
-            placement = self._placements.no_nearer_than(by_use, source, distance_m)
-            if self._trials.is_too_societal(placement):
+        for place in sorted(self._further_out):
+            if place.leave_nearer and not leave_nearer:
+                continue
+            if self._trials.is_too_societal(self._placements.no_nearer_than(by_use, *place)):
                 return "societal_risk"
         return None
 
-    def _places_further_out(self, limits: GroupLimits) -> dict[tuple[str, float], Placement]:
-        """A plume is narrow at its source, so it can kill more beyond the limit than at it."""
+    def _places_further_out(self, limits: GroupLimits) -> dict[_Further, Placement]:
+        """More can die beyond a limit than at it.
+
+        A plume is narrow at its source, and a measure in the buildings may end at some distance.
+        """
         after = self._plan.after
+        by_use = self._by_use(limits)
         with_plumes = {s.source for s in after.scenarios if s.footprint == "plume"}
-        found: dict[tuple[str, float], Placement] = {}
+        found: dict[_Further, Placement] = {}
         for source in self._placements.approached:
-            if source in with_plumes or (after.parallel and with_plumes):
-                own = self._scan(self._by_use(limits), source)
-                found |= {(source, distance_m): at for distance_m, at in own.items()}
+            ends_m = self._placements.shelter_ends_m(source)
+            if ends_m or source in with_plumes or (after.parallel and with_plumes):
+                own = self._scan(by_use, source, ends_m)
+                found |= {_Further(source, distance_m): at for distance_m, at in own.items()}
+            for place in (_Further(source, end_m, leave_nearer=True) for end_m in ends_m):
+                found[place] = self._placements.no_nearer_than(by_use, *place)
         return found
 
-    def _scan(self, limits: UseLimits, source: str) -> dict[float, Placement]:
+    def _scan(
+        self, limits: UseLimits, source: str, also_m: Sequence[float]
+    ) -> dict[float, Placement]:
         """In growing steps from the nearest limit to the far edge, and then round the worst."""
         highest = self._trials.highest_ratio
         limits_m = [own[source] for own in limits.values()]
@@ -288,6 +319,8 @@ class _LimitFinder:
             return self._trials.ratio(tried[distance_m])
 
         at_m = min(limits_m)
+        for distance_m in also_m:
+            ratio_at(max(distance_m, at_m))
         while at_m < far_m:
             before = ratio_at(at_m)
             at_m = min(rounded_up(max(at_m * _PLUME_GROWTH, at_m + _LEAST_PLUME_STEP_M)), far_m)
@@ -324,7 +357,11 @@ def _risk_of_unplaced(plan: Plan, limits: Mapping[PlannedUse, Sequence[Limit]]) 
     final = plan.after.variant
     risks = [0.0]
     for use, own in limits.items():
-        if use.is_placed or use.zone == "A" or any(each.set_by == "as_drawn" for each in own):
+        if use.is_placed or use.zone == "A":
+            continue
+        if has_own_place(plan, use):
+            own = [replace(each, distance_m=each.needed_m) for each in own]
+        elif any(each.set_by == "as_drawn" for each in own):
             continue
         if plan.after.parallel:
             first_m = max(each.distance_m - final.routes[each.source].offset_m for each in own)
@@ -332,26 +369,3 @@ def _risk_of_unplaced(plan: Plan, limits: Mapping[PlannedUse, Sequence[Limit]]) 
         elif found := final.exposure.highest_beyond({each.source: each.distance_m for each in own}):
             risks.append(float(weights(final.scenarios) @ found[0]))
     return max(risks)
-
-
-def _extent_matters(plan: Plan, placements: Placements, worst: Placement, ratio: float) -> bool:
-    """Whether twice the plan's people would worsen the level of societal risk.
-
-    The same people on half the footprint are never more in one accident than that, so it is the
-    only trial needed.
-    """
-    criteria = plan.after.criteria
-    zone = _zone_of(ratio, criteria)
-    # Twice the people double the deaths, and at most double the accidents with any.
-    at_most = ratio * 2 * 2**-criteria.societal_slope
-    if _zone_of(at_most, criteria) == zone and not plan.before.only_surroundings:
-        return False
-    doubled = plan.after.variant.counted(factor=2.0)
-    if all(use.is_placed for use in plan.after.uses if use.built):
-        doubled = build_variant(placements.study_of(worst, people_factor=2.0), plan.measures)
-    try:
-        if plan.before.only_surroundings:
-            return SituationOf(doubled, plan.after.guidance).level != "low"
-        return is_worse(_zone_of(doubled.ratio or 0.0, criteria), zone)
-    except OutOfRangeError:
-        return True

@@ -53,6 +53,10 @@ class Agreement:
     form: str
     text: str
     party: str | None
+    source: str
+    """The sources that it is for, or the neighbour."""
+    values: dict[str, Any] = field(compare=False)
+    """The figures in the text."""
     draft: Draft = field(compare=False, repr=False)
 
 
@@ -65,22 +69,23 @@ def of_measures(plan: Plan, terms: Terms, of_the_plan: Iterable[Draft]) -> list[
     for kind in MEASURE_KINDS.values():
         drafts += kind.standing_provisions(terms, kind.among(plan.measures))
     forms = catalogue("provisions")["provision"]
+    of_each: list[Draft] = []
     for measure in plan.taken:
         own = list(measure.provisions(terms))
-        if not measure.provision:
-            drafts += own
-            continue
-        worded = measure.draft(measure.kind if measure.kind in forms else "own", terms)
-        drafts = [draft for draft in (*drafts, *own) if not _replaces(worded, draft)]
-        drafts.append(replace(worded, own_wording=measure.provision))
-    return drafts
+        if measure.provision:
+            worded = measure.draft(measure.kind if measure.kind in forms else "own", terms)
+            drafts = [draft for draft in drafts if not _replaces(worded, draft)]
+            own = [draft for draft in own if draft.form != worded.form]
+            own.append(replace(worded, own_wording=measure.provision))
+        of_each += own
+    return drafts + of_each
 
 
 def _replaces(worded: Draft, draft: Draft) -> bool:
     """A strip that must be wider than the study's own says more, and stays."""
     is_same = worded.form == draft.form and set(draft.sources) <= set(worded.sources)
     is_covered = draft.values.get("distance_m", 0) <= worded.values.get("distance_m", math.inf)
-    return is_same and is_covered and not draft.own_wording
+    return is_same and is_covered
 
 
 def provisions(plan: Plan, drafts: Iterable[Draft]) -> list[Provision]:
@@ -141,11 +146,16 @@ def agreements(plan: Plan, terms: Terms, conditions: Iterable[Draft]) -> list[Ag
             text += _effect(draft)
             if measure.party:
                 text += data["phrase"]["party"].format(party=measure.party)
-            result.append(Agreement(measure.kind, draft.form, text, measure.party, draft))
+            result.append(_agreement(measure.kind, draft, text, measure.party))
     for draft in conditions:
         text = data["agreement"][draft.form].format(**draft.words)
-        result.append(Agreement(draft.form, draft.form, text, None, draft))
+        result.append(_agreement(draft.form, draft, text, None))
     return list(dict.fromkeys(result))
+
+
+def _agreement(kind: str, draft: Draft, text: str, party: str | None) -> Agreement:
+    source = ", ".join(draft.sources) or draft.words["name"]
+    return Agreement(kind, draft.form, text, party, source, draft.values, draft)
 
 
 def _effect(draft: Draft) -> str:

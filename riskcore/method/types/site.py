@@ -104,6 +104,8 @@ class Site:
     """Point sources, by name."""
     marker: shapely.Geometry | None = None
     """Shows where the plan is, if nothing of it is drawn."""
+    as_drawn: shapely.Geometry | None = None
+    """The plan before its polygons were moved, if they are. `along_m` is still counted from it."""
 
     def source(self, name: str) -> shapely.Geometry:
         """A point source's place, or a route's centre line."""
@@ -216,14 +218,17 @@ class Site:
         """By source, the two values of `frame` and the ends of the plan, to a millimetre."""
         xy = shapely.get_coordinates(self.plan)
         corners = shapely.points(xy)
+        drawn = self.as_drawn or self.plan
+        drawn_corners = shapely.points(shapely.get_coordinates(drawn))
         along = (0.0, 0.0) if self.epsg else (xy[:, 0].min(), xy[:, 0].max())
         frames = dict.fromkeys(self.places, (0.0, 1, along))
         for name, line in self.lines.items():
             on_line_m = shapely.line_locate_point(line, corners)
             # Blocks have an origin of their own. On a map it is the plan's middle.
-            zero_m = (on_line_m.min() + on_line_m.max()) / 2 if self.epsg else line.length / 2
+            drawn_m = shapely.line_locate_point(line, drawn_corners)
+            zero_m = (drawn_m.min() + drawn_m.max()) / 2 if self.epsg else line.length / 2
             if self.epsg:
-                facing = 1 if on_the_left(line, np.array([self.plan.centroid]))[0] else -1
+                facing = 1 if on_the_left(line, np.array([drawn.centroid]))[0] else -1
             else:  # The lines run along x, and only one behind the plan has a positive y.
                 facing = -1 if line.bounds[1] > 0 else 1
             along_m = ((on_line_m - zero_m) * (facing if self.epsg else 1)).round(3)

@@ -4,6 +4,8 @@ A polygon keeps its shape and bearing, and never crosses a route. On its way to 
 along any other limit that it meets. Arrays are (sources, polygons), and shifts (polygons, 2).
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -25,6 +27,8 @@ _PUSHES = 12
 """Away from the sources, after a step. In a sharp corner each gains only a little."""
 _LEAST_SINE = 0.1
 """Limits that meet at a sharper angle than this, 6°, are taken to be parallel."""
+_LEAST_ASPECT = 2.0
+"""To turn a footprint that is less deep than this, for its width, does no more than to halve it."""
 
 
 class Mover:
@@ -115,3 +119,26 @@ class Mover:
         shifts, gaps_m, is_allowed = self._pushed_clear(start, shifts)
         arrived = free & is_allowed & (np.abs(gaps_m[both]).max(axis=0) < _SHORTEST_STEP_M)
         return np.where(arrived[:, None], shifts, start)
+
+
+def broadside(shape: shapely.Geometry, sources: Sequence[shapely.Geometry]) -> shapely.Geometry:
+    """A footprint that runs far back from its nearest source, as a rectangle that runs along it.
+
+    It keeps its area and its distance. Any other footprint is returned as it is.
+
+    >>> broadside(shapely.box(-5, 30, 5, 130), [shapely.LineString([(-99, 0), (99, 0)])]).bounds
+    (-50.0, 30.0, 50.0, 40.0)
+    """
+    source = min(sources, key=shape.distance)
+    foot, front = shapely.get_coordinates(shapely.shortest_line(source, shape))
+    if not (distance_m := np.hypot(*(front - foot))):
+        return shape
+    away = (front - foot) / distance_m
+    along = np.array([away[1], -away[0]])
+    length_m = np.ptp(shapely.get_coordinates(shape) @ away)
+    depth_m = shape.area / length_m
+    if length_m <= _LEAST_ASPECT * depth_m:
+        return shape
+    middle = front + along * ((shapely.get_coordinates(shape.centroid)[0] - front) @ along)
+    corners = np.array([(-0.5, 0), (0.5, 0), (0.5, 1), (-0.5, 1)]) * (length_m, depth_m)
+    return shapely.Polygon(middle + corners @ np.array([along, away]))

@@ -1,5 +1,6 @@
 """The plans that a set of limits allows, each as a study that can be calculated."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
@@ -9,7 +10,7 @@ import numpy as np
 
 from riskcore.analysis.decision.plan import Plan
 from riskcore.inputs.people import Band
-from riskcore.measures.situation import BySource, PlannedUse
+from riskcore.measures.situation import DRAWING_TOLERANCE_M, BySource, PlannedUse
 from riskcore.method.types.distributions import FloatArray, mean_of
 from riskcore.study.load import Study
 
@@ -75,15 +76,34 @@ class Placements:
         }
         return [_placement(shifts, bands_m) for shifts in different.values()]
 
-    def no_nearer_than(self, limits: UseLimits, source: str, distance_m: float) -> Placement:
+    def no_nearer_than(
+        self, limits: UseLimits, source: str, distance_m: float, leave_nearer: bool = False
+    ) -> Placement:
         """With every use at that distance from the source, or at its limit if that is further."""
         further = {use: own | {source: max(own[source], distance_m)} for use, own in limits.items()}
+        for use, own in limits.items():
+            is_nearer = any(use.distances_m[n] < m - DRAWING_TOLERANCE_M for n, m in own.items())
+            if leave_nearer and is_nearer:
+                further[use] = use.distances_m
         bands_m = self._band_moves_m(further, leave_nearer=False)
         if not self.rows:
             return Placement((), bands_m)
         mover = self._mover(further)
         start, free = mover.outside_limits(leave_nearer=False)
         return _placement(mover.towards(self._names.index(source), start, free), bands_m)
+
+    def shelter_ends_m(self, source: str) -> list[float]:
+        """The distances from the source at which a measure in the buildings stops acting."""
+        final, parallel = self._final, self._plan.after.parallel
+        ends_m = {
+            shelter.within_m - (final.routes[scenario.source].offset_m if parallel else 0.0)
+            for scenario in final.scenarios
+            if parallel or scenario.source == source
+            for shelter in scenario.shelters
+        }
+        has_outline = final.site and final.site.plan_area
+        far_m = self.far_edge_m(source) if has_outline else math.inf
+        return sorted(end_m for end_m in ends_m if 0 < end_m < far_m)
 
     def far_edge_m(self, source: str) -> float:
         """From the source to the furthest point of the plan."""
@@ -134,7 +154,7 @@ class Placements:
                 per_m2=site.areas.per_m2 * np.where(is_moved, people_factor, 1.0),
                 new=site.areas.new | is_moved,
             )
-            study = replace(study, site=replace(site, areas=areas))
+            study = replace(study, site=replace(site, areas=areas, as_drawn=site.plan))
         if not self.bands:
             return study
         population = study.spec.population

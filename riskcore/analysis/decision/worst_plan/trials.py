@@ -3,6 +3,7 @@
 Individual risk is tried first, since F/N takes far longer.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -87,13 +88,14 @@ class Trials:
         self._needed = [measure for measure, _ in candidates.needed(plan.before)]
         self._latest: tuple[Placement, Plan, list[list[PlannedUse]]] | None = None
         self._faults: dict[Placement, SetBy | None] = {placements.as_drawn: None}
+        self._too_societal = {placements.as_drawn: False}
         self.risks = {placements.as_drawn: plan.after.risk}
         """The individual risk of each placement that `fault` has passed."""
         self._ratios = {placements.as_drawn: plan.after.variant.ratio or 0.0}
         self.made = 0
         drawn = self._ratios[placements.as_drawn]
         self.highest_ratio = 1.0 if drawn <= ON_THE_LINE else max(_ALARP_RATIO, drawn)
-        """The F/N ratio that no placement may pass."""
+        """The F/N ratio that no placement may pass, unless only its surroundings give it."""
 
     @property
     def share_spent(self) -> float:
@@ -112,22 +114,29 @@ class Trials:
     def ratio(self, placement: Placement) -> float:
         """Its F/N ratio to the lower line, with the measures."""
         if placement not in self._ratios:
-            self._ratios[placement] = self._plan_at(placement)[0].after.variant.ratio or 0.0
+            try:
+                self._ratios[placement] = self._plan_at(placement)[0].after.variant.ratio or 0.0
+            except OutOfRangeError:
+                self._ratios[placement] = math.inf
         return self._ratios[placement]
 
     def is_too_societal(self, placement: Placement) -> bool:
         """Whether its F/N is too high, or counts against it where the drawn plan's does not."""
-        if self.ratio(placement) > self.highest_ratio * ON_THE_LINE:
-            return True
+        if placement not in self._too_societal:
+            self._too_societal[placement] = self._is_too_societal(placement)
+        return self._too_societal[placement]
+
+    def _is_too_societal(self, placement: Placement) -> bool:
         drawn = self._plan
-        if placement.is_as_drawn:
-            return False
-        if drawn.before.level == "low":
-            return self._plan_at(placement)[0].before.level != "low"
+        ratio = self.ratio(placement)
+        if ratio > self.highest_ratio * ON_THE_LINE and not drawn.before.only_surroundings:
+            return True
         societal = drawn.after.variant.societal
-        level = self.ratio(placement) * drawn.after.criteria.societal_lower_per_year
+        level = ratio * drawn.after.criteria.societal_lower_per_year
         # A study's own lines can lie nearer each other than the ratio above.
-        return bool(societal and is_worse(drawn.after.criteria.societal_zone(level), societal.zone))
+        if societal and is_worse(drawn.after.criteria.societal_zone(level), societal.zone):
+            return True
+        return drawn.before.level == "low" and self._plan_at(placement)[0].before.level != "low"
 
     def _fault(self, placement: Placement) -> SetBy | None:
         plan, lots = self._plan_at(placement)
