@@ -17,7 +17,8 @@ Problem = tuple[Location, str]
 S = TypeVar("S", bound=Section)
 
 _MISSING = {
-    "goods": "is missing. Describe the dangerous goods; for derailment alone, write goods: none.",
+    "goods": "is missing. Describe the dangerous goods, or write goods: unknown; for derailment "
+    "alone, write goods: none.",
     "format": "is missing. Start the file with format: 3.",
 }
 

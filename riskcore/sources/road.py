@@ -186,6 +186,11 @@ class Road(GoodsRoute):
 
     @model_validator(mode="after")
     def _one_rate(self) -> Self:
+        if self.accidents is None and self.accidents_per_million_vehicle_km is None:
+            raise ValueError(
+                "has no accident rate. Give accidents_per_million_vehicle_km, or a count as "
+                "accidents, or write accidents: unknown."
+            )
         exactly_one(self, "accidents_per_million_vehicle_km", "accidents")
         return self
 

@@ -155,6 +155,20 @@ def test_a_months_tonnes_count_twelve_times(source, more):
 
 
 @pytest.mark.parametrize(
+    ("tonnes", "warns"),
+    [
+        ({"tonnes_per_year": {"3": "100–3000"}}, True),
+        ({"tonnes_per_year": {"value": {"3": "100–3000"}, "reason": "Enkät för 2025."}}, False),
+        ({"tonnes_per_year": {"3": 3000}}, False),
+        ({"tonnes_per_month": {"3": "100–3000"}}, False),
+    ],
+)
+def test_intervals_like_a_flow_maps_are_not_taken_for_a_year_in_silence(tonnes, warns):
+    found = assess(study(2, {"sources.0.goods": {"tonnes_per_load": 30, **tonnes}}))
+    assert ("yearly_intervals" in [note.code for note in found.notes]) == warns
+
+
+@pytest.mark.parametrize(
     ("top", "key", "refusal"),
     [
         ("Flöden september 2006\nKlass;Ton", "tonnes_per_month", None),

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from riskcore.inputs.data import defaults, names_under
 from riskcore.inputs.fields import Section
 from riskcore.inputs.ledger import Entry
+from riskcore.read.spelling import GOODS_CLASSES
 from riskcore.study import edits
 from riskcore.study.schema.root import Spec
+from riskcore.words import word
 
 _TOPICS = {
     "validity": ("validity.",),
@@ -163,6 +165,10 @@ def term_of(spec: Spec, path: str, written: Any = None) -> Term | None:
         elif isinstance(node, list) and isinstance(step, int):
             node = node[step]
             owner = getattr(node, "name", None) or owner
+        elif step in GOODS_CLASSES:
+            wording = "input.of_other_classes" if step == "other" else "input.of_class"
+            label = word(wording, label=label, name=step)
+            node = None
         else:
             label = f"{label}, {step}"
             node = None

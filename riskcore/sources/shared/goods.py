@@ -6,6 +6,7 @@ from riskcore.inputs.data import names_under
 from riskcore.inputs.fields import Section
 from riskcore.inputs.goods import TONNES_PERIODS, InTonnes
 from riskcore.inputs.ledger import Entry, Ledger
+from riskcore.inputs.sourced import reason_for
 from riskcore.method.frequency.goods import Frequencies, Occurrence
 from riskcore.method.types.distributions import Uncertain, Value, mean_of
 from riskcore.method.types.scenario import Footprint, Harm
@@ -84,6 +85,11 @@ def loads_per_year(goods: InTonnes, path: str, owner: str, ledger: Ledger) -> di
         word("input.tonnes"),
         word(f"unit.{period}"),
     )
+    amounts = getattr(goods, period).values()
+    has_intervals = any(getattr(tonnes, "kind", "") == "uniform" for tonnes in amounts)
+    has_reason = any(reason_for(entry.key, ledger.spec.reasons) for entry in entries.values())
+    if period == "tonnes_per_year" and has_intervals and not has_reason:
+        ledger.warn("yearly_intervals", source=owner)
     load = ledger.value(ledger.given(goods, "tonnes_per_load", path, owner))
     return {
         name: TONNES_PERIODS[period] * tonnes / load
