@@ -18,6 +18,11 @@ TABLE_ROWS = 2000
 NOTEBOOK_BYTES = 20 * MIB
 ATTACHMENT_BYTES = 200 * MIB
 """Of any other file that a study names, but for binary geodata."""
+WORD_XML_BYTES = 20 * MIB
+"""Of a Word file's text with its formatting, unpacked."""
+WORD_PARAGRAPHS = 5000
+"""In one Word file of own text. Each cell of a table has at least one."""
+WORD_PICTURES = 50
 IMAGE_PIXELS = 60_000_000
 PACKAGE_BYTES = 1024 * MIB
 """Both zipped and unpacked."""

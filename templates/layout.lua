@@ -29,6 +29,8 @@ local common = {
   Span = function(span)
     if span.classes[1] == "emphasis" then return pandoc.Emph(span.content) end
     if span.classes[1] == "strong" then return pandoc.Strong(span.content) end
+    if span.classes[1] == "sup" then return pandoc.Superscript(span.content) end
+    if span.classes[1] == "sub" then return pandoc.Subscript(span.content) end
     if span.classes[1] == "note" then return pandoc.Note(pandoc.Para(span.content)) end
     if span.classes[1] == "plain" then return span.content end
   end,

@@ -1,5 +1,6 @@
 """What changed between two studies, runs or packages."""
 
+import difflib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from riskcore.archive.package import opened
 from riskcore.archive.verify import stored_results
 from riskcore.assessment import Assessment
 from riskcore.errors import Fault, RunError, StudyError
-from riskcore.study.load import RESOLVED_NAME, load_study
+from riskcore.study.load import RESOLVED_NAME, Study, load_study
 from riskcore.study.resolve import resolved_data
 
 Data = dict[str, Any]
@@ -26,10 +27,15 @@ class _Side(NamedTuple):
     inputs: Data
     results: Data
     verdicts: Data
+    texts: dict[str, list[str]]
+    """The paragraphs of each file of own text, by its name."""
 
 
 def describe_changes(before: Path, after: Path) -> str:
-    """The inputs, results and verdicts that differ, one to a line under those three headings."""
+    """The inputs, results and verdicts that differ, one to a line under those three headings.
+
+    Then what differs in the files of own text, if anything does.
+    """
     old = _read(before)
     new = _read(after)
     sections = {
@@ -41,7 +47,25 @@ def describe_changes(before: Path, after: Path) -> str:
     for heading, changes in sections.items():
         found = [f"  {change}" for change in changes]
         lines += [f"{heading}:", *found] if found else [f"{heading}: no change."]
+    if changed := list(_changes_of_text(old.texts, new.texts)):
+        lines += ["Own text:", *changed]
     return "\n".join(lines)
+
+
+def _changes_of_text(old: dict[str, list[str]], new: dict[str, list[str]]) -> Iterator[str]:
+    """For each file, its paragraphs that are gone (-) and those that are new (+)."""
+    gone, added = [name for name in old if name not in new], [n for n in new if n not in old]
+    if len(gone) == len(added) == 1:  # The file has a new name.
+        old = {added[0] if name in gone else name: lines for name, lines in old.items()}
+    for name in old | new:
+        before, after = old.get(name, []), new.get(name, [])
+        if before != after:
+            yield f"  {name}:"
+        steps = difflib.SequenceMatcher(None, before, after).get_opcodes()
+        for step, start, stop, new_start, new_stop in steps:
+            if step != "equal":
+                yield from (f"    - {line}" for line in before[start:stop])
+                yield from (f"    + {line}" for line in after[new_start:new_stop])
 
 
 def _read(path: Path) -> _Side:
@@ -50,18 +74,18 @@ def _read(path: Path) -> _Side:
     is_run = is_marked and not (path / "study.yaml").exists()
     if path.suffix.lower() != ".zip" and not is_run:
         study = load_study(path)
-        return _side(resolved_data(study), Assessment(study).results())
+        return _side(study, Assessment(study).results())
     with opened(path) as (run, _):
-        inputs = resolved_data(load_study(run / RESOLVED_NAME))
+        study = load_study(run / RESOLVED_NAME)
         try:
-            return _side(inputs, stored_results(run))
+            return _side(study, stored_results(run))
         except (RunError, LookupError, TypeError):
             raise StudyError(
                 Fault(str(path), "has no whole results.json. Run the study again.")
             ) from None
 
 
-def _side(inputs: Data, results: Data) -> _Side:
+def _side(study: Study, results: Data) -> _Side:
     """Figures and verdicts by name, so that an added scenario or case does not shift the rest."""
     named = dict(_entries(results))
     verdicts = {
@@ -70,7 +94,8 @@ def _side(inputs: Data, results: Data) -> _Side:
         if name.endswith(("zone", "verdict")) or name.startswith("decision.")
     }
     figures = {name: value for name, value in named.items() if name not in verdicts}
-    return _Side(inputs, figures, verdicts)
+    texts = {text.file: text.lines() for text in study.texts.values() if text.file}
+    return _Side(resolved_data(study), figures, verdicts, texts)
 
 
 def _entries(results: Data) -> Iterator[tuple[str, Any]]:

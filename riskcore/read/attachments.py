@@ -4,11 +4,14 @@ import io
 import threading
 import warnings
 import zipfile
+import zlib
 from contextlib import closing
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from riskcore import limits
+from riskcore.read.text.word_file import WordFile
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -21,6 +24,32 @@ _MEASURED_PIXELS = 2000
 """A PDF's page is drawn this large to be measured."""
 _TEMPLATE_TYPE = b"wordprocessingml.template.main+xml"
 _DOCUMENT_TYPE = b"wordprocessingml.document.main+xml"
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image in a Word file, and how Word shows it."""
+
+    data: bytes = field(repr=False)
+    crop: tuple[float, float, float, float]
+    """The left, top, right and bottom of what shows, as shares of the width and the height."""
+    flips: tuple[bool, ...]
+    """Left for right, and top for bottom."""
+    degrees: float
+    """Clockwise."""
+    width_cm: float
+    description: str
+
+    @property
+    def fingerprint(self) -> str:
+        """Differs between pictures that look different."""
+        shown = repr((self.crop, self.flips, self.degrees)).encode()
+        return f"{zlib.crc32(self.data + shown):08x}"
+
+    def opened(self) -> "Image.Image":
+        """All of its pixels. Raises ValueError with the remedy."""
+        unusable = "is damaged, or a drawing such as EMF. Insert it as PNG or JPEG."
+        return _pixels(self.data, ["PNG", "JPEG", "GIF", "BMP", "TIFF"], "a picture", unusable)
 
 
 def check_image(path: Path, svg: bool = True) -> None:
@@ -37,8 +66,6 @@ def open_image(path: Path, page_pixels: int) -> "Image.Image":
     The page is drawn with `page_pixels` along its longer side. The file's contents tell its kind,
     since a phone's photo is often renamed.
     """
-    from PIL import Image
-
     data = path.read_bytes()
     if data.startswith(b"%PDF-") or path.suffix.lower() == ".pdf":
         return _first_page(data, path.name, page_pixels)
@@ -48,6 +75,12 @@ def open_image(path: Path, page_pixels: int) -> "Image.Image":
 
         register_heif_opener()
         formats = ["HEIF"]
+    return _pixels(data, formats, path.name, "is no whole image. Save it as PNG or JPEG.")
+
+
+def _pixels(data: bytes, formats: list[str], name: str, unusable: str) -> "Image.Image":
+    from PIL import Image
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -56,12 +89,10 @@ def open_image(path: Path, page_pixels: int) -> "Image.Image":
                 image.load()
                 return image
     except (OSError, SyntaxError, ValueError, EOFError, RuntimeError):
-        raise ValueError(f"{path.name} is no whole image. Save it as PNG or JPEG.") from None
+        raise ValueError(f"{name} {unusable}") from None
     except Image.DecompressionBombError:
         pass
-    raise ValueError(
-        f"{path.name} is over the limit of {limits.IMAGE_PIXELS} pixels. Scale it down."
-    )
+    raise ValueError(f"{name} is over the limit of {limits.IMAGE_PIXELS} pixels. Scale it down.")
 
 
 def _first_page(data: bytes, name: str, longest_pixels: int) -> "Image.Image":
@@ -110,12 +141,14 @@ def open_word_template(path: Path) -> Any:
     import docx
 
     try:
+        WordFile(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{path.name} {error}") from None
+    try:
         with zipfile.ZipFile(path) as archive:
-            if sum(item.file_size for item in archive.infolist()) <= limits.ATTACHMENT_BYTES:
-                return docx.Document(_as_document(archive))
+            return docx.Document(_as_document(archive))
     except Exception:  # python-docx lets zip, XML and key errors through as they are
         raise ValueError(f"{path.name} is no Word document. Save it as .docx or .dotx.") from None
-    raise ValueError(f"{path.name} unpacks past the size limit. Remove its contents.")
 
 
 def _as_document(archive: zipfile.ZipFile) -> io.BytesIO:

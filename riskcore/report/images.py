@@ -11,28 +11,43 @@ from lxml import etree
 from PIL import Image, ImageOps
 
 from riskcore.errors import Fault, StudyError
-from riskcore.read.attachments import open_image, read_svg
+from riskcore.read.attachments import Picture, open_image, read_svg
 from riskcore.report.fonts import FAMILY, typst_fonts
 
 _LONGEST_PIXELS = 3000
 _PHOTOS = (".jpg", ".jpeg", ".heic", ".heif")
 """These are kept as JPEG, and all else as PNG."""
+_JPEG_START = b"\xff\xd8"
 _SVG = "{http://www.w3.org/2000/svg}"
 _LETTER_WIDTH = 0.47
 """Of the report's typeface on average, as a share of its size."""
 
 
-def load_image(path: Path) -> Image.Image:
+def load_image(path: Path | Picture) -> Image.Image:
     """A PNG, JPEG, HEIC, SVG or a PDF's first page: upright, on white, and fit for print."""
-    if path.suffix.lower() == ".svg":
-        image: Image.Image = Image.open(io.BytesIO(_rasterised(path)))
+    if isinstance(path, Picture):
+        image = ImageOps.exif_transpose(path.opened())
+    elif path.suffix.lower() == ".svg":
+        image = Image.open(io.BytesIO(_rasterised(path)))
     else:
         image = ImageOps.exif_transpose(open_image(path, _LONGEST_PIXELS))
     if image.mode.startswith("I"):
         image = image.point(lambda level: level / 256).convert("L")
     image = image.convert("RGBA")
+    if isinstance(path, Picture):
+        image = _as_in_word(image, path)
     image.thumbnail((_LONGEST_PIXELS, _LONGEST_PIXELS))
     return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
+
+
+def _as_in_word(image: Image.Image, picture: Picture) -> Image.Image:
+    """Word keeps what is cropped away in the file, and it must not come back in the report."""
+    sides = zip(picture.crop, image.size * 2, strict=True)
+    left, top, right, bottom = (round(min(max(share, 0), 1) * size) for share, size in sides)
+    image = image.crop((left, top, max(right, left + 1), max(bottom, top + 1)))
+    for is_flipped, flip in zip(picture.flips, (ImageOps.mirror, ImageOps.flip), strict=True):
+        image = flip(image) if is_flipped else image
+    return image.rotate(-picture.degrees, Image.Resampling.BICUBIC, expand=True)
 
 
 def _rasterised(path: Path) -> bytes:
@@ -111,10 +126,17 @@ def _label(foreign: Any) -> Any:
     return group
 
 
-def copy_image(path: Path, target_stem: Path, box_cm: tuple[float, float]) -> tuple[str, str]:
+def copy_image(
+    path: Path | Picture, target_stem: Path, box_cm: tuple[float, float]
+) -> tuple[str, str]:
     """The new file's name, and the width that fits it in the box without blowing it up."""
     image = load_image(path)
-    target = target_stem.with_suffix(".jpg" if path.suffix.lower() in _PHOTOS else ".png")
+    if isinstance(path, Picture):
+        is_photo = path.data.startswith(_JPEG_START)
+        box_cm = min(box_cm[0], path.width_cm or box_cm[0]), box_cm[1]
+    else:
+        is_photo = path.suffix.lower() in _PHOTOS
+    target = target_stem.with_suffix(".jpg" if is_photo else ".png")
     image.save(target, quality=92)
     width_cm = min(box_cm[0], box_cm[1] * image.width / image.height, image.width / 96 * 2.54)
     return target.name, f"{max(width_cm, 0.1):.2f}cm"

@@ -9,7 +9,7 @@ from riskcore.errors import Fault, Location, StudyError
 from riskcore.findings import questions
 from riskcore.read.files import Folder
 from riskcore.read.text.markdown import OwnText, read_markdown, repeated_labels
-from riskcore.study.schema.document import Report, names_a_file
+from riskcore.study.schema.document import Report, is_word, names_a_file
 
 
 def read_texts(
@@ -42,7 +42,11 @@ def read_texts(
 def answered(report: Report, texts: Mapping[str, OwnText]) -> set[str]:
     """The codes of `to_sign` that own text closes."""
     codes = {code for code in questions() if any(text.answer(code) for text in texts.values())}
-    in_sections = {_bare(own.replace or own.add_to or "") for own in report.sections}
+    in_sections = {
+        _bare(own.replace or own.add_to or "")
+        for index, own in enumerate(report.sections)
+        if str(index) in texts and texts[str(index)].answer(None)
+    }
     for code, row in questions().items():
         if in_sections & set(map(_bare, row.get("sections", ()))):
             codes.add(code)
@@ -82,19 +86,23 @@ def _read(
     faults: list[Fault],
 ) -> OwnText:
     """One text, written in the study or in a file. A fault in a file points into that file."""
-    path = None
-    beside = ""
-    if names_a_file(source):
-        path = folder.attachments[source]
-        beside = posixpath.dirname(source)
-        source = folder.text(source, limits.STUDY_BYTES)
+    path = folder.attachments[source] if names_a_file(source) else None
 
     def fault(line: int, message: str) -> Fault:
         if path:
             return Fault(str(path), message, line or 1)
         return study_fault(location, f"line {line} of the text: {message}" if line else message)
 
-    text = read_markdown(source, folder, fault, faults, beside)
+    if is_word(source):
+        from riskcore.read.text.word import read_word
+
+        text = read_word(folder.contents[source], str(path), faults)
+    elif path:
+        written = folder.text(source, limits.STUDY_BYTES)
+        text = read_markdown(written, folder, fault, faults, posixpath.dirname(source))
+    else:
+        text = read_markdown(source, folder, fault, faults)
+    text.file = source if path else None
     if not text.tree.children:
         empty = study_fault(location, "holds no text. Write some, or remove the key.")
         if "sections" in location:

@@ -26,11 +26,9 @@ terrain: built_up                   # terräng: houses or trees lie between; for
 # cases:                            # alternativ
 #   - {name: "Fler bostäder", set: {plan.Bostadshus.dwellings: 80}}
 
-# report:                           # rapport
-#   firm: "Företagets namn"         # företag
-#   text:                           # egen text per kapitel: Markdown, or a .md file
-#     conditions: "Beskriv planområdet här."
-#   sections:                       # räddningstjänstens insatsmöjligheter, or any other section
-#     - {chapter: measures, replace: sec-rescue, text: "Beskriv angreppsvägar och brandvatten."}
-#   revisions:                      # revideringar; a draft until the last has a reviewer
-#     - {version: "0.1", date: TODAY, author: "", reviewer: ""}
+report:                             # rapport
+  text:                             # egen text per kapitel: a .docx or .md file, or Markdown
+    conditions: egen-text.docx      # write under its headings; each text finds its own chapter
+  # firm: "Företagets namn"         # företag
+  # revisions:                      # revideringar; a draft until the last has a reviewer
+  #   - {version: "0.1", date: TODAY, author: "", reviewer: ""}

@@ -14,7 +14,7 @@ from riskcore.resources import PACKAGE
 from tools.examples import assess
 
 KEYS = {"weight", "lists", "to_do_from_format", "english", "variants", "swedish", "task"}
-KEYS |= {"heading", "chapter", "sections", "reason"}
+KEYS |= {"heading", "hint", "chapter", "sections", "reason"}
 
 
 def raised_codes():

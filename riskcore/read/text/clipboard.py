@@ -32,6 +32,11 @@ Numbered = tuple[int, str]
 """A line, after the number of the line that it came from."""
 
 
+def plain_characters(text: str) -> str:
+    """The text with Word's symbols as Unicode, and with a place to break every long line."""
+    return _TIED.sub(lambda run: run[0].replace("\xa0", " "), text.translate(_SYMBOLS))
+
+
 def as_markdown(text: str) -> tuple[str, list[int]]:
     """The Markdown, and for each of its lines the number of the line that it came from.
 
@@ -42,8 +47,7 @@ def as_markdown(text: str) -> tuple[str, list[int]]:
     <BLANKLINE>
     Slut.
     """
-    text = _TIED.sub(lambda run: run[0].replace("\xa0", " "), text.translate(_SYMBOLS))
-    lines = text.split("\n")
+    lines = plain_characters(text).split("\n")
     unwrapped = any(
         (len(line) > _UNWRAPPED_CHARACTERS and _is_sentence(line)) or _BULLET.match(line)
         for line in lines

@@ -16,6 +16,7 @@ from riskcore.read.text.clipboard import as_markdown
 
 if TYPE_CHECKING:
     from markdown_it.rules_inline import StateInline
+    from markdown_it.token import Token
     from markdown_it.tree import SyntaxTreeNode
 
 _FIELDS = ("result", "see", "cite")
@@ -34,10 +35,22 @@ class OwnText:
     tree: "SyntaxTreeNode"
     fault: "Callable[[SyntaxTreeNode, str], Fault]"
     warnings: list[Fault] = field(default_factory=list)
+    file: str | None = None
+    """Its name in the study, unless it is written there."""
 
     def nodes(self, *types: str) -> "list[SyntaxTreeNode]":
         """The nodes of these types, in the order of the text."""
         return [node for node in self.tree.walk() if node.type in types]
+
+    def lines(self) -> list[str]:
+        """The words of each paragraph, heading and row of a table, for comparing two texts."""
+        lines = []
+        for node in self.nodes("tr", "inline", "fence"):
+            if node.type == "tr":
+                lines.append(" | ".join(n.content for n in node.walk() if n.type == "inline"))
+            elif node.parent and node.parent.type not in ("th", "td"):
+                lines.append(node.content)
+        return [" ".join(line.split()) for line in lines]
 
     def answer(self, code: str | None) -> "list[SyntaxTreeNode]":
         """The blocks that answer that code of `to_sign`, or with None the rest.
@@ -91,9 +104,37 @@ def read_markdown(
         except ValueError as error:
             faults.append(fault(node, str(error)))
     _take_captions(text)
-    _take_footnotes(text)
-    faults += [fault(*problem) for problem in (*_take_labels(text), *_misplaced(text))]
+    faults += [fault(*problem) for problem in _take_labels(text)]
+    faults += faults_in_tree(text)
     return text
+
+
+def faults_in_tree(text: OwnText) -> list[Fault]:
+    """Give the footnotes their bodies, and find what cannot stand where it does."""
+    _take_footnotes(text)
+    return [text.fault(*problem) for problem in _misplaced(text)]
+
+
+def with_fields(text: str) -> "list[Token]":
+    """Plain text as tokens, in which the fields alone have a meaning."""
+    from markdown_it.token import Token
+
+    tokens = []
+    start = 0
+    for found in _FIELD.finditer(text):
+        if kind := _field_type(found):
+            tokens.append(Token("text", "", 0, content=text[start : found.start()]))
+            tokens.append(Token(kind, "", 0, content=" ".join(found[2].split()), info=found[1]))
+            start = found.end()
+    return [*tokens, Token("text", "", 0, content=text[start:])]
+
+
+def _field_type(found: re.Match[str]) -> str | None:
+    """The field's word, or `misspelt`. None for other words in braces."""
+    word = found[1].lower()
+    if not difflib.get_close_matches(word, _FIELDS, cutoff=_MISSPELT_LIKENESS):
+        return None
+    return word if word in _FIELDS else "misspelt"
 
 
 def _parse(source: str) -> "SyntaxTreeNode":
@@ -125,11 +166,10 @@ def _times(state: "StateInline", silent: bool) -> bool:
 def _field(state: "StateInline", silent: bool) -> bool:
     """A rule for the parser: a field becomes a node of its word's type, or `misspelt`."""
     found = _FIELD.match(state.src, state.pos, state.posMax)
-    word = found[1].lower() if found else ""
-    if not found or not difflib.get_close_matches(word, _FIELDS, cutoff=_MISSPELT_LIKENESS):
+    if not found or not (kind := _field_type(found)):
         return False
     if not silent:
-        token = state.push(word if word in _FIELDS else "misspelt", "", 0)
+        token = state.push(kind, "", 0)
         token.info = found[1]
         token.content = " ".join(found[2].split())
         token.meta["lines_down"] = state.src.count("\n", 0, state.pos)

@@ -32,6 +32,7 @@ from riskcore.analysis.view import View
 from riskcore.assessment import Assessment
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.findings import questions, swedish_templates
+from riskcore.read.attachments import Picture
 from riskcore.read.files import read_text
 from riskcore.report.chapters import context
 from riskcore.report.figures import style
@@ -45,6 +46,7 @@ from riskcore.report.text.own_text import Writer, numbering_of
 from riskcore.report.text.quotes import quote_all
 from riskcore.resources import TEMPLATES
 from riskcore.study.load import RESOLVED_NAME
+from riskcore.study.schema.document import is_word
 
 if TYPE_CHECKING:
     from riskcore.compat.own_templates import OwnTemplates
@@ -169,7 +171,7 @@ class Report:
         item = next((item for item in view.to_sign if item.code == code), None)
         if not item or not view.study.report.draft:
             return ""
-        file = next((f for f in view.study.report.text.values() if f.endswith(".docx")), None)
+        file = next((f for f in view.study.report.text.values() if is_word(f)), None)
         return self._jinja.get_template("shared/prompt.md.j2").render(item=item, file=file)
 
     def _with_answers(self, name: str, chapter: str) -> str:
@@ -184,11 +186,14 @@ class Report:
             chapter = chapter.replace(slot, f"\n\n{text}\n\n", 1).replace(slot, "")
         return chapter
 
-    def _place(self, name: str, box_cm: tuple[float, float] = (16, 19)) -> tuple[str, str, str]:
+    def _place(
+        self, name: str | Picture, box_cm: tuple[float, float] = (16, 19)
+    ) -> tuple[str, str, str]:
         self._own_images += 1
         label = f"own-{self._own_images}"
         # A picture from own cells is no input, and goes by its path.
-        source = self._study.folder.attachments.get(name, Path(name))
+        files = self._study.folder.attachments
+        source = files.get(name, Path(name)) if isinstance(name, str) else name
         file, width = copy_image(source, self.folder / "figures" / label, box_cm)
         return label, f"figures/{file}", width
 

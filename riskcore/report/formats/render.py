@@ -198,6 +198,10 @@ def _typst_failure(message: str, study: Study) -> Exception:
             before, hit, _ = decode(data, str(path)).partition(character)
             if hit:
                 return StudyError(Fault(str(path), problem, before.count("\n") + 1))
+    for text in study.texts.values():  # A Word file has no lines.
+        for node in text.nodes("inline"):
+            if character in node.content:
+                return StudyError(text.fault(node, problem))
     return StudyError(Fault(str(study.path), problem))
 
 

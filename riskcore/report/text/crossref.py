@@ -29,6 +29,8 @@ _LOOSE_LINK = re.compile(r"(?<!\\)\]\(#\?([\w-]*)\)")
 _CITATION = r"\[\\\[\d+\\\]\]\(#ref-[\w-]+\)"
 """A work's number as a link, once `link` has written it."""
 _STANDS_FOR = re.compile(r"<!-- (section|report) stands for (.*) -->")
+_IN_NOTEBOOK = {"note": " ({})", "sup": "<sup>{}</sup>", "sub": "<sub>{}</sub>"}
+"""What a span of each class becomes there. Any other is its text alone."""
 _CONTENTS = "::: contents"
 _BIBLIOGRAPHY = "::: bibliography"
 _WORKS_KNOWN = "<!-- how the works are known -->"
@@ -292,7 +294,7 @@ def for_notebook(markdown: str) -> str:
     while count:
         markdown, count = re.subn(
             rf"(?<!\\)\[({inner})\]\{{\.([\w-]+)\}}",
-            lambda span: f" ({span[1]})" if span[2] == "note" else span[1],
+            lambda span: _IN_NOTEBOOK.get(span[2], "{}").format(span[1]),
             markdown,
         )
     markdown = re.sub(r" ?(?<!\\)\{(#|alt=|width=).*\}$", "", markdown, flags=re.MULTILINE)

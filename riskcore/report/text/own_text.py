@@ -10,6 +10,7 @@ from markdown_it.tree import SyntaxTreeNode
 from markupsafe import Markup
 
 from riskcore.errors import Fault, StudyError
+from riskcore.read.attachments import Picture
 from riskcore.read.spelling import suggestion
 from riskcore.report.text.crossref import Numbering, slug, stands_for
 from riskcore.report.text.markdown import column_groups, escape, grid, image
@@ -17,6 +18,7 @@ from riskcore.study.load import Study
 from riskcore.works import Works, bibliography
 
 _MARKS = {"em": "[{}]{{.emphasis}}", "strong": "[{}]{{.strong}}", "inline": "{}"}
+_MARKS |= {"sup": "[{}]{{.sup}}", "sub": "[{}]{{.sub}}"}
 _DEEPEST_HEADING = 3
 """The report numbers three levels. A heading below them is set as strong text."""
 _INDENT = 4
@@ -130,7 +132,7 @@ class Writer:
     """Writes a study's texts as the report's Markdown, with a method for each kind of node."""
 
     study: Study
-    place: Callable[[str], tuple[str, str, str]]
+    place: Callable[[str | Picture], tuple[str, str, str]]
     """Copies an image into the report, and gives its label, file and width."""
     result: Callable[[str], str]
     """Gives the text of a quoted result, by its path."""
@@ -226,7 +228,7 @@ class Writer:
         return "\n\n".join(parts)
 
     def _figure(self, node: SyntaxTreeNode) -> str:
-        label, file, width = self.place(str(node.attrs["src"]))
+        label, file, width = self.place(node.meta.get("picture") or str(node.attrs["src"]))
         words = "".join(
             self.result(n.content) if n.type == "result" else n.content or " "
             for n in node.walk(include_self=False)

@@ -31,6 +31,7 @@ from riskcore.inputs.fields import (
     key,
 )
 from riskcore.read.spelling import closest
+from riskcore.read.text.word_file import SAVE_AS
 from riskcore.works import bibliography
 
 Chapter = Literal[
@@ -59,10 +60,18 @@ else:
 
 def names_a_file(text: str) -> bool:
     """Whether own text is the name of a file, and not the text itself."""
-    return bool(re.fullmatch(r"[^\n]+\.(md|markdown|txt)", text, re.IGNORECASE))
+    return bool(re.fullmatch(r"[^\n]+\.(md|markdown|txt|docx)", text, re.IGNORECASE))
+
+
+def is_word(text: str) -> bool:
+    """Whether own text is the name of a Word file."""
+    return names_a_file(text) and text.lower().endswith(".docx")
 
 
 def _text_or_file(text: str, info: ValidationInfo) -> str:
+    is_other_document = re.fullmatch(r"[^\n]{1,200}\.(doc|docm|dotx|odt|rtf)", text, re.IGNORECASE)
+    if is_other_document and (folder_of(info).root / text).is_file():
+        raise ValueError(f"{text} cannot be read as own text. {SAVE_AS}")
     return folder_of(info).find(text)[0] if names_a_file(text) else text
 
 
@@ -106,7 +115,7 @@ class OwnSection(Section):
     chapter: Chapter = key("The chapter that has the section.")
     replace: Name | None = key("The section's heading or label.", None)
     add_to: Name | None = key("The section's heading or label.", None)
-    text: Markdown = key("Markdown, or a .md file.")
+    text: Markdown = key("Markdown, or a .md or .docx file.")
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -152,11 +161,13 @@ class Report(Section):
     logo: Attachment | None = key("PNG, JPEG, SVG or a PDF's first page.", None)
     colour: Annotated[str, BeforeValidator(_colour)] = key("Of headings.", "#1f4e79")
     revisions: list[Revision] = key("Oldest first.", list)
-    text: dict[Chapter, Markdown] = key("By chapter: Markdown, or a .md file.", dict)
+    text: dict[Chapter, Markdown] = key("By chapter: Markdown, or a .md or .docx file.", dict)
     conclusion: Markdown | None = key("Replaces the proposed one.", None)
     # Left out when empty, so that a study without them keeps its checksum.
     sections: list[OwnSection] = key("Own text by section.", list, exclude_if=not_)
-    answers: dict[Question, Markdown] = key("By code of `to_sign`: text.", dict, exclude_if=not_)
+    answers: dict[Question, Markdown] = key(
+        "By code of `to_sign`: text, or a file.", dict, exclude_if=not_
+    )
     literature: dict[Name, Work] = key("By a name of your choice.", dict, exclude_if=not_)
     checked: list[Annotated[Name, AfterValidator(_known_work)]] = key(
         "The works that the consultant has read in the original, by name. They are cited directly.",
