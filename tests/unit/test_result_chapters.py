@@ -17,6 +17,7 @@ HOUSE = {
     "people_day": 2,
     "people_night": 2,
 }
+MEMO = {"report": {"kind": "memo"}}
 BARRIER = {"kind": "liquid_barrier"}
 
 
@@ -55,7 +56,7 @@ def test_the_surroundings_risk_is_given_as_todays(chapters):
 
 
 def test_a_memo_tries_the_assumed_area_of_a_spill_zone(chapters):
-    station = example_data("made-up-station")
+    station = changed(example_data("made-up-station"), MEMO | {"measures": "proposed"})
     text = chapters(station, "individual_risk", "frequencies")
     assert "begränsar pölen till 60 m². Med en pöl på 180 m² blir individrisken oacceptabel" in text
     assert re.search(r"En pöl på 180 m² i spillzonen \|.*?\| individrisk högre \|", text)
@@ -64,9 +65,9 @@ def test_a_memo_tries_the_assumed_area_of_a_spill_zone(chapters):
 
 
 def test_a_memo_beside_a_track_has_the_other_models_and_the_checksum(chapters):
-    text = chapters(derailment(), "frequencies")
+    text = chapters(derailment(MEMO), "frequencies")
     assert "ungefär dubbelt så långt avstånd" in text
-    assert assess(derailment()).view.checksum in text
+    assert assess(derailment(MEMO)).view.checksum in text
 
 
 def test_only_the_distributions_in_use_are_explained(chapters):
