@@ -154,9 +154,15 @@ def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
     def work(_: int) -> str:
         loaded = load_study(study)
         if loaded.texts or loaded.spec.report.literature:
-            from riskcore.cli.run import check_own_text
+            from riskcore.report.text import characters, own_text
 
-            check_own_text(loaded, allow_templates, _tell)
+            characters.check_characters(loaded)
+            if own_text.needs_the_report(loaded):
+                from riskcore.cli.run import check_own_text
+
+                check_own_text(loaded, allow_templates, _tell)
+            else:
+                own_text.check_text(loaded, _tell)
         lines = [f"  {name}: {text}." for name, text in loaded.folder.understood.items()]
         if loaded.site:
             for finding in loaded.site.reading.findings:

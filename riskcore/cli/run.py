@@ -26,6 +26,7 @@ from riskcore.report.formats import render, word
 from riskcore.report.notebook import master as notebook
 from riskcore.report.notebook import own_cells
 from riskcore.report.text import own_text
+from riskcore.report.text.characters import check_characters
 from riskcore.report.text.quotes import quote_all
 from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
 from riskcore.study.resolve import resolved_bytes
@@ -80,12 +81,9 @@ def archive_study(
 
 
 def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
-    """Raise the faults that `run` would find in own text, writing the chapters if that takes it."""
-    render.check_characters(study)
-    if not own_text.needs_the_report(study):
-        _check_text(study, tell)
-    elif study.spec.report.cells or (study.spec.report.templates and not allow_templates):
-        _check_text(study, tell)
+    """Raise the faults that `run` would find in own text that `needs_the_report`."""
+    if study.spec.report.cells or (study.spec.report.templates and not allow_templates):
+        own_text.check_text(study, tell)
         assessment = Assessment(study)
         quote_all(study, assessment.results(), assessment.base.criteria)
         how = "by run --allow-cells" if study.spec.report.cells else "with --allow-templates"
@@ -105,13 +103,6 @@ def warnings_to(tell: Tell) -> Tell:
             tell(line)
 
     return warn
-
-
-def _check_text(study: Study, tell: Tell) -> None:
-    own_text.check_citations(study)
-    for text in study.texts.values():
-        for warning in text.warnings:
-            tell(f"warning: {warning}")
 
 
 def _in_the_original(study: Study, fault: Fault) -> Fault:
@@ -140,9 +131,9 @@ def _built(study: Study, options: Options, tell: Tell, space: Workspace) -> Iter
     if study.spec.report.templates and not options.allow_templates:
         message = "a template is code. Read it, then run with --allow-templates."
         raise StudyError(study.fault(("report", "templates"), message))
-    _check_text(study, tell)
+    own_text.check_text(study, tell)
     if "pdf" in options.formats:
-        render.check_characters(study)
+        check_characters(study)
     build = space.build
     with space.emptied():
         for name, data in {**study.folder.contents, study.path.name: study.folder.study}.items():

@@ -39,7 +39,7 @@ def _of_study(study: Study, base: Variant) -> Iterator[Finding]:
     if not spec.guideline:
         yield Finding("county_guideline", {"keys": ["guideline"]})
     yield Finding("rescue_service")
-    if not getattr(spec.report, "checked", None):
+    if not spec.report.checked:
         yield Finding("original_sources", {"keys": ["report.checked"]})
 
 

@@ -7,7 +7,6 @@ import json
 import os
 import re
 import subprocess
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,10 +14,10 @@ from urllib.parse import unquote
 
 from nbconvert import TemplateExporter
 
-from riskcore.errors import Fault, RunError, StudyError
-from riskcore.read.files import decode
+from riskcore.errors import Fault, RunError
 from riskcore.report.fonts import FAMILY, font_file, typst_fonts
 from riskcore.report.notebook.master import CHAPTER_TYPE, outputs_of
+from riskcore.report.text.characters import typst_failure
 from riskcore.report.text.crossref import Numbering, for_notebook
 from riskcore.report.text.own_text import check_references, numbering_of
 from riskcore.resources import TEMPLATES
@@ -38,9 +37,6 @@ _READER = "+".join(["markdown_strict", *_EXTENSIONS.split()]) + "-raw_html"
 _IMAGE_TYPES = {".svg": "image/svg+xml", ".png": "image/png", ".jpg": "image/jpeg"}
 _HTML_FACES = (("Regular", 400, "normal"), ("Semibold", 600, "normal"), ("It", 400, "italic"))
 """Each font that the page embeds, with its weight and style in CSS."""
-_UNUSUAL_CHARACTER = re.compile(r"[^\0-\u017f–—‘’“”•…]")
-"""Past the Latin letters and common punctuation. Only these are worth a trial in Typst."""
-_TEXT_FILES = (".md", ".txt", ".csv", ".geojson", ".j2")
 _CHECKSUM_CHARACTERS = 12
 """Enough to tell two studies apart, in a footer."""
 _EARLIEST = datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC)
@@ -141,7 +137,7 @@ def to_pdf(
             pdf_standards=["a-2a", "ua-1"], timestamp=int(moment(page).timestamp())
         )
     except typst.TypstError as error:
-        raise _typst_failure(error.message, study) from None
+        raise typst_failure(error.message, study) from None
     assert isinstance(pdf, bytes)
     return pdf
 
@@ -165,44 +161,6 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
                 gaps = [number for number in trial["gaps"] if number > first]
                 break
     moves_file.write_text(json.dumps(moves), encoding="utf-8")
-
-
-def check_characters(study: Study) -> None:
-    """Refuse at once a character of own text that the PDF could not show."""
-    texts = (
-        node.content for text in study.texts.values() for node in text.nodes("inline", "fence")
-    )
-    if unusual := sorted(set(_UNUSUAL_CHARACTER.findall("".join(texts)))):
-        import typst
-
-        source = f'#set text(font: "{FAMILY}")\n#"{" ".join(unusual)}"'
-        try:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-                fonts = typst_fonts(Path(scratch))
-                typst.compile(source.encode(), pdf_standards=["a-2a"], timestamp=0, **fonts)
-        except typst.TypstError as error:
-            raise _typst_failure(error.message, study) from None
-
-
-def _typst_failure(message: str, study: Study) -> Exception:
-    """A StudyError at the character that no font has, if that was the cause; else a RunError."""
-    found = re.search(r'the text `?"?(.+?)"?`? (could not be displayed|contains)', message)
-    found = found or re.search(r'the codepoint `"(.+?)"`', message)
-    if not found:
-        return RunError(f"Typst could not set the report: {message}")
-    character = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), found[1])[0]
-    problem = f"no font of the report has {character!r} (U+{ord(character):04X}). Replace it."
-    saved = {study.folder.root / name: data for name, data in study.folder.contents.items()}
-    for path, data in {study.path: study.folder.study, **saved}.items():
-        if path is study.path or path.suffix.lower() in _TEXT_FILES:
-            before, hit, _ = decode(data, str(path)).partition(character)
-            if hit:
-                return StudyError(Fault(str(path), problem, before.count("\n") + 1))
-    for text in study.texts.values():  # A Word file has no lines.
-        for node in text.nodes("inline"):
-            if character in node.content:
-                return StudyError(text.fault(node, problem))
-    return StudyError(Fault(str(study.path), problem))
 
 
 def to_html(

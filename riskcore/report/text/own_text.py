@@ -77,6 +77,14 @@ def needs_the_report(study: Study) -> bool:
     return bool(study.spec.report.sections or quotes or targets - {None, *_labels(study)})
 
 
+def check_text(study: Study, tell: Callable[[str], None]) -> None:
+    """Raise the faults, and tell the warnings, that show without the chapters."""
+    check_citations(study)
+    for text in study.texts.values():
+        for warning in text.warnings:
+            tell(f"warning: {warning}")
+
+
 def check_citations(study: Study) -> None:
     """Raise StudyError with each citation of a work that is not listed."""
     literature = study.spec.report.literature

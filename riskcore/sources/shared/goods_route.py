@@ -15,7 +15,7 @@ from riskcore.inputs.sourced import BY_CLASS, has_reason, reason_for
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.method.frequency.explosives import DIVISIONS
-from riskcore.method.frequency.goods import Occurrence
+from riskcore.method.frequency.goods import Occurrence, counts_as
 from riskcore.method.types.distributions import Value, mean_of
 from riskcore.method.types.reach import Reach, reach_of
 from riskcore.method.types.scenario import Factor, Scenario
@@ -32,8 +32,6 @@ LEAST_SPEED_KMH = 5.0
 _WITH_OWN_KEYS = ("derailment", "fragments_1_2", "fire_1_3")
 """Scenarios whose reach is set by keys of their own, and not by `scenario_reach_m`."""
 
-_WEIGHTY_CLASSES = ("1", "2.1", "2.3", "3", "5")
-"""The classes that can kill far from the route, and that a reader misses if they are left out."""
 
 WORD_OR_KEYS = Discriminator(lambda value: "<word>" if isinstance(value, str) else "<keys>")
 
@@ -107,11 +105,12 @@ class GoodsRoute(Line):
             yield Finding("goods_source", {"keys": [at]})
         if by_class:
             listed = getattr(self.goods, by_class)
-            absent = [
-                name
-                for name in _WEIGHTY_CLASSES
-                if not any(own.startswith(name) or name.startswith(own) for own in listed)
-            ]
+            accounted_for = {
+                counts_as(name)
+                for name, amount in listed.items()
+                if mean_of(amount) or has_reason(f"{at}.{by_class}.{name}", study.reasons)
+            }
+            absent = [name for name in self.calculated_classes if name not in accounted_for]
             if absent:
                 yield Finding("absent_goods", {"keys": [f"{at}.{by_class}"], "classes": absent})
 
