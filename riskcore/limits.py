@@ -22,6 +22,8 @@ WORD_XML_BYTES = 20 * MIB
 """Of a Word file's text with its formatting, unpacked."""
 WORD_PARAGRAPHS = 5000
 """In one Word file of own text. Each cell of a table has at least one."""
+WORD_RUNS = 50_000
+WORD_CHARACTERS = 500_000
 WORD_PICTURES = 50
 IMAGE_PIXELS = 60_000_000
 PACKAGE_BYTES = 1024 * MIB

@@ -1,7 +1,7 @@
 """`python -m tools.conformance --tools DIR [FOLDER...]`: independent checks of a run's files.
 
 veraPDF checks the PDF against PDF/A-2a and PDF/UA-1, the Open XML SDK checks the Word file and the
-workbook against their schemas, and axe checks the HTML's accessibility. docs/own-text.md says how
+workbook against their schemas, and axe checks the HTML's accessibility. docs/templates.md says how
 to install them. Without folders, every example is run and checked.
 """
 

@@ -12,8 +12,13 @@ from tools import pages
 
 LIMITS = {
     "Study file, or a text file, KiB": limits.STUDY_BYTES // limits.KIB,
+    "Word file: text and formatting, unpacked, MiB": limits.WORD_XML_BYTES // limits.MIB,
+    "Word file: paragraphs and cells": limits.WORD_PARAGRAPHS,
+    "Word file: runs of formatting": limits.WORD_RUNS,
+    "Word file: characters": limits.WORD_CHARACTERS,
+    "Word file: pictures": limits.WORD_PICTURES,
     "Table file, MiB": limits.TABLE_BYTES // limits.MIB,
-    "Image, template, GeoJSON or DXF file, MiB": limits.ATTACHMENT_BYTES // limits.MIB,
+    "Image, Word file, template, GeoJSON or DXF file, MiB": limits.ATTACHMENT_BYTES // limits.MIB,
     "GeoPackage, Shapefile or unpacked zip, MiB": limits.GEODATA_BYTES // limits.MIB,
     "One feature of a GeoJSON, MiB": limits.FEATURE_BYTES // limits.MIB,
     "Features of a GeoJSON": limits.FILE_FEATURES,

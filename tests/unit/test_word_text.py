@@ -159,6 +159,16 @@ def test_captions_and_cross_references_get_the_reports_numbers(tmp_path):
     assert "tabell 4 is typed" in read(saved(document))[2]
 
 
+@pytest.mark.parametrize(
+    "line", ["Tabell 3.1 visar husen.", "Figur 1-3 visar dem.", "Foto: Kommunen"]
+)
+def test_a_sentence_beside_a_picture_is_no_caption(line):
+    document = docx.Document()
+    document.add_picture(red_and_blue())
+    document.add_paragraph(line)
+    assert read(saved(document))[0].lines()[-1] == line
+
+
 def test_what_is_cropped_away_stays_away():
     document = docx.Document()
     fill = document.add_picture(red_and_blue())._inline.graphic.graphicData.pic.blipFill
@@ -210,6 +220,9 @@ UNUSABLE = {
     "is no Word document": b"{\\rtf1 Text.}",
     "is damaged": PLAIN[: len(PLAIN) // 2],
     "is damaged.": rezipped(PLAIN, lambda part: part.replace(b"</w:body>", b"")),
+    "is damaged. Open": of_paragraphs(
+        '<w:r><w:fldChar w:fldCharType="begin"/></w:r>', run("Text.")
+    ),
     "is in Word's old format": COMPOUND,
     "is locked with a password": COMPOUND + "EncryptedPackage".encode("utf-16-le"),
     "is saved as Strict Open XML": STRICT,

@@ -17,6 +17,7 @@ from riskcore import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.read.text.markdown import OwnText, faults_in_tree, with_fields
 from riskcore.read.text.word_file import (
+    DAMAGED,
     Element,
     Part,
     W,
@@ -31,8 +32,8 @@ from riskcore.words import word
 
 _CALLED = "figur|figure|bild|karta|foto|tabell|table"
 _NUMBER = r"\s*(?:[A-Z]\.?)?\d+(?:[.:-]\d+)*"
-_LEAD = re.compile(rf"(?i)\s*({_CALLED})(?:({_NUMBER})\s*([.:–-]?)|\s*(:))\s*")
-"""Of a caption. Its groups are the word, the number, and a sign after the number or without one."""
+_LEAD = re.compile(rf"(?i)\s*({_CALLED})(?:((?>{_NUMBER}))\s*([.:–-]?)|(?<=[lr])(:))\s*")
+"""Of a caption. Its groups: the word, the number, the sign after that, and a colon in its place."""
 _MENTION = re.compile(rf"(?i)\b({_CALLED})({_NUMBER})")
 _GENERATED = re.compile(r"(?i)automatiskt genererad|automatically generated|AI-gener")
 """Word describes a picture by itself, and says so."""
@@ -121,7 +122,10 @@ class _Reader:
         document = self._file.document
         self._require_within_limits()
         self._tell_of_review()
-        blocks = self._captioned(self._blocks(document.root.find(f"{W}body"), self._runs(document)))
+        runs = self._runs(document)
+        blocks = self._captioned(self._blocks(document.root.find(f"{W}body"), runs))
+        if runs.is_in_instruction:  # A field that never ends has swallowed the rest.
+            raise ValueError(DAMAGED)
         self._label_referred(blocks)
         tokens = self._tokens(blocks)
         for kind, message in _LEFT_OUT.items():
@@ -152,10 +156,13 @@ class _Reader:
     def _require_within_limits(self) -> None:
         for what, tag, most in (
             ("paragraphs and cells", f"{W}p", limits.WORD_PARAGRAPHS),
+            ("runs of formatting", f"{W}r", limits.WORD_RUNS),
             ("pictures", "{*}blip", limits.WORD_PICTURES),
         ):
             if sum(1 for root in self._roots for _ in root.iter(tag)) > most:
                 raise ValueError(f"is over the limit of {most} {what}. Split it.")
+        if sum(len(text_of(root)) for root in self._roots) > limits.WORD_CHARACTERS:
+            raise ValueError(f"is over the limit of {limits.WORD_CHARACTERS} characters. Split it.")
 
     def _tell_of_review(self) -> None:
         """Warn of tracked changes and comments, and accept the changes."""
@@ -377,7 +384,8 @@ class _Reader:
         content = ""
         for piece in _joined(pieces):
             tokens += self._inline(piece, block, tokens, content)
-            content += " " if piece.kind == "break" else "^" * ("sup" in piece.marks) + piece.text
+            raised = "^" if piece.text and "sup" in piece.marks else ""
+            content += " " if piece.kind == "break" else raised + piece.text
         return Token("inline", "", 0, children=tokens, content=content)
 
     def _inline(self, piece: Piece, block: _Block, before: list[Token], said: str) -> list[Token]:

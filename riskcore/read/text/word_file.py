@@ -18,7 +18,7 @@ Element = Any
 """Of lxml, which has no types."""
 
 SAVE_AS = "In Word, save it as Word Document (.docx)."
-_DAMAGED = "is damaged. Open it in Word with Open and Repair and save it, or use an earlier copy."
+DAMAGED = "is damaged. Open it in Word with Open and Repair and save it, or use an earlier copy."
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 """Starts a .doc, and a .docx that has a password."""
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -89,7 +89,7 @@ class WordFile:
         try:
             return self._archive.read(self._names[name.lower()])
         except _UNREADABLE:
-            raise ValueError(_DAMAGED) from None
+            raise ValueError(DAMAGED) from None
 
     def _xml(self, name: str) -> Element:
         from lxml import etree
@@ -102,9 +102,9 @@ class WordFile:
         try:
             root = etree.fromstring(data, parser)
         except etree.XMLSyntaxError:
-            raise ValueError(_DAMAGED) from None
+            raise ValueError(DAMAGED) from None
         if root.getroottree().docinfo.doctype:  # Word writes none, and refuses one.
-            raise ValueError(_DAMAGED)
+            raise ValueError(DAMAGED)
         return root
 
     def _targets(self, name: str) -> dict[str, str]:
@@ -162,7 +162,7 @@ def _opened(data: bytes) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except _UNREADABLE:
-        raise ValueError(_DAMAGED) from None
+        raise ValueError(DAMAGED) from None
     if any(item.flag_bits & 1 for item in archive.infolist()):
         raise ValueError("is locked with a password. Save a copy without.")
     if sum(item.file_size for item in archive.infolist()) > limits.ATTACHMENT_BYTES:

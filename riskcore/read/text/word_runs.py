@@ -39,14 +39,19 @@ def text_of(element: Element) -> str:
     return "".join(each.text or "" for each in element.iter("{*}t", f"{W}delText"))
 
 
+def _is_hint(control: Element) -> bool:
+    tag = value(control, "sdtPr/tag") or ""
+    if tag.startswith(_HINT):
+        return tag == hint_tag(text_of(control)) and control.find(f".//{W}drawing") is None
+    return is_on(value(control, "sdtPr/showingPlcHdr"))
+
+
 def contents(element: Element) -> Iterator[Element]:
     """Its children, with content controls opened. One that only shows its hint is empty."""
     for child in element:
         name = name_of(child)
         if name == "sdt":
-            tag = value(child, "sdtPr/tag") or ""
-            shows_hint = is_on(value(child, "sdtPr/showingPlcHdr"))
-            if not (tag == hint_tag(text_of(child)) if tag.startswith(_HINT) else shows_hint):
+            if not _is_hint(child):
                 yield from contents(child)
         elif name in ("sdtContent", "customXml", "smartTag", "ins", "moveTo", "dir", "bdo"):
             yield from contents(child)
@@ -83,6 +88,11 @@ class Runs:
     _fields: list[tuple[str, bool]] = field(default_factory=list)
     """Of each open field: its instruction so far, and whether its shown text has begun."""
 
+    @property
+    def is_in_instruction(self) -> bool:
+        """Whether what comes now belongs to a field's instruction, which does not show."""
+        return not all(shown for _, shown in self._fields)
+
     def pieces(self, parent: Element) -> Iterator[Piece]:
         """Of a paragraph, or of something in one."""
         for child in contents(parent):
@@ -109,7 +119,7 @@ class Runs:
         unseen = has("rPr/vanish") or has("rPr/strike") or has("rPr/dstrike")
         for child in contents(run):
             self._follow_field(child)
-            if not all(shown for _, shown in self._fields):
+            if self.is_in_instruction:
                 continue
             bookmark = _referred(self._fields[-1][0]) if self._fields else ""
             for piece in self._in_run(child):

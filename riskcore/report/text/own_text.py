@@ -124,7 +124,7 @@ def check_references(study: Study, numbering: Numbering) -> list[Fault]:
             if name is None or name in own or numbering.find(slug(name)):
                 continue
             remedy = suggestion(name, [*own, *named, *numbering.slugs])
-            remedy = remedy.replace("study-reference", "own-text")
+            remedy = remedy.replace("study-reference", "text-reference")
             problem = text.fault(node, f"this report has no label or heading {name}. {remedy}")
             if node.type == "see":
                 faults.append(problem)
