@@ -1,11 +1,14 @@
-"""The decision, with its measures as records of the view."""
+"""The decision, with its measures and its limits as records of the view."""
 
 from dataclasses import dataclass
 from typing import Any
 
+from riskcore.analysis.calculation import Calculation
 from riskcore.analysis.decision.margin import FACTORS
 from riskcore.analysis.decision.outcome import Decision
-from riskcore.analysis.view.measures import WeighedMeasure, weighed_measure
+from riskcore.analysis.decision.provisions import Provision
+from riskcore.analysis.view.limits import JudgedPart, LimitedUse, limited_uses
+from riskcore.analysis.view.measures import Stand, WeighedMeasure, stands_of, weighed_measure
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,10 @@ class ShownDecision(Decision):
 
     measures: list[WeighedMeasure]  # type: ignore[assignment]
     """Every measure that was weighed."""
+    stands: list[Stand]
+    """The same, and those that a provision requires, each with the one status that is shown."""
+    limited_uses: list[LimitedUse]
+    """How near each use may stand."""
 
     @property
     def taken(self) -> list[WeighedMeasure]:
@@ -21,13 +28,44 @@ class ShownDecision(Decision):
         return [row for row in self.measures if row.effect and row.effect.credit != "inapplicable"]
 
     @property
+    def priced(self) -> list[Stand]:
+        """The measures whose status rests on what they can be worth."""
+        return [stand for stand in self.stands if stand.rests_on_cost]
+
+    @property
+    def parts(self) -> list[JudgedPart]:
+        """Those of all the uses."""
+        return [part for use in self.limited_uses for part in use.parts]
+
+    @property
+    def departures(self) -> dict[str, list[JudgedPart]]:
+        """The parts that stand nearer than they should, by the study's reason for it."""
+        found: dict[str, list[JudgedPart]] = {}
+        for part in self.parts:
+            if part.judged.departure:
+                found.setdefault(part.judged.departure, []).append(part)
+        return found
+
+    @property
+    def outdoor_stay(self) -> dict[str, Provision]:
+        """The provision that bars lasting stay outdoors near a source, by that source."""
+        bars = [each for each in self.provisions if each.kind == "no_outdoor_stay"]
+        return {each.source: each for each in bars if "distance_m" in each.values}
+
+    @property
     def widest_margin(self) -> float:
         """The largest factor that `margin` tries. It stands for that much or more."""
         return FACTORS[-1]
 
 
-def shown_decision(decision: Decision) -> ShownDecision:
+def shown_decision(calculation: Calculation) -> ShownDecision:
     """The same decision, without the variants that its measures were tried on."""
+    decision = calculation.decision
     measures = [weighed_measure(row) for row in decision.measures]
-    values: dict[str, Any] = {**vars(decision), "measures": measures}
+    values: dict[str, Any] = {
+        **vars(decision),
+        "measures": measures,
+        "stands": stands_of(decision, measures, list(calculation.base.routes)),
+        "limited_uses": limited_uses(decision.uses, calculation.base, calculation.final),
+    }
     return ShownDecision(**values)

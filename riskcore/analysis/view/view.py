@@ -27,6 +27,7 @@ from riskcore.analysis.view.sources import (
     courses_of,
     trees_of,
 )
+from riskcore.analysis.view.summary import Summary
 from riskcore.findings import Finding, select
 from riskcore.inputs.ledger import Entry
 from riskcore.inputs.uses import names_of, parts_of, zone_is_assumed
@@ -263,7 +264,12 @@ class View:
     @cached_property
     def decision(self) -> ShownDecision:
         """The outcome, zones, measures and provisions."""
-        return shown_decision(self._calculation.decision)
+        return shown_decision(self._calculation)
+
+    @cached_property
+    def summary(self) -> Summary:
+        """What the summary selects."""
+        return Summary(self._calculation)
 
     @cached_property
     def plan_map(self) -> "PlanMap":

@@ -1,0 +1,127 @@
+"""What the summary's one page has room for, and the trial that the margin is stated with."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from riskcore.analysis.calculation import Calculation
+from riskcore.analysis.sensitivity import Trial
+from riskcore.analysis.view.sensitivity import worse_trials
+from riskcore.findings import Finding
+
+MOST_RESERVATIONS = 3
+"""A planner can hold three."""
+_MOST_OF_A_KIND = 2
+"""Findings of one code that are worded. The rest are counted."""
+_FRAGILE_WEIGHT = 3.5
+"""A level that a trial overturns comes after what is not assessed, and before thin data."""
+_WORDED_ELSEWHERE = {"no_floor_area", "search_skipped"}
+"""The summary's paragraph on extent says these."""
+_IN_THE_MARGIN = {"traffic", "density"}
+"""These trials only use up the margin, and so cannot cast doubt on it."""
+_NOTABLE_FACTOR = 1.2
+"""A trial that raises the risk by less takes no margin to speak of."""
+
+
+class Point(NamedTuple):
+    """Findings of one code, which share a line."""
+
+    code: str
+    """Or `fragile`, with no findings: another choice or value would worsen a level."""
+    findings: list[Finding]
+    left_out: int
+    """How many more there are."""
+
+
+class Doubt(NamedTuple):
+    """The choice of method that takes the plan nearest to a worse level."""
+
+    trial: Trial
+    risk: str
+    """`individual` or `societal`: the one that comes nearest."""
+    factor: float
+    """How many times higher that risk then is."""
+
+
+class Summary:
+    """Each field is worked out when it is first read."""
+
+    def __init__(self, calculation: Calculation) -> None:
+        self._calculation = calculation
+
+    @property
+    def to_do(self) -> list[Point]:
+        """What keeps the decision open."""
+        return _points(self._calculation.decision.to_do, _MOST_OF_A_KIND)
+
+    @cached_property
+    def caveats(self) -> list[Point]:
+        """Every caveat that is not in `to_do`, the weightiest first."""
+        open_codes = {finding.code for finding in self._calculation.decision.to_do}
+        return _points(each for each in self._calculation.caveats if each.code not in open_codes)
+
+    @cached_property
+    def reservations(self) -> list[Point]:
+        """The weightiest few of those, and of what the trials show."""
+        caveats = [point for point in self.caveats if point.code not in _WORDED_ELSEWHERE]
+        points = _points((each for point in caveats for each in point.findings), _MOST_OF_A_KIND)
+        if self._is_fragile:
+            weightier = sum(point.findings[0].weight > _FRAGILE_WEIGHT for point in points)
+            points.insert(weightier, Point("fragile", [], 0))
+        return points[:MOST_RESERVATIONS]
+
+    @property
+    def other_caveats(self) -> list[Point]:
+        """The caveats that the summary does not give in full."""
+        whole = {point.code for point in self.reservations if not point.left_out}
+        return [point for point in self.caveats if point.code not in whole | _WORDED_ELSEWHERE]
+
+    @property
+    def _is_fragile(self) -> bool:
+        calculation = self._calculation
+        if worse_trials(calculation.robustness[1], calculation.final):
+            return True
+        return calculation.decision.margin.out_of_reach and calculation.final is not calculation.base
+
+    @cached_property
+    def doubt(self) -> Doubt | None:
+        """None if no such choice raises the risk notably, or if it is over the upper line."""
+        final = self._calculation.final
+        criteria = final.criteria
+        lines = {
+            "low": (criteria.individual_lower_per_year, criteria.societal_lower_per_year),
+            "alarp": (criteria.individual_upper_per_year, criteria.societal_upper_per_year),
+        }
+        if final.verdict.overall not in lines:
+            return None
+        individual_line, societal_line = lines[final.verdict.overall]
+        level = final.societal.level if final.societal else 0.0
+        found = []
+        for trial in self._calculation.robustness[1]:
+            for risk, tried, usual, line in (
+                ("individual", trial.risk_at_buildings, final.risk_at_buildings, individual_line),
+                ("societal", trial.societal_level or 0.0, level, societal_line),
+            ):
+                if trial.change not in _IN_THE_MARGIN and 0 < _NOTABLE_FACTOR * usual <= tried:
+                    found.append((tried / line, Doubt(trial, risk, tried / usual)))
+        return max(found, key=lambda pair: pair[0])[1] if found else None
+
+
+def _points(findings: Iterable[Finding], most: int | None = None) -> list[Point]:
+    """One for each code, with at most `most` findings. Open measures are worded as one."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    points = []
+    for code, own in by_code.items():
+        if code == "open_measure":
+            own = own[:1]
+        shown = own[:most]
+        left_out = sum(_stands_for(finding) for finding in own[len(shown) :])
+        points.append(Point(code, shown, left_out))
+    return points
+
+
+def _stands_for(finding: Finding) -> int:
+    """The last of a long row of findings counts the rest."""
+    return int(finding.about.get("count", 1)) if finding.about.get("variant") == "more" else 1
