@@ -25,7 +25,10 @@ class FireRatedFacade(InBuildings):
             yield cls.made_for(source, situation, within_m=rounded_up(limit_m)), "radiation"
 
     def provisions(self, terms: Terms) -> Iterator[Draft]:
-        for source in self.sources_in(terms.before):
+        """Not beside a source that no building may come that near, if there is another."""
+        sources = self.sources_in(terms.before)
+        near = [name for name in sources if _nearest_m(terms, name) < self.applies_within_m]
+        for source in near or sources:
             yield Draft("fire_rated_facade", [source], self.figures(terms))
 
     @classmethod
@@ -44,6 +47,17 @@ class FireRatedFacade(InBuildings):
         for source, limit_m in terms.facade_m.items():
             if not any(m.is_for(source) and m.applies_within_m >= limit_m for m in chosen):
                 yield Draft("fire_rated_facade", [source], {"distance_m": rounded_up(limit_m)})
+
+
+def _nearest_m(terms: Terms, source: str) -> float:
+    """How near the source the limits let any building stand."""
+    limits = [own for use, own in terms.nearest_m.items() if not use.outdoor]
+    nearest_m = min((own[source] for own in limits), default=0.0)
+    if not terms.after.parallel or not limits:
+        return nearest_m
+    first = terms.after.sources[0].name
+    past_first_m = min(own[first] for own in limits) + terms.after.routes[source].offset_m
+    return max(nearest_m, past_first_m)
 
 
 class Facades(NamedTuple):

@@ -65,9 +65,9 @@ class Stand:
     measure: Measure
     """Its keys."""
     status: Status | Literal["required", "idle"]
-    """Also `required` by a provision, though not chosen; or chosen but `idle`: it changes nothing."""
+    """Also `required` by a provision though not chosen, or chosen but `idle`."""
     why: str
-    """As for a weighed measure, or `required`, `not_called_for`, `not_valued` or `worth_pricing`."""
+    """As when weighed, or `required`, `not_called_for`, `not_valued` or `worth_pricing`."""
     bound_sek: float | None = None
     """The most that it can be worth."""
     effect: MeasureEffect | None = None

@@ -19,6 +19,7 @@ _WORDED_ELSEWHERE = {"no_floor_area", "search_skipped"}
 """The summary's paragraph on extent says these."""
 _IN_THE_MARGIN = {"traffic", "density"}
 """These trials only use up the margin, and so cannot cast doubt on it."""
+_MOST_DOUBTS = 2
 _NOTABLE_FACTOR = 1.2
 """A trial that raises the risk by less takes no margin to speak of."""
 
@@ -34,13 +35,11 @@ class Point(NamedTuple):
 
 
 class Doubt(NamedTuple):
-    """The choice of method that takes the plan nearest to a worse level."""
+    """Another choice of method, which takes the plan nearer to a worse level."""
 
     trial: Trial
     risk: str
     """`individual` or `societal`: the one that comes nearest."""
-    factor: float
-    """How many times higher that risk then is."""
 
 
 class Summary:
@@ -81,11 +80,13 @@ class Summary:
         calculation = self._calculation
         if worse_trials(calculation.robustness[1], calculation.final):
             return True
-        return calculation.decision.margin.out_of_reach and calculation.final is not calculation.base
+        return (
+            calculation.decision.margin.out_of_reach and calculation.final is not calculation.base
+        )
 
     @cached_property
-    def doubt(self) -> Doubt | None:
-        """None if no such choice raises the risk notably, or if it is over the upper line."""
+    def doubts(self) -> list[Doubt]:
+        """The weightiest few, one of a kind. None over the upper line, where there is no margin."""
         final = self._calculation.final
         criteria = final.criteria
         lines = {
@@ -93,7 +94,7 @@ class Summary:
             "alarp": (criteria.individual_upper_per_year, criteria.societal_upper_per_year),
         }
         if final.verdict.overall not in lines:
-            return None
+            return []
         individual_line, societal_line = lines[final.verdict.overall]
         level = final.societal.level if final.societal else 0.0
         found = []
@@ -103,8 +104,11 @@ class Summary:
                 ("societal", trial.societal_level or 0.0, level, societal_line),
             ):
                 if trial.change not in _IN_THE_MARGIN and 0 < _NOTABLE_FACTOR * usual <= tried:
-                    found.append((tried / line, Doubt(trial, risk, tried / usual)))
-        return max(found, key=lambda pair: pair[0])[1] if found else None
+                    found.append((tried / line, Doubt(trial, risk)))
+        by_change: dict[str, Doubt] = {}
+        for _, doubt in sorted(found, key=lambda pair: -pair[0]):
+            by_change.setdefault(doubt.trial.change, doubt)
+        return list(by_change.values())[:_MOST_DOUBTS]
 
 
 def _points(findings: Iterable[Finding], most: int | None = None) -> list[Point]:
