@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from riskcore.analysis.calculation import Calculation
+from riskcore.analysis.decision.margin import Assumption
 from riskcore.analysis.sensitivity import Trial
-from riskcore.analysis.view.sensitivity import worse_trials
+from riskcore.analysis.view.sensitivity import Sensitivity, is_worse
 from riskcore.findings import Finding
 
 MOST_RESERVATIONS = 3
@@ -45,7 +46,8 @@ class Doubt(NamedTuple):
 class Summary:
     """Each field is worked out when it is first read."""
 
-    def __init__(self, calculation: Calculation) -> None:
+    def __init__(self, calculation: Calculation, sensitivity: Sensitivity) -> None:
+        self._sensitivity = sensitivity
         self._calculation = calculation
 
     @property
@@ -76,12 +78,19 @@ class Summary:
         return [point for point in self.caveats if point.code not in whole | _WORDED_ELSEWHERE]
 
     @property
+    def deciding_value(self) -> Assumption | None:
+        """The weightiest assumed value that would worsen a level if it were doubled."""
+        usual = self._calculation.final.verdict
+        values = self._calculation.decision.hangs_on
+        return next((each for each in values if is_worse(each.zones_doubled, usual)), None)
+
+    @property
     def _is_fragile(self) -> bool:
         calculation = self._calculation
-        if worse_trials(calculation.robustness[1], calculation.final):
-            return True
-        return (
-            calculation.decision.margin.out_of_reach and calculation.final is not calculation.base
+        is_measured = calculation.final is not calculation.base
+        rests_on_measures = is_measured and calculation.decision.margin.out_of_reach
+        return bool(
+            self._sensitivity.worse_with_measures or self.deciding_value or rests_on_measures
         )
 
     @cached_property
@@ -98,7 +107,7 @@ class Summary:
         individual_line, societal_line = lines[final.verdict.overall]
         level = final.societal.level if final.societal else 0.0
         found = []
-        for trial in self._calculation.robustness[1]:
+        for trial in self._sensitivity.trials_with_measures:
             for risk, tried, usual, line in (
                 ("individual", trial.risk_at_buildings, final.risk_at_buildings, individual_line),
                 ("societal", trial.societal_level or 0.0, level, societal_line),

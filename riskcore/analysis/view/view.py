@@ -269,7 +269,7 @@ class View:
     @cached_property
     def summary(self) -> Summary:
         """What the summary selects."""
-        return Summary(self._calculation)
+        return Summary(self._calculation, self.sensitivity)
 
     @cached_property
     def plan_map(self) -> "PlanMap":
