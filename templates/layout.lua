@@ -9,6 +9,8 @@ local WORD_STYLES = {
   ["zone-low"] = "Zone Low", ["zone-alarp"] = "Zone ALARP", ["zone-intolerable"] = "Zone Intolerable",
 }
 local SHORT_TABLE_ROWS = 6
+-- With more text than this, a few rows are tall enough to leave a hole before them.
+local SHORT_TABLE_LETTERS = 650
 -- Of a longer table, on either side of a page break.
 local FEWEST_ROWS = 3
 
@@ -48,7 +50,7 @@ local function keep_with_next(blocks)
   return result
 end
 
--- A figure may give way to the text after it, unless its chapter ends there. One that a heading
+-- A figure may give way to the text after it, unless its section ends there. One that a heading
 -- leads up to stays as it is.
 local function movable_figures(document)
   local blocks, count = pandoc.Blocks({}), 0
@@ -56,9 +58,9 @@ local function movable_figures(document)
     local before, after = document.blocks[index - 1], document.blocks[index + 1]
     if block.t == "Figure" then
       count = count + 1
-      local last = not after or (after.t == "Header" and after.level == 1) or (after.t == "Div" and after.classes[1] == "page-break")
+      local last = not after or after.t == "Header" or (after.t == "Div" and after.classes[1] == "page-break")
       local free = before ~= nil and before.t ~= "Header"
-      blocks:extend({ typst_block(("#movable(%d, %s, %s)["):format(count, free, not last)), block, typst_block("]") })
+      blocks:extend({ typst_block(("#movable(%d, %s, %s, picture-scale => ["):format(count, free, not last)), block, typst_block("])") })
     else
       blocks:insert(block)
     end
@@ -80,7 +82,7 @@ local for_typst = {
   end,
   Image = function(image)
     local alt = image.attributes.alt or pandoc.utils.stringify(image.caption)
-    return typst(("#image(%s, width: %s, alt: %s);"):format(
+    return typst(("#image(%s, width: %s * picture-scale, alt: %s);"):format(
       quoted(image.src), image.attributes.width or "100%", quoted(alt)))
   end,
   Span = function(span)
@@ -96,11 +98,12 @@ local for_typst = {
   end,
   Table = function(tbl)
     local rows = tbl.bodies[1] and tbl.bodies[1].body or {}
-    if #rows <= SHORT_TABLE_ROWS then
+    local letters = #pandoc.utils.stringify(tbl)
+    if #rows < 3 or (#rows <= SHORT_TABLE_ROWS and letters <= SHORT_TABLE_LETTERS) then
       return { typst_block("#block(breakable: false, above: 1.5em, below: 1.6em)["), tbl, typst_block("]") }
     end
     -- Typst breaks no page inside a table's footer.
-    for _ = 1, FEWEST_ROWS do tbl.foot.rows:insert(1, rows:remove()) end
+    for _ = 1, letters / #rows > SHORT_TABLE_LETTERS / SHORT_TABLE_ROWS and 1 or FEWEST_ROWS do tbl.foot.rows:insert(1, rows:remove()) end
     tbl.foot.rows[#tbl.foot.rows].cells[1].contents:insert(typst_block("#metadata(none)<table-end>"))
     return { typst_block("#room-for-rows()"), tbl }
   end,
@@ -208,9 +211,9 @@ local for_word = {
     local label, text = link.target:sub(2), pandoc.utils.stringify(link)
     local word, number = text:match("^(%a+\u{a0})(%w[%d.]*)$")
     if not bookmarks[label] or not (word or text:find("^%[%d+%]$")) then return end
-    -- An appendix has the word in its number.
-    if text:find("^[Bb]ilaga") then word, number = nil, nil end
     local switches = label:find("^sec%-") and " \\r \\h" or " \\h \\* MERGEFORMAT"
+    -- An appendix has "Bilaga" in its number. With \t the field gives only the letter.
+    if text:find("^[Bb]ilaga") then switches = " \\r \\t \\h" end
     return pandoc.Inlines(word and pandoc.Str(word) or {}) .. field("REF " .. bookmarks[label] .. switches, number or text)
   end,
   Image = function(image)

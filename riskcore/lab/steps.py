@@ -233,7 +233,12 @@ def plan(assessment: Assessment, figure: bool = True, with_measures: bool = Fals
     ]
     notes = [] if rows else ["The study draws no blocks and no new buildings."]
     wanted = figure and risks.drawing is not None
-    draw = _drawer(view, lambda: figures.risk_map(risks, view.backdrop, close_up=True), wanted)
+
+    def risk_map() -> Figure:
+        marks = view.plan_map if with_measures else None
+        return figures.risk_map(risks, view.backdrop, close_up=True, marks=marks)
+
+    draw = _drawer(view, risk_map, wanted)
     return Table(rows, f"The plan, {'with' if with_measures else 'without'} measures", notes, draw)
 
 
@@ -268,7 +273,9 @@ def decision(assessment: Assessment, figure: bool = True) -> Table:
         *(f"To do: {task.text}" for task in made.to_do),
         *(f"Provision: {provision.text}" for provision in made.provisions),
     ]
-    draw = _drawer(view, lambda: figures.zones(made, view.risks), figure)
+    draw = _drawer(
+        view, lambda: figures.decision_map(view.plan_map, view.with_measures, view.backdrop), figure
+    )
     return Table(rows, f"Outcome: {made.outcome}. {made.why}", notes, draw)
 
 

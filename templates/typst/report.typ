@@ -2,6 +2,10 @@
 #let values = json("page.json")
 #let accent = rgb(values.colour)
 #let grey = luma(85)
+#let text-width = 16cm
+#let text-foot = 27.3cm
+// A page may end this much early before a figure.
+#let widest-gap = 4cm
 
 #set document(title: values.title, author: if values.firm == "" { () } else { values.firm })
 #set text(font: ("Source Sans Pro", "Libertinus Serif", "DejaVu Sans Mono"), size: if values.memo { 10pt } else { 10.5pt }, lang: "sv", region: "SE", hyphenate: false)
@@ -95,35 +99,49 @@
 }
 
 // A figure that would leave the foot of a page empty floats to the next, or else is drawn smaller.
-// <layout> tells which would, and moves.json what has been chosen for each.
+// <layout> tells which would, and moves.json what has been chosen for each: "float" or a scale.
 #let moves = json("moves.json")
-#let movable(number, free, may-float, body) = {
-  let move = moves.at(str(number), default: none)
-  let floats = move == "float" and may-float
-  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata(number)<before>] }
-  show image: it => [#metadata(number)<drawn>#if move == "shrink" { scale(82%, reflow: true, it) } else { it }]
-  if floats {
-    place(top, float: true, clearance: 1.6em, block(width: 100%, [#metadata(number)<floated>#body]))
-  } else { body }
+// Every picture's width is multiplied by this. Within a figure, the argument of `draw` hides it.
+#let picture-scale = 1
+#let movable(number, free, may-float, draw) = {
+  let move = moves.at(str(number), default: 1)
+  let floats = move == "float"
+  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata((number: number, may-float: may-float and not floats))<before>] }
+  let picture-scale = if floats { 1 } else { move }
+  show image: it => [#context [#metadata((number: number, floats: floats, height: measure(it, width: text-width).height.pt() / picture-scale))<drawn>]#it]
+  let body = draw(picture-scale)
+  if floats { place(top, float: true, clearance: 1.6em, block(width: 100%, body)) } else { body }
 }
 #context {
-  let drawn = query(<drawn>).map(mark => (str(mark.value), mark.location().position())).to-dict()
-  let places = drawn.values().map(at => (at.page, at.y))
-  let gaps = query(<before>).filter(mark => {
-    let at = mark.location().position()
-    drawn.at(str(mark.value), default: at).page > at.page and at.y < 22.5cm
+  let place-of(mark) = mark.location().position()
+  let drawn = query(<drawn>).map(mark => (str(mark.value.number), mark)).to-dict()
+  let places = drawn.values().map(place-of).map(at => (at.page, at.y))
+  let anchors = query(<before>).filter(mark => str(mark.value.number) in drawn)
+  let figure-of(anchor) = drawn.at(str(anchor.value.number))
+  let gaps = anchors.filter(anchor => {
+    let (at, figure) = (place-of(anchor), figure-of(anchor))
+    not figure.value.floats and place-of(figure).page > at.page and text-foot - at.y > widest-gap
+  }).map(anchor => {
+    let (at, own) = (place-of(anchor), figure-of(anchor))
+    let whole = query(figure.where(kind: image).after(anchor.location())).first()
+    let caption = measure(text(size: 9.5pt, whole.caption.body), width: text-width).height
+    let above = drawn.values().filter(mark => place-of(mark).page == at.page and not mark.value.floats)
+    anchor.value + (
+      // In points: what the pictures of this page may fill, and how tall they are at full size.
+      room: (text-foot - at.y - caption - 28pt).pt(),
+      height: own.value.height,
+      above: above.map(mark => (mark.value.number, mark.value.height)),
+    )
   })
-  let floated = query(<floated>).map(mark => mark.value)
-  // A figure floats neither into the next chapter nor into the middle of a table.
+  // A figure floats neither past a heading nor into the middle of a table.
   let page-of(item) = item.location().page()
   let tables = query(<table-start>).zip(query(<table-end>))
-  let astray = query(<before>).filter(mark => mark.value in floated).any(mark => {
-    let page = drawn.at(str(mark.value)).page
-    let chapters = query(heading.where(level: 1).after(mark.location()))
-    chapters.any(it => page-of(it) < page) or tables.any(((start, end)) => page-of(start) < page and page <= page-of(end))
+  let astray = anchors.filter(anchor => figure-of(anchor).value.floats).any(anchor => {
+    let page = page-of(figure-of(anchor))
+    let headings = query(selector(heading).after(anchor.location()))
+    headings.any(it => page-of(it) < page) or tables.any(((start, end)) => page-of(start) < page and page <= page-of(end))
   })
-  let in-order = places == places.sorted() and not astray
-  [#metadata((gaps: gaps.map(mark => mark.value).filter(n => n not in floated), in-order: in-order))<layout>]
+  [#metadata((gaps: gaps, in-order: places == places.sorted() and not astray))<layout>]
 }
 
 // A long table starts only where its caption, its headings and some rows have room.
@@ -137,10 +155,13 @@
   place(right + horizon, [(#number)])
 })
 
-#let contents() = {
-  set text(size: 10pt)
-  show outline.entry: set block(above: 0.5em)
-  show outline.entry.where(level: 1): set block(above: 0.8em)
+// Long contents are set closer, so that they stay on their page.
+#let contents() = context {
+  let lines = query(heading).filter(it => it.level == 1 or (it.level == 2 and it.outlined)).len()
+  let (size, gap) = if lines <= 48 { (10pt, 0.5em) } else if lines <= 56 { (9.5pt, 0.42em) } else { (9pt, 0.34em) }
+  set text(size: size)
+  show outline.entry: set block(above: gap)
+  show outline.entry.where(level: 1): set block(above: 1.6 * gap)
   show outline.entry.where(level: 1): set text(weight: "semibold")
   show link: set text(fill: black)
   outline(title: none, depth: 2, indent: 1.3em)

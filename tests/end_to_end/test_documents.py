@@ -242,6 +242,9 @@ def test_word_does_the_numbering(run):
     targets = {code[1] for code in codes if code[0] == "REF"}
     assert len(targets) > 3
     assert targets <= set(report.element.xpath("//w:bookmarkStart/@w:name"))
+    letters = report.element.xpath(r"//w:r[w:instrText[contains(., '\r \t')]]")
+    assert letters, "an appendix is referred to by its letter, and the word is plain text"
+    assert all(run.getnext().getnext().text in "ABCDEFGH" for run in letters)
     mode = "//w:compatSetting[@w:name='compatibilityMode']/@w:val"
     assert report.settings.element.xpath(mode) == ["15"]
 
@@ -315,6 +318,17 @@ def test_text_fills_the_page_before_a_figure_that_does_not_fit(tmp_path):
     first, second = pages_of(tmp_path, "Före.\n\n" * 18 + figure + "Efter.\n\n" * 20)
     assert first.count("Efter") > 8
     assert "Bildtext" in second
+
+
+def test_a_figure_stays_under_its_heading_and_shrinks_to_fill_the_page(tmp_path):
+    Image.new("RGB", (160, 80)).save(tmp_path / "a.png")
+    figure = markdown.image("a", "a.png", "Bildtext", "Svart")
+    after = "Efter.\n\n## Nästa avsnitt\n\n" + "Mer.\n\n" * 20
+    first, _ = pages_of(tmp_path, "Före.\n\n" * 22 + figure + after)
+    assert "Bildtext" in first
+    first, second = pages_of(tmp_path, "Före.\n\n" * 26 + figure + after)
+    assert "Nästa avsnitt" not in first
+    assert second.index("Bildtext") < second.index("Nästa avsnitt")
 
 
 def test_a_long_table_leaves_three_rows_or_more_on_each_page(tmp_path):

@@ -1,13 +1,13 @@
 """The decision's geometry, measured against the distances that its provisions state."""
 
-import math
-
 import ezdxf
 import numpy as np
 import pyogrio
 import pytest
 import shapely
-from sites import on_map, placed
+from hypothesis import given, settings
+from random_sites import drawings
+from sites import ORIGIN, on_map, placed
 from studies import changed, road
 
 from riskcore.report.formats.layers import write_decision
@@ -83,6 +83,25 @@ def test_the_layers_of_a_map_lie_at_the_provisions_distances(tmp_path, line):
     assert written == {name: (tmp_path / name).read_bytes() for name in written}
 
 
+@settings(max_examples=4, derandomize=True, deadline=None)
+@given(drawings)
+def test_the_strip_is_the_land_that_the_provision_bars_on_any_site(drawing):
+    view = drawing.assess().view
+    route = placed(drawing.line)
+    parts = {part.name: part.shape for part in view.plan_map.parts}
+    west, south, east, north = view.plan_map.frame
+    spots = shapely.points(np.random.default_rng(1).uniform((west, south), (east, north), (500, 2)))
+    x, y = (shapely.get_coordinates(spots) - ORIGIN).T
+    spots = spots[y > drawing.slope * np.abs(x)]  # The plan's side.
+    for provision in view.decision.provisions:
+        if provision.kind == "building_free":
+            [strip] = view.plan_map.of("strip")
+            excepted = shapely.union_all([parts[name] for name in provision.excepted])
+            within_m = provision.values["distance_m"] - route.distance(spots)
+            barred = (within_m > 0) & ~excepted.intersects(spots)
+            assert (strip.shape.intersects(spots) == barred)[np.abs(within_m) > 0.02].all()
+
+
 def test_an_excepted_footprint_is_cut_out_of_a_stations_strip():
     view = assess(example_data("made-up-station", {"measures": [{"kind": "spill_zone"}]})).view
     [provision] = [each for each in view.decision.provisions if each.kind == "building_free"]
@@ -135,8 +154,10 @@ def test_held_land_is_each_footprint_that_a_provision_names():
 
 
 def test_a_study_that_draws_nothing_has_its_distances_across_the_route():
-    view = assess(road({"sources.0.reach": "published"})).view
+    uses = [{"name": name, "zone": "C", "distance_m": m} for name, m in (("A", 40), ("B", 70))]
+    view = assess(road({"sources.0.reach": "published", "land_use": uses})).view
     [strip] = view.plan_map.of("strip")
     [free_m] = view.decision.building_free_m.values()
     assert np.allclose(strip.shape.bounds[1::2], (0, free_m), atol=0.02)
-    assert all(map(math.isfinite, view.plan_map.frame))
+    west, _, east, _ = view.plan_map.frame
+    assert strip.shape.contains(shapely.box(west, 1, east, free_m - 1))

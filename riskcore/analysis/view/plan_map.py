@@ -212,6 +212,11 @@ def _ends_m(ground: "_Ground", draft: Draft, source: str) -> tuple[float, float]
     return plan_m[0] - run_out_m, plan_m[1] + run_out_m
 
 
+def _widened(bounds: Bounds, by_m: float) -> Geometry:
+    west, south, east, north = bounds
+    return shapely.box(west - by_m, south - by_m, east + by_m, north + by_m)
+
+
 class _Ground:
     """The sources and the plan as shapes, whether or not the study draws any."""
 
@@ -225,7 +230,10 @@ class _Ground:
             for use in planned_uses(final)
             if (shape := self._shape_of(use)) is not None
         }
-        shapes = [part.shape for part in self.parts.values()]
+        shapes = [
+            part.shape if band is None else self._front_of(part.shape)
+            for (_, _, band), part in self.parts.items()
+        ]
         if self._site and (self._site.plan_area or not shapes):
             shapes.append(self._site.plan_area or self._site.plan)
         self._plan = shapely.geometrycollections(shapes)
@@ -261,7 +269,7 @@ class _Ground:
         return shapely.Point(xy if use.outdoor else xy + moved)
 
     def _band(self, number: int) -> Geometry:
-        """Beside straight routes a band has no ends, so a stretch of it is shown."""
+        """Beside straight routes a band has no ends, so the kilometre of it is given."""
         name = self._first.name
         shapes = []
         for band in self.final.exposure.new_bands():
@@ -275,8 +283,14 @@ class _Ground:
                 routes = [r for r in self.final.routes.values() if r.beside_the_first]
                 edge_m = max(r.offset_m + r.span_m + r.width_m for r in routes)
                 near_m, far_m = -edge_m - near_m, -edge_m - far_m
-            shapes.append(shapely.box(-_UNDRAWN_HALF_M, near_m, _UNDRAWN_HALF_M, far_m))
+            shapes.append(shapely.box(-STRETCH_M / 2, near_m, STRETCH_M / 2, far_m))
         return shapely.union_all(shapes)
+
+    def _front_of(self, band: Geometry) -> Geometry:
+        """As much of a band as the frame must hold: a place at its front on each side."""
+        middle = shapely.Point(self._site.centre if self._site else (0, 0))
+        ways = shapely.shortest_line(shapely.get_parts(band), middle)
+        return shapely.multipoints(shapely.get_point(ways, 0)).buffer(1.0) & band
 
     def footprints(self, uses: Sequence[PlannedUse]) -> list[PlanPart]:
         """The parts of those uses that have a footprint."""
@@ -290,7 +304,7 @@ class _Ground:
     def beside(self, source: str, distance_m: float) -> Geometry:
         """The land on those sides of the source that the plan has a part on, past the distance."""
         around_m = max(STRETCH_M / 2, 2 * distance_m)
-        around = shapely.box(*self._plan.bounds).buffer(around_m, join_style="mitre")
+        around = _widened(self._plan.bounds, around_m)
         sides = shapely.get_parts(around - self.within(source, 0.0))
         with_plan = sides[shapely.intersects(sides, self._plan)]
         return shapely.union_all(with_plan if len(with_plan) else sides)
@@ -327,7 +341,7 @@ class _Ground:
     def clipped(self, marks: Sequence[Mark], frame: Bounds) -> Iterator[Mark]:
         """The marks within a frame's length of the frame. Those with nothing there are left out."""
         length_m = max(frame[2] - frame[0], frame[3] - frame[1])
-        kept = shapely.box(*frame).buffer(length_m, join_style="mitre")
+        kept = _widened(frame, length_m)
         for mark in marks:
             shape = mark.shape if mark.kind == "barrier" else mark.shape & kept
             if shapely.get_dimensions(mark.shape) == 2 or mark.kind == "strip":

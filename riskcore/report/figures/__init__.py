@@ -8,6 +8,7 @@ from riskcore.report.figures.curves import (
     societal,
     societal_variants,
 )
+from riskcore.report.figures.decision import decision_map
 from riskcore.report.figures.plan import risk_map
 from riskcore.report.figures.sketches import event_tree, section
 from riskcore.report.figures.zones import zones
@@ -15,6 +16,7 @@ from riskcore.report.figures.zones import zones
 __all__ = [
     "comparison",
     "contributions",
+    "decision_map",
     "event_tree",
     "individual",
     "individual_by_scenario",

@@ -17,12 +17,12 @@ from riskcore.method.types.distributions import FloatArray
 from riskcore.report.figures import style
 from riskcore.report.figures.style import Entries
 from riskcore.report.text import swedish
-from riskcore.words import word
+from riskcore.words import listing, word
 
 Curves = Sequence[tuple[str, FloatArray]]
 """Each curve's name in the legend, and its values."""
 
-_HEIGHT_CM = 7.2
+_HEIGHT_CM = 6.2
 _FLOOR = 1e-30
 """Stands for zero on a logarithmic axis, far below its foot."""
 _USUAL_AXIS_M = 120
@@ -39,6 +39,10 @@ _FAINTEST_SHARE = 1e-5
 """The N axis runs to where F falls to this share of the lower line at N = 1."""
 _MOST_POINTS = 400
 """An F/N curve is drawn through this many values of N, evenly spaced on the axis."""
+_NEARLY_THE_SAME = 1.5
+"""Curves that differ by less than this factor lie within about a millimetre on paper."""
+_NEARLY_AS_FAR = 1.03
+"""The same along the x axis, for where a curve drops straight down."""
 _BAND: dict[str, Any] = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
 
 
@@ -102,7 +106,7 @@ def societal(risks: Risks, bands: Bands, before_plan: Risks | None) -> Figure:
         curves = [(word("figure.total_societal"), _frequency(risks))]
     if len(risks.sources) > 1:
         curves += risks.societal.by_source.items()
-    figure = style.canvas(7.6)
+    figure = style.canvas(_HEIGHT_CM)
     axes = figure.subplots()
     entries = _societal_axes(axes, risks.criteria, curves)
     if bands.shown:
@@ -112,10 +116,14 @@ def societal(risks: Risks, bands: Bands, before_plan: Risks | None) -> Figure:
     return figure
 
 
-def societal_variants(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
-    """An F/N curve for each variant, against the first one's criteria."""
+def societal_variants(
+    names: Sequence[str], variants: Sequence[Risks], in_use: str | None = None
+) -> Figure:
+    """An F/N curve for each variant. The one that is named `in_use` is drawn strongest."""
+    named = sorted(zip(names, variants, strict=True), key=lambda each: each[0] != in_use)
+    named = [(word("figure.in_use", name=n) if n == in_use else n, risks) for n, risks in named]
+    curves = [(name, _frequency(risks)) for name, risks in _apart(named, individual=False)]
     figure = style.canvas(_HEIGHT_CM)
-    curves = list(zip(names, map(_frequency, variants), strict=True))
     style.legend_below(figure, _societal_axes(figure.subplots(), variants[0].criteria, curves))
     return figure
 
@@ -123,7 +131,7 @@ def societal_variants(names: Sequence[str], variants: Sequence[Risks]) -> Figure
 def comparison(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
     """Both risk measures for several variants, side by side where both apply."""
     first = variants[0]
-    named = list(zip(names, variants, strict=True))
+    named = _apart(list(zip(names, variants, strict=True)), individual=first.one_axis)
     figure = style.canvas(_HEIGHT_CM)
     columns = 2 if first.one_axis and first.societal else 1
     panels = list(figure.subplots(1, columns, squeeze=False)[0])
@@ -136,6 +144,44 @@ def comparison(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
         entries = _individual_axes(panels[0], widest, curves)
     style.legend_below(figure, entries)
     return figure
+
+
+def _apart(named: list[tuple[str, Risks]], individual: bool) -> list[tuple[str, Risks]]:
+    """Of three or more variants, one that would hide an earlier one is named with it instead."""
+    if len(named) < 3:
+        return named
+    groups: list[tuple[str, Risks, list[str]]] = []
+    for name, risks in named:
+        for _, drawn, others in groups:
+            if _look_alike(drawn, risks, individual):
+                others.append(name)
+                break
+        else:
+            groups.append((name, risks, []))
+    return [
+        (word("figure.nearly_the_same", name=name, others=listing(others)) if others else name, own)
+        for name, own, others in groups
+    ]
+
+
+def _look_alike(one: Risks, other: Risks, individual: bool) -> bool:
+    """Whether their levels are the same, and their curves nearly so down to the axes' foot."""
+    criteria = one.criteria
+    if one.verdict.societal != other.verdict.societal:
+        return False
+    pairs = [(_frequency(one), _frequency(other), criteria.societal_lower_per_year * 1e-3)]
+    if individual:
+        if one.verdict.individual != other.verdict.individual:
+            return False
+        foot = criteria.individual_lower_per_year * 1e-3
+        pairs.append((one.individual.total, other.individual.total, foot))
+    for first, second, foot in pairs:
+        size = max(len(first), len(second))
+        a, b = (np.maximum(np.pad(own, (0, size - len(own))), foot) for own in (first, second))
+        earlier = (np.arange(size) / _NEARLY_AS_FAR).astype(int)
+        if np.maximum(a / b[earlier], b / a[earlier]).max() > _NEARLY_THE_SAME:
+            return False
+    return True
 
 
 def _frequency(risks: Risks) -> FloatArray:

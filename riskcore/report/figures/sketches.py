@@ -208,9 +208,9 @@ def _draw_distance(axes: Axes, route: Source, front_m: float, y: float) -> None:
 
 
 def _draw_plan(axes: Axes, verge_m: float, front_m: float, houses_m: float, unit_m: float) -> None:
-    """The green strip from `verge_m` to the buildings, and three houses across `houses_m`."""
+    """The strip from `verge_m` to the buildings, and three houses across `houses_m`."""
     strip_m = max(front_m - verge_m, 0)
-    axes.add_patch(Rectangle((verge_m, 0), strip_m, 0.07, color="#a9c79a", zorder=0))
+    axes.add_patch(Rectangle((verge_m, 0), strip_m, 0.09, color="#c8c8c8", zorder=0))
     if strip_m > 2.5 * unit_m:
         axes.text((verge_m + front_m) / 2, 0.14, word("figure.building_free"), **_LABEL)
     scale_m = houses_m / _HOUSES_WIDE

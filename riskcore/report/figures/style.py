@@ -1,5 +1,6 @@
 """One look for all figures. Lines differ in dash and zones in lightness, so grey print works."""
 
+import colorsys
 import json
 import logging
 import math
@@ -36,18 +37,33 @@ WIDTH_CM = 16
 SMALL_PT = 8
 """The size of notes within a figure."""
 ZONE_FILLS = {"intolerable": "#eec3bd", "alarp": "#fbf1cc", "low": "#f8fcf7"}
+"""Red, yellow and green mean these three levels, and nothing else in any figure."""
 DARKEST = "#222222"
 INK = "#333333"
 OUTLINE = "#444444"
 GREY = "#555555"
 DASH_DOT = (0, (6, 1.5, 1, 1.5))
+STRIP: dict[str, Any] = {
+    "facecolor": ("#e9e9e9", 0.7),
+    "edgecolor": "#8c8c8c",
+    "hatch": "..",
+    "hatch_linewidth": 0.1,
+    "linewidth": 0,
+}
+"""Land without buildings is dotted, as on a plan map."""
 ROUND_LENGTHS_M = [step * 10**power for power in range(5) for step in (1, 2, 5)]
 """For ticks and scale bars."""
 
 _CM_PER_INCH = 2.54
 _LEGEND_ROW_INCHES = 0.19
-_COLOURS = (DARKEST, "#b5481c", "#2c7a4b", "#6b4c9a", "#7a6a12", "#0e7c93")
-"""They follow the study's own colour, which is C0."""
+_COLOURS = (DARKEST, "#0e7c93", "#6b4c9a", "#707070", "#3d7fd9", "#a05fb4")
+"""They follow the study's own colour, which is C0. None is a level's red, yellow or green."""
+_NEUTRAL = "#1f4e79"
+"""Takes the place of a study's own colour that could be read as a level's."""
+_LEVEL_HUES = (335, 150)
+"""In degrees, from crimson through red and yellow to green."""
+_GREYISH = 0.25
+"""Under this saturation a colour has no hue to speak of."""
 _DASHES = (
     "-",
     (0, (5, 2)),
@@ -83,6 +99,16 @@ def _register_fonts() -> None:
         font_manager.fontManager.addfont(font_file(name))
 
 
+def _unlike_a_level(colour: str) -> str:
+    """
+    >>> _unlike_a_level("#c00000"), _unlike_a_level("#1d5c4f")
+    ('#1f4e79', '#1d5c4f')
+    """
+    hue, saturation, _ = colorsys.rgb_to_hsv(*mpl.colors.to_rgb(colour))
+    is_level = saturation > _GREYISH and not _LEVEL_HUES[1] < 360 * hue < _LEVEL_HUES[0]
+    return _NEUTRAL if is_level else colour
+
+
 @contextmanager
 def house_style(accent: str) -> Iterator[None]:
     """Figures that are made within it get the report's typeface, and `accent` as colour C0."""
@@ -91,7 +117,7 @@ def house_style(accent: str) -> Iterator[None]:
         "font.family": [FAMILY, "DejaVu Sans"],
         "font.size": 9,
         "text.parse_math": False,
-        "axes.prop_cycle": f"cycler(color={[accent, *_COLOURS]})",
+        "axes.prop_cycle": f"cycler(color={[_unlike_a_level(accent), *_COLOURS]})",
         "axes.edgecolor": GREY,
         "axes.linewidth": 0.6,
         "axes.axisbelow": True,
@@ -136,7 +162,7 @@ def legend_below(figure: Figure, entries: Entries, columns: int = 0) -> None:
 
     The figure grows to hold it, so that the axes keep their size.
     """
-    labels = [short(label, 46) for _, label in entries]
+    labels = [short(label, 46, 4) for _, label in entries]
     if not columns:
         longest = max(map(len, labels))
         columns = 5 if longest < 12 else 3 if longest < 27 else 2

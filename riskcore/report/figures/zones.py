@@ -12,8 +12,8 @@ from riskcore.analysis.view.risks import Risks
 from riskcore.report.figures import style
 from riskcore.words import word
 
-_FILLS = {"none": "#8c2f26", "A": "#dfa49a", "B": "#f3dfa2", "C": "#f1f7ee"}
-"""From the source outwards."""
+_FILLS = {"none": "#d9776c", "A": "#b4bcc6", "B": "#dde2e8", "C": "#ffffff"}
+"""From the source outwards. A zone is no level of risk, so only the first has a level's colour."""
 _EDGE: dict[str, Any] = {"edgecolor": style.OUTLINE, "linewidth": 0.5}
 
 # More would not fit on the summary's page.

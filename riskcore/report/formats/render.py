@@ -7,7 +7,7 @@ import json
 import os
 import re
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
@@ -42,6 +42,11 @@ _CHECKSUM_CHARACTERS = 12
 _EARLIEST = datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC)
 """A Word file is a zip file, whose dates start in 1980."""
 
+_LEAST_SCALE = 0.75
+"""Of a figure. Its smallest text is then 6 points."""
+
+Moves = dict[int, str | float]
+"""By a figure's number in the PDF: `float`, or the scale that it is drawn at."""
 Fetch = Callable[[], None]
 """Puts the figures in a writer's folder. They may still be being drawn, so it is called late."""
 
@@ -145,22 +150,33 @@ def to_pdf(
 def _close_gaps(compiler: Any, moves_file: Path) -> None:
     """Mend each gap before a figure, from the first page on, since each moves those after it."""
 
-    def laid_out(moves: dict[int, str]) -> dict[str, Any]:
+    def laid_out(moves: Moves) -> dict[str, Any]:
         moves_file.write_text(json.dumps(moves), encoding="utf-8")
         return dict(json.loads(compiler.query("<layout>", field="value", one=True)))
 
-    moves: dict[int, str] = {}
+    moves: Moves = {}
     gaps = laid_out(moves)["gaps"]
     while gaps:
-        first = gaps.pop(0)
-        # The next figure may have to float too, so as not to get ahead.
-        for move in ({first: "float"}, {first: "shrink"}, {first: "float", first + 1: "float"}):
+        gap = gaps.pop(0)
+        for move in _ways_to_close(gap, moves):
             trial = laid_out(moves | move)
-            if trial["in-order"] and first not in trial["gaps"]:
+            if trial["in-order"] and all(each["number"] != gap["number"] for each in trial["gaps"]):
                 moves |= move
-                gaps = [number for number in trial["gaps"] if number > first]
+                gaps = [each for each in trial["gaps"] if each["number"] > gap["number"]]
                 break
     moves_file.write_text(json.dumps(moves), encoding="utf-8")
+
+
+def _ways_to_close(gap: dict[str, Any], moves: Moves) -> Iterator[Moves]:
+    """Float the figure, draw it smaller, or draw it and those above it on the page smaller."""
+    number = gap["number"]
+    if gap["may-float"]:
+        yield {number: "float"}
+    for above in [{}, dict(gap["above"])] if gap["above"] else [{}]:
+        room = gap["room"] + sum(height * float(moves.get(n, 1)) for n, height in above.items())
+        scale = min(round(room / (gap["height"] + sum(above.values())), 3), 1)
+        if scale >= _LEAST_SCALE:
+            yield dict.fromkeys([*above, number], scale)
 
 
 def to_html(

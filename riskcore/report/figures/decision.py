@@ -1,0 +1,164 @@
+"""The figure of the decision: the plan with the strip, the limits, the facade line and barrier."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import Any
+
+import shapely
+from matplotlib.figure import Figure
+
+from riskcore.analysis.view.plan_map import Kind, Mark, PlanMap, PlanPart
+from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.site import Backdrop
+from riskcore.report.figures import from_above, style
+from riskcore.report.figures.from_above import Sheet, with_symbol
+from riskcore.report.figures.style import Entries
+from riskcore.report.text import swedish
+from riskcore.words import word
+
+_TALLEST_CM = 8.4
+_TALLEST_UNDRAWN_CM = 6.0
+_MOST_NAMED = 30
+"""More names would hide the buildings."""
+_SLACK_M = 0.1
+"""A line that lies less than this inside another's land is taken to be on its edge."""
+
+_LINES: dict[str, dict[str, Any]] = {
+    "outdoor_limit": {"color": "#7fc4e0", "linewidth": 3.4, "zorder": 2.6},
+    "limit": {"color": style.DARKEST, "linewidth": 1.2, "zorder": 3},
+    "facade": {"color": "#8a3fb0", "linewidth": 1.5, "zorder": 3.2},
+}
+"""The broad and pale one lies under the others, which often share its distance."""
+_DASHES: dict[str, list[Any]] = {
+    "outdoor_limit": ["-", (0, (2, 1)), (0, (0.8, 0.8)), (0, (5, 1))],
+    "limit": [(0, (8, 2)), (0, (1, 1.5)), style.DASH_DOT, (0, (3, 2)), (0, (4, 1, 1, 1, 1, 1))],
+    "facade": [(0, (4, 2)), (0, (1, 1.5))],
+}
+_BUILDING = {"facecolor": ("C0", 0.3), "edgecolor": "C0", "linewidth": 0.7, "zorder": 2}
+_YARD = from_above.YARD | {"edgecolor": ("C0", 0.55)}
+_OUTLINES: dict[Kind, dict[str, Any]] = {
+    "held": {"fill": False, "edgecolor": "C0", "linewidth": 2, "zorder": 2.2},
+    "excepted": {"fill": False, "linewidth": 1.4, "linestyle": (0, (1, 1)), "zorder": 2.4},
+}
+_TAG = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+
+
+def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> Figure:
+    """Each line is drawn where it binds, and tagged with its distance and its provisions.
+
+    `risks` are those with the measures.
+    """
+    sheet = Sheet(plan_map.frame, _TALLEST_CM if risks.drawing else _TALLEST_UNDRAWN_CM)
+    sheet.backdrop(backdrop, alpha=0.6)
+    strip = shapely.union_all([mark.shape for mark in plan_map.of("strip")])
+    entries = sheet.fill(strip, word("plan_map.strip"), style.STRIP)
+    groups = _binding(plan_map, strip)
+    dashes = {kind: cycle(own) for kind, own in _DASHES.items()}
+    for marks in groups:
+        first = marks[0]
+        look = _LINES[first.kind] | {"solid_capstyle": "butt"}
+        shapes = [mark.shape for mark in marks]
+        if first.form == "building_free":
+            sheet.stroke(shapes, "", look | {"linewidth": 0.8})
+            continue
+        label = with_symbol(marks, word(f"plan_map.{first.form}", uses=first.applies_to))
+        entries += sheet.stroke(shapes, label, look | {"linestyle": next(dashes[first.kind])})
+    entries += sheet.holds_spills(plan_map.marks, with_symbols=True)
+    entries += _land(sheet, plan_map, risks)
+    for number, source in enumerate(risks.sources):
+        entries += sheet.source(source, plan_map.sources[source.name], number)
+    lines = [mark for marks in groups for mark in marks]
+    lines += [mark for mark in plan_map.of("barrier") if not mark.is_agreed]
+    _name_parts(sheet, plan_map.parts, lines)
+    _tag(sheet, lines)
+    sheet.axes.xaxis.set_visible(bool(risks.drawing))  # Nothing else has a place along the routes.
+    return sheet.finished(entries, bool(plan_map.epsg), risks.sources)
+
+
+def _binding(plan_map: PlanMap, strip: shapely.Geometry) -> list[list[Mark]]:
+    """The lines of each rule, less the parts that its line from another source makes idle.
+
+    A line for buildings is idle inside the strip too.
+    """
+    rules: dict[tuple[str, str], list[Mark]] = {}
+    for mark in plan_map.of("limit", "outdoor_limit", "facade"):
+        rules.setdefault((mark.form, mark.applies_to), []).append(mark)
+    groups = []
+    for marks in rules.values():
+        sources = [plan_map.sources[mark.source] for mark in marks]
+        inside = [
+            source.buffer(source.distance(mark.shape) - _SLACK_M, quad_segs=32)
+            for mark, source in zip(marks, sources, strict=True)
+        ]
+        kept = []
+        for index, mark in enumerate(marks):
+            idle = inside[:index] + inside[index + 1 :]
+            if mark.kind != "outdoor_limit":
+                idle.append(strip.buffer(-_SLACK_M))
+            shape = mark.shape - shapely.union_all(idle)
+            if shape.length > 10 * _SLACK_M:
+                kept.append(replace(mark, shape=shape))
+        if kept:
+            groups.append(kept)
+    return groups
+
+
+def _land(sheet: Sheet, plan_map: PlanMap, risks: Risks) -> Entries:
+    """Draws the plan's parts, the land that is held, and what a map has round them."""
+    entries = []
+    drawn = [part for part in plan_map.parts if part.shape.area]
+    for outdoor, name, look in ((False, "planned", _BUILDING), (True, "yards", _YARD)):
+        shapes = [part.shape for part in drawn if part.outdoor == outdoor]
+        entries += sheet.fill(shapes, word(f"map.{name}"), look)
+        sheet.busy += shapes[:_MOST_NAMED]
+    for kind, outline in _OUTLINES.items():
+        shapes = list(dict.fromkeys(mark.shape for mark in plan_map.of(kind)))
+        entries += sheet.fill(shapes, word(f"plan_map.{kind}"), outline)
+    if drawing := risks.drawing:
+        existing = drawing.shapes[drawing.areas.building & ~drawing.areas.new]
+        if drawing.areas.new.any():
+            entries += sheet.fill(existing, word("map.existing"), from_above.EXISTING)
+        entries += sheet.fill(drawing.plan_area, word("map.plan_area"), from_above.PLAN_AREA)
+    return entries
+
+
+def _name_parts(sheet: Sheet, parts: Sequence[PlanPart], lines: Sequence[Mark]) -> None:
+    """A name stands in its footprint or beside it. A part with none is a dot at its distance."""
+    sheet.busy += [mark.shape for mark in lines]
+    if len(parts) > _MOST_NAMED:
+        return
+    with_footprint = {part.name for part in parts if part.shape.area}
+    for part in parts:
+        name = part.name or word("figure.buildings")
+        x, y = (part.shape & sheet.frame).point_on_surface().coords[0]
+        if part.shape.area:
+            name = style.short(name, 16)
+            steps = [0.0, 6.0, -6.0, 12.0, -12.0]
+            places = [(x, y + sheet.metres(step), 0.0) for step in steps]
+            places = [at for at in places if part.shape.covers(shapely.Point(at[:2]))]
+        elif part.name in with_footprint:
+            continue
+        else:
+            name = style.short(name, 30, 1)
+            sheet.axes.plot(x, y, "o", color="C0", markersize=5, zorder=4)
+            sheet.busy.append(part.shape.buffer(sheet.metres(3)))
+            aside_m, up_m = sheet.metres(2 * len(name) + 4), sheet.metres(8)
+            places = [(x + a * aside_m, y + b * up_m, 0.0) for b in (1, -1, 0) for a in (1, -1)]
+        sheet.label(name, places, path_effects=from_above.HALO)
+
+
+def _tag(sheet: Sheet, lines: Sequence[Mark]) -> None:
+    """Lines at one distance from one source share a tag."""
+    shared: dict[tuple[str, float, bool], list[Mark]] = {}
+    for mark in lines:
+        key = mark.source, mark.distance_m or 0.0, mark.kind == "barrier"
+        shared.setdefault(key, []).append(mark)
+    for (_, distance_m, is_barrier), marks in shared.items():
+        text = swedish.metres(distance_m)
+        if is_barrier:
+            text = word("plan_map.at_most", distance=text)
+        text = with_symbol([mark for mark in marks if mark.form != "building_free"], text)
+        shortest = min((mark.shape & sheet.frame for mark in marks), key=lambda line: line.length)
+        if shortest.length:
+            sheet.label(text, sheet.along(shortest), bbox=_TAG)

@@ -1,0 +1,64 @@
+"""What the figures show, read from what they have drawn."""
+
+import colorsys
+
+import pytest
+from matplotlib.colors import to_rgb
+from studies import closed_form, road
+
+from riskcore.report import figures
+from riskcore.report.figures import style
+from tools.examples import assess
+
+BLOCKS = [
+    {"name": "Kontor", "use": "K", "distance_m": 32, "length_m": 60, "depth_m": 15, "people": 20},
+    {"name": "Skola", "use": "S", "distance_m": 90, "length_m": 60, "depth_m": 15, "people": 20},
+]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_red_house_style():
+    with style.house_style("#c00000"):
+        yield
+
+
+def legend(figure):
+    return [" ".join(text.get_text().split()) for text in figure.legends[0].get_texts()]
+
+
+def test_the_plan_views_show_each_line_of_the_decision():
+    measures = [{"kind": "liquid_barrier"}, {"kind": "fire_rated_facade", "within_m": 45}]
+    own = {"format": 3, "plan": BLOCKS, "measures": measures, "sources.0.reach": "published"}
+    view = assess(road(own)).view
+    figure = figures.decision_map(view.plan_map, view.with_measures, None)
+    [axes] = figure.axes
+    texts = {" ".join(text.get_text().split()): text.get_position()[1] for text in axes.texts}
+    assert {"Kontor", "Skola"} <= set(texts)
+    for provision in view.decision.provisions:
+        if provision.kind in ("placement", "fire_rated_facade", "liquid_barrier"):
+            distance_m = provision.values.get("distance_m", provision.values.get("from_edge_m"))
+            symbol = f"{provision.letter}{provision.number}"
+            [tag] = [text for text in texts if symbol in text]
+            assert f"{distance_m:g} m" in tag
+            assert texts[tag] == pytest.approx(distance_m)
+            assert any(symbol in label for label in legend(figure))
+    with_barrier = figures.risk_map(view.with_measures, None, marks=view.plan_map)
+    assert "Avrinningsskydd" in legend(with_barrier)
+
+
+def test_curves_that_would_hide_each_other_are_one_and_that_in_use_is_strongest():
+    densities = {"a": 500, "b": 5000, "c": 5010, "d": 5020}
+    variants = [
+        assess(closed_form({"population.density_per_km2": density})).view.risks
+        for density in densities.values()
+    ]
+    figure = figures.societal_variants(list(densities), variants, in_use="c")
+    assert legend(figure) == ["c (används); nästan lika: b och d", "a"]
+    in_use, other = figure.legends[0].get_lines()
+    assert in_use.get_linewidth() > other.get_linewidth()
+
+
+def test_no_curve_takes_the_colour_of_a_level():
+    for index in range(14):
+        hue, saturation, _ = colorsys.rgb_to_hsv(*to_rgb(style.line_style(index)["color"]))
+        assert saturation == 0 or 180 < 360 * hue < 300
