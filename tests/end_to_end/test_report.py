@@ -108,7 +108,7 @@ def test_the_memo_example(example):
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) <= 5
     text = html_text((example("frihamnen") / "report.html").read_bytes())
     assert "lämplig med avseende på urspårning" in text
-    assert "samhällsrisken är inte bedömd. En prövning med 5 000 personer" in text
+    assert "befolkningen saknas. En prövning med 5 000 personer" in text
     assert "8 m 1,3·10⁻⁵ Oacceptabel 9 m 2,5·10⁻⁶ ALARP 10 m 4,2·10⁻⁸ Acceptabel" in text
 
 
@@ -117,13 +117,13 @@ def test_the_example_with_road_and_rail(example, tmp_path):
     text = html_text((out / "report.html").read_bytes())
     for words in (
         "Påhittat exempel",
-        "härledd ur nationella siffror",
+        "härledd ur nationell statistik",
         "Före och efter planen",
         "Kostnad och nytta",
-        "Klass 9",
+        "Förekommer, men ger inget bidrag",
     ):
         assert words in text
-    assert "som inte ingår i beräkningen" in text.partition("Innehåll")[0]
+    assert "beräkna risken från Drivmedelsstation" in text.partition("Innehåll")[0]
     stored = [
         s["frequency_per_km_year"]
         for s in json.loads((out / "results.json").read_bytes())["scenarios"]
