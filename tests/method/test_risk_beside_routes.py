@@ -180,6 +180,18 @@ def test_bands_are_measured_from_the_outermost_track_on_their_side(source, side,
     assert mean_deaths(accident, new, lines, with_new=False) == 0
 
 
+@pytest.mark.parametrize(
+    ("at_m", "side", "strips_m"),
+    [(97, "plan", [(0, 67), (0, 5)]), (97, "opposite", [(139, 219)]), (0, "plan", [(22, 102)])],
+)
+def test_bands_as_a_route_behind_the_plan_has_them(at_m, side, strips_m):
+    """The band lies 30 to 110 m from its own edge of A, which is 12 m across. B is 8 m wide."""
+    lines = routes(Route("B", 0, width_m=8, at_m=at_m), span_m=5, width_m=7)
+    band = people(Strip(30, 110, PER_M2, side=side))
+    expected_m2 = sum(strip_m2(250, *ends_m) for ends_m in strips_m)
+    assert mean_deaths(scenario(fixed(250), source="B"), band, lines) == approx(expected_m2)
+
+
 @pytest.mark.parametrize("told_apart", [True, False])
 def test_a_setback_moves_the_plans_bands_and_those_that_touch_as_one(told_apart):
     bands = (

@@ -125,6 +125,12 @@ def test_the_worst_point_may_lie_on_an_edge_or_inside():
     assert roughly_worst(field, shapes[0]) == approx([23, 107], abs=5)
 
 
+@pytest.mark.parametrize("shift_m", [(0, 0), (7, -3), (-9, 8), (-4, -11)])
+def test_the_search_climbs_in_every_direction(shift_m):
+    shapes = shapely.transform(np.array([box(-70, 15, 110, 195)]), lambda xy: xy + shift_m)
+    assert worst_points(between_two_plants(shapes), shapes)[0] == approx([23, 107], abs=1)
+
+
 def test_the_most_exposed_of_many_houses_is_a_contender():
     x_m = np.arange(-600, 600, 25.0)
     front_row, back_row = box(x_m, 30, x_m + 8, 38), box(x_m, 60, x_m + 9, 69)
@@ -183,6 +189,12 @@ def test_measures_reach_the_plans_people_alone():
     assert by_area[0] == approx([0.25 * chord_km(100, 80), chord_km(100, 48)], rel=0.015)
 
 
+def test_the_depth_leaves_out_the_neighbours_but_not_the_plan():
+    drawn = site([dot(0, 80), dot(0, 60), dot(0, 28)], new=[True, False, False])
+    _, by_area, _ = risk_among(drawn, [scenario(fixed(100))], depth_m=50)
+    assert by_area[0] == approx([0.12, 0, 0.192], rel=0.015)
+
+
 def test_a_barrier_and_a_reach_indoors_among_drawn_people():
     drawn = site([dot(0, 30), dot(0, -30)], new=[True, False], outdoors=0.25)
     spill = scenario(
@@ -212,6 +224,14 @@ def test_the_worst_kilometre_is_the_one_that_decides_the_curve():
     drawn = site([dot(x, 60) for x in x_m], day=[10.99, 10.99, 10.99, 31.5], outdoors=1.0)
     risk, *_ = risk_among(drawn, [scenario(fixed(100))])
     assert (risk.critical_n, risk.middles_m) == (31, {"A": 380})
+
+
+def test_a_block_past_the_worst_kilometre_has_its_share_of_the_deaths():
+    drawn = site([dot(0, 60), dot(900, 60)], outdoors=1.0)
+    people = DrawnPeople(drawn, (0, 0), None)
+    start_m, _ = drawn.plan_along_m("A")
+    by_area, _ = people.expected_by_area([scenario(fixed(100))], routes(), rules(), {"A": start_m})
+    assert by_area[0] == approx([0.16, 0.16], rel=0.015)
 
 
 def test_a_plume_from_a_point_source_follows_the_wind():
