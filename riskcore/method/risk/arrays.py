@@ -27,6 +27,16 @@ def runs(lengths: Index) -> tuple[Index, Index]:
     return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
 
 
+def divided(numbers: Index, by: int) -> tuple[Index, Index]:
+    """Quotients and remainders. It is `np.divmod`, which takes several times as long.
+
+    >>> [part.tolist() for part in divided(np.array([7, -1]), 3)]
+    [[2, -1], [1, 2]]
+    """
+    quotients = numbers // by
+    return quotients, numbers - quotients * by
+
+
 def distinct(numbers: Index, count: int) -> tuple[Index, Index]:
     """Which of the numbers below `count` occur, and each item's place among those.
 

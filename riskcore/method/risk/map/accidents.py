@@ -15,6 +15,14 @@ import numpy as np
 from riskcore.method.risk.arrays import Index, distinct, rows_of
 from riskcore.method.risk.cache import cached_geometry, cached_result
 from riskcore.method.risk.individual import M_PER_KM
+from riskcore.method.risk.map.front_houses import (
+    PLACES_TOGETHER,
+    InFront,
+    in_front,
+    nearest,
+    points_taken_away,
+    triangles_of,
+)
 from riskcore.method.risk.map.lattice import Situations, Strata
 from riskcore.method.risk.map.occupants import NO_AREA_M2, Occupants
 from riskcore.method.risk.map.point_houses import PointHouses, SeenHouses, seen_houses
@@ -60,7 +68,8 @@ def killed_in(
     """The expected deaths of each accident, as terms that add up to them. riskcore's own.
 
     A situation can be in several terms: for edges and points, outdoors and indoors, and each side
-    of a barrier. A situation that is in none kills nobody.
+    of a barrier. The points of houses in front are taken away by a negative term. A situation that
+    is in none kills nobody.
     """
     series = strata.series(situations)
     result = []
@@ -90,8 +99,9 @@ def killed_by_part(
     for seen, radii_m, per_m2 in _terms(scenario, occupants, stretch, situations, strata):
         area_m2 = seen.mean_area_m2(radii_m, series[seen.situation], strata.mass)
         reached_m2 = np.bincount(seen.part, area_m2 * weight[seen.situation], parts)
-        result += per_m2 * np.where(reached_m2 > NO_AREA_M2, reached_m2, 0)
-    return result
+        result += per_m2 * np.where(np.abs(reached_m2) > NO_AREA_M2, reached_m2, 0)
+    # A point that is added and taken away again leaves rounding error.
+    return np.maximum(result, 0)
 
 
 def pairs_seen(
@@ -178,6 +188,46 @@ def _seen(
         for start in range(0, len(stretch.xy), step):
             places = range(start, start + step)
             yield _seen_from(occupants, within_m, kind, stretch, situations, places, horizon_m)
+    if len(houses.part):
+        sight = occupants, within_m, stretch, situations, horizon_m
+        front = _in_front(*sight)
+        yield points_taken_away(occupants.houses, front)
+        step = max(int(_PAIRS_AT_ONCE / occupants.houses.edge_count[houses.part].mean()), 1)
+        for start in range(0, len(front.part), step):
+            yield _seen_in_front(*sight, range(start, start + step))
+
+
+@cached_result
+def _in_front(
+    occupants: Occupants,
+    within_m: float,
+    stretch: Stretch,
+    situations: Situations,
+    horizon_m: float,
+) -> InFront:
+    """Cached among the results, since it is small and takes long to find."""
+    _, points = _near(occupants, within_m)
+    found = []
+    for number, parts in enumerate(nearest(occupants.houses, points.part, stretch.xy)):
+        start, end = number * PLACES_TOGETHER, (number + 1) * PLACES_TOGETHER
+        xy, axes = stretch.xy[start:end], situations.axes[start:end]
+        front = in_front(occupants.houses, parts, xy, axes, situations.wedge, horizon_m)
+        found.append(front._replace(situation=front.situation + start * situations.directions))
+    return InFront(*map(np.concatenate, zip(*found, strict=True)))
+
+
+@cached_geometry
+def _seen_in_front(
+    occupants: Occupants,
+    within_m: float,
+    stretch: Stretch,
+    situations: Situations,
+    horizon_m: float,
+    pairs: range,
+) -> Triangles:
+    front = _in_front(occupants, within_m, stretch, situations, horizon_m)
+    some = front._make(column[pairs.start : pairs.stop] for column in front)
+    return triangles_of(occupants.houses, some, stretch.xy, situations.axes, situations.wedge)
 
 
 @cached_geometry

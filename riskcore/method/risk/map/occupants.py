@@ -17,10 +17,11 @@ import shapely
 
 from riskcore.method.risk.arrays import Index
 from riskcore.method.risk.individual import NO_LENGTH_M
+from riskcore.method.risk.map.front_houses import Houses, houses_of
 from riskcore.method.risk.map.point_houses import PointHouses, point_houses_of
 from riskcore.method.risk.map.polar import Edges, edges_of
 from riskcore.method.types.distributions import FloatArray
-from riskcore.method.types.scenario import Scenario
+from riskcore.method.types.scenario import SIDES, Scenario
 from riskcore.method.types.setback import Clearances, set_back
 from riskcore.method.types.site import Mask, Shapes, Site, inside, on_the_left, outside
 
@@ -44,7 +45,7 @@ _POINT_SIZE = 0.5
 _POINT_ERROR = 1.5e-3
 """Its share of such houses' people, times that share of its distance, must be less than this."""
 _POINTS_FROM = 200
-"""Fewer points than this save little time, and their errors do not cancel."""
+"""Fewer points than this save little time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +73,28 @@ class Occupants:
         return np.stack([outdoors, indoors * lethality[border]])
 
     @cached_property
-    def outlines(self) -> tuple[Edges, PointHouses]:
-        """Each part as edges or, if it looks small and has few of many people, as a point."""
+    def _as_point(self) -> Mask:
+        """The parts that look small, and have few of many people."""
         bounds = shapely.bounds(self.shapes)
         diagonal_m = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
         size = diagonal_m / np.maximum(self.distance_m, NO_LENGTH_M)
         people = self.per_m2.sum(axis=0).max(axis=0) * shapely.area(self.shapes)
         small = size < _POINT_SIZE
-        as_point = small & (people * size < _POINT_ERROR * people[small].sum())
-        if as_point.sum() < _POINTS_FROM:
-            as_point[:] = False
-        return edges_of(self.shapes, ~as_point), point_houses_of(self.shapes, as_point)
+        found = small & (people * size < _POINT_ERROR * people[small].sum())
+        return found if found.sum() >= _POINTS_FROM else np.zeros_like(found)
+
+    @cached_property
+    def outlines(self) -> tuple[Edges, PointHouses]:
+        """Each part as edges or as a point."""
+        return edges_of(self.shapes, ~self._as_point), point_houses_of(self.shapes, self._as_point)
+
+    @cached_property
+    def houses(self) -> Houses:
+        """The parts that are points, for the situations where they are in front."""
+        people = np.concatenate(self.per_m2) * shapely.area(self.shapes)
+        _, shelter = np.unique(self.from_m, return_inverse=True)
+        group = len(SIDES) * shelter + self.on_plan_side
+        return houses_of(self.shapes, self._as_point, people, group)
 
 
 @lru_cache(maxsize=64)

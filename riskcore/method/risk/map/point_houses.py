@@ -1,9 +1,9 @@
 """Small and distant houses, taken as points.
 
 A town has thousands of houses, and the exact area of each within each reach takes most of a study's
-time. A house that looks small from the route is instead within reach when its centroid is. The
-error goes either way, and cancels among many. `SeenHouses` answers as `polar.Triangles` does.
-riskcore's own.
+time. A house that looks small from the route is instead within reach when its centroid is. That
+error cancels only in an accident that kills many, so `front_houses` mends it for the first houses
+that each accident reaches. `SeenHouses` answers as `polar.Triangles` does. riskcore's own.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from riskcore.method.risk.arrays import Index, sums_from_the_end
+from riskcore.method.risk.arrays import Index, divided, sums_from_the_end
 from riskcore.method.risk.map.polar import directions_over, radii_below
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
@@ -71,11 +71,11 @@ def seen_houses(
     y = houses.xy[:, 1] - places[:, 1, None]
     distance_m = np.sqrt(x * x + y * y)
     kept = np.flatnonzero(distance_m < within_m)
-    situation, house = np.divmod(kept, len(houses.part))
+    situation, house = divided(kept, len(houses.part))
     if wedge < TURN:
         directions = axes.shape[1]
-        bearing = np.arctan2(y.take(kept), x.take(kept)) - axes[situation, 0]
+        bearing = np.arctan2(y.take(kept), x.take(kept)) - axes[:, 0][situation]
         seen, number = directions_over(bearing, bearing, wedge, directions)
-        situation = situation[seen] * directions + number % directions
+        situation = situation[seen] * directions + divided(number, directions)[1]
         house, kept = house[seen], kept[seen]
     return SeenHouses(situation, houses.part[house], distance_m.take(kept), houses.area_m2[house])

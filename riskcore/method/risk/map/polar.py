@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from riskcore.method.risk.arrays import Index, runs, sums_from_the_end
+from riskcore.method.risk.arrays import Index, divided, runs, sums_from_the_end
 from riskcore.method.risk.individual import NO_LENGTH_M
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
@@ -117,6 +117,15 @@ def edges_of(shapes: Shapes, kept: Mask) -> Edges:
     return Edges(xy[:-1][joined], xy[1:][joined], np.flatnonzero(kept)[part[ring[1:][joined]]])
 
 
+def wedges_at(
+    low: FloatArray, high: FloatArray, wedge: float, directions: int
+) -> tuple[Index, Index]:
+    """The numbers of the first and the last wedge at each span. See `directions_over`."""
+    first = np.ceil((low - wedge / 2) * (directions / TURN)).astype(np.intp)
+    last = np.floor((high + wedge / 2) * (directions / TURN)).astype(np.intp)
+    return first, last
+
+
 def directions_over(
     low: FloatArray, high: FloatArray, wedge: float, directions: int
 ) -> tuple[Index, Index]:
@@ -127,8 +136,7 @@ def directions_over(
     >>> [each.tolist() for each in directions_over(np.array([-1.5]), np.array([0.1]), 0.2, 4)]
     [[0, 0], [-1, 0]]
     """
-    first = np.ceil((low - wedge / 2) * (directions / TURN)).astype(np.intp)
-    last = np.floor((high + wedge / 2) * (directions / TURN)).astype(np.intp)
+    first, last = wedges_at(low, high, wedge, directions)
     span, step = runs(last - first + 1)
     return span, first[span] + step
 
@@ -156,7 +164,7 @@ def triangles(
 
     # Flat arrays from here on.
     kept = np.flatnonzero((height_m > _EDGE_ON_M) & (part_from_m < within_m))
-    situation, edge = np.divmod(kept, len(length_m))
+    situation, edge = divided(kept, len(length_m))
     part_from_m, sign, height_m, low_m, high_m = (
         each.take(kept) for each in (part_from_m, sign, height_m, low_m, high_m)
     )
@@ -166,7 +174,7 @@ def triangles(
         normal = np.arctan2(-sign * dx[edge], sign * dy[edge]) - axes[situation, 0]
         seen, number = directions_over(normal + low, normal + high, wedge, directions)
         axis = number * (TURN / directions) - normal[seen]
-        situation = situation[seen] * directions + number % directions
+        situation = situation[seen] * directions + divided(number, directions)[1]
         edge, part_from_m, sign, height_m = (
             each[seen] for each in (edge, part_from_m, sign, height_m)
         )
@@ -195,7 +203,7 @@ def _nearest_m(height_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> F
 
 def _least_of_part(values: FloatArray, part: Index) -> FloatArray:
     """For (places, edges), the least value among the edges of the same polygon."""
-    starts = np.r_[True, part[1:] != part[:-1]]
+    starts = np.diff(part, prepend=-1) != 0
     return np.minimum.reduceat(values, np.flatnonzero(starts), axis=1)[:, np.cumsum(starts) - 1]
 
 
