@@ -26,6 +26,8 @@ _TRIAL_DEPTH_M = 150
 """The robustness table also counts people out to this depth only."""
 _DERAILMENT_REACH_M = 30
 """Taken as the furthest that a derailed wagon gets from the track."""
+_POINTS_FROM = 200
+"""From so many polygons on, small ones were points in every accident."""
 
 
 class Correction(NamedTuple):
@@ -64,6 +66,11 @@ def _takes(kind: str) -> Callable[[Study], object]:
         len(study.spec.sources) > 1
         and any(measure.kind == kind for measure in study.spec.own_measures)
     )
+
+
+def _has_many_houses(study: Study) -> bool:
+    shapes = study.site.areas.shapes if study.site else []
+    return sum(len(getattr(shape, "geoms", [shape])) for shape in shapes) >= _POINTS_FROM
 
 
 def _reads_a_drawing(study: Study) -> bool:
@@ -201,6 +208,13 @@ CORRECTIONS = (
         _SOCIETAL,
         "A derailment killed fewer in built-up land that was given in several pieces. Pieces that "
         "touch now count as one.",
+    ),
+    Correction(
+        "0.2.0",
+        _has_many_houses,
+        (*_SOCIETAL, "measures", "decision", "map.buildings"),
+        "Among 200 small houses or more, an accident that got to a house but not to its middle "
+        "killed nobody, and F/N could be too low. The first houses in reach now have exact areas.",
     ),
     Correction(
         "0.2.0",
