@@ -18,6 +18,8 @@ TABLE_ROWS = 2000
 NOTEBOOK_BYTES = 20 * MIB
 ATTACHMENT_BYTES = 200 * MIB
 """Of any other file that a study names, but for binary geodata."""
+UPLOAD_BYTES = 50 * MIB
+"""Of a picture that is dropped on the page."""
 WORD_XML_BYTES = 20 * MIB
 """Of a Word file's text with its formatting, unpacked."""
 WORD_PARAGRAPHS = 5000

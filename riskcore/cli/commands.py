@@ -138,6 +138,28 @@ def new(
     _finish(lambda: f"Wrote {write_starter(folder, kind.value)}. Edit it, then use riskcore run.")
 
 
+@app.command("open")
+def open_page(
+    study: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder, or a new one.")],
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Default: any that is free.")] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    allow_templates: AllowTemplates = False,
+    allow_cells: AllowCells = False,
+) -> None:
+    """Draw and edit a study in the browser, with the result beside it."""
+    from riskcore.page.server import serve
+
+    given = {"--allow-templates": allow_templates, "--allow-cells": allow_cells}
+
+    def work() -> str:
+        serve(study, port, [flag for flag in given if given[flag]], not no_browser, typer.echo)
+        return ""
+
+    _finish(work)
+
+
 @app.command()
 def explore(study: OneStudy) -> None:
     """Write a notebook for trying things, beside a study."""
