@@ -10,16 +10,16 @@ from nicegui import ui
 
 from riskcore.errors import StudyError
 from riskcore.page import jobs
-from riskcore.page.canvas import Drawing
-from riskcore.page.editor import Editor
-from riskcore.page.fields import LOOK, heading, icon_button, text_button
-from riskcore.page.forms import Forms
-from riskcore.page.keys import shown
-from riskcore.page.panel import Panel
+from riskcore.page.drawing.canvas import Drawing
+from riskcore.page.form.fields import LOOK, heading, icon_button, text_button
+from riskcore.page.form.forms import Forms
+from riskcore.page.form.keys import shown
+from riskcore.page.result.panel import Panel
+from riskcore.page.result.worker import Worker
+from riskcore.page.saving.editor import Editor
+from riskcore.page.saving.splice import spliced
 from riskcore.page.session import Session, warn
-from riskcore.page.splice import spliced
 from riskcore.page.texts import say, texts
-from riskcore.page.worker import Worker
 from riskcore.version import FORMAT
 
 _LOOK_EVERY_S = 0.5

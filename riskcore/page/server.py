@@ -15,11 +15,12 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 from nicegui import app, ui
 
 from riskcore.errors import Fault, RunError, StudyError
-from riskcore.page import jobs, picture
-from riskcore.page.editor import Editor
+from riskcore.page import jobs
+from riskcore.page.drawing import picture
 from riskcore.page.guard import Guard
+from riskcore.page.result.worker import Worker
+from riskcore.page.saving.editor import Editor
 from riskcore.page.screen import Shared, screen
-from riskcore.page.worker import Worker
 from riskcore.read.files import Folder
 from riskcore.study.load import study_file
 

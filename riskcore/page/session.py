@@ -7,9 +7,9 @@ from typing import Any
 from nicegui import ui
 
 from riskcore.errors import Fault, Location, StudyError
-from riskcore.page.draft import DRAWN, Draft, Edit
-from riskcore.page.editor import ConflictError, Editor
-from riskcore.page.keys import described, terms
+from riskcore.page.form.keys import described, terms
+from riskcore.page.saving.draft import DRAWN, Draft, Edit
+from riskcore.page.saving.editor import ConflictError, Editor
 from riskcore.page.texts import in_swedish, say
 
 

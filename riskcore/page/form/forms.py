@@ -9,11 +9,12 @@ from nicegui import ui
 
 from riskcore.errors import Location, StudyError, dotted
 from riskcore.inputs.data import defaults
-from riskcore.page import keys, sketch
-from riskcore.page.draft import Edit
-from riskcore.page.fields import LOOK, Fields, heading, text_button
-from riskcore.page.keys import Key, keys_of, kind_name, shown
-from riskcore.page.paste import pasted
+from riskcore.page.drawing import sketch
+from riskcore.page.form import keys
+from riskcore.page.form.fields import LOOK, Fields, heading, text_button
+from riskcore.page.form.keys import Key, keys_of, kind_name, shown
+from riskcore.page.form.paste import pasted
+from riskcore.page.saving.draft import Edit
 from riskcore.page.session import Session
 from riskcore.page.texts import in_swedish, say, texts
 from riskcore.read.spelling import GOODS_CLASSES

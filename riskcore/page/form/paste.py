@@ -8,7 +8,7 @@ from pydantic import create_model
 from riskcore.errors import Fault, StudyError
 from riskcore.inputs.fields import Section
 from riskcore.inputs.validation import validate
-from riskcore.page.keys import Key, as_text
+from riskcore.page.form.keys import Key, as_text
 from riskcore.read.files import Folder
 
 _NAME = "excel.tsv"

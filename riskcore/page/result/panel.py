@@ -7,13 +7,13 @@ from typing import Any
 from nicegui import background_tasks, ui
 
 from riskcore.errors import Fault
-from riskcore.page import sketch
-from riskcore.page.chart import fn_chart
-from riskcore.page.draft import Edit
-from riskcore.page.fields import heading, icon_button, text_button
+from riskcore.page.drawing import sketch
+from riskcore.page.form.fields import heading, icon_button, text_button
+from riskcore.page.result.chart import fn_chart
+from riskcore.page.result.worker import Question, Worker
+from riskcore.page.saving.draft import Edit
 from riskcore.page.session import Session, location_of
 from riskcore.page.texts import say
-from riskcore.page.worker import Question, Worker
 from riskcore.words import word
 
 _MOST_FAULTS = 12

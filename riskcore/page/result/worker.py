@@ -83,7 +83,7 @@ def _serve(pipe: Any, function: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     from riskcore.analysis.calculation import faults_in
     from riskcore.assessment import Assessment
-    from riskcore.page import results
+    from riskcore.page.result import results
     from riskcore.read.files import Folder
     from riskcore.study.load import study_from
 

@@ -11,7 +11,7 @@ from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 from riskcore.inputs.sourced import is_within
 from riskcore.inputs.validation import validate
-from riskcore.page.draft import DRAWN, Draft, Edit
+from riskcore.page.saving.draft import DRAWN, Draft, Edit
 from riskcore.read.files import Folder, decode, read_bytes, require_within
 from riskcore.study.edits import get, overlap
 from riskcore.study.load import Study, study_from

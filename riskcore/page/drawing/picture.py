@@ -13,9 +13,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from riskcore.page.draft import Draft, Edit
-from riskcore.page.editor import write_atomically
-from riskcore.page.keys import as_text
+from riskcore.page.form.keys import as_text
+from riskcore.page.saving.draft import Draft, Edit
+from riskcore.page.saving.editor import write_atomically
 from riskcore.read.spelling import Bounds
 
 _UNSCALED_WIDTH_M = 200.0

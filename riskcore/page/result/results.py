@@ -10,7 +10,7 @@ import shapely
 
 from riskcore.analysis.view import View
 from riskcore.findings import Finding
-from riskcore.page.keys import as_text
+from riskcore.page.form.keys import as_text
 from riskcore.page.texts import say, texts
 from riskcore.report.chapters.report import environment
 from riskcore.report.figures.plan import decades_over

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from riskcore.errors import Fault, Location, StudyError, dotted
-from riskcore.page.splice import spliced
+from riskcore.page.saving.splice import spliced
 from riskcore.read.files import decode, encodings_of
 from riskcore.read.text.yaml_reader import read_yaml
 from riskcore.study.edits import get

@@ -10,11 +10,11 @@ from nicegui import ui
 
 from riskcore import limits
 from riskcore.errors import Location
-from riskcore.page import picture, sketch
-from riskcore.page.draft import Edit
-from riskcore.page.fields import LOOK, heading, text_button
-from riskcore.page.keys import shown
-from riskcore.page.picture import Move, Placement
+from riskcore.page.drawing import picture, sketch
+from riskcore.page.drawing.picture import Move, Placement
+from riskcore.page.form.fields import LOOK, heading, text_button
+from riskcore.page.form.keys import shown
+from riskcore.page.saving.draft import Edit
 from riskcore.page.session import Session, warn
 from riskcore.page.texts import in_swedish, say, texts
 from riskcore.read.spelling import Bounds

@@ -8,8 +8,8 @@ from nicegui import ui
 
 from riskcore.errors import Location, dotted
 from riskcore.inputs.sourced import is_within
-from riskcore.page import keys
-from riskcore.page.draft import DRAWN, Edit
+from riskcore.page.form import keys
+from riskcore.page.saving.draft import DRAWN, Edit
 from riskcore.page.session import Session, warn
 from riskcore.page.texts import in_swedish, say, texts
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from riskcore.errors import Location
-from riskcore.page.draft import DRAWN, Draft, Edit
-from riskcore.page.keys import Key, as_text, has_key, shown
-from riskcore.page.picture import Move, number
+from riskcore.page.drawing.picture import Move, number
+from riskcore.page.form.keys import Key, as_text, has_key, shown
+from riskcore.page.saving.draft import DRAWN, Draft, Edit
 from riskcore.page.texts import say
 from riskcore.study.edits import get
 from riskcore.study.load import Study

@@ -9,8 +9,8 @@ from typing import Any
 from riskcore.errors import Location
 from riskcore.findings import questions
 from riskcore.inputs.data import Default, catalogue, defaults
-from riskcore.page.draft import DRAWN, Draft
-from riskcore.page.splice import inline
+from riskcore.page.saving.draft import DRAWN, Draft
+from riskcore.page.saving.splice import inline
 from riskcore.page.texts import say, texts
 from riskcore.read.spelling import yes_or_no
 from riskcore.read.text.yaml_reader import read_yaml

@@ -1,0 +1,1 @@
+"""The picture, the shapes on it, and the tools."""

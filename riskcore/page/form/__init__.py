@@ -1,0 +1,1 @@
+"""The forms, made from the study's schema."""

@@ -1,0 +1,1 @@
+"""The study's files: changing them a value at a time, and losing nothing."""
