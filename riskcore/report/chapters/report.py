@@ -183,7 +183,7 @@ class Report:
                 heading = markdown.escape(row["heading"])
                 chapter = sections.at_end(chapter, f"## {heading}\n\n{slot}")
             text = self._writer.answer(code, sections.level_at(chapter, slot)) or self._prompt(code)
-            chapter = chapter.replace(slot, f"\n\n{text}\n\n", 1).replace(slot, "")
+            chapter = sections.fill(chapter, slot, text)
         return chapter
 
     def _place(

@@ -68,6 +68,20 @@ def at_end(chapter: str, text: str) -> str:
     return _inserted(lines, lines.index(_END) if _END in lines else len(lines), text)
 
 
+def fill(chapter: str, place: str, text: str) -> str:
+    """The chapter with `text` at the first `place`, and with no other such place.
+
+    Its subsections end the section, so that the template's own text does not fall under them.
+    """
+    level = level_at(chapter, place)
+    above, _, below = chapter.partition(place)
+    own, lines = text.split("\n"), below.replace(place, "").split("\n")
+    split = next((i for i, line in enumerate(own) if HEADING.fullmatch(line)), len(own))
+    headings = ((i, HEADING.fullmatch(line)) for i, line in enumerate(lines))
+    end = next((i for i, found in headings if found and _level(found) <= level), len(lines))
+    return "\n".join([above, "", *own[:split], "", _inserted(lines, end, "\n".join(own[split:]))])
+
+
 def level_at(chapter: str, text: str) -> int:
     """The level of the section that `text` stands in. The chapter's own is 1."""
     above = chapter.partition(text)[0].split("\n")
