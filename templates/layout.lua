@@ -38,31 +38,43 @@ local common = {
   end,
 }
 
+local function leads_up_to(block)
+  return block and (block.t == "BulletList" or (block.t == "Div" and block.classes[1] == "equation"))
+end
+
 -- A sentence stays on the page of the equation or list that it leads up to.
 local function keep_with_next(blocks)
   local result = pandoc.Blocks({})
   for index, block in ipairs(blocks) do
-    local after = blocks[index + 1] or {}
-    local leads = after.t == "BulletList" or (after.t == "Div" and after.classes[1] == "equation")
+    local leads = leads_up_to(blocks[index + 1])
     local sticky = { typst_block("#block(sticky: true)["), block, typst_block("]") }
     result:extend(block.t == "Para" and leads and sticky or { block })
   end
   return result
 end
 
--- A figure may give way to the text after it, unless its section ends there. One that a heading
--- leads up to stays as it is.
+-- A figure may give way to the text after it, unless its section ends there. It may also rise to
+-- just after its section's first paragraph. One that a heading leads up to stays as it is.
 local function movable_figures(document)
   local blocks, count = pandoc.Blocks({}), 0
+  local higher -- where in `blocks` the next figure may rise to
   for index, block in ipairs(document.blocks) do
     local before, after = document.blocks[index - 1], document.blocks[index + 1]
     if block.t == "Figure" then
       count = count + 1
       local last = not after or after.t == "Header" or (after.t == "Div" and after.classes[1] == "page-break")
       local free = before ~= nil and before.t ~= "Header"
-      blocks:extend({ typst_block(("#movable(%d, %s, %s, picture-scale => ["):format(count, free, not last)), block, typst_block("])") })
+      local may_rise = higher ~= nil and higher <= #blocks
+      local early = { typst_block(("#let figure-%d(picture-scale) = ["):format(count)), block, typst_block("]") }
+      if may_rise then table.insert(early, typst_block(("#risen(%d, figure-%d)"):format(count, count))) end
+      local at = may_rise and higher or #blocks + 1
+      for step, own in ipairs(early) do blocks:insert(at + step - 1, own) end
+      blocks:insert(typst_block(("#movable(%d, figure-%d, free: %s, may-float: %s, may-rise: %s)"):format(count, count, free, not last, may_rise)))
+      higher = nil
     else
       blocks:insert(block)
+      if block.t == "Header" then higher = nil end
+      if block.t == "Para" and before and before.t == "Header" and not leads_up_to(after) then higher = #blocks + 1 end
     end
   end
   return pandoc.Pandoc(blocks, document.meta)
@@ -211,9 +223,10 @@ local for_word = {
     local label, text = link.target:sub(2), pandoc.utils.stringify(link)
     local word, number = text:match("^(%a+\u{a0})(%w[%d.]*)$")
     if not bookmarks[label] or not (word or text:find("^%[%d+%]$")) then return end
+    -- A field would take the capital of "Bilaga A" from the heading, so that one stays a link.
+    if text:find("^bilaga") then return end
+    if text:find("^Bilaga") then word, number = nil, nil end
     local switches = label:find("^sec%-") and " \\r \\h" or " \\h \\* MERGEFORMAT"
-    -- An appendix has "Bilaga" in its number. With \t the field gives only the letter.
-    if text:find("^[Bb]ilaga") then switches = " \\r \\t \\h" end
     return pandoc.Inlines(word and pandoc.Str(word) or {}) .. field("REF " .. bookmarks[label] .. switches, number or text)
   end,
   Image = function(image)

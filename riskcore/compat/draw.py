@@ -12,6 +12,7 @@ from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.scenarios import scenario_risk
 from riskcore.analysis.view.site import backdrop_of
+from riskcore.compat.zones_figure import zones
 from riskcore.report import figures
 from riskcore.study.load import Study
 
@@ -48,4 +49,5 @@ def _released(figure: Callable[..., Figure]) -> Callable[..., Figure]:
     return call
 
 
-draw = SimpleNamespace(**{name: _released(getattr(figures, name)) for name in figures.__all__})
+_FIGURES = {name: getattr(figures, name) for name in figures.__all__} | {"zones": zones}
+draw = SimpleNamespace(**{name: _released(figure) for name, figure in _FIGURES.items()})

@@ -98,20 +98,24 @@
   body
 }
 
-// A figure that would leave the foot of a page empty floats to the next, or else is drawn smaller.
-// <layout> tells which would, and moves.json what has been chosen for each: "float" or a scale.
+// A figure that would leave the foot of a page empty floats to the next, rises in its section or is
+// drawn smaller. <layout> tells which would, and moves.json what has been chosen for each:
+// "float", "rise" or a scale.
 #let moves = json("moves.json")
 // Every picture's width is multiplied by this. Within a figure, the argument of `draw` hides it.
 #let picture-scale = 1
-#let movable(number, free, may-float, draw) = {
+#let placed(number, draw, free: true, may-float: false, may-rise: false) = {
   let move = moves.at(str(number), default: 1)
   let floats = move == "float"
-  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata((number: number, may-float: may-float and not floats))<before>] }
-  let picture-scale = if floats { 1 } else { move }
+  let picture-scale = if type(move) == str { 1 } else { move }
+  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata((number: number, may-float: may-float, may-rise: may-rise))<before>] }
   show image: it => [#context [#metadata((number: number, floats: floats, height: measure(it, width: text-width).height.pt() / picture-scale))<drawn>]#it]
   let body = draw(picture-scale)
   if floats { place(top, float: true, clearance: 1.6em, block(width: 100%, body)) } else { body }
 }
+#let rises(number) = moves.at(str(number), default: 1) == "rise"
+#let risen(number, draw) = if rises(number) { placed(number, draw) }
+#let movable(number, draw, ..ways) = if not rises(number) { placed(number, draw, ..ways) }
 #context {
   let place-of(mark) = mark.location().position()
   let drawn = query(<drawn>).map(mark => (str(mark.value.number), mark)).to-dict()
@@ -125,7 +129,7 @@
     let (at, own) = (place-of(anchor), figure-of(anchor))
     let whole = query(figure.where(kind: image).after(anchor.location())).first()
     let caption = measure(text(size: 9.5pt, whole.caption.body), width: text-width).height
-    let above = drawn.values().filter(mark => place-of(mark).page == at.page and not mark.value.floats)
+    let above = drawn.values().filter(mark => place-of(mark).page == at.page and type(moves.at(str(mark.value.number), default: 1)) != str)
     anchor.value + (
       // In points: what the pictures of this page may fill, and how tall they are at full size.
       room: (text-foot - at.y - caption - 28pt).pt(),

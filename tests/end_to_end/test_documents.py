@@ -242,9 +242,8 @@ def test_word_does_the_numbering(run):
     targets = {code[1] for code in codes if code[0] == "REF"}
     assert len(targets) > 3
     assert targets <= set(report.element.xpath("//w:bookmarkStart/@w:name"))
-    letters = report.element.xpath(r"//w:r[w:instrText[contains(., '\r \t')]]")
-    assert letters, "an appendix is referred to by its letter, and the word is plain text"
-    assert all(run.getnext().getnext().text in "ABCDEFGH" for run in letters)
+    links = [link.text for paragraph in report.paragraphs for link in paragraph.hyperlinks]
+    assert "bilaga\xa0A" in links, "a field would be given the heading's capital"
     mode = "//w:compatSetting[@w:name='compatibilityMode']/@w:val"
     assert report.settings.element.xpath(mode) == ["15"]
 
@@ -324,11 +323,19 @@ def test_a_figure_stays_under_its_heading_and_shrinks_to_fill_the_page(tmp_path)
     Image.new("RGB", (160, 80)).save(tmp_path / "a.png")
     figure = markdown.image("a", "a.png", "Bildtext", "Svart")
     after = "Efter.\n\n## Nästa avsnitt\n\n" + "Mer.\n\n" * 20
-    first, _ = pages_of(tmp_path, "Före.\n\n" * 22 + figure + after)
+    first, _ = pages_of(tmp_path, "- Före.\n\n" + "Före.\n\n" * 21 + figure + after)
     assert "Bildtext" in first
-    first, second = pages_of(tmp_path, "Före.\n\n" * 26 + figure + after)
+    first, second = pages_of(tmp_path, "- Före.\n\n" + "Före.\n\n" * 25 + figure + after)
     assert "Nästa avsnitt" not in first
     assert second.index("Bildtext") < second.index("Nästa avsnitt")
+
+
+def test_a_figure_that_ends_its_section_rises_to_where_there_is_room(tmp_path):
+    Image.new("RGB", (160, 120)).save(tmp_path / "a.png")
+    figure = markdown.image("a", "a.png", "Bildtext", "Svart")
+    first, second = pages_of(tmp_path, "Först.\n\n" + "Text.\n\n" * 24 + figure + "## Nästa")
+    assert first.index("Först") < first.index("Bildtext") < first.index("Text")
+    assert "Text" in second
 
 
 def test_a_long_table_leaves_three_rows_or_more_on_each_page(tmp_path):

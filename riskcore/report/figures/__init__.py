@@ -11,7 +11,6 @@ from riskcore.report.figures.curves import (
 from riskcore.report.figures.decision import decision_map
 from riskcore.report.figures.plan import risk_map
 from riskcore.report.figures.sketches import event_tree, section
-from riskcore.report.figures.zones import zones
 
 __all__ = [
     "comparison",
@@ -26,5 +25,4 @@ __all__ = [
     "societal",
     "societal_variants",
     "tornado",
-    "zones",
 ]

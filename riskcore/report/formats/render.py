@@ -46,7 +46,7 @@ _LEAST_SCALE = 0.75
 """Of a figure. Its smallest text is then 6 points."""
 
 Moves = dict[int, str | float]
-"""By a figure's number in the PDF: `float`, or the scale that it is drawn at."""
+"""By a figure's number in the PDF: `float`, `rise`, or the scale that it is drawn at."""
 Fetch = Callable[[], None]
 """Puts the figures in a writer's folder. They may still be being drawn, so it is called late."""
 
@@ -168,10 +168,12 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
 
 
 def _ways_to_close(gap: dict[str, Any], moves: Moves) -> Iterator[Moves]:
-    """Float the figure, draw it smaller, or draw it and those above it on the page smaller."""
+    """Float the figure, let it rise, or shrink it: alone, or with those above it on the page."""
     number = gap["number"]
     if gap["may-float"]:
         yield {number: "float"}
+    if gap["may-rise"]:
+        yield {number: "rise"}
     for above in [{}, dict(gap["above"])] if gap["above"] else [{}]:
         room = gap["room"] + sum(height * float(moves.get(n, 1)) for n, height in above.items())
         scale = min(round(room / (gap["height"] + sum(above.values())), 3), 1)

@@ -151,8 +151,11 @@ def unbroken(label: str) -> str:
     return re.sub(rf"\b({kept}) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
 
 
-def input_value(value: Any, unit: str = "") -> str:
-    """A number, a distribution or a table, as the study or the defaults give it."""
+def input_value(value: Any, unit: str = "", brief: bool = False) -> str:
+    """A number, a distribution or a table, as the study or the defaults give it.
+
+    With `brief`, as where a publication has it, a table is given by its mean.
+    """
     if isinstance(value, tuple):
         return "; ".join(
             word("text.value_at", value=number(there, _INPUT_DIGITS), at=number(at, _INPUT_DIGITS))
@@ -163,7 +166,7 @@ def input_value(value: Any, unit: str = "") -> str:
         return with_unit(number(value, _INPUT_DIGITS) if was_typed else number(value), unit)
     if value.kind not in TABLES:
         return with_unit(word(f"distribution.{value.kind}", *map(input_value, value.values)), unit)
-    if len(value.values) > _LONGEST_TABLE:
+    if brief or len(value.values) > _LONGEST_TABLE:
         mean = with_unit(number(value.mean), unit)
         return word("text.long_table", rows=len(value.values), mean=mean)
     rows = zip(value.values, value.probabilities, strict=True)

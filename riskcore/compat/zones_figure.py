@@ -1,4 +1,4 @@
-"""The summary's figure: what may be built at each distance, and where the plan's uses lie."""
+"""The figure of a copied summary: what may be built at each distance, and where the uses lie."""
 
 from itertools import pairwise
 from typing import Any
