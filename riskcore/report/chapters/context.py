@@ -55,8 +55,9 @@ def _risk(criteria: Criteria, _: object, value: float, digits: int = 2) -> str:
     if swedish.digits_to_tell(value, *lines) <= digits:
         return text
     # More digits would claim a precision that the method lacks.
-    is_rounded_down = value > float(f"{value:.{digits - 1}e}")
-    return word("text.just_over" if is_rounded_down else "text.just_under", value=text)
+    if value > float(f"{value:.{digits - 1}e}"):
+        return word("text.just_over", value=text)
+    return word("text.just_under", value=text)
 
 
 def names(view: View) -> dict[str, Any]:
