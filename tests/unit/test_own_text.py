@@ -46,6 +46,7 @@ LONG = "Ord " * 45 + "slut."
         ("5*10-6 och 3*10-7, L*B*H", "<p>5*10-6 och 3*10-7, L*B*H</p>"),
         ("*risken 5*10-6* och *del*vis", "<p><em>risken 5*10-6</em> och <em>del</em>vis</p>"),
         ("Ett.\n\tTvå.\n\n\tTre.", "<p>Ett.</p><p>Två.</p><p>Tre.</p>"),
+        ("#\xa0Diket", '<h2 id="sec-2"><span class="number">1.1</span> Diket</h2>'),
         ("En rad.\nSamma stycke.", "<p>En rad. Samma stycke.</p>"),
         (f"{LONG}\nNytt stycke.", f"<p>{LONG}</p><p>Nytt stycke.</p>"),
         ("Krav:\n\uf0b7\tA\n•\tB\nSlut", "<p>Krav:</p><ul><li>A</li><li>B</li></ul><p>Slut</p>"),

@@ -47,6 +47,7 @@ def as_markdown(text: str) -> tuple[str, list[int]]:
     <BLANKLINE>
     Slut.
     """
+    text = re.sub("(?m)^(#{1,6})\xa0", r"\1 ", text)  # A Mac types this space after a #.
     lines = plain_characters(text).split("\n")
     unwrapped = any(
         (len(line) > _UNWRAPPED_CHARACTERS and _is_sentence(line)) or _BULLET.match(line)
