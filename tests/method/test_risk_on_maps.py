@@ -63,6 +63,13 @@ def test_beside_a_straight_line_the_sum_is_the_chord(turn):
     assert_field(field, turned(np.column_stack([[0, 33, 80], y_m])), unit)
 
 
+def test_a_short_reach_gets_to_a_lone_point_anywhere_along_the_line():
+    field = Field(site([box(0, 20, 10, 30)]), [scenario(uniform(0, 4))], routes())
+    points = np.column_stack([np.arange(8.0), np.ones(8)])
+    expected = chord_km(even_steps(0, 4, 1000), 1).mean()
+    assert field.risk(list(points[:, None])) == approx([expected] * 8, rel=0.05)
+
+
 def test_the_wind_brings_a_plume_from_each_step_of_the_line():
     plume = scenario(fixed(100), footprint="plume", direction_factor=0.001)
     field = Field(site([box(0, 20, 10, 30)], wind_rose=ROSE), [plume], routes())
