@@ -233,18 +233,18 @@ def test_works_are_numbered_as_they_are_first_cited():
 
 def test_a_copied_template_keeps_its_authors():
     source = "@Radne2020 visar (@uic2002.bare)."
-    assert without_links(linked(copied.with_authors(source))) == (
+    assert without_links(linked(copied._with_authors(source))) == (
         "Rådne (2020) [1] visar (UIC 2002 [2])."
     )
-    assert ".named" not in copied.with_authors(copied.BY_NUMBER + source)
+    assert ".named" not in copied._with_authors(copied.BY_NUMBER + source)
 
 
 def test_built_in_labels_may_be_missing_or_doubled_beside_a_copied_template():
     table = "| a |\n|---|\n\n: T {#tbl-zones}"
     chapters = [
-        copied.fitted("cover", "", set()),
-        copied.fitted("planning", f"# Ett {{#sec-planning}}\n\n{table}", set()),
-        copied.fitted("conditions", f"# Två\n\n{table}\n\n@Tbl-zones, ", {"tbl-zones"}),
+        copied._fitted("cover", "", set()),
+        copied._fitted("planning", f"# Ett {{#sec-planning}}\n\n{table}", set()),
+        copied._fitted("conditions", f"# Två\n\n{table}\n\n@Tbl-zones, ", {"tbl-zones"}),
     ]
     document = "\n\n".join(chapters)
     text = without_links(linked(document + "@tbl-zones, @tbl-goods-2, @sec-criteria, @fig-tornado"))
@@ -252,7 +252,7 @@ def test_built_in_labels_may_be_missing_or_doubled_beside_a_copied_template():
     with pytest.raises(RunError, match="@fig-never"):
         linked(document + "@fig-never")
     with pytest.raises(RunError, match="twice"):
-        linked(copied.fitted("planning", "# A {#sec-mine}\n# B {#sec-mine}", set()))
+        linked(copied._fitted("planning", "# A {#sec-mine}\n# B {#sec-mine}", set()))
 
 
 def test_a_caption_in_an_unnumbered_chapter_has_no_number():
