@@ -69,7 +69,7 @@ def _takes(kind: str) -> Callable[[Study], object]:
 
 
 def _has_many_houses(study: Study) -> bool:
-    shapes = study.site.areas.shapes if study.site else []
+    shapes = study.site.areas.shapes.tolist() if study.site else []
     return sum(len(getattr(shape, "geoms", [shape])) for shape in shapes) >= _POINTS_FROM
 
 

@@ -226,8 +226,9 @@ def _seen_in_front(
     pairs: range,
 ) -> Triangles:
     front = _in_front(occupants, within_m, stretch, situations, horizon_m)
-    some = front._make(column[pairs.start : pairs.stop] for column in front)
-    return triangles_of(occupants.houses, some, stretch.xy, situations.axes, situations.wedge)
+    some = slice(pairs.start, pairs.stop)
+    view = stretch.xy, situations.axes, situations.wedge
+    return triangles_of(occupants.houses, front.part[some], front.situation[some], *view)
 
 
 @cached_geometry

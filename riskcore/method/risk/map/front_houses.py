@@ -195,23 +195,28 @@ def points_taken_away(houses: Houses, front: InFront) -> SeenHouses:
 
 
 def triangles_of(
-    houses: Houses, front: InFront, places: FloatArray, axes: FloatArray, wedge: float
+    houses: Houses,
+    part: Index,
+    situation: Index,
+    places: FloatArray,
+    axes: FloatArray,
+    wedge: float,
 ) -> Triangles:
     """The triangles of each house in front, in its own situation. riskcore's own.
 
     Each house is moved and turned so that its place is the origin and its plume goes east. They can
     then all be seen at once, as from a single situation.
     """
-    pair, step = runs(houses.edge_count[front.part])
-    edge = houses.first_edge[front.part][pair] + step
-    origin = _as_complex(places)[front.situation // axes.shape[1]][pair]
-    turn = np.exp(-1j * axes.take(front.situation))[pair]
+    pair, step = runs(houses.edge_count[part])
+    edge = houses.first_edge[part][pair] + step
+    origin = _as_complex(places)[situation // axes.shape[1]][pair]
+    turn = np.exp(-1j * axes.take(situation))[pair]
     start, end = (
         ((_as_complex(corner)[edge] - origin) * turn).view(float).reshape(-1, 2)
         for corner in (houses.edges.start, houses.edges.end)
     )
     seen = triangles(Edges(start, end, pair), np.zeros((1, 2)), np.zeros((1, 1)), wedge)
-    return seen._replace(situation=front.situation[seen.part], part=front.part[seen.part])
+    return seen._replace(situation=situation[seen.part], part=part[seen.part])
 
 
 def _as_complex(xy: FloatArray) -> NDArray[np.complex128]:

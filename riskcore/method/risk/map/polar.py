@@ -175,9 +175,8 @@ def triangles(
         seen, number = directions_over(normal + low, normal + high, wedge, directions)
         axis = number * (TURN / directions) - normal[seen]
         situation = situation[seen] * directions + divided(number, directions)[1]
-        edge, part_from_m, sign, height_m = (
-            each[seen] for each in (edge, part_from_m, sign, height_m)
-        )
+        edge = edge[seen]
+        part_from_m, sign, height_m = (each[seen] for each in (part_from_m, sign, height_m))
         ends = low[seen], high[seen], low_m[seen], high_m[seen]
         low, low_m = _on_edge(axis - wedge / 2, height_m, *ends)
         high, high_m = _on_edge(axis + wedge / 2, height_m, *ends)
