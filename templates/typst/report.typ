@@ -131,7 +131,8 @@
     let caption = measure(text(size: 9.5pt, whole.caption.body), width: text-width).height
     let above = drawn.values().filter(mark => place-of(mark).page == at.page and type(moves.at(str(mark.value.number), default: 1)) != str)
     anchor.value + (
-      // In points: what the pictures of this page may fill, and how tall they are at full size.
+      page: at.page,
+      // In points: the room left for the picture, its full height, and those of the page's others.
       room: (text-foot - at.y - caption - 28pt).pt(),
       height: own.value.height,
       above: above.map(mark => (mark.value.number, mark.value.height)),

@@ -323,9 +323,9 @@ def test_a_figure_stays_under_its_heading_and_shrinks_to_fill_the_page(tmp_path)
     Image.new("RGB", (160, 80)).save(tmp_path / "a.png")
     figure = markdown.image("a", "a.png", "Bildtext", "Svart")
     after = "Efter.\n\n## Nästa avsnitt\n\n" + "Mer.\n\n" * 20
-    first, _ = pages_of(tmp_path, "- Före.\n\n" + "Före.\n\n" * 21 + figure + after)
+    first, _ = pages_of(tmp_path, "- Före.\n\n" + "Före.\n\n" * 23 + figure + after)
     assert "Bildtext" in first
-    first, second = pages_of(tmp_path, "- Före.\n\n" + "Före.\n\n" * 25 + figure + after)
+    first, second = pages_of(tmp_path, "- Före.\n\n" + "Före.\n\n" * 27 + figure + after)
     assert "Nästa avsnitt" not in first
     assert second.index("Bildtext") < second.index("Nästa avsnitt")
 

@@ -39,7 +39,7 @@ _LABEL: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
 def event_tree(tree: EventTree) -> Figure:
     """The tree from left to right, with each branch's probability and each outcome's."""
     paths = tree.paths()
-    figure, axes = _bare(1.0 * len(paths) + 0.2)
+    figure, axes = _bare(0.8 * len(paths) + 0.2)
     step = (_OUTCOMES_X - _ROOT_X) / max(len(path.labels) for path in paths)
     leaves = count()
 

@@ -60,7 +60,7 @@ _COLOURS = (DARKEST, "#0e7c93", "#6b4c9a", "#707070", "#3d7fd9", "#a05fb4")
 """They follow the study's own colour, which is C0. None is a level's red, yellow or green."""
 _NEUTRAL = "#1f4e79"
 """Takes the place of a study's own colour that could be read as a level's."""
-_LEVEL_HUES = (335, 150)
+_LEVEL_HUES = (335, 175)
 """In degrees, from crimson through red and yellow to green."""
 _GREYISH = 0.25
 """Under this saturation a colour has no hue to speak of."""
@@ -101,8 +101,8 @@ def _register_fonts() -> None:
 
 def _unlike_a_level(colour: str) -> str:
     """
-    >>> _unlike_a_level("#c00000"), _unlike_a_level("#1d5c4f")
-    ('#1f4e79', '#1d5c4f')
+    >>> _unlike_a_level("#c00000"), _unlike_a_level("#4b2e83")
+    ('#1f4e79', '#4b2e83')
     """
     hue, saturation, _ = colorsys.rgb_to_hsv(*mpl.colors.to_rgb(colour))
     is_level = saturation > _GREYISH and not _LEVEL_HUES[1] < 360 * hue < _LEVEL_HUES[0]

@@ -42,6 +42,7 @@ _CHECKSUM_CHARACTERS = 12
 _EARLIEST = datetime.datetime(1980, 1, 2, tzinfo=datetime.UTC)
 """A Word file is a zip file, whose dates start in 1980."""
 
+_UNNOTICED_SCALE = 0.9
 _LEAST_SCALE = 0.75
 """Of a figure. Its smallest text is then 6 points."""
 
@@ -160,7 +161,7 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
         gap = gaps.pop(0)
         for move in _ways_to_close(gap, moves):
             trial = laid_out(moves | move)
-            if trial["in-order"] and all(each["number"] != gap["number"] for each in trial["gaps"]):
+            if trial["in-order"] and all(each["page"] != gap["page"] for each in trial["gaps"]):
                 moves |= move
                 gaps = [each for each in trial["gaps"] if each["number"] > gap["number"]]
                 break
@@ -168,17 +169,24 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
 
 
 def _ways_to_close(gap: dict[str, Any], moves: Moves) -> Iterator[Moves]:
-    """Float the figure, let it rise, or shrink it: alone, or with those above it on the page."""
+    """The least noticeable first. A figure can also shrink together with those above it."""
     number = gap["number"]
+    above = dict(gap["above"])
+    room_for_all = gap["room"] + sum(height * float(moves.get(n, 1)) for n, height in above.items())
+    alone = min(round(gap["room"] / gap["height"], 3), 1)
+    together = min(round(room_for_all / (gap["height"] + sum(above.values())), 3), 1)
+    if alone >= _UNNOTICED_SCALE:
+        yield {number: alone}
     if gap["may-float"]:
         yield {number: "float"}
     if gap["may-rise"]:
         yield {number: "rise"}
-    for above in [{}, dict(gap["above"])] if gap["above"] else [{}]:
-        room = gap["room"] + sum(height * float(moves.get(n, 1)) for n, height in above.items())
-        scale = min(round(room / (gap["height"] + sum(above.values())), 3), 1)
-        if scale >= _LEAST_SCALE:
-            yield dict.fromkeys([*above, number], scale)
+    if alone >= _LEAST_SCALE:
+        yield {number: alone}
+    if above and together >= _LEAST_SCALE:
+        yield dict.fromkeys([*above, number], together)
+    if gap["may-float"]:  # The next figure may have to float too, so as not to get ahead.
+        yield {number: "float", number + 1: "float"}
 
 
 def to_html(
