@@ -109,6 +109,16 @@ def test_the_first_deaths_are_those_of_an_overlay(reach_m, footprint, exact_up_t
     assert found[tried].sum() == approx(expected.sum(), rel=0.02)
 
 
+def test_round_houses_keep_their_people_in_a_plume():
+    drawn = town(shapely.buffer(shapely.centroid(rows(30, *BEHIND)), 4, quad_segs=8))
+    people, plume = DrawnPeople(drawn, (0.0, 0.0), None), scenario(fixed(48), **PLUME)
+    _, total = people.expected_by_area([plume], routes(), rules(), {"A": 0.0})
+    # The mean chord over a disc of radius 4 m, 34 m from the route, for one house in 50 m.
+    aside = np.linspace(-1, 1, 999)
+    chord_m = np.average(2 * np.sqrt(48**2 - (34 + 4 * aside) ** 2), weights=np.sqrt(1 - aside**2))
+    assert total == approx(0.1 * chord_m / 50, rel=0.01)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_more_houses_never_lower_the_curve(seed):
     """Even where the one house more makes points of them all, which is where it is hardest."""

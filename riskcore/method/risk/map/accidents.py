@@ -191,8 +191,9 @@ def _seen(
     if len(houses.part):
         sight = occupants, within_m, stretch, situations, horizon_m
         front = _in_front(*sight)
-        yield points_taken_away(occupants.houses, front)
-        step = max(int(_PAIRS_AT_ONCE / occupants.houses.edge_count[houses.part].mean()), 1)
+        outlined = occupants.houses(situations.wedge)
+        yield points_taken_away(outlined, front)
+        step = max(int(_PAIRS_AT_ONCE / outlined.edge_count[houses.part].mean()), 1)
         for start in range(0, len(front.part), step):
             yield _seen_in_front(*sight, range(start, start + step))
 
@@ -207,11 +208,12 @@ def _in_front(
 ) -> InFront:
     """Cached among the results, since it is small and takes long to find."""
     _, points = _near(occupants, within_m)
+    houses = occupants.houses(situations.wedge)
     found = []
-    for number, parts in enumerate(nearest(occupants.houses, points.part, stretch.xy)):
+    for number, parts in enumerate(nearest(houses, points.part, stretch.xy)):
         start, end = number * PLACES_TOGETHER, (number + 1) * PLACES_TOGETHER
         xy, axes = stretch.xy[start:end], situations.axes[start:end]
-        front = in_front(occupants.houses, parts, xy, axes, situations.wedge, horizon_m)
+        front = in_front(houses, parts, xy, axes, situations.wedge, horizon_m)
         found.append(front._replace(situation=front.situation + start * situations.directions))
     return InFront(*map(np.concatenate, zip(*found, strict=True)))
 
@@ -228,7 +230,8 @@ def _seen_in_front(
     front = _in_front(occupants, within_m, stretch, situations, horizon_m)
     some = slice(pairs.start, pairs.stop)
     view = stretch.xy, situations.axes, situations.wedge
-    return triangles_of(occupants.houses, front.part[some], front.situation[some], *view)
+    houses = occupants.houses(situations.wedge)
+    return triangles_of(houses, front.part[some], front.situation[some], *view)
 
 
 @cached_geometry

@@ -40,6 +40,8 @@ _NEAREST = 300
 """Of each sort, the houses that may be in front. All but a few directions meet one of them."""
 PLACES_TOGETHER = 8
 """So many places in a row lie within about 25 m of the middle one, and share its nearest houses."""
+_ROUGHNESS = 0.05
+"""A rough outline is kept to this share of the root of its area. A round house gets 8 corners."""
 _SHARE_DIGITS = 6
 """Kinds of people whose shares of each house agree this far are spread alike."""
 _RINGS_PER_ROOT_M = 4
@@ -79,12 +81,17 @@ class InFront(NamedTuple):
     """Whether the centroid lies in the wedge, so that the house is counted as a point."""
 
 
-def houses_of(shapes: Shapes, as_point: Mask, people: FloatArray, group: Index) -> Houses:
-    """The polygons that are flagged as points. `people` is (kinds, parts). riskcore's own."""
-    edges = edges_of(shapes, as_point)
-    edge_count = np.bincount(edges.part, minlength=len(shapes))
+def houses_of(
+    shapes: Shapes, as_point: Mask, people: FloatArray, group: Index, rough: bool
+) -> Houses:
+    """The polygons that are flagged as points. `people` is (kinds, parts). riskcore's own.
+
+    `rough` outlines have fewer corners, which bounds the time that a plume takes.
+    """
     xy = np.zeros((len(shapes), 2))
     xy[as_point] = shapely.get_coordinates(shapely.centroid(shapes[as_point]))
+    edges = _rough_edges(shapes, as_point, xy) if rough else edges_of(shapes, as_point)
+    edge_count = np.bincount(edges.part, minlength=len(shapes))
     radius_m = np.zeros(len(shapes))
     np.maximum.at(radius_m, edges.part, np.hypot(*(edges.start - xy[edges.part]).T))
     people = _unlike_kinds(people * as_point)
@@ -100,6 +107,15 @@ def houses_of(shapes: Shapes, as_point: Mask, people: FloatArray, group: Index) 
         group=group,
         sort=sort.ravel(),
     )
+
+
+def _rough_edges(shapes: Shapes, kept: Mask, xy: FloatArray) -> Edges:
+    """Simplified, and then enlarged about the centroids `xy` so as to keep their areas."""
+    area_m2 = shapely.area(shapes)
+    rough = shapely.simplify(shapes, _ROUGHNESS * np.sqrt(area_m2))
+    start, end, part = edges_of(rough, kept)
+    scale = np.sqrt(area_m2[part] / shapely.area(rough)[part])[:, None]
+    return Edges(xy[part] + scale * (start - xy[part]), xy[part] + scale * (end - xy[part]), part)
 
 
 def _unlike_kinds(people: FloatArray) -> FloatArray:
