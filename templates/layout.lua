@@ -69,7 +69,7 @@ local function movable_figures(document)
       if may_rise then table.insert(early, typst_block(("#risen(%d, figure-%d)"):format(count, count))) end
       local at = may_rise and higher or #blocks + 1
       for step, own in ipairs(early) do blocks:insert(at + step - 1, own) end
-      blocks:insert(typst_block(("#movable(%d, figure-%d, free: %s, may-float: %s, may-rise: %s)"):format(count, count, free, not last, may_rise)))
+      blocks:insert(typst_block(("#movable(%d, figure-%d, free: %s, may-float: %s)"):format(count, count, free, not last)))
       higher = nil
     else
       blocks:insert(block)

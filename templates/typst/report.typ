@@ -100,21 +100,21 @@
 
 // A figure that would leave the foot of a page empty floats to the next, rises in its section or is
 // drawn smaller. <layout> tells which would, and moves.json what has been chosen for each:
-// "float", "rise" or a scale.
+// "float", "rise" or "stay", and a scale.
 #let moves = json("moves.json")
+#let move-of(number) = moves.at(str(number), default: ("stay", 1))
 // Every picture's width is multiplied by this. Within a figure, the argument of `draw` hides it.
 #let picture-scale = 1
-#let placed(number, draw, free: true, may-float: false, may-rise: false) = {
-  let move = moves.at(str(number), default: 1)
+#let placed(number, draw, free: true, may-float: false) = {
+  let (move, picture-scale) = move-of(number)
   let floats = move == "float"
-  let picture-scale = if type(move) == str { 1 } else { move }
-  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata((number: number, may-float: may-float, may-rise: may-rise))<before>] }
+  if free { block(height: 0pt, above: 0pt, below: if floats { 1.2em } else { 0pt })[#metadata((number: number, may-float: may-float))<before>] }
   show image: it => [#context [#metadata((number: number, floats: floats, height: measure(it, width: text-width).height.pt() / picture-scale))<drawn>]#it]
   let body = draw(picture-scale)
   if floats { place(top, float: true, clearance: 1.6em, block(width: 100%, body)) } else { body }
 }
-#let rises(number) = moves.at(str(number), default: 1) == "rise"
-#let risen(number, draw) = if rises(number) { placed(number, draw) }
+#let rises(number) = move-of(number).first() == "rise"
+#let risen(number, draw) = if rises(number) { placed(number, draw) } else [#metadata(number)<higher>]
 #let movable(number, draw, ..ways) = if not rises(number) { placed(number, draw, ..ways) }
 #context {
   let place-of(mark) = mark.location().position()
@@ -129,11 +129,13 @@
     let (at, own) = (place-of(anchor), figure-of(anchor))
     let whole = query(figure.where(kind: image).after(anchor.location())).first()
     let caption = measure(text(size: 9.5pt, whole.caption.body), width: text-width).height
-    let above = drawn.values().filter(mark => place-of(mark).page == at.page and type(moves.at(str(mark.value.number), default: 1)) != str)
+    let room-under(mark) = (text-foot - place-of(mark).y - caption - 28pt).pt() // less the figure's margins
+    let above = drawn.values().filter(mark => place-of(mark).page == at.page and move-of(mark.value.number).first() == "stay")
     anchor.value + (
       page: at.page,
       // In points: the room left for the picture, its full height, and those of the page's others.
-      room: (text-foot - at.y - caption - 28pt).pt(),
+      room: room-under(anchor),
+      room-higher: query(<higher>).filter(mark => mark.value == anchor.value.number).map(room-under).at(0, default: 0),
       height: own.value.height,
       above: above.map(mark => (mark.value.number, mark.value.height)),
     )

@@ -58,6 +58,19 @@ def test_curves_that_would_hide_each_other_are_one_and_that_in_use_is_strongest(
     assert in_use.get_linewidth() > other.get_linewidth()
 
 
+def test_the_axis_ends_where_the_curves_have_come_together():
+    def with_small_fires(per_km_year):
+        data = closed_form()
+        [blast] = data["sources"][0]["scenarios"]
+        fire = blast | {"id": "fire", "reach_m": 33, "frequency_per_km_year": per_km_year}
+        data["sources"][0]["scenarios"].append(fire)
+        return assess(data).view.risks
+
+    figure = figures.societal_variants(["a", "b"], [with_small_fires(1e-6), with_small_fires(1e-3)])
+    assert figure.axes[0].get_xlim() == (1, 10)
+    assert "nästan lika" in figure.axes[0].get_xlabel()
+
+
 def test_no_curve_takes_the_colour_of_a_level():
     for index in range(14):
         hue, saturation, _ = colorsys.rgb_to_hsv(*to_rgb(style.line_style(index)["color"]))

@@ -41,7 +41,9 @@ _MOST_POINTS = 400
 """An F/N curve is drawn through this many values of N, evenly spaced on the axis."""
 _NEARLY_THE_SAME = 1.5
 """Curves that differ by less than this factor lie within about a millimetre on paper."""
-_NEARLY_AS_FAR = 1.03
+_FOOT_SHARE = 1e-3
+"""Of the lower line. Curves are not compared below it."""
+_NEARLY_AS_FAR = 1.05
 """The same along the x axis, for where a curve drops straight down."""
 _BAND: dict[str, Any] = {"facecolor": "C0", "alpha": 0.22, "linewidth": 0}
 
@@ -119,12 +121,19 @@ def societal(risks: Risks, bands: Bands, before_plan: Risks | None) -> Figure:
 def societal_variants(
     names: Sequence[str], variants: Sequence[Risks], in_use: str | None = None
 ) -> Figure:
-    """An F/N curve for each variant. The one that is named `in_use` is drawn strongest."""
+    """An F/N curve for each variant. The one that is named `in_use` is drawn strongest.
+
+    The axis ends where the curves have come together.
+    """
     named = sorted(zip(names, variants, strict=True), key=lambda each: each[0] != in_use)
     named = [(word("figure.in_use", name=n) if n == in_use else n, risks) for n, risks in named]
     curves = [(name, _frequency(risks)) for name, risks in _apart(named, individual=False)]
     figure = style.canvas(_HEIGHT_CM)
-    style.legend_below(figure, _societal_axes(figure.subplots(), variants[0].criteria, curves))
+    criteria = variants[0].criteria
+    foot = criteria.societal_lower_per_year * _FOOT_SHARE
+    differ = [_last_apart(curves[0][1], other, foot) for _, other in curves[1:]]
+    last_n = max(differ, default=0) or None
+    style.legend_below(figure, _societal_axes(figure.subplots(), criteria, curves, last_n))
     return figure
 
 
@@ -169,19 +178,22 @@ def _look_alike(one: Risks, other: Risks, individual: bool) -> bool:
     criteria = one.criteria
     if one.verdict.societal != other.verdict.societal:
         return False
-    pairs = [(_frequency(one), _frequency(other), criteria.societal_lower_per_year * 1e-3)]
+    pairs = [(_frequency(one), _frequency(other), criteria.societal_lower_per_year * _FOOT_SHARE)]
     if individual:
         if one.verdict.individual != other.verdict.individual:
             return False
-        foot = criteria.individual_lower_per_year * 1e-3
+        foot = criteria.individual_lower_per_year * _FOOT_SHARE
         pairs.append((one.individual.total, other.individual.total, foot))
-    for first, second, foot in pairs:
-        size = max(len(first), len(second))
-        a, b = (np.maximum(np.pad(own, (0, size - len(own))), foot) for own in (first, second))
-        earlier = (np.arange(size) / _NEARLY_AS_FAR).astype(int)
-        if np.maximum(a / b[earlier], b / a[earlier]).max() > _NEARLY_THE_SAME:
-            return False
-    return True
+    return not any(_last_apart(*pair) for pair in pairs)
+
+
+def _last_apart(first: FloatArray, second: FloatArray, foot: float) -> int:
+    """The last place, from 1, at which two falling curves can be told apart above `foot`. Or 0."""
+    size = max(len(first), len(second))
+    a, b = (np.maximum(np.pad(own, (0, size - len(own))), foot) for own in (first, second))
+    earlier = np.round(np.arange(size) / _NEARLY_AS_FAR).astype(int)
+    apart = np.maximum(a / b[earlier], b / a[earlier]) > _NEARLY_THE_SAME
+    return int(np.flatnonzero(apart)[-1]) + 1 if apart.any() else 0
 
 
 def _frequency(risks: Risks) -> FloatArray:
@@ -224,16 +236,23 @@ def _individual_axes(axes: Axes, risks: Risks, curves: Curves) -> Entries:
     ]
 
 
-def _societal_axes(axes: Axes, criteria: Criteria, curves: Curves) -> Entries:
-    """Draws F/N curves on the zones. The N axis ends at a power of ten, and at 100 or more."""
+def _societal_axes(
+    axes: Axes, criteria: Criteria, curves: Curves, last_n: int | None = None
+) -> Entries:
+    """Draws F/N curves on the zones. The N axis ends at a power of ten: at 100 or more, or else
+    just past `last_n`, after which the curves are nearly the same."""
     faintest = criteria.societal_lower_per_year * _FAINTEST_SHARE
     longest = max(int(np.count_nonzero(frequency > faintest)) for _, frequency in curves)
     ends = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
+    label = word("figure.fatalities")
+    if last_n and (end := 10.0 ** max(math.ceil(math.log10(last_n)), 1)) < min(ends[1], longest):
+        ends[1] = end
+        label = word("figure.fatalities_cut", count=swedish.decimal(end))
     slope = ends**criteria.societal_slope
     lower = criteria.societal_lower_per_year * slope
     upper = criteria.societal_upper_per_year * slope
     highest = max(frequency[0] for _, frequency in curves)
-    axes.set(xscale="log", xlabel=word("figure.fatalities"), ylabel=word("figure.frequency_of_n"))
+    axes.set(xscale="log", xlabel=label, ylabel=word("figure.frequency_of_n"))
     _zones(axes, ends.tolist(), lower, upper, highest, decades_below=1)
     style.swedish_ticks(axes.xaxis)
     entries = []

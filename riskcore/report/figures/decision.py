@@ -52,7 +52,8 @@ def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> 
     sheet = Sheet(plan_map.frame, _TALLEST_CM if risks.drawing else _TALLEST_UNDRAWN_CM)
     sheet.backdrop(backdrop, alpha=0.6)
     strip = shapely.union_all([mark.shape for mark in plan_map.of("strip")])
-    entries = sheet.fill(strip, word("plan_map.strip"), style.STRIP)
+    label = with_symbol(plan_map.of("strip"), word("plan_map.strip"))
+    entries = sheet.fill(strip, label, style.STRIP)
     groups = _binding(plan_map, strip)
     dashes = {kind: cycle(own) for kind, own in _DASHES.items()}
     for marks in groups:
@@ -144,7 +145,7 @@ def _name_parts(sheet: Sheet, parts: Sequence[PlanPart], lines: Sequence[Mark]) 
             sheet.axes.plot(x, y, "o", color="C0", markersize=5, zorder=4)
             sheet.busy.append(part.shape.buffer(sheet.metres(3)))
             aside_m, up_m = sheet.metres(2 * len(name) + 4), sheet.metres(8)
-            places = [(x + a * aside_m, y + b * up_m, 0.0) for b in (1, -1, 0) for a in (1, -1)]
+            places = [(x + a * aside_m, y + b * up_m, 0.0) for b in (1, -1) for a in (0, 1, -1)]
         sheet.label(name, places, path_effects=from_above.HALO)
 
 

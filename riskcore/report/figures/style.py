@@ -165,7 +165,7 @@ def legend_below(figure: Figure, entries: Entries, columns: int = 0) -> None:
     labels = [short(label, 46, 4) for _, label in entries]
     if not columns:
         longest = max(map(len, labels))
-        columns = 5 if longest < 12 else 3 if longest < 27 else 2
+        columns = 5 if longest < 12 else 4 if longest < 18 else 3 if longest < 27 else 2
     rows = math.ceil(sum(1 + label.count("\n") for label in labels) / columns)
     figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * rows)
     figure.legend(

@@ -46,8 +46,8 @@ _UNNOTICED_SCALE = 0.9
 _LEAST_SCALE = 0.75
 """Of a figure. Its smallest text is then 6 points."""
 
-Moves = dict[int, str | float]
-"""By a figure's number in the PDF: `float`, `rise`, or the scale that it is drawn at."""
+Moves = dict[int, tuple[str, float]]
+"""By a figure's number in the PDF: `stay`, `float` or `rise`, and the scale that it is drawn at."""
 Fetch = Callable[[], None]
 """Puts the figures in a writer's folder. They may still be being drawn, so it is called late."""
 
@@ -161,7 +161,8 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
         gap = gaps.pop(0)
         for move in _ways_to_close(gap, moves):
             trial = laid_out(moves | move)
-            if trial["in-order"] and all(each["page"] != gap["page"] for each in trial["gaps"]):
+            left = any(g["page"] == gap["page"] or g["number"] in move for g in trial["gaps"])
+            if trial["in-order"] and not left:
                 moves |= move
                 gaps = [each for each in trial["gaps"] if each["number"] > gap["number"]]
                 break
@@ -170,23 +171,28 @@ def _close_gaps(compiler: Any, moves_file: Path) -> None:
 
 def _ways_to_close(gap: dict[str, Any], moves: Moves) -> Iterator[Moves]:
     """The least noticeable first. A figure can also shrink together with those above it."""
+
+    def fitted(room: float, height: float) -> float:
+        return min(round(room / height, 3), 1)
+
     number = gap["number"]
     above = dict(gap["above"])
-    room_for_all = gap["room"] + sum(height * float(moves.get(n, 1)) for n, height in above.items())
-    alone = min(round(gap["room"] / gap["height"], 3), 1)
-    together = min(round(room_for_all / (gap["height"] + sum(above.values())), 3), 1)
+    filled = sum(height * (moves[n][1] if n in moves else 1) for n, height in above.items())
+    alone = fitted(gap["room"], gap["height"])
+    higher = fitted(gap["room-higher"], gap["height"])
+    together = fitted(gap["room"] + filled, gap["height"] + sum(above.values()))
     if alone >= _UNNOTICED_SCALE:
-        yield {number: alone}
+        yield {number: ("stay", alone)}
     if gap["may-float"]:
-        yield {number: "float"}
-    if gap["may-rise"]:
-        yield {number: "rise"}
-    if alone >= _LEAST_SCALE:
-        yield {number: alone}
+        yield {number: ("float", 1)}
+    if higher >= _LEAST_SCALE and higher > alone:
+        yield {number: ("rise", higher)}
+    if _LEAST_SCALE <= alone < _UNNOTICED_SCALE:
+        yield {number: ("stay", alone)}
     if above and together >= _LEAST_SCALE:
-        yield dict.fromkeys([*above, number], together)
+        yield dict.fromkeys([*above, number], ("stay", together))
     if gap["may-float"]:  # The next figure may have to float too, so as not to get ahead.
-        yield {number: "float", number + 1: "float"}
+        yield {number: ("float", 1), number + 1: ("float", 1)}
 
 
 def to_html(
