@@ -11,7 +11,7 @@ from nicegui import ui
 from riskcore.errors import StudyError
 from riskcore.page import jobs
 from riskcore.page.drawing.canvas import Drawing
-from riskcore.page.form.fields import LOOK, heading, icon_button, text_button
+from riskcore.page.form.fields import LOOK, heading, icon_button, menu, text_button
 from riskcore.page.form.forms import Forms
 from riskcore.page.form.keys import shown
 from riskcore.page.result.panel import Panel
@@ -133,9 +133,9 @@ class _Products:
     def __init__(self, session: Session, shared: Shared) -> None:
         self.session = session
         self.shared = shared
-        with text_button(say("job.report"), icon="description"), ui.menu():
-            for product in (",".join(jobs.FORMATS), *jobs.FORMATS):
-                ui.menu_item(say(f"job.{product}"), partial(self._start, product))
+        products = (",".join(jobs.FORMATS), *jobs.FORMATS)
+        items = ((say(f"job.{each}"), partial(self._start, each)) for each in products)
+        menu(text_button(say("job.report"), icon="description"), items)
         text_button(say("job.package"), partial(self._start, jobs.PACKAGE), "inventory_2")
 
     async def _start(self, product: str) -> None:

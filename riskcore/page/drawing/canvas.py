@@ -12,7 +12,7 @@ from riskcore import limits
 from riskcore.errors import Location
 from riskcore.page.drawing import picture, sketch
 from riskcore.page.drawing.picture import Move, Placement
-from riskcore.page.form.fields import LOOK, heading, text_button
+from riskcore.page.form.fields import LOOK, heading, menu, text_button
 from riskcore.page.form.keys import shown
 from riskcore.page.saving.draft import Edit
 from riskcore.page.session import Session, warn
@@ -114,10 +114,13 @@ class Drawing:
         choose = f"() => getElement({self.canvas.id}).choosePicture()"
         button("picture", "image", True).on("click", js_handler=choose)
         button("scale", "straighten", has_image, _Tool("scale", 2, self._scale))
-        with button("source", "add_road", is_ready or (is_scaled and not on_map)), ui.menu():
-            for at, name in sources.items():
-                item = ui.menu_item(name, partial(self._place_source, at))
-                item.enabled = (is_ready or at[1] == 0) and (has_image or on_map or at[1] > 0)
+        # Without a map the first source is the origin: it places the picture, and the rest follow.
+        items = [
+            (name, partial(self._place_source, at))
+            for at, name in sources.items()
+            if (is_ready if on_map or at[1] else has_scale)
+        ]
+        menu(button("source", "add_road", bool(items)), items)
         for name, icon in (("building", "apartment"), ("yard", "park")):
             add = partial(self._add, name == "yard")
             polygon = _Tool("polygon", _ANY_NUMBER, add, "polygon")

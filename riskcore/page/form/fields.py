@@ -1,6 +1,6 @@
 """The fields of a form. Each is tied to one place in the study, and shows the faults there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -178,3 +178,10 @@ def text_button(text: str, on_click: Callable[[], Any] | None = None, icon: str 
 
 def heading(text: str, level: int = 2) -> ui.label:
     return ui.label(text).classes(f"heading-{level}").props(f"role=heading aria-level={level}")
+
+
+def menu(button: ui.button, items: Iterable[tuple[str, Callable[[], Any]]]) -> None:
+    """Let the button open a menu of names, each with what it does."""
+    with button.props("aria-haspopup=menu"), ui.menu().props("role=menu"):
+        for name, action in items:
+            ui.menu_item(name, action).props("role=menuitem dense")

@@ -11,7 +11,7 @@ from riskcore.errors import Location, StudyError, dotted
 from riskcore.inputs.data import defaults
 from riskcore.page.drawing import sketch
 from riskcore.page.form import keys
-from riskcore.page.form.fields import LOOK, Fields, heading, text_button
+from riskcore.page.form.fields import LOOK, Fields, heading, menu, text_button
 from riskcore.page.form.keys import Key, keys_of, kind_name, shown
 from riskcore.page.form.paste import pasted
 from riskcore.page.saving.draft import Edit
@@ -184,10 +184,8 @@ class Forms:
         button = text_button(key.entry("add") or say("button.add"), icon="add")
         if len(key.items) == 1:
             button.on_click(lambda: self._add(key, at, ""))
-            return
-        with button, ui.menu():
-            for kind in key.items:
-                ui.menu_item(kind_name(at, kind), partial(self._add, key, at, kind))
+        else:
+            menu(button, ((kind_name(at, k), partial(self._add, key, at, k)) for k in key.items))
 
     def _item(self, at: Location, title: str, fill: Callable[[], None]) -> None:
         def with_button() -> None:
