@@ -15,6 +15,8 @@ STUDY_BYTES = 512 * KIB
 """Also of a guideline, an own text and an own template."""
 TABLE_BYTES = 5 * MIB
 TABLE_ROWS = 2000
+WIND_BYTES = 40 * MIB
+"""Of hourly observations. A century takes 30 MiB."""
 NOTEBOOK_BYTES = 20 * MIB
 ATTACHMENT_BYTES = 200 * MIB
 """Of any other file that a study names, but for binary geodata."""

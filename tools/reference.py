@@ -18,6 +18,7 @@ LIMITS = {
     "Word file: characters": limits.WORD_CHARACTERS,
     "Word file: pictures": limits.WORD_PICTURES,
     "Table file, MiB": limits.TABLE_BYTES // limits.MIB,
+    "File of hourly wind, MiB": limits.WIND_BYTES // limits.MIB,
     "Image, Word file, template, GeoJSON or DXF file, MiB": limits.ATTACHMENT_BYTES // limits.MIB,
     "Picture dropped on the page, MiB": limits.UPLOAD_BYTES // limits.MIB,
     "GeoPackage, Shapefile or unpacked zip, MiB": limits.GEODATA_BYTES // limits.MIB,

@@ -133,7 +133,8 @@ def _check_input(run: Path, manifest: Data, stored: Data) -> Study:
         raise _Mismatch("input", explanation, changed)
     misread = [each for each in changed if earlier_runs.misread(made_with, original, each.location)]
     if misread:
-        raise _Mismatch("version", f"{earlier_runs.WHY_MISREAD}\nRead now -> stored:", misread)
+        lines = earlier_runs.why_misread(made_with, original.folder.tables)
+        raise _Mismatch("version", "\n".join([*lines, "Read now -> stored:"]), misread)
     return study
 
 

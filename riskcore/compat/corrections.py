@@ -85,6 +85,13 @@ TABLES_CORRECTED = (
 )
 """A resolved study holds its tables as they were read, so this shows in the input alone."""
 
+CELLS_LAST_WRONG = "0.2.0"
+CELLS_CORRECTED = (
+    "Corrected since: In a workbook, text that was struck out or raised within a cell was read "
+    "with the rest, and a format that shows another number was passed over. A cell is now read "
+    "as it shows, or refused."
+)
+
 GEODATA_LAST_WRONG = "0.2.0"
 GEODATA_CORRECTED = (
     "Corrected since: A feature that lay far from the rest, had an unknown datum or could not be "

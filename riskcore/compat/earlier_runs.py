@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from riskcore.compat.corrections import (
+    CELLS_CORRECTED,
+    CELLS_LAST_WRONG,
     GEODATA_CORRECTED,
     GEODATA_LAST_WRONG,
     TABLES_CORRECTED,
@@ -13,11 +15,11 @@ from riskcore.compat.corrections import (
     had_fault,
 )
 from riskcore.errors import Fault, Location
+from riskcore.method.types.distributions import TABLES
 from riskcore.study.load import Study
 
 Data = dict[str, Any]
 
-WHY_MISREAD = TABLES_CORRECTED
 _IDENTIFYING_KEYS = {
     "caveats": ("code", "text"),
     "to_sign": ("code",),
@@ -55,18 +57,27 @@ def why_refused(made_with: str, faults: Sequence[Fault]) -> list[str]:
         for fault in faults
     )
     in_a_layer = any(f.key.startswith("map.") or f.key.endswith(".line") for f in faults)
-    reasons = []
-    if in_a_table and made_with == TABLES_LAST_WRONG:
-        reasons.append(TABLES_CORRECTED)
+    files = [fault.file for fault in faults]
+    reasons = why_misread(made_with, files) if in_a_table else []
     if in_a_layer and had_fault(made_with, GEODATA_LAST_WRONG):
         reasons.append(GEODATA_CORRECTED)
     return reasons
 
 
+def why_misread(made_with: str, tables: Iterable[str]) -> list[str]:
+    """The corrections since that release of how these files are read, a sentence each."""
+    reasons = [TABLES_CORRECTED] if had_fault(made_with, TABLES_LAST_WRONG) else []
+    has_workbook = any(name.lower().endswith((".xlsx", ".xlsm")) for name in tables)
+    if has_workbook and had_fault(made_with, CELLS_LAST_WRONG):
+        reasons.append(CELLS_CORRECTED)
+    return reasons
+
+
 def misread(made_with: str, study: Study, location: Location) -> bool:
     """Whether the input at `location` can come from a table that the release misread."""
-    from_a_table = bool(study.folder.tables and {"goods", "bands"} & set(location))
-    return from_a_table and made_with == TABLES_LAST_WRONG
+    tables = study.folder.tables
+    from_a_table = tables and {"goods", "bands", "plan", *TABLES} & set(location)
+    return bool(from_a_table and why_misread(made_with, tables))
 
 
 def why_results_differ(made_with: str, study: Study, keys: Iterable[str]) -> list[str]:

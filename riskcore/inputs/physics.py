@@ -2,15 +2,31 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Tag, ValidationInfo, model_validator
 
-from riskcore.inputs.fields import Fraction, Name, Positive, Section, Text, Within, exactly_one, key
+from riskcore.inputs.fields import (
+    Fraction,
+    Name,
+    Positive,
+    Section,
+    Text,
+    Within,
+    exactly_one,
+    folder_of,
+    from_table,
+    key,
+)
 from riskcore.inputs.goods import read_items, require_sum_of_one
-from riskcore.method.types.distributions import Uncertain
+from riskcore.method.types.distributions import SHARE_TOLERANCE, Uncertain
 from riskcore.read.spelling import COMPASS, Bounds, compass_point
+from riskcore.read.tables.wind import wind_rose_table
 
 _MOST_IN_MIX = 6
 """Each substance of a mix has its reach computed, so their number is limited."""
+_MOST_CALM = 0.25
+"""Of all hours. A rose that lacks more is taken to be mistyped."""
+_ROUNDING = 0.005
+"""The most that a share gains by being given in whole per cent."""
 Duration = Annotated[float, Within(high=1e5, positive=True)]
 
 
@@ -165,8 +181,10 @@ class Stability(Section):
         return self
 
 
-def _wind_rose(written: Any) -> dict[str, float]:
-    """Shares by direction, clockwise from north, which add up to 1."""
+def _wind_rose(written: Any, info: ValidationInfo) -> dict[str, float]:
+    """Shares by direction, clockwise from north. They add up to 1, but for calms and rounding."""
+    if isinstance(written, str) and "." in written:
+        return dict(from_table(wind_rose_table, written, folder_of(info)))
     rose = read_items(
         written, compass_point, Bounds(high=1).read, "{N: 0.2, O: 0.2, S: 0.3, V: 0.3}"
     )
@@ -174,7 +192,12 @@ def _wind_rose(written: Any) -> dict[str, float]:
         raise ValueError(
             "is no whole rose. Give all of 4, 8 or 16 directions, with 0 where needed."
         )
-    require_sum_of_one(list(rose.values()))
+    total = sum(rose.values())
+    if not 1 - _MOST_CALM <= total <= 1 + len(rose) * _ROUNDING:
+        raise ValueError(
+            f"the shares add up to {total:.4g}, which neither calms nor rounding explain. "
+            "Make them add up to 1."
+        )
     return {name: rose[name] for name in COMPASS if name in rose}
 
 
@@ -185,5 +208,20 @@ class Weather(Section):
     neutral: Stability = key("Left out: 50 %, 4.4 m/s.", Stability)
     stable: Stability = key("Left out: 40 %, 2.4 m/s.", Stability)
     wind_rose: (
-        Annotated[dict[str, float], BeforeValidator(_wind_rose, json_schema_input_type=dict)] | None
-    ) = key("Share of time that the wind blows from N, NO, O and so on. Map only.", None)
+        Annotated[dict[str, float], BeforeValidator(_wind_rose, json_schema_input_type=dict | str)]
+        | None
+    ) = key(
+        "Share of time that the wind blows from N, NO, O and so on, or SMHI's file. Map only.", None
+    )
+
+    @property
+    def rose_total(self) -> float:
+        """What the rose's shares add up to as they are written."""
+        return sum(self.wind_rose.values()) if self.wind_rose else 1.0
+
+    @property
+    def scaled_rose(self) -> dict[str, float] | None:
+        """The rose with shares that add up to 1, which spreads calms like the other hours."""
+        if not self.wind_rose or abs(self.rose_total - 1) <= SHARE_TOLERANCE:
+            return self.wind_rose
+        return {point: share / self.rose_total for point, share in self.wind_rose.items()}

@@ -136,6 +136,7 @@ def test_a_failing_cell_is_named_and_earlier_output_stays(study, tmp_path):
     ("cell", "message"),
     [
         ("raise SystemExit(0)", "cell 2.*SystemExit"),
+        ("%%render\nflux = 15", "cell 2: UsageError: Cell magic `%%render` not found"),
         ("import time; time.sleep(60)", "cell 2: its kernel stopped, or it ran for over 3 s"),
         ("print(1)", "hands nothing to the report"),
     ],

@@ -5,18 +5,24 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 from studies import ROAD_YAML, cli, closed_form, rail, road, save
 
 from riskcore import StudyError, limits, load_study
+from riskcore.compat.earlier_runs import misread, why_refused
 from riskcore.read.files import Folder
 from riskcore.read.spelling import GOODS_CLASSES, Bounds, goods_class
 from riskcore.read.tables.distributions import distribution_table
 from riskcore.read.tables.goods import goods_table
 from riskcore.study.resolve import input_checksum
 
+TRANSITIONAL = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+STRICT = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
 BANDS = [
     ["Namn", "Sida", "Ny", "Från", "Till", "Täthet", "Täthet natt", "Utomhus natt"],
     ["Kontor", "plan", "ja", 30, 60, 6000, 100, 0.01],
@@ -49,6 +55,10 @@ def goods(folder, text, key="per_week"):
     return goods_table("g.csv", Folder(folder), key, Bounds())
 
 
+def in_font(text, **font):
+    return TextBlock(InlineFont(**font), text)
+
+
 def shown_as(cell, number_format):
     return lambda sheet: setattr(sheet[cell], "number_format", number_format)
 
@@ -64,6 +74,11 @@ def shown_as(cell, number_format):
         {"D1": "Från [m]", "E1": "Till i meter", "F1": "Täthet [pers/km2]"},
         {"A5": "Källa: SCB 2024", "edit": lambda s: s.merge_cells("A5:H5")},
         {"F1": "Ta\u0308thet"},
+        {"G1": "Täthet_x000D_\nnatt"},
+        {"F2": CellRichText(in_font("5", strike=True), " 6000")},
+        {"F1": CellRichText("Täthet (pers/km", in_font("2", vertAlign="superscript"), ")")},
+        {"edit": shown_as("F2", "#,##0.0;[Red]-#,##0.0;;@")},
+        {"edit": shown_as("F2", '_-* #,##0\\ _k_r_-;\\-* #,##0\\ _k_r_-;_-* "-"??')},
         {"A5": "Källa:", "B5": "SCB"},
         {"G3": "=F3*3", "xml": (b"<v></v>", b"<v>12000</v>")},
         {"A4": "Summa", "F4": "=SUM(F2:F3)"},
@@ -96,6 +111,13 @@ def test_a_workbook_is_read_as_it_shows(tmp_path, changes):
         ({"edit": lambda s: s.row_dimensions.group(3, hidden=True)}, "row 3 is hidden"),
         ({"edit": lambda s: s.column_dimensions.group("G", hidden=True)}, "natt: the column is"),
         ({"edit": lambda s: setattr(s["F2"], "font", Font(strike=True))}, "F2 is struck"),
+        ({"F2": CellRichText(in_font("6000", strike=True))}, "F2 is struck"),
+        ({"F2": CellRichText("600", in_font("1", vertAlign="superscript"))}, "'600¹' is not"),
+        ({"edit": shown_as("F2", "#,##0,")}, "cell F2 holds 6000, but its format"),
+        ({"edit": shown_as("F2", '0.0,," milj"')}, "cell F2 holds 6000, but its format"),
+        ({"edit": shown_as("F2", '0" 000"')}, "cell F2 holds 6000, but its format"),
+        ({"edit": shown_as("F2", ";;;")}, "cell F2 holds 6000, but its format"),
+        ({"xml": (TRANSITIONAL, STRICT)}, "b.xlsx: is saved as Strict Open XML. In Excel"),
         ({"D1": "Från [km]"}, "b.xlsx:1: Från [km]: the heading says km"),
         ({"edit": shown_as("F2", '0" pers/ha"')}, "b.xlsx:2: Täthet: '6000 ha' is not a number"),
         ({"edit": lambda s: setattr(s, "title", "Boende per hektar")}, "says 'per hektar'"),
@@ -152,6 +174,33 @@ def test_goods_in_doubt(tmp_path, table, words):
     with pytest.raises((StudyError, ValueError)) as raised:
         goods(tmp_path, table)
     assert words in str(raised.value)
+
+
+def test_struck_text_among_shared_strings_in_a_file_named_in_capitals(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "GODS.XLSX") as book:
+        sheet = book.add_worksheet("Blad1")
+        sheet.write_row(0, 0, ["Klass", "Antal"])
+        sheet.write(1, 0, "3")
+        sheet.write_rich_string(1, 1, book.add_format({"font_strikeout": True}), "60", " 120")
+    assert goods_table("GODS.XLSX#Blad1", Folder(tmp_path), "per_week", Bounds()) == {"3": 120}
+
+
+def test_verify_can_name_a_cell_that_the_last_release_misread(tmp_path):
+    with pytest.raises(StudyError) as raised:
+        bands(tmp_path, shown_as("F2", "0,"))
+    (reason,) = why_refused("0.2.0", raised.value.faults)
+    assert "a format that shows another number" in reason
+    bands(tmp_path)
+    study, place = load_study(tmp_path), ("population", "bands", 0, "density_per_km2")
+    assert [misread(release, study, place) for release in ("0.2.0", "0.3.0")] == [True, False]
+
+
+@pytest.mark.parametrize("indent", ["\xa0" * 4, "\xa0 \xa0 ", " \xa0 \xa0"])
+def test_no_break_spaces_as_indentation_are_named(tmp_path, indent):
+    text = ROAD_YAML.replace("    speed_kmh", f"{indent}speed_kmh")
+    line = text[: text.index("speed_kmh")].count("\n") + 1
+    with pytest.raises(StudyError, match=f"yaml:{line}: .*Replace the no-break spaces"):
+        load_study(save(tmp_path, text))
 
 
 def test_a_class_made_a_date_and_a_count_for_two_classes(tmp_path):

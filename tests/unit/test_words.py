@@ -28,6 +28,7 @@ INPUT_VOCABULARY = (
     "read/tables/goods.py",
     "read/tables/headings.py",
     "read/tables/sections.py",
+    "read/tables/wind.py",
     "sources/shared/goods_route.py",
     "study/schema/document.py",
     "study/schema/plan.py",

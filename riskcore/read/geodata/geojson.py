@@ -2,6 +2,9 @@
 
 GDAL is not used for it, since a study must stay data: its driver fetches the address in a `crs`
 of the type `link`. It also reads a file through in one call, which Ctrl-C has to wait for.
+
+Nor is ijson. It refuses the NaN that Python's exporters write, and ids of 20 digits, and names no
+line. With the second pass that it needs to find `crs`, it took seven times as long on 20 MB.
 """
 
 import json

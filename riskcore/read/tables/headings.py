@@ -112,8 +112,9 @@ def read_table(
     written: str, folder: Folder, columns: dict[str, Column], strict: bool = False
 ) -> Table:
     """The table in `file` or `file.xlsx#Sheet`. `strict` refuses headings that are not known."""
-    name, sheet = re.fullmatch(r"(.*?)(?:(?<=\.xls[xm])#(.*))?", written, re.DOTALL).groups()  # type: ignore[union-attr]
-    name, path = folder.find(name, table=True)
+    in_sheet = re.fullmatch(r"(.*?\.xls[xm])#(.*)", written, re.DOTALL | re.IGNORECASE)
+    sheet = in_sheet[2] if in_sheet else None
+    name, path = folder.find(in_sheet[1] if in_sheet else written, table=True)
     found: dict[str, _Header] = {}
     for candidate in readings(path, folder.contents[name], sheet):
         if candidate.title in found:

@@ -16,6 +16,9 @@ from riskcore import limits
 from riskcore.errors import Fault, Location, StudyError, dotted
 
 _DECIMAL_COMMA = 'Between [ ] or { } a comma separates items. Write 0.25, or "0,25" in quotes.'
+_NO_BREAK = "Replace the no-break spaces with ordinary ones. They come with pasted text."
+_NO_BREAK_INDENT = re.compile(r"^[ -]*\xa0[ \xa0]*[^\s#]|:\xa0", re.MULTILINE)
+"""A no-break space where YAML needs an ordinary one: before a key, or after its colon."""
 _STANDARD_TAG = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|map|seq|timestamp)")
 
 
@@ -57,13 +60,13 @@ def _syntax_fault(error: MarkedYAMLError, text: str, file: str) -> Fault:
     opened = error.context_mark and any(word in error.context for word in ("quoted", "flow", "key"))
     line = (error.context_mark if opened else error.problem_mark).line
     written = "".join(text.split("\n")[line : line + 1])
-    if ":\xa0" in text:
-        line = text.count("\n", 0, text.index(":\xa0"))
+    if no_break := _NO_BREAK_INDENT.search(text):
+        line = text.count("\n", 0, no_break.start())
         written = "\xa0"
     if "\t" in written:
         remedy = "Use spaces, not tabs."
     elif "\xa0" in written:
-        remedy = "Replace the no-break space with an ordinary one."
+        remedy = _NO_BREAK
     elif "escape" in str(error.problem) or "hexdecimal" in str(error.problem):
         remedy = "Write paths with / or in single quotes."
     else:
@@ -182,6 +185,8 @@ class _Reader:
         while not isinstance(event := next(self.events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self.refuse(event, "a key must be a word. Put text with [ or { in quotes.")
+            if not event.style and re.match(r"\xa0\s", event.value):
+                raise self.refuse(event, f"YAML does not see this key as indented. {_NO_BREAK}")
             key = event.value.strip()
             here = (*location, key)
             self.result.lines.setdefault(here, event.start_mark.line + 1)

@@ -3,23 +3,18 @@
 import datetime
 import io
 import math
-import re
-import zipfile
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
-from openpyxl.writer.excel import ExcelWriter
+from xlsxwriter import Workbook
 
 from riskcore.analysis.view import View
 from riskcore.analysis.view.scenarios import ScenarioRisk
 from riskcore.inputs.ledger import Entry
 from riskcore.method.types.distributions import mean_of
-from riskcore.report.formats.packing import write_zip
+from riskcore.report.formats.packing import steady_zip
 from riskcore.report.text.swedish import input_value
 from riskcore.version import __version__
 from riskcore.words import word
@@ -35,21 +30,20 @@ _FIRST_ROW = 2
 """Of a sheet's data, under its headings."""
 
 
-class Formula(str):
-    """The only kind of string that a cell computes."""
+class Formula(NamedTuple):
+    """A formula, and the value that a preview or Protected View shows, since they compute none."""
 
+    text: str
     value: float
-
-    def __new__(cls, text: str, value: float) -> "Formula":
-        formula = super().__new__(cls, text)
-        formula.value = value
-        return formula
 
 
 def write_workbook(view: View, path: Path) -> None:
-    """Writes the workbook. The same study gives the same bytes."""
-    book = Workbook()
-    book.remove(book.active)
+    """Writes the workbook. It has the report's date, so the same study gives the same bytes."""
+    date = view.study.report.date(view.study.project)
+    buffer = io.BytesIO()
+    book = Workbook(buffer, {"in_memory": True, "nan_inf_to_errors": True})
+    midnight = datetime.datetime.combine(date, datetime.time())
+    book.set_properties({"author": "riskcore", "created": midnight})
     about = [
         (word("workbook.title"), view.study.project.title),
         ("riskcore", __version__),
@@ -57,39 +51,10 @@ def write_workbook(view: View, path: Path) -> None:
     ]
     _sheet(book, word("workbook.about"), _headings(item=22, value=70), about)
     _inputs(book, view.inputs)
-    formulas = _frequencies(book, view.risks.scenarios)
+    _frequencies(book, view.risks.scenarios)
     _curves(book, view)
-    _save(book, formulas, view.study.report.date(view.study.project), path)
-
-
-def _save(book: Workbook, formulas: list[Formula], date: datetime.date, path: Path) -> None:
-    """With the report's date, where `Workbook.save` would stamp the file with the clock."""
-    midnight = datetime.datetime.combine(date, datetime.time())
-    book.properties.creator = "riskcore"
-    book.properties.created = book.properties.modified = midnight
-    buffer = io.BytesIO()
-    ExcelWriter(book, zipfile.ZipFile(buffer, "w")).save()
-    with zipfile.ZipFile(buffer) as made, path.open("wb") as file:
-        parts = (
-            (name, _with_values(_in_order(made.read(name)), formulas)) for name in made.namelist()
-        )
-        write_zip(file, parts, date)
-
-
-def _in_order(part: bytes) -> bytes:
-    """openpyxl writes its default font's properties in an order that the schema does not allow."""
-    font = rb"<font>(<name [^>]*><family [^>]*>)(<color [^>]*>)(<sz [^>]*>)"
-    return re.sub(font, rb"<font>\3\2\1", part)
-
-
-def _with_values(part: bytes, formulas: list[Formula]) -> bytes:
-    """openpyxl stores no value beside a formula, and a preview or Protected View computes none."""
-    values = {formula[1:].encode(): repr(formula.value).encode() for formula in formulas}
-    return re.sub(
-        rb"<f>([^<]*)</f><v(?: ?/>|></v>)",
-        lambda found: b"<f>%s</f><v>%s</v>" % (found[1], values[found[1]]),
-        part,
-    )
+    book.close()
+    path.write_bytes(steady_zip(buffer.getvalue(), date))
 
 
 def _headings(**widths: int) -> Columns:
@@ -98,21 +63,29 @@ def _headings(**widths: int) -> Columns:
 
 
 def _sheet(book: Workbook, title: str, columns: Columns, rows: Iterable[Sequence[Any]]) -> None:
-    """Adds a sheet. A string stays text, whatever it starts with, unless it is a `Formula`."""
-    sheet = book.create_sheet(title)
-    for number, row in enumerate([[heading for heading, _ in columns], *rows], start=1):
-        for column, value in enumerate(row, start=1):
-            cell = sheet.cell(number, column, str(value) if isinstance(value, str) else value)
-            if isinstance(value, str) and not isinstance(value, Formula):
-                cell.data_type = "s"
-                cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
-            elif isinstance(value, Formula) or (isinstance(value, float) and 0 < value < _SMALL):
-                cell.number_format = _RISK_FORMAT
-    for column, (_, width) in enumerate(columns, start=1):
-        sheet.column_dimensions[get_column_letter(column)].width = width
-        sheet.cell(1, column).font = Font(bold=True)
-        sheet.cell(1, column).alignment = Alignment(wrap_text=True, vertical="top")
-    sheet.freeze_panes = f"A{_FIRST_ROW}"
+    """Adds a sheet. A string stays text, whatever it starts with."""
+    sheet = book.add_worksheet(title)
+    bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+    risk = book.add_format({"num_format": _RISK_FORMAT})
+    quoted = book.add_format({"quote_prefix": True})
+    for column, (heading, width) in enumerate(columns):
+        sheet.set_column(column, column, width)
+        sheet.write_string(0, column, _as_text(heading), bold)
+    for row, values in enumerate(rows, start=1):
+        for column, value in enumerate(values):
+            if isinstance(value, Formula):
+                sheet.write_formula(row, column, value.text, risk, value.value)
+            elif isinstance(value, str):
+                looks_computed = value.startswith(("=", "+", "-", "@"))
+                sheet.write_string(row, column, _as_text(value), quoted if looks_computed else None)
+            elif value is not None:
+                sheet.write_number(row, column, value, risk if 0 < value < _SMALL else None)
+    sheet.freeze_panes(1, 0)
+
+
+def _as_text(text: str) -> str:
+    """XlsxWriter takes a string between <r> and </r> for its own XML. A space prevents that."""
+    return text + " " if text.endswith("</r>") else text
 
 
 def _inputs(book: Workbook, entries: list[Entry]) -> None:
@@ -149,11 +122,10 @@ def _frequency_unit(scenarios: list[ScenarioRisk]) -> str:
     return word("unit.per_year") if True in at_point else word("unit.per_km_year")
 
 
-def _frequencies(book: Workbook, scenarios: list[ScenarioRisk]) -> list[Formula]:
-    """A sheet of scenarios, and one of their factors. Returns the formulas that join the two."""
+def _frequencies(book: Workbook, scenarios: list[ScenarioRisk]) -> None:
+    """A sheet of scenarios, whose formulas refer to a sheet of their factors."""
     factor_rows: list[list[Any]] = []
     scenario_rows = []
-    formulas = []
     for scenario in scenarios:
         products = []
         for part in scenario.parts:
@@ -173,7 +145,6 @@ def _frequencies(book: Workbook, scenarios: list[ScenarioRisk]) -> list[Formula]
             products.append(f"PRODUCT({word('workbook.factors')}!E{first}:E{last})")
         value = sum(math.prod(float(f.value) for f in part.factors) for part in scenario.parts)
         formula = Formula("=" + "+".join(products), value)
-        formulas.append(formula)
         scenario_rows.append(
             [
                 scenario.source,
@@ -198,7 +169,6 @@ def _frequencies(book: Workbook, scenarios: list[ScenarioRisk]) -> list[Formula]
     _sheet(book, word("workbook.scenarios"), columns, scenario_rows)
     columns = _headings(source=22, id=20, part=26, factor=52, value=14, unit=18)
     _sheet(book, word("workbook.factors"), columns, factor_rows)
-    return formulas
 
 
 def _curves(book: Workbook, view: View) -> None:

@@ -87,6 +87,13 @@ def execute_apart(
         cells = [nbformat.v4.new_code_cell(source) for source in sources]
         return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL_SPEC})
 
+    def on_error(cell: "NotebookNode", execute_reply: dict[str, Any], **_: Any) -> None:
+        # IPython gives no output for a wrong use of a magic. Only its reply says what failed.
+        said = execute_reply["content"]
+        if not any(output["output_type"] == "error" for output in cell.outputs):
+            error = {name: said[name] for name in ("ename", "evalue", "traceback")}
+            cell.outputs.append(nbformat.v4.new_output("error", **error))
+
     started: list[Any] = []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
         kernel = Kernel(folder, Path(private))
@@ -96,6 +103,7 @@ def execute_apart(
                 kernel,
                 started,
                 on_cell_start=lambda cell, **_: started.append(cell),
+                on_cell_error=on_error,
                 execution_timeout=seconds,
             )
         except (papermill.PapermillExecutionError, RuntimeError, TimeoutError):

@@ -103,6 +103,9 @@ class _MapReader:
         if self.map.plan_area and self.plan_area:
             name = f"map.plan_area, {self.map.plan_area.file}"
             self.folder.understood.setdefault(name, f"{self.plan_area.area:.0f} m²")
+        weather = self.spec.weather
+        if weather.scaled_rose != weather.wind_rose:
+            self.reading.findings.append(Finding("rose_scaled", {"total": weather.rose_total}))
         return StudySite(
             epsg=self.crs.to_epsg() or SWEREF_99_TM,
             crs_name=self.crs.name,
@@ -114,7 +117,7 @@ class _MapReader:
             points=self.points,
             plan_area=self.plan_area,
             areas=areas,
-            wind_rose=self.spec.weather.wind_rose,
+            wind_rose=weather.scaled_rose,
             presumes_new=self.spec.presumes_new and not areas.new.any(),
             marker=plan,
             reading=self.reading,
