@@ -311,7 +311,7 @@ def test_the_report_describes_the_models_that_were_used(tmp_path):
         "ett giftigt moln av ammoniak",
         "Gasspridning som i bebyggt område",
         "Utredningen använder modellen för öppen terräng",
-        "för Västra stambanan används publicerade konsekvensavstånd",
+        "räckvidd från Västra stambanan är hämtad ur andra utredningar",
         "en gräns i modellen och ingen garanti",
     ):
         assert words in text
