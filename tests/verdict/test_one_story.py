@@ -203,7 +203,7 @@ def test_the_verdict_and_its_conditions_are_the_same_throughout(chapters):
     assert ("Det går ännu inte" in verdict) <= ("**Detta återstår.**" in summary)
     assert ("**Avsteg.**" in summary) == ("Skäl: Befintligt läge." in chapters["measures"])
     for row in table(conclusions, "provisions"):
-        if row["Lydelse"].startswith("Största bruttoarea"):
+        if row["Lydelse"].startswith("Största bruttoarea") and "olämplig" not in verdict:
             assert f"2 400 m² i {row['Var'].partition(' (')[0]}" in summary
 
 

@@ -48,6 +48,8 @@ class UseLimit(NamedTuple):
 
     source: str
     distance_m: float
+    needed_m: float
+    """More than `distance_m` where a use with no footprint stands nearer than it should."""
     set_by: SetBy
     nearest_m: float
     """To the nearest of its parts, with the measures."""
@@ -98,10 +100,11 @@ def _limited(first: PlannedUse, parts: list[JudgedPart]) -> LimitedUse:
     for limit in parts[0].judged.limits:
         nearest_m = min(part.distances_m[limit.source] for part in parts)
         if first.is_placed:
-            limits.append(UseLimit(limit.source, limit.needed_m, limit.needed_by, nearest_m))
+            distance_m, set_by = limit.needed_m, limit.needed_by
         else:
             # With no footprint there can be no exception, so where it stands is its limit.
-            limits.append(UseLimit(limit.source, limit.distance_m, limit.set_by, nearest_m))
+            distance_m, set_by = limit.distance_m, limit.set_by
+        limits.append(UseLimit(limit.source, distance_m, limit.needed_m, set_by, nearest_m))
     return LimitedUse(
         designation="".join(parts_of(first.letters)),
         use_names=names_of(first.letters),

@@ -87,6 +87,8 @@ class Summary:
     @property
     def _is_fragile(self) -> bool:
         calculation = self._calculation
+        if calculation.decision.outcome == "unsuitable":
+            return False
         is_measured = calculation.final is not calculation.base
         rests_on_measures = is_measured and calculation.decision.margin.out_of_reach
         return bool(
