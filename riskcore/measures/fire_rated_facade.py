@@ -56,8 +56,9 @@ def _nearest_m(terms: Terms, source: str) -> float:
     if not terms.after.parallel or not limits:
         return nearest_m
     first = terms.after.sources[0].name
-    past_first_m = min(own[first] for own in limits) + terms.after.routes[source].offset_m
-    return max(nearest_m, past_first_m)
+    # A band on the far side lies nearer that route than the first.
+    gap_m = min(use.distances_m[source] - use.distances_m[first] for use in terms.after.uses)
+    return max(nearest_m, min(own[first] for own in limits) + gap_m)
 
 
 class Facades(NamedTuple):

@@ -156,7 +156,7 @@ def test_the_station_example_says_nothing_of_routes(tmp_path):
 def test_the_example_with_road_tracks_and_station(example):
     pages = pypdf.PdfReader(example("made-up-junction") / "report.pdf").pages
     summary, after = (" ".join(page.extract_text().split()) for page in pages[1:3])
-    assert "Planen är lämplig på villkor" in summary
+    assert "Planen är lämplig från risksynpunkt, under förutsättning att" in summary
     assert re.search("Exempel Innehåll", after), "the summary is one page"
 
 
@@ -192,7 +192,7 @@ def test_numbers_figures_and_wording_follow_the_input_through_all_three_zones(tm
         results, text = json.loads(files["results.json"]), html_text(files["report.html"])
         assert results["zone"] == zone
         assert [other for other, (*_, words) in wording.items() if words in text] == [zone]
-        assert ("att samhällsrisken sänks" in text) == (zone == "intolerable")
+        assert ("Avstånden gör inte i sig planen lämplig" in text) == (zone == "intolerable")
         mantissa = f"{results['individual_risk']['at_buildings']:.1e}"[:3].replace(".", ",")
         assert f"är individrisken {mantissa}·10" in text
         figures |= {files["figures/individual.svg"], files["figures/societal.svg"]}

@@ -30,7 +30,7 @@ def strips_m(plan: Plan, limits: Limits, zones: Sequence[ZoneStart]) -> BySource
 
 def _general_m(plan: Plan, use: PlannedUse, limits: Limits) -> BySource:
     """The limits of the use wherever it is built. With no place there can be no exception."""
-    has_place = has_own_place(plan, use)
+    has_place = has_own_place(plan.after.variant, use)
     return {own.source: own.needed_m if has_place else own.distance_m for own in limits[use]}
 
 
@@ -55,7 +55,11 @@ def _nearer(
 ) -> list[PlannedUse]:
     within_m = distance_m - DRAWING_TOLERANCE_M
     nearer = (use for use in uses if use.distances_m[source] < within_m)
-    return [use for use in nearer if has_own_place(plan, use) and not is_too_close(plan, use)]
+    return [
+        use
+        for use in nearer
+        if has_own_place(plan.after.variant, use) and not is_too_close(plan, use)
+    ]
 
 
 def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource) -> Iterator[Draft]:

@@ -66,12 +66,11 @@ def group_of(use: PlannedUse) -> Group:
     return Group(frozenset(parts_of(use.letters)), use.outdoor, label)
 
 
-def has_own_place(plan: Plan, use: PlannedUse) -> bool:
+def has_own_place(final: Variant, use: PlannedUse) -> bool:
     """Whether its risk is that of one place, and not of all the land at its distance.
 
     An entry of `land_use` has one on a map, and where sources lie on several sides.
     """
-    final = plan.after.variant
     return use.is_placed or (bool(use.name) and (final.on_map or not final.one_axis))
 
 
@@ -359,7 +358,7 @@ def _risk_of_unplaced(plan: Plan, limits: Mapping[PlannedUse, Sequence[Limit]]) 
     for use, own in limits.items():
         if use.is_placed or use.zone == "A":
             continue
-        if has_own_place(plan, use):
+        if has_own_place(plan.after.variant, use):
             own = [replace(each, distance_m=each.needed_m) for each in own]
         elif any(each.set_by == "as_drawn" for each in own):
             continue

@@ -66,6 +66,6 @@ def shown_decision(calculation: Calculation) -> ShownDecision:
         **vars(decision),
         "measures": measures,
         "stands": stands_of(decision, measures, list(calculation.base.routes)),
-        "limited_uses": limited_uses(decision.uses, calculation.base, calculation.final),
+        "limited_uses": limited_uses(decision, calculation.base, calculation.final),
     }
     return ShownDecision(**values)

@@ -1,12 +1,11 @@
 """The plan's parts, and the limits that the parts of one use share."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from riskcore.analysis.decision.needs import SetBy
-from riskcore.analysis.decision.outcome import JudgedUse
-from riskcore.analysis.decision.permitted import Group, Limit, group_of
+from riskcore.analysis.decision.outcome import Decision, JudgedUse
+from riskcore.analysis.decision.permitted import Group, Limit, group_of, has_own_place
 from riskcore.analysis.decision.uses import planned_uses
 from riskcore.analysis.variant.variant import Variant
 from riskcore.inputs.uses import is_care_or_school, names_of, parts_of
@@ -48,8 +47,8 @@ class UseLimit(NamedTuple):
 
     source: str
     distance_m: float
-    needed_m: float
-    """More than `distance_m` where a use with no footprint stands nearer than it should."""
+    advised_m: float
+    """More than `distance_m` where a use with no place stands nearer than it should."""
     set_by: SetBy
     nearest_m: float
     """To the nearest of its parts, with the measures."""
@@ -84,27 +83,45 @@ class LimitedUse:
         return list(dict.fromkeys(part.judged.name for part in self.parts if part.judged.name))
 
 
-def limited_uses(judged: Sequence[JudgedUse], base: Variant, final: Variant) -> list[LimitedUse]:
-    """In the order of their first parts. `judged` are the planned uses of `final`."""
+def limited_uses(decision: Decision, base: Variant, final: Variant) -> list[LimitedUse]:
+    """In the order of their first parts."""
     drawn = {(use.name, index): use for index, use in enumerate(planned_uses(base))}
     groups: dict[Group, list[tuple[PlannedUse, JudgedPart]]] = {}
-    for index, (use, own) in enumerate(zip(planned_uses(final), judged, strict=True)):
+    for index, (use, own) in enumerate(zip(planned_uses(final), decision.uses, strict=True)):
         risk = drawn.get((use.name, index), use).risk
         part = JudgedPart(own, use.distances_m, risk, base.criteria.individual_zone(risk))
         groups.setdefault(group_of(use), []).append((use, part))
-    return [_limited(members[0][0], [part for _, part in members]) for members in groups.values()]
+    return [_limited(members, decision, final) for members in groups.values()]
 
 
-def _limited(first: PlannedUse, parts: list[JudgedPart]) -> LimitedUse:
+def _limit(
+    use: PlannedUse, limit: Limit, decision: Decision, final: Variant
+) -> tuple[float, float, SetBy]:
+    """What holds wherever the use is built, what is advised, and what sets the first."""
+    if has_own_place(final, use):
+        return limit.needed_m, limit.needed_m, limit.needed_by
+    # With no place there can be no exception, so where it stands is its limit.
+    advised_m = limit.needed_m if use.departure else limit.distance_m
+    for finding in decision.findings:
+        about = finding.about
+        if finding.code == "too_near" and (finding.name, about.get("source")) == (
+            use.name,
+            limit.source,
+        ):
+            advised_m = about["least_m"]
+    return limit.distance_m, advised_m, limit.set_by
+
+
+def _limited(
+    members: list[tuple[PlannedUse, JudgedPart]], decision: Decision, final: Variant
+) -> LimitedUse:
+    first = members[0][0]
+    parts = [part for _, part in members]
     limits = []
     for limit in parts[0].judged.limits:
         nearest_m = min(part.distances_m[limit.source] for part in parts)
-        if first.is_placed:
-            distance_m, set_by = limit.needed_m, limit.needed_by
-        else:
-            # With no footprint there can be no exception, so where it stands is its limit.
-            distance_m, set_by = limit.distance_m, limit.set_by
-        limits.append(UseLimit(limit.source, distance_m, limit.needed_m, set_by, nearest_m))
+        limits.append(UseLimit(limit.source, *_limit(first, limit, decision, final), nearest_m))
+    excepted = {name for provision in decision.provisions for name in provision.excepted}
     return LimitedUse(
         designation="".join(parts_of(first.letters)),
         use_names=names_of(first.letters),
@@ -114,5 +131,5 @@ def _limited(first: PlannedUse, parts: list[JudgedPart]) -> LimitedUse:
         for_care_or_school=is_care_or_school(first.letters),
         parts=parts,
         limits=limits,
-        excepted=[part for part in parts if first.is_placed and part.nearer_than],
+        excepted=[part for part in parts if part.judged.name in excepted and part.nearer_than],
     )

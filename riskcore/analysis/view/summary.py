@@ -8,7 +8,7 @@ from riskcore.analysis.calculation import Calculation
 from riskcore.analysis.decision.margin import Assumption
 from riskcore.analysis.sensitivity import Trial
 from riskcore.analysis.view.sensitivity import Sensitivity, is_worse
-from riskcore.findings import Finding
+from riskcore.findings import Finding, select
 
 MOST_RESERVATIONS = 3
 """A planner can hold three."""
@@ -76,6 +76,13 @@ class Summary:
         """The caveats that the summary does not give in full."""
         whole = {point.code for point in self.reservations if not point.left_out}
         return [point for point in self.caveats if point.code not in whole | _WORDED_ELSEWHERE]
+
+    @property
+    def has_other_notes(self) -> bool:
+        """Whether the report's list of reservations has any that the summary does not give."""
+        points = [*self.reservations, *self.to_do]
+        given = {finding for point in points for finding in point.findings}
+        return any(note not in given for note in select("reservations", self._calculation.notes))
 
     @property
     def deciding_value(self) -> Assumption | None:
