@@ -19,7 +19,7 @@ from tools.pages import ROOT
 
 # Headings, attributes and spellings that a user may write, and messages that quote them.
 INPUT_VOCABULARY = (
-    "archive/corrections.py",
+    "compat/corrections.py",
     "compat/released_uses.py",
     "inputs/people.py",
     "inputs/uses.py",
