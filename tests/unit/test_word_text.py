@@ -281,3 +281,9 @@ def test_diff_shows_the_paragraphs_that_changed(tmp_path):
         study_with(tmp_path / name, of_paragraphs(run("Samma."), run(f"Diket är {depth} m.")))
     shown = cli("diff", tmp_path / "a", tmp_path / "b").output
     assert shown.endswith(f"Own text:\n  {NAME}:\n    - Diket är 0,5 m.\n    + Diket är 0,8 m.\n")
+
+
+def test_a_sentence_that_ends_in_a_word_files_name_stays_text(tmp_path):
+    sentence = "Se vidare i Brandskydd.docx"
+    study = load_study(save(tmp_path, closed_form({"report": {"text": {"conditions": sentence}}})))
+    assert study.spec.report.text["conditions"].strip() == sentence

@@ -10,6 +10,7 @@ from functools import cache
 import pytest
 from openpyxl import load_workbook
 
+from riskcore.measures.kinds import MEASURE_KINDS
 from riskcore.method.types.distributions import PARAMETERS, TABLES
 from riskcore.report.formats.workbook import write_workbook
 from riskcore.study.schema.root import Spec
@@ -134,7 +135,9 @@ def test_each_key_of_a_study_has_its_term_and_each_term_its_key():
         for line in section.body
         if isinstance(line, ast.AnnAssign) and any(calls(line, "key"))
     }
-    assert declared == set(fnmatch.filter(WORDS, "term.*"))
+    # Every measure's `kind` has the one term of `Measure`.
+    declared -= {f"term.{kind.__name__}.kind" for kind in MEASURE_KINDS.values()}
+    assert declared | {"term.Measure.kind"} == set(fnmatch.filter(WORDS, "term.*"))
     assert Spec.model_fields["sources"].title == "Riskkällor"
 
 

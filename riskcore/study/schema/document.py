@@ -58,6 +58,10 @@ else:
     Question = Literal[tuple(questions())]
 
 
+_WORDS_OF_A_SENTENCE = 3
+"""A line this long that ends in .docx, and is no file, is a sentence such as "Se PM Brand.docx"."""
+
+
 def names_a_file(text: str) -> bool:
     """Whether own text is the name of a file, and not the text itself."""
     return bool(re.fullmatch(r"[^\n]+\.(md|markdown|txt|docx)", text, re.IGNORECASE))
@@ -72,6 +76,11 @@ def _text_or_file(text: str, info: ValidationInfo) -> str:
     is_other_document = re.fullmatch(r"[^\n]{1,200}\.(doc|docm|dotx|odt|rtf)", text, re.IGNORECASE)
     if is_other_document and (folder_of(info).root / text).is_file():
         raise ValueError(f"{text} cannot be read as own text. {SAVE_AS}")
+    if is_word(text) and len(text.split()) >= _WORDS_OF_A_SENTENCE:
+        try:
+            folder_of(info).locate(text)
+        except ValueError:
+            return text + "\n"  # With a line end it is text, as it was to earlier releases.
     return folder_of(info).find(text)[0] if names_a_file(text) else text
 
 
