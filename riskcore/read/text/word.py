@@ -1,8 +1,8 @@
 """Own text in Word, as the same tree that Markdown gives.
 
 The tree is built directly, with no Markdown between, so that no character can turn into markup.
-pandoc's reader is not used, since nothing may change in silence: it passes over a picture's cropping
-and shapes, and cannot say at which paragraph a fault lies.
+pandoc's reader is not used, since nothing may change in silence: it passes over a picture's
+cropping, prints hidden text, and cannot say at which paragraph a fault lies.
 """
 
 import re
