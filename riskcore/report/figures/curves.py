@@ -245,8 +245,10 @@ def _societal_axes(
     longest = max(int(np.count_nonzero(frequency > faintest)) for _, frequency in curves)
     ends = np.array([1.0, 10.0 ** max(math.ceil(math.log10(1.2 * longest + 1)), 2)])
     label = word("figure.fatalities")
+    ticks = []
     if last_n and (end := 10.0 ** max(math.ceil(math.log10(last_n)), 1)) < min(ends[1], longest):
         ends[1] = end
+        ticks = [count for count in style.ROUND_LENGTHS_M if count <= end]
         label = word("figure.fatalities_cut", count=swedish.decimal(end))
     slope = ends**criteria.societal_slope
     lower = criteria.societal_lower_per_year * slope
@@ -254,6 +256,8 @@ def _societal_axes(
     highest = max(frequency[0] for _, frequency in curves)
     axes.set(xscale="log", xlabel=label, ylabel=word("figure.frequency_of_n"))
     _zones(axes, ends.tolist(), lower, upper, highest, decades_below=1)
+    if ticks:
+        axes.set_xticks(ticks)
     style.swedish_ticks(axes.xaxis)
     entries = []
     for index, (name, frequency) in enumerate(curves):

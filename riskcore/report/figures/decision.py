@@ -50,7 +50,7 @@ def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> 
     `risks` are those with the measures.
     """
     sheet = Sheet(plan_map.frame, _TALLEST_CM if risks.drawing else _TALLEST_UNDRAWN_CM)
-    sheet.backdrop(backdrop, alpha=0.6)
+    sheet.backdrop(backdrop)
     strip = shapely.union_all([mark.shape for mark in plan_map.of("strip")])
     label = with_symbol(plan_map.of("strip"), word("plan_map.strip"))
     entries = sheet.fill(strip, label, style.STRIP)

@@ -43,6 +43,8 @@ _CM_PER_POINT = 2.54 / 72
 _LETTER_WIDTH = 0.5
 """As a share of the type's size."""
 _PLACES_ON_A_LINE = 24
+_BACKDROP_INK = 0.4
+"""How dark the black of a backdrop is."""
 
 _MARKERS = "^sDv"
 """Of the point sources, in turn."""
@@ -74,11 +76,13 @@ class Sheet:
         """Show nothing outside these bounds, as where no risk is calculated."""
         self.frame &= shapely.box(*bounds)
 
-    def backdrop(self, backdrop: Backdrop | None, alpha: float = 1.0) -> None:
-        """The study's own image under all else, if it has one."""
+    def backdrop(self, backdrop: Backdrop | None) -> None:
+        """The study's own image, if it has one: as grey ink, so that colours keep their meaning."""
         if backdrop:
-            pixels = np.asarray(load_image(backdrop.path))
-            image = self.axes.imshow(pixels, extent=backdrop.extent, zorder=0, alpha=alpha)
+            lightness = np.asarray(load_image(backdrop.path).convert("L"))
+            pixels = np.zeros((*lightness.shape, 4), np.uint8)
+            pixels[..., 3] = _BACKDROP_INK * (255 - lightness)
+            image = self.axes.imshow(pixels, extent=backdrop.extent, zorder=0.6)
             west, east, south, north = backdrop.extent
             middle = (west + east) / 2, (south + north) / 2
             turn = Affine2D().rotate_deg_around(*middle, backdrop.turn_deg)

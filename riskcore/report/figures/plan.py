@@ -67,7 +67,7 @@ def risk_map(
     sheet.keep_within(whole)
     sheet.backdrop(backdrop)
     entries = [
-        *_risk(sheet.axes, risks, alpha=0.55 if backdrop else 1),
+        *_risk(sheet.axes, risks),
         *_land(sheet, drawing),
         *sheet.holds_spills(marks.marks if marks else []),
     ]
@@ -104,7 +104,7 @@ def _round_the_plan(drawing: Drawing, close_up: bool) -> list[float]:
     return list(np.clip(corners, *whole).ravel())
 
 
-def _risk(axes: Axes, risks: Risks, alpha: float) -> Entries:
+def _risk(axes: Axes, risks: Risks) -> Entries:
     """Fills the land over each of the criteria's lines and the level midway between them."""
     grid = risks.grid
     assert grid
@@ -117,7 +117,7 @@ def _risk(axes: Axes, risks: Risks, alpha: float) -> Entries:
             break
         surface = grid.x_m, grid.y_m, decades_over(grid.risk, level)
         width = 0.9 if level == lower else 0.4
-        axes.contourf(*surface, [0, 99], colors=[fill], alpha=alpha, zorder=0.5)
+        axes.contourf(*surface, [0, 99], colors=[fill], zorder=0.5)
         axes.contour(*surface, [0], colors=style.DARKEST, linewidths=width, zorder=3)
         handle = Patch(facecolor=fill, edgecolor=style.DARKEST, linewidth=width)
         label = "map.above_upper" if level == upper else "map.above"
