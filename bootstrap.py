@@ -8,6 +8,7 @@ The environment is `.venv`, or the folder that RISKCORE_VENV names.
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -34,6 +35,26 @@ def install(python: Path) -> bool:
     return not subprocess.call([*pip, "-e", ".[dev]"], cwd=ROOT)
 
 
+def spell_path_in_ascii(folder: Path) -> None:
+    """Let the environment find a checkout whose path has a letter such as Å.
+
+    The install writes that path as UTF-8, and Python 3.11 reads it in the system's code page.
+    """
+    for site in ("Lib", "lib/python*"):
+        for file in folder.glob(f"{site}/site-packages/*riskcore*.pth"):
+            if not file.read_bytes().isascii():
+                file.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
+
+
+def run(command: list) -> int:
+    """The command's exit status. Ctrl-C reaches it too, and it gets the time to clear up."""
+    usual = signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        return subprocess.call(command)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("riskcore needs Python 3.11 or later.")
@@ -53,8 +74,9 @@ def main() -> int:
                 f"Windows, python{TESTED} bootstrap.py elsewhere."
                 + ("" if new else f" Delete {folder} first.")
             )
+        spell_path_in_ascii(folder)
         installed.write_bytes(wanted)
-    return subprocess.call([python, "-m", *sys.argv[1:]]) if sys.argv[1:] else 0
+    return run([python, "-m", *sys.argv[1:]]) if sys.argv[1:] else 0
 
 
 if __name__ == "__main__":
