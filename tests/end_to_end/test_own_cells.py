@@ -11,7 +11,7 @@ from reading import TEXT_OF, html_text
 from studies import cli, closed_form, contents, save
 
 from riskcore import StudyError, limits, load_study
-from riskcore.report.notebook import own_cells
+from riskcore.report.notebook import kernel, own_cells
 from riskcore.study.resolve import input_checksum
 
 HOSTILE = "<b>a|b</b> $x$ @fig-x {{see: y}} *c* \\"
@@ -88,7 +88,7 @@ def test_tables_and_figures_enter_each_format_numbered(study):
 
 def test_the_cells_change_neither_results_nor_inputs(study):
     files = contents(study.parent / "out")
-    assert files["results.json"].decode() == cli("calc", study, "--json").stdout
+    assert json.loads(files["results.json"]) == json.loads(cli("calc", study, "--json").stdout)
     assert files["inputs/data/lager.csv"] == b"12.5"
     assert files["inputs/lager å.ipynb"] == (study.parent / "lager å.ipynb").read_bytes()
     assert not (study.parent / "results.json").exists()
@@ -137,14 +137,20 @@ def test_a_failing_cell_is_named_and_earlier_output_stays(study, tmp_path):
     [
         ("raise SystemExit(0)", "cell 2.*SystemExit"),
         ("%%render\nflux = 15", "cell 2: UsageError: Cell magic `%%render` not found"),
-        ("import time; time.sleep(60)", "cell 2: its kernel stopped, or it ran for over 3 s"),
         ("print(1)", "hands nothing to the report"),
     ],
 )
-def test_a_notebook_that_does_not_deliver_is_a_fault(tmp_path, monkeypatch, cell, message):
-    monkeypatch.setattr(limits, "CELL_SECONDS", 3)
+def test_a_notebook_that_does_not_deliver_is_a_fault(tmp_path, cell, message):
     with pytest.raises(StudyError, match=message):
         own_cells.run(load_study(write(tmp_path, [cell, "1"])), tmp_path / "run", True, print)
+
+
+def test_the_limit_stops_a_cell_and_does_not_count_the_kernels_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "CELL_SECONDS", 1)
+    monkeypatch.setattr(kernel, "_IMPORTS", "import time; time.sleep(2)")
+    study = load_study(write(tmp_path, ["import time; time.sleep(600)", "1"]))
+    with pytest.raises(StudyError, match="cell 2: its kernel stopped, or it ran for over 1 s"):
+        own_cells.run(study, tmp_path / "run", True, print)
 
 
 def test_a_label_is_one_things_alone(tmp_path):

@@ -9,7 +9,7 @@ from typing import Any
 
 from jupyter_client import AsyncKernelClient, AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 
 _USERS_SETTINGS = ("JUPYTER_", "IPYTHON", "PYTHONSTARTUP", "MPL", "MATPLOTLIB")
 """The starts of the environment variables that a kernel is not given."""
@@ -94,6 +94,8 @@ class Kernel:
         """The kernel's manager. A new kernel is still importing when this returns."""
         if self._manager:
             return self._manager
+        # Windows' usual loop cannot wait on the kernel's sockets, and zmq would warn of it.
+        ensure_event_loop(prefer_selector_loop=True)
         self._manager = manager = _Manager(transport_encryption="required")
         manager.connection_file = str(self._private / "kernel.json")
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

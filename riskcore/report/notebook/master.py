@@ -22,6 +22,8 @@ DONE_TYPE = "text/x-riskcore-done"
 
 _STARTS = 3
 """Tries to start a kernel: another process can take a port between its choice and its opening."""
+_START_S = 300
+"""A kernel's first start is slow where a virus scanner reads each library."""
 _LAST_STEP = "result files"
 _KERNEL_SPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
@@ -76,7 +78,7 @@ def execute(
 def execute_apart(
     sources: list[str], folder: Path, seconds: int
 ) -> tuple[list[list[Any]], int | None]:
-    """Run cells in a new kernel, each for at most `seconds`.
+    """Run cells in a new kernel, each for at most `seconds`. The first also waits for its imports.
 
     Returns each cell's outputs, and the index of the cell that stopped the run, if one did.
     """
@@ -104,7 +106,7 @@ def execute_apart(
                 started,
                 on_cell_start=lambda cell, **_: started.append(cell),
                 on_cell_error=on_error,
-                execution_timeout=seconds,
+                timeout_func=lambda _: seconds + (_START_S if len(started) == 1 else 0),
             )
         except (papermill.PapermillExecutionError, RuntimeError, TimeoutError):
             never_run: list[list[Any]] = [[] for _ in sources[len(started) :]]
@@ -128,6 +130,7 @@ def _run(
                 notebook(),
                 None,
                 progress_bar=False,
+                start_timeout=_START_S,
                 request_save_on_cell_execute=False,
                 km=kernel.start(),
                 **options,
