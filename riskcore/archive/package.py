@@ -12,7 +12,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
@@ -20,6 +20,7 @@ import bagit
 
 from riskcore import limits
 from riskcore.archive.manifest import MANIFEST, files_in
+from riskcore.archive.publish import move
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.read.files import leaves_folder
 from riskcore.report.formats.packing import write_zip
@@ -54,9 +55,14 @@ def write_package(
             verify(partial)
         except (StudyError, RunError) as error:
             raise _not_written(target, partial, error) from None
-        partial.replace(target)
+        move(partial, target, known_as=target)
+    except OSError as error:
+        if error.filename == str(partial):
+            error.filename = str(target)
+        raise
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):  # It would hide why the package was not written.
+            partial.unlink()
 
 
 def _note(checksum: str) -> str:

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
@@ -22,6 +23,8 @@ _WORK = ".riskcore-publishing"
 """Inside the output folder, so that each move is a rename on one disk."""
 _JOURNAL = "journal.json"
 """Lists the renames while they are made, so that the next run can undo those of one that died."""
+_PAUSES_S = (0.05, 0.15, 0.3, 0.5)
+"""On Windows a virus scanner or OneDrive holds a new file for a moment, so a move is retried."""
 
 Renames = list[tuple[str, str]]
 """From and to, relative to the output folder."""
@@ -41,12 +44,34 @@ def publish(build: Path, out: Path, warn: Callable[[str], None]) -> None:
             (work / _JOURNAL).write_text(json.dumps(moves), encoding="utf-8")
             for source, target in moves:
                 (out / target).parent.mkdir(parents=True, exist_ok=True)
-                (out / source).rename(out / target)
+                move(out / source, out / target, out / _users_name(source, target))
             (work / _JOURNAL).unlink()
         finally:
             _roll_back(out, work)
     for before, after in kept:
         warn(f"warning: {out / before} is not as riskcore wrote it, so it is kept as {after}.")
+
+
+def move(source: Path, target: Path, known_as: Path) -> None:
+    """Put a file in another's place. If either is held open, the RunError names `known_as`."""
+    for pause_s in (0, *_PAUSES_S):
+        time.sleep(pause_s)
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+    raise _not_writable(known_as)
+
+
+def _not_writable(path: Path) -> RunError:
+    return RunError(
+        f"{path} cannot be written. Close it if it is open in another program, or move it away, "
+        "and run again."
+    )
+
+
+def _users_name(source: str, target: str) -> str:
+    """Of a rename's two names, the one that is not in the work folder."""
+    return target if source.startswith(_WORK) else source
 
 
 def _lock_for(out: Path) -> BaseFileLock:
@@ -99,7 +124,7 @@ def _untouched(out: Path, checksums: dict[str, str]) -> set[str]:
 
 def _require_writable(target: Path, out: Path) -> None:
     if target.is_dir() or (target.exists() and not os.access(target, os.W_OK)):
-        raise RunError(f"{target} cannot be written. Close it or move it away, and run again.")
+        raise _not_writable(target)
     if not target.parent.resolve().is_relative_to(out.resolve()):
         raise RunError(f"{target.parent} is a link out of the folder. Remove it, and run again.")
 
@@ -118,6 +143,6 @@ def _roll_back(out: Path, work: Path) -> None:
     for source, target in reversed(moves):
         inside = not leaves_folder(source) and not leaves_folder(target)
         if inside and os.path.lexists(out / target) and not os.path.lexists(out / source):
-            (out / target).rename(out / source)
+            move(out / target, out / source, out / _users_name(source, target))
     (work / _JOURNAL).unlink(missing_ok=True)
     shutil.rmtree(work, ignore_errors=True)

@@ -3,7 +3,6 @@
 import atexit
 import errno
 import gc
-import io
 import os
 import signal
 import sys
@@ -16,6 +15,7 @@ from typing import Annotated
 import typer
 
 from riskcore import limits
+from riskcore.cli import system
 from riskcore.cli.workers import in_threads, stop_if_asked
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
@@ -28,7 +28,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-OneStudy = Annotated[Path, typer.Argument(metavar="STUDY", help="A study's folder or YAML file.")]
+_path_argument = partial(typer.Argument, parser=system.path)
+_path_option = partial(typer.Option, parser=system.path)
+
+OneStudy = Annotated[Path, _path_argument(metavar="STUDY", help="A study's folder or YAML file.")]
 Formats = Annotated[str, typer.Option("--to", help="Report formats, separated by commas.")]
 AllowTemplates = Annotated[
     bool, typer.Option("--allow-templates", help="Run the study's own chapter templates.")
@@ -59,8 +62,12 @@ class Kind(StrEnum):
 
 def _tell(message: str) -> None:
     stop_if_asked()
-    sys.stderr.write(message + "\n")
+    sys.stderr.write(system.with_usual_paths(message) + "\n")
     sys.stderr.flush()
+
+
+def _say(message: str, status: int = _DONE) -> None:
+    typer.echo(system.with_usual_paths(message), err=bool(status))
 
 
 def _attempt(work: Callable[[], str]) -> tuple[int, str]:
@@ -85,7 +92,7 @@ def _finish(work: Callable[[], str]) -> None:
     """Do the work, print what it says or why it failed, and exit."""
     status, message = _attempt(work)
     if message:
-        typer.echo(message, err=bool(status))
+        _say(message, status)
     raise typer.Exit(status)
 
 
@@ -93,11 +100,11 @@ def _each(paths: Sequence[Path], work: Callable[[int], str], jobs: int | None) -
     """Work through several paths at once. One that fails does not stop the rest."""
     outcomes = in_threads([partial(_attempt, partial(work, i)) for i in range(len(paths))], jobs)
     for status, message in outcomes:
-        typer.echo(message, err=bool(status))
+        _say(message, status)
     if len(paths) > 1:
         typer.echo("Summary:")
         for path, (status, _) in zip(paths, outcomes, strict=True):
-            typer.echo(f"  {_OUTCOMES[status]:<9}  {path}")
+            _say(f"  {_OUTCOMES[status]:<9}  {path}")
     raise typer.Exit(max(status for status, _ in outcomes))
 
 
@@ -129,7 +136,7 @@ def _options(
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to start the study.")],
+    folder: Annotated[Path, _path_argument(metavar="DIR", help="Where to start the study.")],
     kind: Annotated[Kind, typer.Option(help="The kind of source.")] = Kind.ROAD,
 ) -> None:
     """Write a commented starter study."""
@@ -140,7 +147,7 @@ def new(
 
 @app.command("open")
 def open_page(
-    study: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder, or a new one.")],
+    study: Annotated[Path, _path_argument(metavar="DIR", help="A study's folder, or a new one.")],
     port: Annotated[int, typer.Option(min=0, max=65535, help="Default: any that is free.")] = 0,
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Only print the address.")
@@ -216,7 +223,7 @@ def calc(
         for warning in results["warnings"]:
             _tell(f"warning: {warning}")
         if json:
-            return to_json(results).rstrip()
+            return system.json_for_any_reader(to_json(results).rstrip())
         show_results(assessment.view, simulate)
         return ""
 
@@ -226,9 +233,11 @@ def calc(
 @app.command()
 def run(
     studies: Annotated[
-        list[Path], typer.Argument(metavar="STUDY...", help="Folders or YAML files.")
+        list[Path], _path_argument(metavar="STUDY...", help="Folders or YAML files.")
     ],
-    out: Annotated[Path | None, typer.Option(help="Default: out/ beside the study.")] = None,
+    out: Annotated[
+        Path | None, _path_option(metavar="PATH", help="Default: out/ beside the study.")
+    ] = None,
     to: Annotated[
         str | None,
         typer.Option(help=f"Report formats. Default: {ALL_FORMATS}, or html with --watch."),
@@ -274,7 +283,7 @@ def run(
 @app.command()
 def archive(
     study: OneStudy,
-    out: Annotated[Path, typer.Option(metavar="FILE.zip", help="The package to write.")],
+    out: Annotated[Path, _path_option(metavar="FILE.zip", help="The package to write.")],
     to: Formats = ALL_FORMATS,
     allow_templates: AllowTemplates = False,
     allow_cells: AllowCells = False,
@@ -298,7 +307,7 @@ def archive(
 
 @app.command()
 def verify(
-    packages: Annotated[list[Path], typer.Argument(metavar="PACKAGE_OR_OUT_DIR...")],
+    packages: Annotated[list[Path], _path_argument(metavar="PACKAGE_OR_OUT_DIR...")],
     jobs: Jobs = None,
 ) -> None:
     """Check the files, recompute, and compare with the stored results."""
@@ -309,8 +318,8 @@ def verify(
 
 @app.command()
 def diff(
-    before: Annotated[Path, typer.Argument(metavar="A", help="A study, a run or a package.")],
-    after: Annotated[Path, typer.Argument(metavar="B", help="Another.")],
+    before: Annotated[Path, _path_argument(metavar="A", help="A study, a run or a package.")],
+    after: Annotated[Path, _path_argument(metavar="B", help="Another.")],
 ) -> None:
     """List the inputs, results and verdicts that differ."""
     from riskcore.archive.diff import describe_changes
@@ -323,18 +332,24 @@ def schema() -> None:
     """Print the JSON Schema of a study, for an editor's completion."""
     from riskcore.study.starter import json_schema_text
 
-    _finish(json_schema_text)
+    _finish(lambda: system.json_for_any_reader(json_schema_text()))
 
 
 def main() -> None:
     """The `riskcore` program: sets the process up, and runs the command that was given."""
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows console or pipe may lack a character that a study holds.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    system.write_utf8()
+    if system.ON_WINDOWS:
+        sys.argv[1:] = system.as_typed(sys.argv[1:])
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     # The matrices are small, and the cores are better spent on a run's own processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_SIGNAL_STATUS + number))
     atexit.register(gc.freeze)  # Garbage is not worth looking for on the way out.
-    app(prog_name="riskcore")
+    try:
+        app(prog_name="riskcore")
+    except OSError as error:
+        # What Windows says when the reader of a pipe has left, as `more` does.
+        if error.errno != errno.EINVAL or error.filename:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_FAILED)

@@ -53,8 +53,7 @@ def run_study(study: Study, out: Path, options: Options, tell: Tell, space: Work
     if out.exists() and not out.is_dir():
         raise StudyError(Fault(str(out), "is a file. Give --out a folder."))
     with _built(study, options, tell, space) as build:
-        own = {file.resolve() for file in source_files(study).values()}
-        if clash := [name for name in files_in(build) if (out / name).resolve() in own]:
+        if clash := [name for name in files_in(build) if _is_input(out / name, study)]:
             message = (
                 "is an input of the study, and the run would replace it. Choose another --out."
             )
@@ -67,7 +66,7 @@ def archive_study(
 ) -> None:
     """Run the study at `path`, and write it as a verified package at `target`."""
     study = load_study(path)
-    if target.resolve() in {file.resolve() for file in source_files(study).values()}:
+    if _is_input(target, study):
         raise StudyError(Fault(str(target), "is an input of the study. Choose another --out."))
 
     def verify(package: Path) -> None:
@@ -123,6 +122,12 @@ def source_files(study: Study) -> dict[str, Path]:
     """Every file that the study has read, its own among them, by the name that it gives it."""
     folder = study.folder
     return {**folder.attachments, **folder.tables, **folder.excerpted, study.path.name: study.path}
+
+
+def _is_input(path: Path, study: Study) -> bool:
+    """Asks the system, since on Windows one file can have paths that look nothing alike."""
+    files = source_files(study).values()
+    return path.exists() and any(file.exists() and path.samefile(file) for file in files)
 
 
 @contextmanager

@@ -53,7 +53,8 @@ def text_of(folder, data, *flags):
 
 def test_the_road_example(example):
     files = contents(example("nabbensberg"))
-    assert files["results.json"].decode() == cli("calc", REPORTS / "nabbensberg", "--json").stdout
+    printed = cli("calc", REPORTS / "nabbensberg", "--json").stdout
+    assert json.loads(files["results.json"]) == json.loads(printed)
     checksum = json.loads(files["manifest.json"])["input_sha256"]
     for name, read in TEXT_OF.items():
         text = read(files[f"report.{name}"])

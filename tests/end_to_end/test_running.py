@@ -40,6 +40,7 @@ def test_two_runs_give_the_same_bytes_whatever_the_folder_or_the_users_jupyter(t
     env |= {"MATPLOTLIBRC": str(second / "matplotlibrc"), "TZ": "Asia/Tokyo", "PYTHONHASHSEED": "3"}
     done = command("run", second, env=os.environ | env)
     assert done.returncode == 0, done.stderr
+    assert "Warning" not in done.stderr
     ours, theirs = contents(first / "out"), contents(second / "out")
     assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
     assert not (tmp_path / "ran").exists()
@@ -149,16 +150,18 @@ def test_a_format_not_asked_for_stays_while_it_is_true(tmp_path, out):
 @pytest.mark.parametrize("failing", range(8))
 def test_a_file_that_cannot_be_moved_leaves_all_as_it_was(tmp_path, out, monkeypatch, failing):
     """On Windows, a PDF that is open in a reader cannot be renamed."""
-    before, rename, calls = contents(out), Path.rename, iter(range(100))
+    before, rename, tried = contents(out), Path.replace, []
 
     def locked(source, target):
-        if next(calls) == failing:
+        tried.append((source, target))
+        if list(dict.fromkeys(tried)).index((source, target)) == failing:
             raise PermissionError(13, "The file is open in another program", str(source))
         return rename(source, target)
 
     build = finished_run(tmp_path / "two", "2", "report.pdf", "report.docx", "figures/b.svg")
-    monkeypatch.setattr(Path, "rename", locked)
-    with pytest.raises(PermissionError):
+    monkeypatch.setattr(Path, "replace", locked)
+    monkeypatch.setattr("riskcore.archive.publish._PAUSES_S", [0])
+    with pytest.raises(RunError, match=r"out.(manifest|report|figures)\S+ cannot be written"):
         publish(build, out, print)
     assert contents(out) == before
 
@@ -167,8 +170,8 @@ def test_a_run_killed_while_moving_is_undone_by_the_next(tmp_path, out):
     before, build = contents(out), finished_run(tmp_path / "two", "2", "report.pdf", "report.docx")
     dies = (
         "import os, sys; from pathlib import Path; from riskcore.archive.publish import publish\n"
-        "rename, calls = Path.rename, iter(range(9))\n"
-        "Path.rename = lambda a, b: os._exit(9) if next(calls) == 5 else rename(a, b)\n"
+        "rename, calls = Path.replace, iter(range(9))\n"
+        "Path.replace = lambda a, b: os._exit(9) if next(calls) == 5 else rename(a, b)\n"
         "publish(Path(sys.argv[1]), Path(sys.argv[2]), print)"
     )
     assert subprocess.call([sys.executable, "-c", dies, build, out]) == 9
