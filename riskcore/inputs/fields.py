@@ -216,7 +216,8 @@ def is_reason(written: Any) -> bool:
 
 Prose = Annotated[str, BeforeValidator(_prose)]
 Text = Annotated[str, Field(max_length=1000), BeforeValidator(_line)]
-Reason = Annotated[str, Field(max_length=1000), BeforeValidator(_reason)]
+Reason = Annotated[Annotated[str, Field(max_length=1000)] | None, BeforeValidator(_reason)]
+"""None where it is left out. A key that is written and left blank is a fault."""
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_line)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 Attachment = Annotated[str, BeforeValidator(_attachment)]

@@ -71,6 +71,8 @@ class Measure(Section):
 
     def problems(self, sources: Sequence[Line | Place], study: StudyKeys) -> Iterator[Problem]:
         """Faults between its keys and the study's. `sources` are those that it is given for."""
+        if self.in_the_plan and self.land not in (None, "plot"):
+            yield ("land",), "does not apply to a measure for the plan's own uses. Remove it."
         ids = list(dict.fromkeys(name for source in sources for name in source.scenario_ids()))
         for name in self.scenario_ids:
             if name not in ids:

@@ -35,6 +35,7 @@ class BuildingFree(Measure):
     distance_m: Distance = key("From `source`, or from the first source.", unit="m")
 
     def problems(self, sources: Sequence[Line | Place], study: StudyKeys) -> Iterator[Problem]:
+        yield from super().problems(sources, study)
         if self.distance_m >= study.societal_risk.depth_m:
             yield ("distance_m",), "is beyond societal_risk.depth_m. Give a shorter one."
 

@@ -55,7 +55,7 @@ class LandUse(Section):
     zone: Literal["A", "B", "C"] = key("A is the least sensitive; homes are C.")
     distance_m: Distance | None = key("From the first source.", None, unit="m")
     point: Name | None = key("A point of the map, in place of a distance.", None)
-    departure: Reason | None = key("Why it may stand nearer than it should.", None)
+    departure: Reason = key("Why it may stand nearer than it should.", None)
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:

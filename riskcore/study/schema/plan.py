@@ -65,7 +65,7 @@ class Block(Section):
     floor_area_m2: Annotated[float, Within(high=1e7, positive=True)] | None = key(
         "Gross, of all storeys. It becomes a provision where the extent matters.", None, unit="m²"
     )
-    departure: Reason | None = key("Why it may stand nearer than it should.", None)
+    departure: Reason = key("Why it may stand nearer than it should.", None)
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

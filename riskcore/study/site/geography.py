@@ -334,6 +334,8 @@ class _MapReader:
         areas = read_areas(
             found, layer, None if people.is_buildings else strips, self.reading, self.spec.format
         )
+        if people.is_buildings and self.spec.format >= 3:
+            self._require_clear_of_sources(areas, layer.file)
         day, night = areas.people.sum(axis=1)
         self.folder.understood.setdefault(
             f"{dotted(location)}, {layer.file}",
@@ -342,6 +344,17 @@ class _MapReader:
         )
         self._account_for(found, layer, location)
         return areas
+
+    def _require_clear_of_sources(self, areas: Areas, file: str) -> None:
+        """Earlier formats took such a building to stand 0 m from the source."""
+        rows = np.flatnonzero(areas.new & ~areas.outdoor)
+        for name, source in self._sources.items():
+            inside = shapely.relate_pattern(areas.shapes[rows], source, "T********")
+            if inside.any():
+                raise ValueError(
+                    f"{file} has the new building {areas.names[rows[inside][0]]} on top of {name}. "
+                    "Move one of them, or check the CRS of both."
+                )
 
 
 def _require_near(distance_m: float, what: str, of: str, limit_m: float = FAR_M) -> None:

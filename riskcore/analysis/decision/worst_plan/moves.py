@@ -124,7 +124,7 @@ class Mover:
 def broadside(shape: shapely.Geometry, sources: Sequence[shapely.Geometry]) -> shapely.Geometry:
     """A footprint that runs far back from its nearest source, as a rectangle that runs along it.
 
-    It keeps its area and its distance. Any other footprint is returned as it is.
+    It keeps its area and its distance, and its parts are joined. Any other is returned as it is.
 
     >>> broadside(shapely.box(-5, 30, 5, 130), [shapely.LineString([(-99, 0), (99, 0)])]).bounds
     (-50.0, 30.0, 50.0, 40.0)
@@ -135,10 +135,13 @@ def broadside(shape: shapely.Geometry, sources: Sequence[shapely.Geometry]) -> s
         return shape
     away = (front - foot) / distance_m
     along = np.array([away[1], -away[0]])
-    length_m = np.ptp(shapely.get_coordinates(shape) @ away)
-    depth_m = shape.area / length_m
-    if length_m <= _LEAST_ASPECT * depth_m:
+    span_m, *of_parts_m = (
+        np.ptp(shapely.get_coordinates(each) @ away) for each in (shape, *shapely.get_parts(shape))
+    )
+    if span_m**2 <= _LEAST_ASPECT * shape.area:
         return shape
+    length_m = min(span_m, sum(of_parts_m))
+    depth_m = shape.area / length_m
     middle = front + along * ((shapely.get_coordinates(shape.centroid)[0] - front) @ along)
     corners = np.array([(-0.5, 0), (0.5, 0), (0.5, 1), (-0.5, 1)]) * (length_m, depth_m)
     return shapely.Polygon(middle + corners @ np.array([along, away]))
