@@ -144,7 +144,5 @@ def _secured_by(provision, source, own, site, earlier):
         middle_m = (values["start_m"] + values["end_m"]) / 2
         return [measure | {"length_m": values["length_m"], "along_m": middle_m}]
     # The factor is the study's, and holds as far as the provision for that measure does.
-    if own and "indoor_lethality_factor" in own:
-        if values.get("distance_m") == own.get("within_m"):
-            return [own | measure]
-    return []
+    has_factor = own and "indoor_lethality_factor" in own
+    return [own | measure] if has_factor and values.get("distance_m") == own.get("within_m") else []

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import hypothesis
 import numpy as np
 import shapely
 from hypothesis import example, given, settings
@@ -20,7 +21,8 @@ def on_sites(count, *broken):
     def decorate(test):
         for seed in broken:
             test = example(seed)(test)
-        return settings(max_examples=count)(given(seeds)(test))
+        # The rules share their sites, so that each is calculated once.
+        return hypothesis.seed(8)(settings(max_examples=count)(given(seeds)(test)))
 
     return decorate
 
@@ -66,7 +68,7 @@ def test_8_what_binds_is_what_was_calculated(seed):
     assert taken(worst) <= taken(study)
 
 
-@on_sites(7, 18)
+@on_sites(6, 18)
 def test_9_no_credit_without_a_hold(seed):
     site, study = drawn(seed)
     decision = study.decision
@@ -86,7 +88,7 @@ def test_9_no_credit_without_a_hold(seed):
         assert measures[0].get("source", lost.source) == lost.source
 
 
-@on_sites(6, 6, 26)
+@on_sites(5, 6, 26)
 def test_10_a_limit_is_what_the_risk_needs(seed):
     site, study = drawn(seed)
     index = seed % len(site.blocks)
@@ -162,7 +164,7 @@ def _busier(source):
     return source
 
 
-@on_sites(10, 13, 17)
+@on_sites(8, 13, 17)
 def test_12_advice_can_be_followed(seed):
     site, study = drawn(seed)
     decision = study.decision

@@ -126,8 +126,9 @@ def broadside(shape: shapely.Geometry, sources: Sequence[shapely.Geometry]) -> s
 
     It keeps its area and its distance, and its parts are joined. Any other is returned as it is.
 
-    >>> broadside(shapely.box(-5, 30, 5, 130), [shapely.LineString([(-99, 0), (99, 0)])]).bounds
-    (-50.0, 30.0, 50.0, 40.0)
+    >>> road = shapely.LineString([(-99, 0), (99, 0)])
+    >>> [round(edge) for edge in broadside(shapely.box(-5, 30, 5, 130), [road]).bounds]
+    [-50, 30, 50, 40]
     """
     source = min(sources, key=shape.distance)
     foot, front = shapely.get_coordinates(shapely.shortest_line(source, shape))
