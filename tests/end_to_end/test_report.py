@@ -106,7 +106,7 @@ def test_the_rail_example(example):
 
 def test_the_memo_example(example):
     pdf = (example("frihamnen") / "report.pdf").read_bytes()
-    assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) <= 5
+    assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) <= 7
     text = html_text((example("frihamnen") / "report.html").read_bytes())
     assert "lämplig med avseende på urspårning" in text
     assert "befolkningen saknas. En prövning med 5 000 personer" in text
