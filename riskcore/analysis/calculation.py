@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from riskcore.analysis import advice, appraisal, screening, sensitivity, uncertainty
 from riskcore.analysis.decision.candidates import proposal
-from riskcore.analysis.decision.outcome import Decision, decide
+from riskcore.analysis.decision.judging import Outcome
+from riskcore.analysis.decision.outcome import Decision, as_drawn, decide
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.findings import doubts, gaps, to_sign
@@ -153,11 +154,20 @@ class Calculation:
         return appraisal.fitted(proposed or self.study.spec.own_measures, self._before)
 
     @_result
-    def decision(self) -> Decision:
-        """The outcome, each use's limits, and the provisions."""
+    def _plan(self) -> Plan:
         rules = None if self._proposal is None else [rule for _, rule in self._proposal]
         after = SituationOf(self.final, self.guidance)
-        plan = Plan(self.study, self._before, after, self.effects, rules)
+        return Plan(self.study, self._before, after, self.effects, rules)
+
+    @_result
+    def outcome(self) -> Outcome:
+        """The decision's outcome alone, which takes a fraction of the time."""
+        return as_drawn(self._plan, self.inventory, self._findings_before_decision).outcome
+
+    @_result
+    def decision(self) -> Decision:
+        """The outcome, each use's limits, and the provisions."""
+        plan = self._plan
         tolerable_m = self.advice[1].societal_tolerable_from_m
         most = trials_allowed(self._studies, self.most_deaths)
         return decide(plan, self.inventory, self._findings_before_decision, tolerable_m, most)

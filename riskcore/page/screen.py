@@ -15,7 +15,7 @@ from riskcore.page.form.fields import LOOK, heading, icon_button, menu, text_but
 from riskcore.page.form.forms import Forms
 from riskcore.page.form.keys import shown
 from riskcore.page.result.panel import Panel
-from riskcore.page.result.worker import Worker
+from riskcore.page.result.worker import Workers
 from riskcore.page.saving.editor import Editor
 from riskcore.page.saving.splice import spliced
 from riskcore.page.session import Session, warn
@@ -34,7 +34,7 @@ class Shared:
     study: Path
     flags: list[str]
     """Those of `run` that the page was opened with."""
-    workers: dict[str, Worker]
+    workers: Workers
     job: jobs.Job | None = field(default=None, init=False)
 
 

@@ -18,7 +18,7 @@ from riskcore.errors import Fault, RunError, StudyError
 from riskcore.page import jobs
 from riskcore.page.drawing import picture
 from riskcore.page.guard import Guard
-from riskcore.page.result.worker import Worker
+from riskcore.page.result.worker import Workers
 from riskcore.page.saving.editor import Editor
 from riskcore.page.screen import Shared, screen
 from riskcore.read.files import Folder
@@ -42,7 +42,7 @@ def serve(
     port = listener.getsockname()[1]
     token = secrets.token_urlsafe(24)
     address = f"http://{_LOOPBACK}:{port}/{token}/"
-    shared = Shared(study, flags, {name: Worker(name) for name in ("summary", "contours")})
+    shared = Shared(study, flags, Workers())
 
     def started() -> None:
         tell(f"The page is at {address}\nIt stops when you press Ctrl-C or close this window.")
@@ -56,8 +56,7 @@ def serve(
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
     finally:
-        for worker in shared.workers.values():
-            worker.stop()
+        shared.workers.stop()
         if shared.job:
             shared.job.stop()
 

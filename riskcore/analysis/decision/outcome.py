@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from riskcore.analysis.decision import (
     candidates,
@@ -115,14 +116,25 @@ class Decision:
     """All that the decision itself has found, whether or not it is in `to_do`."""
 
 
-def decide(
-    plan: Plan,
-    inventory: Sequence[Screened],
-    findings: Sequence[Finding],
-    tolerable_from_m: float | None,
-    most_trials: int,
-) -> Decision:
-    """`findings` are those from before the decision. The search may try `most_trials` plans."""
+class AsDrawn(NamedTuple):
+    """The decision's first half. It settles the outcome, long before the limits are found."""
+
+    reason: str
+    reasons: dict[PlannedUse, str]
+    starts: list[ZoneStart]
+    terms: Terms
+    needs: Needs
+    weighed: list[candidates.Weighed]
+    found: list[Finding]
+    to_do: list[Finding]
+
+    @property
+    def outcome(self) -> Outcome:
+        return judging.OUTCOMES[self.reason]
+
+
+def as_drawn(plan: Plan, inventory: Sequence[Screened], findings: Sequence[Finding]) -> AsDrawn:
+    """`findings` are those from before the decision."""
     spec = plan.study.spec
     final = plan.after.variant
 
@@ -133,9 +145,8 @@ def decide(
     starts = zones.kept_back(plan, by_risk)
     terms = _terms(plan, starts)
     needs = Needs(plan, terms, by_risk)
-    too_near = list(needs.too_near())
     weighed = candidates.weigh(plan)
-    found = [*candidates.open_measures(plan, weighed), *too_near_findings(too_near)]
+    found = [*candidates.open_measures(plan, weighed), *too_near_findings(list(needs.too_near()))]
     to_do = [*select("to_do", found, spec.format), *tasks(plan, findings)]
 
     # The outcome, as drawn.
@@ -146,7 +157,24 @@ def decide(
         for use in plan.after.uses
     }
     reason = judging.reason_for_the_plan(plan, reasons.values(), to_do, judgements)
+    return AsDrawn(reason, reasons, starts, terms, needs, weighed, found, to_do)
+
+
+def decide(
+    plan: Plan,
+    inventory: Sequence[Screened],
+    findings: Sequence[Finding],
+    tolerable_from_m: float | None,
+    most_trials: int,
+) -> Decision:
+    """`findings` are those from before the decision. The search may try `most_trials` plans."""
+    spec = plan.study.spec
+    final = plan.after.variant
+    reason, reasons, starts, terms, needs, weighed, found, to_do = as_drawn(
+        plan, inventory, findings
+    )
     outcome = judging.OUTCOMES[reason]
+    drawn = _without_measures(plan)
 
     # The limits that keep that outcome, and the provisions that hold them.
     is_decided = outcome in ("suitable", "conditional")
@@ -159,7 +187,7 @@ def decide(
     drafts += [draft for draft in conditions if draft.own_wording]
     found += _shortfalls(plan, limits, permitted)
 
-    departing = {use for use, _, _ in too_near}
+    departing = {use for use, _, _ in needs.too_near()}
     is_over = plan.verdict.societal == "intolerable"
     return Decision(
         outcome=outcome,

@@ -261,6 +261,11 @@ class View:
         """The distances that each source asks for, without measures."""
         return self._calculation.advice[0]
 
+    @property
+    def outcome(self) -> str:
+        """The decision's, without waiting for its limits and provisions."""
+        return self._calculation.outcome
+
     @cached_property
     def decision(self) -> ShownDecision:
         """The outcome, zones, measures and provisions."""

@@ -6,6 +6,7 @@ const KEY_STEP_M = 1;
 const CURSOR_STEP_PX = 10;
 const DRAG_FROM_PX = 4; // A shorter movement is a click.
 const KEY_PAUSE_MS = 300; // A run of arrow keys is saved as one move.
+const LINE_PX = 13; // Labels nearer each other than a line of text are joined.
 const EMPTY_VIEW = [[-80, -25], [80, 125]];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
@@ -29,8 +30,8 @@ export default {
         @pointerdown="press($event)" @pointermove="drag" @pointerup="release" @pointercancel="grip = held = null"
         @wheel.prevent="zoom(Math.exp(-$event.deltaY / 500), pointed($event))" @keydown="key">
         <image v-if="scene.picture" :href="scene.picture.url" v-bind="pictureBox" preserveAspectRatio="none" />
-        <g v-if="scene.ready" :transform="ground" :class="{ stale }" class="layers">
-          <path v-for="layer in layers" :d="layer.d" :class="layer.kind" :style="layer.style" />
+        <g v-if="scene.ready" :transform="ground" class="layers">
+          <path v-for="layer in layers" :d="layer.d" :class="[layer.kind, { stale: held || layer.stale }]" :style="layer.style" />
         </g>
         <line v-if="scene.ready && !scene.onMap" class="edge" x1="0" :x2="size[0]" :y1="px([0, 0])[1]" :y2="px([0, 0])[1]" />
         <g v-for="shape in shapes" :key="shape.id" :class="['shape', shape.kind, { outdoor: shape.outdoor, chosen: shape.id === chosen }]">
@@ -41,8 +42,8 @@ export default {
             :cx="px(point)[0]" :cy="px(point)[1]" tabindex="0" role="button" :aria-label="words.corner + ' ' + (index + 1)"
             @pointerdown="press($event, shape, index)" @keydown="nudge($event, shape, index)" />
         </g>
-        <g v-if="scene.ready" :class="{ stale }">
-          <text v-for="label in labels" v-bind="at(label.point)" dy="-3" class="label">{{ label.text }}</text>
+        <g v-if="scene.ready" :class="{ stale: held || staleMarks }">
+          <text v-for="label in labels" :x="label.x" :y="label.y" dy="-3" :text-anchor="signed < 0 ? 'end' : 'start'">{{ label.text }}</text>
         </g>
         <g v-if="tool" class="sketch">
           <path v-if="sketch.length > 1" :d="outline(tool.outline, sketch)" />
@@ -60,7 +61,7 @@ export default {
         <button @click="fit">{{ words.fit }}</button>
       </div>
     </div>
-    <p class="legend" :class="{ stale }">
+    <p class="legend">
       <span v-if="measures">{{ measures }}</span>
       <span v-else v-for="layer in legend"><svg aria-hidden="true" class="layers"><path d="M0 6h18" :class="layer.kind" /></svg>{{ layer.legend }}</span>
     </p>
@@ -83,8 +84,9 @@ export default {
     uploading: false,
   }),
   computed: {
-    stale() {
-      return this.staleMarks || this.staleContours || !!this.held;
+    // Pixels per metre, negative where the view is turned half round to keep the picture upright.
+    signed() {
+      return Math.abs(this.scene.picture?.turn) > 90 ? -this.scale : this.scale;
     },
     prompt() {
       if (this.uploading) return this.words.uploading;
@@ -109,10 +111,11 @@ export default {
       return this.marks?.frame[0] ?? [0, 0];
     },
     ground() {
-      return `translate(${this.px(this.origin)}) scale(${this.scale} ${-this.scale})`;
+      return `translate(${this.px(this.origin)}) scale(${this.signed} ${-this.signed})`;
     },
     layers() {
-      const all = [...(this.contours ?? []), ...(this.marks?.layers ?? [])];
+      const marked = (layers, stale) => (layers ?? []).map((layer) => ({ ...layer, stale }));
+      const all = [...marked(this.contours, this.staleContours), ...marked(this.marks?.layers, this.staleMarks)];
       const path = (line) => "M" + line.map((point) => minus(point, this.origin)).join("L");
       return all.map((layer) => ({
         ...layer,
@@ -121,7 +124,14 @@ export default {
       }));
     },
     labels() {
-      return this.marks?.labels ?? [];
+      const rows = [];
+      for (const { point, text } of this.marks?.labels ?? []) {
+        const [x, y] = this.px(point);
+        const shared = rows.find((row) => Math.abs(row.y - y) < LINE_PX && Math.abs(row.x - x) < 8 * LINE_PX);
+        if (shared) shared.text += ` · ${text}`;
+        else rows.push({ x, y, text });
+      }
+      return rows;
     },
     legend() {
       const named = this.scene.ready ? this.layers.filter((layer) => layer.legend) : [];
@@ -139,7 +149,8 @@ export default {
     pictureBox() {
       const width = this.scene.picture.width * this.scale;
       const height = width * this.proportions;
-      const transform = `translate(${this.px(this.scene.picture.middle)}) rotate(${-this.scene.picture.turn})`;
+      const turn = (this.signed < 0 ? 180 : 0) - this.scene.picture.turn;
+      const transform = `translate(${this.px(this.scene.picture.middle)}) rotate(${turn})`;
       return { x: -width / 2, y: -height / 2, width, height, transform };
     },
     bar() {
@@ -189,7 +200,7 @@ export default {
     metres,
     px([x, y]) {
       const [width, height] = this.size;
-      return [width / 2 + (x - this.centre[0]) * this.scale, height / 2 - (y - this.centre[1]) * this.scale];
+      return [width / 2 + (x - this.centre[0]) * this.signed, height / 2 - (y - this.centre[1]) * this.signed];
     },
     at(point) {
       const [x, y] = this.px(point);
@@ -199,7 +210,7 @@ export default {
       const box = this.$refs.svg.getBoundingClientRect();
       const right = event.clientX - box.left - this.size[0] / 2;
       const up = this.size[1] / 2 - (event.clientY - box.top);
-      return plus(this.centre, [right / this.scale, up / this.scale]);
+      return plus(this.centre, [right / this.signed, up / this.signed]);
     },
     outline(kind, points) {
       if (kind === "place") return `M${this.px(points[0])}m0 -9l8 14h-16z`;
@@ -293,7 +304,7 @@ export default {
     // The keys do the same. With a tool they move a cursor, and Enter is a click.
     key(event) {
       const arrow = ARROWS[event.key];
-      const reach = (event.shiftKey ? 1 : CURSOR_STEP_PX) / this.scale;
+      const reach = (event.shiftKey ? 1 : CURSOR_STEP_PX) / this.signed;
       const step = arrow?.map((part) => part * reach);
       if (arrow && this.tool) this.cursor = plus(this.cursor ?? this.centre, step);
       else if (arrow) this.centre = plus(this.centre, step);
@@ -310,7 +321,8 @@ export default {
       const { reloads } = this.scene;
       if (this.tool) return;
       if (arrow) {
-        this.hold(shape, corner, arrow.map((part) => part * KEY_STEP_M * (event.shiftKey ? 5 : 1)));
+        const step = Math.sign(this.signed) * KEY_STEP_M * (event.shiftKey ? 5 : 1);
+        this.hold(shape, corner, arrow.map((part) => part * step));
         clearTimeout(this.pause);
         this.pause = setTimeout(() => ((this.pause = null), this.send(shape, reloads)), KEY_PAUSE_MS);
       } else if (event.key === "Enter") this.$emit("picked", { at: shape.at });

@@ -92,9 +92,10 @@ class Forms:
             self._fold((*at, _MORE), say("form.more"), fill).classes("more")
 
     def _key(self, key: Key, at: Location) -> None:
+        is_usual = key.name in texts()["usual"].get(key.section, ())
         if not _holds_more(key):
             self._single(key, at)
-        elif key.required or key.name in texts()["usual"].get(key.section, ()) or key.choices:
+        elif key.required or key.choices or (is_usual and not key.subjects):
             with ui.element("fieldset").classes("form"):
                 with ui.element("legend"):
                     ui.label(key.label)

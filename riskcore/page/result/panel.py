@@ -10,7 +10,7 @@ from riskcore.errors import Fault
 from riskcore.page.drawing import sketch
 from riskcore.page.form.fields import heading, icon_button, text_button
 from riskcore.page.result.chart import fn_chart
-from riskcore.page.result.worker import Question, Worker
+from riskcore.page.result.worker import Question, Workers
 from riskcore.page.saving.draft import Edit
 from riskcore.page.session import Session, location_of
 from riskcore.page.texts import say
@@ -22,9 +22,7 @@ _MOST_FAULTS = 12
 class Panel:
     """An answer is shown only if its question is still the newest, so an older one never is."""
 
-    def __init__(
-        self, session: Session, workers: dict[str, Worker], draw: Callable[..., None]
-    ) -> None:
+    def __init__(self, session: Session, workers: Workers, draw: Callable[..., None]) -> None:
         self.session = session
         self.workers = workers
         self.draw = draw
@@ -32,6 +30,7 @@ class Panel:
         """None while the study cannot be calculated."""
         self.status = ui.label().classes("status").props("role=status")
         self.faults = ui.element().classes("faults")
+        self.outcome = heading("")
         self.result = ui.element().classes("result")
         session.listeners.append(self.changed)
 
@@ -49,40 +48,55 @@ class Panel:
             background_tasks.create(self._renew(question))
 
     async def _renew(self, question: Question) -> None:
-        """The contours come second, so that they take no time from the outcome."""
+        """Each part in turn, the quickest first."""
 
         def is_wanted() -> bool:
             return self.question is question and not self.result.is_deleted
 
-        answer = await self.workers["summary"].ask(question, is_wanted)
-        if not answer:
-            return
-        if answer.faults:
-            self._mark("faulty", answer.faults)
-            return
-        self.session.proposed = answer.result["proposed"]
+        for worker, function, show in (
+            (self.workers.quick, "outcome", self._show_outcome),
+            (self.workers.thorough, "summary", self._show_summary),
+            (
+                self.workers.thorough,
+                "contours",
+                lambda c: self.draw(contours=c, staleContours=False),
+            ),
+        ):
+            answer = await worker.ask(function, question, is_wanted)
+            if not answer:
+                return
+            if answer.faults:
+                self._mark("faulty", answer.faults)
+                return
+            show(answer.result)
+
+    def _show_outcome(self, outcome: str) -> None:
+        self.outcome.text = word(f"result.{outcome}").capitalize()
+        self.outcome.classes(replace=f"outcome {outcome}")
+        self._mark("outcome")
+
+    def _show_summary(self, summary: dict[str, Any]) -> None:
+        self.session.proposed = summary["proposed"]
         self._mark("current")
         with self.result.clear():
-            self._show(answer.result)
-        self.draw(marks=answer.result["marks"], staleMarks=False)
-        answer = await self.workers["contours"].ask(question, is_wanted)
-        if answer:
-            self.draw(contours=answer.result, staleContours=False)
+            self._show(summary)
+        self.draw(marks=summary["marks"], staleMarks=False)
 
     def _mark(self, state: str, faults: Sequence[Fault] = ()) -> None:
-        has_result = bool(self.result.default_slot.children) or state == "current"
+        has_result = bool(self.outcome.text)
         self.status.text = say(f"result.{state}" if has_result else f"result.{state}_first")
         self.status.props["data-state"] = state
+        self.outcome.visible = has_result
+        if state not in ("outcome", "current"):
+            self.outcome.classes("stale")
         self.result.classes(replace="result" if state == "current" else "result stale")
         with self.faults.clear():
             items = [{"text": self.session.worded(f), "path": f.key} for f in faults[:_MOST_FAULTS]]
             self._checklist("to_mend", items)
 
     def _show(self, result: dict[str, Any]) -> None:
-        with ui.element().classes(f"outcome {result['outcome']}"):
-            heading(word(f"result.{result['outcome']}").capitalize())
-            for paragraph in result["verdict"]:
-                ui.label(paragraph)
+        for paragraph in result["verdict"]:
+            ui.label(paragraph)
         self._checklist("to_do", result["to_do"])
         if result["uses"]:
             heading(say("result.uses"), 3)
@@ -131,7 +145,7 @@ class Panel:
 def _uses(uses: list[dict[str, Any]]) -> None:
     with ui.element("table"):
         with ui.element("tr"):
-            for name in ("part", "outcome", "limit"):
+            for name in ("part", "judgement", "limit"):
                 with ui.element("th").props("scope=col"):
                     ui.label(say(f"result.{name}"))
         for use in uses:

@@ -8,6 +8,7 @@ import contourpy
 import numpy as np
 import shapely
 
+from riskcore.analysis.decision.permitted import Limit
 from riskcore.analysis.view import View
 from riskcore.findings import Finding
 from riskcore.page.form.keys import as_text
@@ -20,8 +21,10 @@ _MOST_ROWS = 60
 """Of uses. A map can have thousands, and the report lists them all."""
 _MOST_POLYGONS = 3000
 _CURVE_POINTS = 200
-_LABEL_HEIGHT = 0.03
-"""Of the frame. Labels nearer each other than this are set side by side."""
+
+
+def outcome(view: View) -> str:
+    return view.outcome
 
 
 def summary(view: View) -> dict[str, Any]:
@@ -45,23 +48,18 @@ def summary(view: View) -> dict[str, Any]:
         return {**task(finding), "path": path, "answer": f"report.answers.{finding.code}"}
 
     return {
-        "outcome": decision.outcome,
         "verdict": _paragraphs(wording.outcome()),
         "uses": [
             {
                 "name": use.name or say("result.buildings"),
                 "outcome": use.outcome,
-                "limits": [
-                    swedish.metres(limit.distance_m)
-                    + (f" ({limit.source})" if view.several else "")
-                    for limit in use.limits
-                ],
+                "limits": [_limit(limit, view.several) for limit in use.limits],
                 "move": swedish.metres(use.move_m) if use.move_m else "",
             }
             for use in decision.uses[:_MOST_ROWS]
         ],
         "provisions": [
-            f"{each.letter}{each.number or ''} {each.text}".strip() for each in decision.provisions
+            f"{each.letter}{each.number or ''}: {each.text}" for each in decision.provisions
         ],
         "agreements": [each.text for each in decision.agreements],
         "to_do": [task(finding) for finding in decision.to_do],
@@ -70,6 +68,14 @@ def summary(view: View) -> dict[str, Any]:
         "societal": _societal(view),
         "marks": _marks(view),
     }
+
+
+def _limit(limit: Limit, with_source: bool) -> str:
+    """What the use needs. One that stands nearer binds only on its own footprint."""
+    text = swedish.metres(limit.needed_m)
+    if limit.distance_m < limit.needed_m:
+        text = say("result.stands_at", needed=text, drawn=swedish.metres(limit.distance_m))
+    return f"{limit.source}: {text}" if with_source else text
 
 
 def _paragraphs(markdown: str) -> list[str]:
@@ -127,14 +133,8 @@ def _marks(view: View) -> dict[str, Any]:
 
     def label(shape: Any, text: str) -> None:
         inside = shapely.get_coordinates(shapely.clip_by_rect(shape, *plan.frame))
-        if not len(inside):
-            return
-        point = min(inside.tolist())
-        for other in labels:
-            if np.allclose(other["point"], point, rtol=0, atol=_LABEL_HEIGHT * (north - south)):
-                other["text"] += f" · {text}"
-                return
-        labels.append({"point": point, "text": text})
+        if len(inside):
+            labels.append({"point": min(inside.tolist()), "text": text})
 
     for source in view.study.sources:
         shape = plan.sources[source.name]

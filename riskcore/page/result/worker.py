@@ -32,53 +32,67 @@ class Answer(NamedTuple):
 
 
 class Worker:
-    """A warm process that works out one function of `results.py`, for one question at a time."""
+    """A warm process that works out the functions of `results.py`, one at a time."""
 
-    def __init__(self, function: str) -> None:
-        self._function = function
+    def __init__(self) -> None:
         self._turn = asyncio.Lock()
-        self._last: tuple[Question, Answer] | None = None
         self._start()
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, self._function), daemon=True)
+        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
         self._process.start()
         theirs.close()
+        self._is_warm = False
 
     def stop(self) -> None:
         self._process.kill()
         self._process.join()
 
-    async def ask(self, question: Question, is_wanted: Callable[[], bool]) -> Answer | None:
+    async def ask(
+        self, function: str, question: Question, is_wanted: Callable[[], bool]
+    ) -> Answer | None:
         """The answer, or None if the asker has gone on to a newer question."""
         async with self._turn:
-            if is_wanted() and not (self._last and self._last[0] == question):
-                try:
-                    self._last = question, await self._answer(question, is_wanted)
-                except (EOFError, OSError) as error:
-                    self.stop()
-                    self._start()
-                    if is_wanted():
-                        return Answer(faults=(_failure(error),))
-            return self._last[1] if self._last and is_wanted() else None
+            if not is_wanted():
+                return None
+            try:
+                await asyncio.to_thread(self._pipe.send, (function, question))
+                answer = await self._answer(is_wanted)
+            except (EOFError, OSError) as error:
+                self.stop()
+                self._start()
+                answer = Answer(faults=(_failure(error),))
+            return answer if is_wanted() else None
 
-    async def _answer(self, question: Question, is_wanted: Callable[[], bool]) -> Answer:
-        await asyncio.to_thread(self._pipe.send, question)
+    async def _answer(self, is_wanted: Callable[[], bool]) -> Answer:
         start = time.monotonic()
         while not await asyncio.to_thread(self._pipe.poll, _POLL_S):
-            if self._last and not is_wanted() and time.monotonic() - start > _WORTH_A_RESTART_S:
+            if self._is_warm and not is_wanted() and time.monotonic() - start > _WORTH_A_RESTART_S:
                 raise TimeoutError
+        self._is_warm = True
         answer: Answer = self._pipe.recv()
         return answer
+
+
+class Workers:
+    """The outcome has a process to itself, so that it never waits for the slower results."""
+
+    def __init__(self) -> None:
+        self.quick = Worker()
+        self.thorough = Worker()
+
+    def stop(self) -> None:
+        self.quick.stop()
+        self.thorough.stop()
 
 
 def _failure(error: BaseException) -> Fault:
     return Fault("", f"the calculation failed ({error!r}).")
 
 
-def _serve(pipe: Any, function: str) -> None:
+def _serve(pipe: Any) -> None:
     """The other process. It ends when the page's does, since the pipe then closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     from riskcore.analysis.calculation import faults_in
@@ -87,13 +101,17 @@ def _serve(pipe: Any, function: str) -> None:
     from riskcore.read.files import Folder
     from riskcore.study.load import study_from
 
+    last: tuple[Question, Assessment] | None = None
     with suppress(EOFError, OSError):
         while True:
-            path, files, _ = pipe.recv()
+            function, question = pipe.recv()
             try:
-                study = study_from(path, files.pop(path.name), partial(Folder, contents=files))
-                with faults_in(study):
-                    answer = Answer(getattr(results, function)(Assessment(study).view))
+                if not last or last[0] != question:
+                    path, files, _ = question
+                    folder = partial(Folder, contents=dict(files))
+                    last = question, Assessment(study_from(path, files[path.name], folder))
+                with faults_in(last[1].study):
+                    answer = Answer(getattr(results, function)(last[1].view))
             except StudyError as error:
                 answer = Answer(faults=error.faults)
             except Exception as error:
