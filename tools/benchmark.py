@@ -24,7 +24,7 @@ from riskcore import Assessment, load_study
 from riskcore.analysis.size import size_of
 from riskcore.analysis.variant.variant import build_variant
 from riskcore.resources import PACKAGE
-from tools import hard_studies, pages
+from tools import browser, hard_studies, pages
 from tools.examples import REPORTS
 
 REPEATS = 5
@@ -215,6 +215,40 @@ def calculations(folder: Path, road: Path) -> Iterator[Row]:
     )
 
 
+_MOVE_A_BLOCK = """async (key) => {
+    const status = document.querySelector(".status");
+    const reached = (...states) => new Promise((done) => {
+        const look = () => states.includes(status.dataset.state) && done(performance.now());
+        new MutationObserver(look).observe(status, { attributes: true });
+    });
+    const shown = [reached("outcome", "current"), reached("current")];
+    const block = document.querySelectorAll(".shape path")[1];
+    block.dispatchEvent(new KeyboardEvent("keydown", { key }));
+    const start = performance.now();
+    block.dispatchEvent(new FocusEvent("blur"));  // Ends the move, as letting go of the mouse does.
+    return (await Promise.all(shown)).map((time) => (time - start) / 1000);
+}"""
+
+
+def page(folder: Path) -> Iterator[Row]:
+    """From the end of a move until the browser has the result. Each place is a new one."""
+    study = Path(shutil.copytree(REPORTS / "made-up-plan", folder / "page"))
+    (cold,) = seconds(folder, (*_RISKCORE, "calc", study))
+    if not browser.installed():
+        raise SystemExit("the page's benchmark needs Chromium or Edge")
+    times = []
+    with browser.served(study) as address, browser.browser() as launched:
+        tab = launched.new_page(viewport=browser.LAPTOP)
+        tab.goto(address)
+        for _ in range(REPEATS):
+            tab.wait_for_selector(".sheet .over_lower:not(.stale)", state="attached", timeout=0)
+            times.append(tab.evaluate(_MOVE_A_BLOCK, "ArrowUp"))
+    outcome, whole = map(statistics.median, zip(*times, strict=True))
+    aims = f"{_aim(outcome / cold, 1 / 3)}; {_aim(outcome, 0.1, ' s')}"
+    yield "The outcome", f"{outcome:.2f} s", f"{outcome / cold:.2f} × a cold `calc`", aims
+    yield "Limits, provisions and F/N", f"{whole:.2f} s", f"{whole / cold:.2f} × a cold `calc`", ""
+
+
 def hard(folder: Path) -> Iterator[Row]:
     path = folder / "hard.yaml"
     for refused, studies in enumerate((hard_studies.at_the_limits, hard_studies.past_the_limits)):
@@ -275,6 +309,7 @@ def main() -> None:
         for title, headings, rows in (
             ("A run to PDF, HTML and Word", ("Memory", "Ratio", "Aim"), runs(folder, road)),
             ("Calculating", ("Ratio", "Aim"), calculations(folder, road)),
+            ("The page, after moving a block of `made-up-plan`", ("Ratio", "Aim"), page(folder)),
             ("`calc` at the limits", ("Memory", "Size", "60 s and 1.5 GB"), hard(folder)),
             ("Reading a DXF", ("Memory", "Ratio", "Aim"), drawings(folder)),
         ):

@@ -35,10 +35,10 @@ def browser() -> Iterator[Any]:
 
 
 @contextmanager
-def served(study: Path, *flags: str) -> Iterator[str]:
-    """The address of `riskcore open`, for the length of the block."""
-    command = [sys.executable, "-m", "riskcore", "open", study, "--no-browser", *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+def served(study: Path, **options: Any) -> Iterator[str]:
+    """The address of `riskcore open`, for the length of the block. `options` are Popen's."""
+    command = [sys.executable, "-m", "riskcore", "open", study, "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, **{"text": True} | options) as process:
         try:
             yield re.search(r"http://\S+", process.stdout.readline())[0]
         finally:

@@ -1,8 +1,11 @@
 import os
 import subprocess
 import sys
+import urllib.request
 import zipfile
+from pathlib import Path
 
+from tools.browser import served
 from tools.pages import ROOT
 
 
@@ -19,4 +22,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     assert "bundled" in subprocess.check_output(where, **options)
     for arguments in (["new", "ny", "--kind", "rail"], ["explore", "ny"], ["run", "ny"]):
         subprocess.run([sys.executable, "-m", "riskcore", *arguments], check=True, **options)
+    with served(Path("ny"), **options) as address:
+        page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address).read()
+    assert "Stambanan" in page.decode() and "canvas.js" in page.decode()
     assert (tmp_path / "ny/out/report.pdf").read_bytes().startswith(b"%PDF")

@@ -36,11 +36,11 @@ export default {
         <line v-if="scene.ready && !scene.onMap" class="edge" x1="0" :x2="size[0]" :y1="px([0, 0])[1]" :y2="px([0, 0])[1]" />
         <g v-for="shape in shapes" :key="shape.id" :class="['shape', shape.kind, { outdoor: shape.outdoor, chosen: shape.id === chosen }]">
           <path :d="outline(shape.kind, shape.points)" tabindex="0" role="button" :aria-label="shape.name"
-            @pointerdown="press($event, shape)" @keydown="nudge($event, shape)" @focus="chosen = shape.id" />
+            @pointerdown="press($event, shape)" @keydown="nudge($event, shape)" @focus="chosen = shape.id" @blur="pause?.end()" />
           <text v-bind="at(shape.middle)" class="name">{{ shape.name }}</text>
           <circle v-for="(point, index) in shape.id === chosen ? shape.handles : []" r="5" class="handle"
             :cx="px(point)[0]" :cy="px(point)[1]" tabindex="0" role="button" :aria-label="words.corner + ' ' + (index + 1)"
-            @pointerdown="press($event, shape, index)" @keydown="nudge($event, shape, index)" />
+            @pointerdown="press($event, shape, index)" @keydown="nudge($event, shape, index)" @blur="pause?.end()" />
         </g>
         <g v-if="scene.ready" :class="{ stale: held || staleMarks }">
           <text v-for="label in labels" :x="label.x" :y="label.y" dy="-3" :text-anchor="signed < 0 ? 'end' : 'start'">{{ label.text }}</text>
@@ -80,13 +80,13 @@ export default {
     held: null, // A shape's points while it is moved, until Python has answered.
     placed: [],
     cursor: null,
-    pause: null,
+    pause: null, // The wait for another arrow key.
     uploading: false,
   }),
   computed: {
     // Pixels per metre, negative where the view is turned half round to keep the picture upright.
     signed() {
-      return Math.abs(this.scene.picture?.turn) > 90 ? -this.scale : this.scale;
+      return Math.cos((this.scene.picture?.turn * Math.PI) / 180) < 0 ? -this.scale : this.scale;
     },
     prompt() {
       if (this.uploading) return this.words.uploading;
@@ -323,8 +323,13 @@ export default {
       if (arrow) {
         const step = Math.sign(this.signed) * KEY_STEP_M * (event.shiftKey ? 5 : 1);
         this.hold(shape, corner, arrow.map((part) => part * step));
-        clearTimeout(this.pause);
-        this.pause = setTimeout(() => ((this.pause = null), this.send(shape, reloads)), KEY_PAUSE_MS);
+        const end = () => {
+          clearTimeout(this.pause.timer);
+          this.pause = null;
+          this.send(shape, reloads);
+        };
+        clearTimeout(this.pause?.timer);
+        this.pause = { end, timer: setTimeout(end, KEY_PAUSE_MS) };
       } else if (event.key === "Enter") this.$emit("picked", { at: shape.at });
       else if (event.key === "Delete" && shape.at[0] !== "sources") this.$emit("removed", { at: shape.at, reloads });
       else return;

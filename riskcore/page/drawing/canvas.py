@@ -17,14 +17,15 @@ from riskcore.page.form.keys import shown
 from riskcore.page.saving.draft import Edit
 from riskcore.page.session import Session, warn
 from riskcore.page.texts import in_swedish, say, texts
+from riskcore.read.geodata.crs import map_crs
 from riskcore.read.spelling import Bounds
 
 _ASKED = {
     "metres": Bounds(1, 10_000),
     "north": Bounds(6_100_000, 7_700_000),
-    "east": Bounds(250_000, 950_000),
+    "east": Bounds(0, 1_000_000),
 }
-"""What a tool can ask for. The coordinates are Sweden's, in SWEREF 99 TM."""
+"""What a tool can ask for. The coordinates are Sweden's, in any zone of SWEREF 99."""
 _ANY_NUMBER = 0
 """Of points, for a line or a polygon."""
 
@@ -246,8 +247,9 @@ class Drawing:
                 dialog.close()
                 then(*numbers)
 
+        title = say(f"ask.{subject}", crs=map_crs(sketch.crs_of(self.session.draft)).name)
         with self.session.dialogs, ui.dialog(value=True) as dialog, ui.card().classes("dialog"):
-            heading(say(f"ask.{subject}"))
+            heading(title)
             ui.label(say(f"ask.{subject}_why"))
             fields = {name: ui.input(say(f"ask.{name}")) for name in names}
             for field in fields.values():
@@ -256,7 +258,7 @@ class Drawing:
             with ui.row():
                 ui.button(say("button.ok"), on_click=submit).props("no-caps unelevated")
                 text_button(say("button.cancel"), dialog.close)
-        dialog.props["aria-label"] = say(f"ask.{subject}")
+        dialog.props["aria-label"] = title
 
 
 def _points(pairs: list[list[float]]) -> list[complex]:

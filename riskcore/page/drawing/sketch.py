@@ -14,6 +14,7 @@ from riskcore.page.drawing.picture import Move, number
 from riskcore.page.form.keys import Key, as_text, has_key, shown
 from riskcore.page.saving.draft import DRAWN, Draft, Edit
 from riskcore.page.texts import say
+from riskcore.read.geodata.crs import map_crs
 from riskcore.study.edits import get
 from riskcore.study.load import Study
 
@@ -30,6 +31,15 @@ _BUILDINGS: Location = ("map", "buildings")
 
 def on_map(draft: Draft) -> bool:
     return draft.value(("map",)) is not None
+
+
+def crs_of(draft: Draft) -> str:
+    """Of the drawing's metres. A map in degrees is calculated in SWEREF 99 TM."""
+    try:
+        crs = map_crs(shown(draft.value(("map", "crs"))) or CRS)
+    except ValueError:
+        return CRS
+    return CRS if crs.is_geographic else f"EPSG:{crs.to_epsg()}"
 
 
 def listed(draft: Draft, at: Location) -> list[Location]:
@@ -140,7 +150,7 @@ def _new_layer(draft: Draft, folder: Path, stem: str, features: list[dict[str, A
     """The edit that makes a map file, under a name that no file has."""
     names = (f"ritad-{stem}-{count}.geojson" for count in itertools.count(1))
     name = next(n for n in names if n not in draft.files and not (folder / n).exists())
-    crs = {"type": "name", "properties": {"name": draft.value(("map", "crs")) or CRS}}
+    crs = {"type": "name", "properties": {"name": crs_of(draft)}}
     return Edit((name,), {"type": "FeatureCollection", "crs": crs, "features": features})
 
 

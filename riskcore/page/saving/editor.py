@@ -1,5 +1,6 @@
 """One tab's hold on the study: saving what is sound, undoing, and noticing others' edits."""
 
+import errno
 import os
 import shutil
 import tempfile
@@ -68,6 +69,8 @@ class Editor:
             raise ConflictError
         if self.waiting:
             self.waiting = []
+            for name in self.draft.files.keys() - self.saved.files.keys():
+                self.path.with_name(name).unlink(missing_ok=True)
             self._take(self.saved)
         else:
             self._step(self.done, self.undone)
@@ -92,9 +95,7 @@ class Editor:
         waiting = self.waiting if self._untouched(self.waiting, earlier) else []
         self.waiting = []
         if waiting:
-            self.draft = _edited(now, waiting)
-            self.faults = self._checked(self.draft)[1]
-            self.waiting = waiting
+            self.change(waiting)
         return True
 
     def _take(self, saved: Draft) -> None:
@@ -196,6 +197,8 @@ class Editor:
 
 def write_atomically(path: Path, data: bytes) -> None:
     """A reader finds the old file or the new one, also after a power cut."""
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
     handle, name = tempfile.mkstemp(dir=path.parent, prefix=".riskcore-")
     temporary = Path(name)
     try:

@@ -124,9 +124,7 @@ class _Text:
     def _end(self, node: Node) -> int:
         """Just after its last character. The parser's own mark can lie past comments."""
         if _is_block(node):
-            key, last = _entries(node)[-1]
-            is_blank = last.start_mark.index == last.end_mark.index
-            return self._after_colon(key) if is_blank else self._end(last)
+            return self._entry_end(*_entries(node)[-1])
         return len(self.text[: node.end_mark.index].rstrip())
 
     def _entry_end(self, key: Node, value: Node) -> int:
@@ -164,11 +162,13 @@ class _Text:
             beside, below = _after_key(value, location, " " * key.start_mark.column)
         if isinstance(value, str) and getattr(old, "style", None) == '"' and not below:
             beside = " " + _quoted(value)
-        if not _is_block(old) and not below and old.value:
+        has_lines = _is_block(old) or getattr(old, "style", None) in ("|", ">")
+        if not has_lines and not below and old.value:
             return self._with(old.start_mark.index, end, beside.lstrip())
         # What is kept is the comment on the key's line.
-        comment = self.text[colon if _is_block(old) else end :]
-        comment = comment[: _Text(comment)._line_end(0)]
+        start = colon if has_lines else end
+        found = re.search(r"\s+#.*", self.text[start : self._line_end(start)])
+        comment = found[0] if found else ""
         end = self._line_end(end)
         return self._with(colon, end, beside + comment + self._lines(below))
 
@@ -205,6 +205,8 @@ class _Text:
             start = self.text.rindex("-", 0, start)
         starts_its_line = not self.text[self.text.rfind("\n", 0, start) + 1 : start].strip()
         if _is_block(parent) and starts_its_line:
+            if "\n" not in self.text[:start]:
+                return self.text[self._line_end(end) :].removeprefix(self.newline)
             return self._with(self._line_before(start), self._line_end(end), "")
         if position:
             return self._with(self._entry_end(*entries[position - 1]), end, "")

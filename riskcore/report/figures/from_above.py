@@ -69,6 +69,8 @@ class Sheet:
         self.figure.set_layout_engine(None)
         self.axes: Axes = self.figure.add_axes((0, 0, 1, 1))
         self._labels: list[Geometry] = []
+        self._is_turned = False
+        """Half round, so that the picture under it is not upside down."""
         self.busy: list[Geometry] = []
         """What labels keep off, where they can."""
 
@@ -87,6 +89,7 @@ class Sheet:
             middle = (west + east) / 2, (south + north) / 2
             turn = Affine2D().rotate_deg_around(*middle, backdrop.turn_deg)
             image.set_transform(turn + self.axes.transData)
+            self._is_turned = 90 < backdrop.turn_deg % 360 < 270
 
     def fill(self, shapes: Any, label: str, look: Mapping[str, Any]) -> Entries:
         """Draws polygons. Gives their entry in the legend, unless none is in the frame."""
@@ -204,6 +207,8 @@ class Sheet:
             _north_arrow(axes)
         else:
             origin = style.short(style.origin(sources), 18, 1)
+            if self._is_turned:
+                axes.set(xlim=(east, west), ylim=(north, south))
             axes.set_xlabel(word("figure.along"))
             axes.set_ylabel(word("figure.distance_from", origin=origin))
         axes.tick_params(labelsize=style.SMALL_PT)
