@@ -310,9 +310,9 @@ def row_as(section: type[Section], info: ValidationInfo) -> Callable[[dict[str, 
             return section.model_validate(row, context=info.context)
         except ValidationError as error:
             first = error.errors()[0]
-            message = str(
-                first.get("ctx", {}).get("error", f"{first['msg']}. Fill in or mend the cell.")
-            )
+            message = str(first.get("ctx", {}).get("error", f"{first['msg']}. Mend the cell."))
+            if first["type"] == "missing":
+                message = "is empty. Fill in the cell, or delete the row."
             column = str(first["loc"][0]) if first["loc"] else ""
             raise ValueError(message, column) from None
 

@@ -124,7 +124,8 @@ def read_table(
     if len(found) > 1:
         raise ValueError(f"several sheets hold such a table. Name one: {name}#{next(iter(found))}.")
     if not found:
-        wanted = " and ".join(column.example for column in columns.values() if column.required)
+        *first, last = (column.example for column in columns.values() if column.required)
+        wanted = f"{', '.join(first)} and {last}" if first else last
         where = f"in a sheet named {sheet} " if sheet else ""
         raise NoTable(Fault(str(path), f"no row {where}has the headings {wanted}. Add them.", 1))
     (header,) = found.values()
@@ -255,6 +256,8 @@ def _row(header: _Header, line: int, cells: list[Any]) -> Row:
 
 def _is_sum(row: Row, first_filled: Any) -> bool:
     """A name such as "Total Fitness" makes no sum of a row, unless the row lacks its distance."""
+    if _SUM.match(str(row.get("class"))):
+        return True
     label = str(first_filled).rstrip(":")
     has_distance = row.get("from_m", row.get("distance_m")) != ""
     if "name" in row and row["name"] == first_filled and has_distance:
