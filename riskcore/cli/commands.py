@@ -16,7 +16,7 @@ import typer
 
 from riskcore import limits
 from riskcore.cli import system
-from riskcore.cli.workers import in_threads, stop_if_asked
+from riskcore.cli.workers import exit_if_reading, in_threads, read_study, stop_if_asked
 from riskcore.errors import Fault, RunError, StudyError
 from riskcore.version import __version__
 
@@ -178,10 +178,9 @@ def explore(study: OneStudy) -> None:
 @app.command()
 def check(study: OneStudy, allow_templates: AllowTemplates = False) -> None:
     """List all of a study's faults, or how each of its files was understood."""
-    from riskcore.study.load import load_study
 
     def work(_: int) -> str:
-        loaded = load_study(study)
+        loaded = read_study(study)
         if loaded.texts or loaded.spec.report.literature:
             from riskcore.report.text import characters, own_text
 
@@ -213,10 +212,9 @@ def calc(
     from riskcore.analysis.export import simulation, to_json
     from riskcore.assessment import Assessment
     from riskcore.cli.console import show_results
-    from riskcore.study.load import load_study
 
     def work() -> str:
-        assessment = Assessment(load_study(study))
+        assessment = Assessment(read_study(study))
         results = assessment.results()
         if simulate:
             results["simulation"] = simulation(assessment.simulated)
@@ -266,14 +264,13 @@ def run(
             # Only now, so that the kernel starts while this process imports.
             from riskcore.cli.run import Options, run_study
             from riskcore.cli.watch import watch_study
-            from riskcore.study.load import load_study
 
             options = Options(formats, allow_templates, allow_cells)
             if watch:
                 watch_study(path, folder, options, space, _attempt, _tell)
             else:
                 run_study(
-                    load_study(path), folder, options, lambda line: _tell(prefix + line), space
+                    read_study(path), folder, options, lambda line: _tell(prefix + line), space
                 )
         return f"Wrote {folder}"
 
@@ -347,6 +344,10 @@ def main() -> None:
     atexit.register(gc.freeze)  # Garbage is not worth looking for on the way out.
     try:
         app(prog_name="riskcore")
+    except SystemExit as stop:
+        if isinstance(stop.code, int) and stop.code > _SIGNAL_STATUS:
+            exit_if_reading(stop.code)
+        raise
     except OSError as error:
         # What Windows says when the reader of a pipe has left, as `more` does.
         if error.errno != errno.EINVAL or error.filename:

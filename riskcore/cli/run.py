@@ -18,7 +18,7 @@ from riskcore.archive.publish import publish
 from riskcore.archive.software import add_software
 from riskcore.archive.verify import verify_run
 from riskcore.assessment import Assessment
-from riskcore.cli.workers import stop_if_asked
+from riskcore.cli.workers import read_study, stop_if_asked
 from riskcore.cli.workspace import Workspace, workspace
 from riskcore.errors import Fault, StudyError
 from riskcore.read.files import INPUTS_FOLDER
@@ -28,7 +28,7 @@ from riskcore.report.notebook import own_cells
 from riskcore.report.text import own_text
 from riskcore.report.text.characters import check_characters
 from riskcore.report.text.quotes import quote_all
-from riskcore.study.load import RESOLVED_NAME, Study, load_study, sha256_of
+from riskcore.study.load import RESOLVED_NAME, Study, sha256_of
 from riskcore.study.resolve import resolved_bytes
 
 Tell = Callable[[str], None]
@@ -65,7 +65,7 @@ def archive_study(
     path: Path, target: Path, options: Options, tell: Tell, with_libraries: bool
 ) -> None:
     """Run the study at `path`, and write it as a verified package at `target`."""
-    study = load_study(path)
+    study = read_study(path)
     if _is_input(target, study):
         raise StudyError(Fault(str(target), "is an input of the study. Choose another --out."))
 

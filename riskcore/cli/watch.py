@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from riskcore.cli.run import Options, Tell, run_study, source_files, warnings_to
-from riskcore.cli.workers import stop_if_asked
+from riskcore.cli.workers import read_study, stop_if_asked
 from riskcore.cli.workspace import Workspace
-from riskcore.study.load import load_study
 
 _POLL_S = 0.04
 """Too short a delay to notice."""
@@ -44,7 +43,7 @@ def watch_study(
     def work() -> str:
         nonlocal read, was_loaded
         was_loaded = False
-        study = load_study(path)
+        study = read_study(path)
         read = set(source_files(study).values())
         was_loaded = True
         run_study(study, out, options, warnings_to(tell), space)

@@ -1,16 +1,24 @@
 """Work in threads, so that Ctrl-C or SIGTERM lets each piece clear up after itself."""
 
+import atexit
 import os
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from riskcore.study.load import Study
 
 T = TypeVar("T")
 
 _WAIT_S = 0.2
 """Windows cannot interrupt an endless wait, so the wait is taken in steps."""
+
+_READER = "riskcore-reader"
+"""The name of a thread that reads a study."""
 
 _stopping = threading.Event()
 
@@ -19,6 +27,37 @@ def stop_if_asked() -> None:
     """End this piece of work if the user has stopped the command. Call it between steps."""
     if _stopping.is_set():
         raise SystemExit
+
+
+def read_study(path: Path) -> "Study":
+    """`load_study`, in a thread that is abandoned if the user stops the command.
+
+    A large map takes minutes, and GEOS and GDAL cannot be stopped. A reading changes no file.
+    """
+    from riskcore.study.load import load_study
+
+    study: Future[Study] = Future()
+
+    def read() -> None:
+        try:
+            study.set_result(load_study(path))
+        except BaseException as error:
+            study.set_exception(error)
+
+    threading.Thread(target=read, name=_READER, daemon=True).start()
+    while wait([study], _WAIT_S).not_done:
+        stop_if_asked()
+    return study.result()
+
+
+def exit_if_reading(status: int) -> None:
+    """End the process here if a reading was abandoned.
+
+    Python's own way out would end that thread inside a C++ library, which aborts the process.
+    """
+    if any(thread.name == _READER for thread in threading.enumerate()):
+        atexit._run_exitfuncs()  # Among other things, this removes the temporary folders.
+        os._exit(status)
 
 
 def in_threads(pieces: Sequence[Callable[[], T]], jobs: int | None) -> list[T]:

@@ -410,18 +410,20 @@ def test_a_layer_past_a_limit_is_refused_unless_any_size_is_asked_for(
     assert len(cad.areas()) == 5
 
 
-def test_ctrl_c_does_not_wait_for_the_joining_of_lines(cad, monkeypatch):
+@pytest.mark.parametrize("command", ["check", "calc", "run", "archive"])
+def test_ctrl_c_does_not_wait_for_a_reading(tmp_path, monkeypatch, command):
     released = threading.Event()
     finished = threading.Event()
 
-    def without_end(*_):
+    def without_end(_):
         _thread.interrupt_main()
         released.wait(60)
         finished.set()
 
-    monkeypatch.setattr(dxf, "outlines_of", without_end)
-    with pytest.raises(KeyboardInterrupt):
-        cad.read()
+    monkeypatch.setattr("riskcore.study.load.load_study", without_end)
+    monkeypatch.setattr("riskcore.report.notebook.kernel.Kernel.start", lambda _: None)
+    out = ["--out", tmp_path / "a.zip"] if command == "archive" else []
+    assert cli(command, tmp_path, *out).exit_code == 130
     assert not finished.is_set()
     released.set()
 

@@ -5,12 +5,8 @@ Whatever shows on the layer is read, entered in the account, or named in a refus
 entity's geometry) and `dxf_outlines` (buildings from lines, fills and faces).
 """
 
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -31,14 +27,10 @@ from riskcore.read.geodata.features import (
     chosen,
 )
 
-T = TypeVar("T")
-
 _NORTHINGS_M = (6.0e6, 7.8e6)
 """Sweden lies between these in every zone of SWEREF 99, so only one metric unit fits a drawing."""
 _LATITUDES = (55.0, 70.0)
 _METRIC_UNITS_PER_M = (1.0, 1000.0, 100.0, 10.0)
-_WAKE_S = 0.2
-"""Windows cannot interrupt an endless wait."""
 
 
 class Drawing:
@@ -59,7 +51,7 @@ class Drawing:
         roles = np.array([piece.role for piece in pieces])
         gather = lines_of if kind == "lines" else outlines_of
         try:
-            layout = _interruptible(lambda: gather(shapes, roles, clips))
+            layout = gather(shapes, roles, clips)
         except ShapeFault as fault:
             piece = pieces[fault.number]
             entity = self._shown.describe(piece.record, piece.placement, fault.at * per_m)
@@ -132,19 +124,3 @@ def _layer_name(index: Index, asked: str | None, kind: Kind) -> str:
         return index.layers[asked.casefold()]
     drawn = drawn_layers(index)
     return chosen(asked, drawn, drawn, kind)
-
-
-def _interruptible(work: Callable[[], T]) -> T:
-    """The result of the work, done in a thread that Ctrl-C can abandon. GEOS cannot be stopped."""
-    result: Future[T] = Future()
-
-    def run() -> None:
-        try:
-            result.set_result(work())
-        except BaseException as error:
-            result.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    while wait([result], _WAKE_S).not_done:
-        pass
-    return result.result()
