@@ -124,6 +124,19 @@ def test_no_credit_without_both_value_and_reason(given):
     assert "earns no credit" in results["warnings"][0]
 
 
+@pytest.mark.parametrize(
+    ("measure", "warns"),
+    [
+        ({"kind": "air_intakes_away"}, False),
+        ({"kind": "air_intakes_away", "indoor_lethality_factor": 0.1}, True),
+        ({"kind": "guard_rail"}, True),
+    ],
+)
+def test_format_3_does_not_warn_of_a_measure_in_buildings_that_claims_nothing(measure, warns):
+    results = assess(road({"format": 3, "measures": [measure]})).results()
+    assert any("earns no credit" in warning for warning in results["warnings"]) == warns
+
+
 def test_cost_against_benefit():
     measure = {
         "kind": "custom",

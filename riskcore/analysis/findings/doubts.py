@@ -34,7 +34,11 @@ def of_measures(spec: Spec, effects: list[Effect], has_people: bool) -> Iterator
     if spec.own_measures:
         for index, effect in enumerate(effects):
             about = {"index": index, "kind": effect.measure.kind}
-            if effect.credit == "unsupported":
+            # A measure in the buildings is usually chosen with no factor, and then claims nothing.
+            is_usual = (
+                spec.format >= 3 and effect.measure.in_the_plan and not effect.measure.factors
+            )
+            if effect.credit == "unsupported" and not is_usual:
                 yield Finding("unsupported", about)
             elif effect.credit == "inapplicable":
                 yield Finding("inapplicable", about)
