@@ -17,7 +17,14 @@ from riskcore.measures.situation import DRAWING_TOLERANCE_M, PlannedUse
 from riskcore.sources.base import Line, Place
 
 SetBy = Literal[
-    "customary", "guideline", "individual_risk", "facade", "setback", "societal_risk", "as_drawn"
+    "customary",
+    "guideline",
+    "individual_risk",
+    "facade",
+    "setback",
+    "barrier",
+    "societal_risk",
+    "as_drawn",
 ]
 
 
@@ -97,7 +104,7 @@ class Needs:
         for kind in MEASURE_KINDS.values():
             yield Need(kind.standing_limit_m(use, name, self._terms), "facade")
         for measure in plan.taken:
-            set_by: SetBy = "setback" if measure.effort == "costly" else "individual_risk"
+            set_by: SetBy = "setback" if measure.effort == "costly" else "barrier"
             yield Need(measure.limit_m(use, name, self._terms), set_by)
         if not use.outdoor:
             yield Need(zones.counted_from_m(plan, name), "societal_risk")
