@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     Tag,
     ValidationInfo,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -141,11 +142,14 @@ class OwnCells(Section):
     files: list[Attachment] = key("Other files that it reads.", list, max_length=100)
 
 
+_YearOrText = Annotated[Name, WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "integer"}]})]
+
+
 class Work(Section):
     """A work in the list of references. Own text cites it by its name."""
 
     author: Name = key("A person or an organisation.")
-    year: Name = key("Of publication, or u.å.")
+    year: _YearOrText = key("Of publication, or u.å.")
     title: Text = key("Set in italics.")
     details: Text | None = key("Publisher, report number or address.", None)
     via: Name | None = key("The name of the work that it was read in.", None)
