@@ -57,6 +57,7 @@ Growth = Annotated[Uncertain, Within(0.2, 10)]
 class RoadGoods(Dated, InTonnes):
     """Dangerous goods on a road, both directions together."""
 
+    growth_per_year: Yearly | None = key("From `year` on, such as `1,5 %`.", None)
     per_day: Counts | None = key("By class, or a table file.", None)
     per_week: Counts | None = key("By class, or a table file.", None)
     per_year: Counts | None = key("By class, or a table file.", None)

@@ -84,6 +84,8 @@ def gather_guidance(study: Study, base: Variant) -> Guidance:
         for kind, key in (("fuel_station", "station"), ("industry", "industry"))
         if any(neighbour.kind == kind for neighbour in spec.neighbours)
         and (spec.format > 1 or f"criteria.{key}_screening_m" in spec.overrides)
+        # From format 3, an industry is judged at any distance.
+        and (spec.format < 3 or kind != "industry")
     }
     return Guidance(
         spec.format, study.method, ledger.record, screening_m, by_kind, track_m, fire, valuation
