@@ -1,0 +1,123 @@
+# A study with nothing left to do or to sign. The site, the parties, the guideline and every
+# source of data are made up. The consultant's own text is in egen-text.docx.
+format: 3
+project:
+  title: "Exempel: detaljplan för Exempelängen"
+  date: 2026-12-20
+  municipality: Exempelkommunen (påhittad)
+  property: Exempelängen 1:1 (påhittad)
+  client: Exempelkommunens planenhet (påhittad)
+  horizon_year: 2045
+  example: made_up
+
+report:
+  firm: Exempelkonsult (påhittad)
+  revisions:
+    - version: "0.9"
+      date: 2026-11-16
+      description: Remiss till väghållaren och räddningstjänsten
+      author: Riskingenjör
+      reviewer: Brandingenjör
+    - version: "1.0"
+      date: 2026-12-20
+      description: Samrådshandling, med remissvaren inarbetade
+      author: Riskingenjör
+      reviewer: Brandingenjör
+  text: {conditions: egen-text.docx}
+  literature:
+    planförslag: {author: Exempelkommunen, year: 2026, title: Planförslag och grundkarta för Exempelängen, details: Påhittad handling}
+    riktlinje: {author: Exempellänet, year: 2024, title: Riktlinje för bebyggelse vid leder för farligt gods, details: Påhittad handling}
+    väghållaren: {author: Exempelledens väghållare, year: 2026, title: Yttrande om Exempelängen, details: Påhittad handling}
+    räddningstjänsten: {author: Exempelkommunens räddningstjänst, year: 2026, title: Yttrande om Exempelängen, details: Påhittad handling}
+
+sources:
+  - name: Exempelleden
+    kind: road
+    road_class: {value: primär, reason: Länets förteckning över rekommenderade vägar (påhittad).}
+    speed_kmh: {value: 70, reason: Skyltad hastighet vid platsbesöket (påhittat).}
+    width_m: 9
+    building_free_m: 30
+    accidents:
+      value: {count: 16, years: 10, length_km: 1.2}
+      reason: >-
+        Väghållarens uttag för 2016–2025 (påhittat). Det omfattar alla polisrapporterade olyckor,
+        även dem utan personskada.
+    traffic:
+      year: 2025
+      aadt: {value: 9200, reason: Väghållarens mätning vid planområdet under fyra veckor 2025 (påhittad).}
+      heavy_share: {value: 9 %, reason: Samma mätning som årsdygnstrafiken (påhittad).}
+      growth_heavy_per_year: {value: "1,3 %", reason: Väghållarens prognos för godstrafiken 2025–2045 (påhittad).}
+      growth_light_per_year: {value: 1 %, reason: "Väghållarens prognos för persontrafiken, med planens egen trafik (påhittad)."}
+    goods:
+      year: 2025
+      growth_per_year: {value: "1,3 %", reason: Godset antas öka som lastbilstrafiken i prognosen.}
+      per_year:
+        value: {"1": 5, "2.1": 310, "2.3": 10, "3": 2900, "4": 60, "5": 100, "6": 20, "8": 420, "9": 250}
+        reason: >-
+          Kameraräkning av skyltade fordon under tolv veckor 2025, uppräknad till ett år (påhittad).
+          Klass 1 och 2.3 sågs inte i räkningen och bygger på en enkät till traktens mottagare
+          (påhittad).
+
+terrain:
+  value: built_up
+  reason: Planområdet ligger i en tätort, med hus eller skog på båda sidor om vägen.
+
+inventory:
+  - name: Exempelverkstaden
+    kind: industry
+    distance_m: 140
+    judgement: acceptabel
+    ground: >-
+      Verkstaden lagar lantbruksmaskiner. Enligt verksamhetsutövaren finns där högst 1 m³ olja och
+      spolarvätska, invallat inomhus, och fyra flaskor svetsgas. En brand kan ge rök över
+      planområdet men inte livshotande värmestrålning på det avståndet. Uppgifterna är påhittade.
+  - {name: Exempelmacken, kind: fuel_station, distance_m: 420}
+  - {name: Exempelbanan, kind: rail, distance_m: 900}
+
+plan:
+  - {name: Parkering, use: P, outdoor: ja, distance_m: 15, length_m: 90, depth_m: 17, people_day: 3, people_night: 0}
+  - {name: Kontor, use: K, distance_m: 35, length_m: 90, depth_m: 16, floor_area_m2: 4300, people_day: 170, people_night: 0}
+  - {name: Bostäder, use: B, distance_m: 65, length_m: 90, depth_m: 55, floor_area_m2: 11000, dwellings: 120}
+  - {name: Förskola, use: S, distance_m: 95, along_m: 90, length_m: 45, depth_m: 20, floor_area_m2: 900, people_day: 60, people_night: 0}
+  # The preschool's 80 children and 15 staff are shared between the house and the yard.
+  - {name: Förskolegård, use: S, outdoor: ja, distance_m: 115, along_m: 90, length_m: 60, depth_m: 50, people_day: 35, people_night: 0}
+
+population:
+  density_per_km2: {value: 900, reason: "Kommunens prognos för boende och arbetande inom 500 m år 2045, utan planen (påhittad)."}
+
+guideline:
+  name: Exempellänets riktlinje
+  reference: påhittad för exemplet.
+  rules:
+    - {zone: B, kind: road, road_class: primär, distance_m: 30, measures: [escape_routes, air_intakes_away], within_m: 150}
+    - {zone: C, kind: road, road_class: primär, distance_m: 60, measures: [escape_routes, air_intakes_away], within_m: 150}
+    - {use: "S, D", kind: road, road_class: primär, distance_m: 80}
+
+measures:
+  - kind: liquid_barrier
+    land: allmän plats
+    party: kommunen
+    volume_m3: 50
+    reason: Marken lutar från vägen mot parkeringen, och spill står för det mesta av risken där.
+  - kind: escape_routes
+    reason: Husen kan ritas med utgångar mot norr utan merkostnad.
+  - kind: air_intakes_away
+    reason: Fläktrummen är ännu inte placerade, så kravet kostar lite.
+  - kind: ventilation_shutoff
+    reason: Alla hus får centrala aggregat, och räddningstjänsten har bett om åtgärden.
+  - kind: no_outdoor_stay
+    reason: Gårdarna ligger redan bakom husen, och bestämmelsen håller dem kvar där.
+
+rejected_measures:
+  - kind: fire_rated_facade
+    reason: Kontoret står så långt från vägen att en vanlig fasad tål strålningen från en pölbrand.
+  - kind: blast_protection
+    reason: Gasmolnsexplosioner står för mindre än en tiondel av de väntade dödsfallen, och kravet skulle fördyra alla fasader.
+  - kind: lower_speed
+    speed_kmh: 50
+    reason: Väghållaren avstyrker, eftersom vägen är en genomfartsled utan korsningar på sträckan.
+  - kind: guard_rail
+    reason: Sidoområdet är flackt och fritt från föremål som kan skada en tank.
+  - kind: building_free
+    distance_m: 50
+    reason: Kontoret skulle inte rymmas, och med avrinningsskyddet är individrisken redan acceptabel där det står.

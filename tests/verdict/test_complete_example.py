@@ -1,0 +1,124 @@
+"""The complete example answers what a county board asks of a risk assessment."""
+
+import json
+import re
+from typing import get_args
+
+import pytest
+
+from riskcore import Assessment, load_study
+from riskcore.report.chapters import Report
+from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
+from riskcore.study.schema.document import Chapter
+from tools.examples import REPORTS
+
+REQUESTS = {
+    "other sources": {
+        "inventory": ["Exempelverkstaden. Risken bedöms", "Exempelmacken", "Inventeringen omfattar"]
+    },
+    "the site and the dispersion model": {
+        "conditions": [
+            "Planområdet och dess omgivning, med markhöjder",
+            "Vägen +42,0",
+            "Gräsdike",
+            "Närmaste räcke",
+            "modell för bebyggda områden",
+            "vilket är vad modellen förutsätter",
+        ]
+    },
+    "the road, its data and classes 1 and 5": {
+        "conditions": [
+            "primär led",
+            "Väghållarens mätning",
+            "Väghållarens uttag",
+            "Kameraräkning",
+            "till prognosåret 2045",
+            "Väghållarens prognos",
+        ],
+        "inventory": ["Explosion, klass 1", "Explosion, klass 5"],
+    },
+    "distances and extent on the plan map": {
+        "conclusions": [
+            "Marken får inte förses med byggnad",
+            "Byggnad ska placeras minst 60 m",
+            "Byggnad ska placeras minst 80 m",
+            "Största bruttoarea är 900 m²",
+        ]
+    },
+    "the preschool": {
+        "measures": ["Barn i skola och förskola", "Förskola och Förskolegård uppfyller båda kraven"]
+    },
+    "for and against each measure": {
+        "measures": [
+            "Talar för",
+            "Talar emot",
+            "Vald. Alla hus får centrala aggregat",
+            "Bortvald. Gasmolnsexplosioner",
+        ]
+    },
+    "the barrier": {
+        "measures": [
+            "Skyddet ligger på allmän plats",
+            "rymma minst 50 m³",
+            "Kommunen ansvarar för att det byggs och underhålls",
+            "Väghållaren medger",
+        ]
+    },
+    "the rescue service": {"measures": ["Uppställningsplatserna ska", "Brandvatten tas från"]},
+    "original sources and the guideline": {
+        "references": ["Inget av de verk som anges som återgivna"],
+        "planning": ["Exempellänets riktlinje", "Vid en primär led anger den"],
+        "measures": ["Planen följer riktlinjen."],
+    },
+}
+"""Each request, with words of its answer by chapter."""
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    assessment = Assessment(load_study(REPORTS / "made-up-complete"))
+    report = Report(assessment, tmp_path_factory.mktemp("complete"))
+    report._jinja.globals["figure"] = lambda *_, **__: ""  # Drawing would take most of the time.
+    return report
+
+
+@pytest.fixture(scope="module")
+def chapters(report):
+    """The words of each chapter, without Markdown's escapes and stars."""
+    texts = {name: report.chapter(name).forms[CHAPTER_TYPE] for name in get_args(Chapter)}
+    return {name: " ".join(re.sub(r"[\\*]", "", text).split()) for name, text in texts.items()}
+
+
+@pytest.mark.parametrize("asked", REQUESTS)
+def test_each_request_is_answered(chapters, asked):
+    for chapter, answers in REQUESTS[asked].items():
+        assert [words for words in answers if words not in chapters[chapter]] == []
+
+
+def test_nothing_is_left_to_do_to_sign_or_to_warn_of(report, chapters):
+    results = report.assessment.results()
+    assert results["decision"]["outcome"] == "conditional"
+    assert results["decision"]["to_do"] == results["to_sign"] == []
+    assert json.loads(report.write_results().forms[DONE_TYPE])["warnings"] == []
+
+
+def test_it_claims_no_original_as_read(report):
+    assert not report.assessment.study.spec.report.checked
+
+
+def test_no_sentence_runs_into_the_next(chapters):
+    assert re.findall(r"\w+[a-zåäö]\.[A-ZÅÄÖ][a-zåäö]+", " ".join(chapters.values())) == []
+
+
+def test_a_reason_for_many_inputs_is_given_once_in_their_table(chapters):
+    assert chapters["frequencies"].count("Kameraräkning") == 1
+
+
+def test_no_distance_screens_out_an_industry(chapters):
+    assert "alla avstånd" in chapters["inventory"]
+    assert "en industri ska bedömas" not in chapters["risk_levels"]
+
+
+def test_the_barrier_and_not_the_risk_keeps_the_parking_back(report):
+    parking = report.assessment.results()["decision"]["uses"][0]
+    assert [limit["set_by"] for limit in parking["limits"]] == ["barrier"]
