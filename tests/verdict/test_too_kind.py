@@ -174,6 +174,16 @@ def test_a_yard_with_nobody_counted_is_not_barred_from_where_it_is_drawn():
     assert barred.excepted == ["Gård"]
 
 
+def test_every_use_that_is_too_near_is_undecided_but_for_the_one_with_a_departure():
+    """The findings name only the first few."""
+    plan = [block("K", 20, 10, along_m=20 * i, people=1, name=f"Hus {i}") for i in range(15)]
+    plan[-1]["departure"] = "Befintlig byggnad."
+    data = site([road({"3": 1})], plan, 0, format=3, inventory="none")
+    decision = assess(data).decision
+    assert [use.outcome for use in decision.uses] == ["undecided"] * 14 + ["conditional"]
+    assert of_kind(decision, "building_free")[0].values["distance_m"] >= 25
+
+
 def test_the_surroundings_fn_does_not_hold_a_small_plan_where_it_is_drawn():
     source = road({"2.1": 20})
     near, far = (

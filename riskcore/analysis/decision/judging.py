@@ -61,6 +61,7 @@ def reason_for_a_use(
     terms: Terms,
     to_do: Sequence[Finding],
     judgements: Container[str],
+    is_too_near: bool,
 ) -> str:
     """`drawn` is the same use without measures. Societal risk does not bear on zone A."""
     criteria = plan.after.criteria
@@ -75,7 +76,7 @@ def reason_for_a_use(
         "individual_over": own == "intolerable",
         "societal_over": societal == "intolerable",
         "neighbour": "unacceptable" in judgements,
-        "open": any(_bears_on(task, use, is_low) for task in to_do),
+        "open": any(_bears_on(task, is_too_near and not use.departure, is_low) for task in to_do),
         "individual_alarp": own == "alarp",
         "societal_alarp": societal == "alarp",
         "measures": worst(criteria.individual_zone(drawn.risk), societal_before) != "low",
@@ -91,9 +92,9 @@ def reason_for_a_use(
     return next(reason for reason, is_so in holds.items() if is_so)
 
 
-def _bears_on(task: Finding, use: PlannedUse, is_low: bool) -> bool:
+def _bears_on(task: Finding, is_too_near: bool, is_low: bool) -> bool:
     if task.code == "too_near":
-        return task.about.get("name") == use.name
+        return is_too_near
     return task.code != "open_measure" or not is_low
 
 

@@ -146,14 +146,18 @@ def as_drawn(plan: Plan, inventory: Sequence[Screened], findings: Sequence[Findi
     terms = _terms(plan, starts)
     needs = Needs(plan, terms, by_risk)
     weighed = candidates.weigh(plan)
-    found = [*candidates.open_measures(plan, weighed), *too_near_findings(list(needs.too_near()))]
+    too_near = list(needs.too_near())
+    nearer = {use for use, _, _ in too_near}
+    found = [*candidates.open_measures(plan, weighed), *too_near_findings(too_near)]
     to_do = [*select("to_do", found, spec.format), *tasks(plan, findings)]
 
     # The outcome, as drawn.
     judgements = {str(item.neighbour.judgement) for item in inventory if item.status == "judged"}
     drawn = _without_measures(plan)
     reasons = {
-        use: judging.reason_for_a_use(plan, use, drawn[use], terms, to_do, judgements)
+        use: judging.reason_for_a_use(
+            plan, use, drawn[use], terms, to_do, judgements, use in nearer
+        )
         for use in plan.after.uses
     }
     reason = judging.reason_for_the_plan(plan, reasons.values(), to_do, judgements)

@@ -30,7 +30,7 @@ class AgainstSpills(Measure):
 
     def _spills_lift_a_use(self, situation: Situation) -> bool:
         """Whether its own source's spills do, or those of several sources together."""
-        every = np.array([is_spill(scenario) for scenario in situation.scenarios])
+        every = np.array([is_spill(scenario) for scenario in situation.scenarios], bool)
         own = self.bears_on(situation) & every
         lower = situation.criteria.individual_lower_per_year
         upper = situation.criteria.individual_upper_per_year
