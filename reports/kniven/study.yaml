@@ -36,6 +36,6 @@ report:
     introduction: |
       Indata är hämtade ur Swecos utredning för kvarteret Kniven från 2023. Godsets fördelning på
       klasser står inte där utan är framräknad baklänges ur utredningens tabell A-2.
-    conditions: |
+
       Avståndet 20,4 m gäller en befintlig byggnad, som får ny användning: konferens och restaurang.
       Hotellet planeras bakom den, 52,5 m från spårmitt.

@@ -5,7 +5,7 @@ project:
   date: 2026-12-20
   horizon_year: 2045
   example: made_up
-terrain: open
+terrain: {value: open, reason: Mellan banan och planområdet ligger plan åkermark utan hus eller träd.}
 sources:
   - name: Slättbanan
     kind: rail
@@ -25,7 +25,3 @@ land_use:
   - {name: Småhus, zone: C, distance_m: 60}
 cases:
   - {name: All giftig gas är klor, set: {"sources[0].substances.toxic_gas": chlorine}}
-report:
-  text:
-    conditions: |
-      Mellan banan och planområdet ligger plan åkermark utan hus eller träd.
