@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from ezdxf import units
+from ezdxf.enums import InsertUnits
 
 from riskcore.read.geodata.account import SetAside, summed
 from riskcore.read.geodata.dxf_outlines import Layout, ShapeFault, lines_of, outlines_of
@@ -99,8 +100,8 @@ class Drawing:
         northings = shapely.bounds(shapes)[:, 2:].max(axis=1)
         candidates = list(_METRIC_UNITS_PER_M)
         with suppress(ValueError, TypeError, IndexError):
-            stated = int(self._shown.index.header("$INSUNITS"))
-            candidates.append(units.conversion_factor(units.M, stated))
+            stated = InsertUnits(int(self._shown.index.header("$INSUNITS")))
+            candidates.append(units.conversion_factor(InsertUnits.Meters, stated))
         fitting = [_count_between(northings / per_m, _NORTHINGS_M) for per_m in candidates]
         if max(fitting):
             return candidates[int(np.argmax(fitting))]
