@@ -1,4 +1,4 @@
-// What the page needs beside the drawing: going to a field, undo's keys, and a warning on leaving.
+// What the page needs beside the drawing: scrolling the forms, undo's keys, and a warning on leaving.
 
 async function showField(id, focus) {
   const find = () => document.getElementById(`ng-${id}`);
@@ -17,6 +17,11 @@ addEventListener("keydown", (event) => {
   if (button) document.querySelector(button)?.click();
 });
 
+addEventListener("click", (event) => {
+  if (event.target.closest(".q-tab")) document.querySelector(".forms").scrollTop = 0;
+});
+
 addEventListener("beforeunload", (event) => {
+  document.activeElement.blur(); // A field is saved as it is left.
   if (document.querySelector(".unsaved")) event.preventDefault();
 });

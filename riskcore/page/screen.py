@@ -54,9 +54,10 @@ def screen(shared: Shared) -> None:
             title = heading("", 1)
             _saving(session, title)
             _Products(session, shared)
-        with ui.tabs(value="sources").props("dense no-caps align=left") as tabs:
+        with ui.tabs().props("dense no-caps align=left") as tabs:
             for name, tab in texts()["tab"].items():
                 ui.tab(name, tab["name"])
+        tabs.value = "sources"
         with _pane("forms"):
             Forms(session, tabs)
         with _pane("drawing"):
@@ -91,8 +92,8 @@ def _new_study(path: Path) -> None:
                 file.write(text.encode())
         except FileExistsError:
             pass  # Another tab was first, and its study is opened.
-        except OSError as error:
-            warn(say("file.not_written", cause=error.strerror))
+        except OSError:
+            warn(say("file.not_written"))
             return
         ui.navigate.reload()
 

@@ -86,7 +86,7 @@ def _application(shared: Shared, token: str) -> FastAPI:
     async def upload(request: Request) -> Response:
         try:
             name = await asyncio.to_thread(picture.store, await request.body(), folder)
-        except (ValueError, OSError) as error:
+        except (ValueError, OSError, RunError) as error:
             return JSONResponse({"fault": str(error)}, 400)
         return JSONResponse({"name": name})
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from nicegui import ui
 
-from riskcore.errors import Fault, Location, StudyError
-from riskcore.page.form.keys import described, terms
+from riskcore.errors import Fault, Location, RunError, StudyError
+from riskcore.page.form.keys import described
 from riskcore.page.saving.draft import DRAWN, Draft, Edit
 from riskcore.page.saving.editor import ConflictError, Editor
 from riskcore.page.texts import in_swedish, say
@@ -45,9 +45,9 @@ class Session:
         except StudyError as error:
             rebuild = True
             warn(" ".join(map(self.worded, error.faults)))
-        except OSError as error:
+        except (OSError, RunError):
             rebuild = True
-            warn(say("file.not_written", cause=error.strerror))
+            warn(say("file.not_written"))
         self.tell(rebuild or reloads != self.editor.reloads)
 
     def tell(self, rebuild: bool) -> None:
@@ -60,7 +60,12 @@ class Session:
         try:
             if not self.editor.reload():
                 return
-        except (StudyError, OSError):  # An editor may take the file away while it saves.
+        except (
+            ConflictError,
+            StudyError,
+            OSError,
+            RunError,
+        ):  # An editor may take the file away while it saves.
             return
         if had_waiting and not self.editor.waiting:
             warn(say("file.conflict"))
@@ -73,7 +78,7 @@ class Session:
         place = described(self.draft, location_of(fault.key))
         if not place and fault.line:
             place = say("file.line", file=re.split(r"[/\\]", fault.file)[-1], line=fault.line)
-        return ": ".join(filter(None, (place, in_swedish(fault.message, terms()))))
+        return ": ".join(filter(None, (place, in_swedish(fault.message))))
 
 
 def warn(message: str) -> None:

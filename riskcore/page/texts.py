@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from riskcore.resources import TEMPLATES
+from riskcore.words import words
 
 
 @cache
@@ -20,17 +21,26 @@ def say(key: str, /, **values: Any) -> str:
     return str(texts()[table][name]).format(**values)
 
 
-def in_swedish(message: str, terms: dict[str, str]) -> str:
-    """A fault's message, with the `terms` for the keys that it names. An unusual one stays English.
+def in_swedish(message: str) -> str:
+    """A fault's message. An unusual one stays English.
 
-    >>> in_swedish("130.5 is more than 120. Check the value and its unit.", {})
+    >>> in_swedish("130.5 is more than 120. Check the value and its unit.")
     '130,5 är mer än 120. Kontrollera värdet och enheten.'
+    >>> in_swedish("judgement and ground go together. Give both.")
+    'Ange både ”Bedömning” och ”Grund”.'
     """
-    for pattern, wording in texts()["fault"].items():
-        if found := re.match(pattern, message):
-            parts = [
-                re.sub(r"\w+", lambda name: terms.get(name[0], name[0]), part or "")
-                for part in found.groups()
-            ]
-            return str(wording).format(*(re.sub(r"(?<=\d)\.(?=\d)", ",", part) for part in parts))
+    for table, translate in (("fault_with_keys", _terms), ("fault", _decimal_commas)):
+        for pattern, wording in texts()[table].items():
+            if found := re.match(pattern, message):
+                return str(wording).format(*map(translate, found.groups()))
     return say("form.english_fault", message=message)
+
+
+def _decimal_commas(text: str) -> str:
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", text)
+
+
+def _terms(keys: str) -> str:
+    """Each key by its term, in the first section that has it."""
+    terms = {key: term for own in reversed(words("term").values()) for key, term in own.items()}
+    return re.sub(r"\w+", lambda key: f"”{terms.get(key[0], key[0])}”", keys)

@@ -185,9 +185,13 @@ def test_the_keyboard_moves_resizes_draws_and_undoes(tab, study):
     for key in ("Enter", "ArrowRight", "ArrowRight", "ArrowUp", "Enter"):
         keyboard.press(key)
     expect(user.field("plan[2].use").locator(":focus")).to_be_attached()
-    keyboard.type("park ", delay=30)
-    keyboard.press("Escape")
-    expect(user.page.locator(".shape.outdoor")).to_have_count(1)
+    keyboard.press("Enter")
+    expect(user.page.get_by_role("listbox")).to_be_visible()
+    keyboard.press("ArrowDown")
+    keyboard.press("Enter")
+    user.type("plan[2].people_day", "5")
+    user.type("plan[2].people_night", "0")
+    user.saved("{name: Gård 1, outdoor: ja")
 
 
 def test_an_edit_in_an_editor_or_another_tab_is_noticed_and_kept(tab, study):

@@ -12,6 +12,7 @@ from riskcore.page.form.keys import Key, keys_of
 from riskcore.page.form.paste import pasted
 from riskcore.page.texts import in_swedish, texts
 from riskcore.read.spelling import Bounds
+from riskcore.resources import PACKAGE
 from riskcore.words import words
 
 
@@ -33,6 +34,12 @@ def test_each_key_and_choice_that_is_shown_has_its_swedish():
             assert name != label or name in "ABC", key
         assert not [kind for kind in key.items if kind == keys.kind_name((key.name,), kind) != ""]
         assert isinstance(key.hint, str)
+
+
+def test_each_text_that_the_code_asks_for_exists():
+    code = "".join(file.read_text(encoding="utf-8") for file in (PACKAGE / "page").rglob("*.py"))
+    asked = re.findall(r'say\("(\w+)\.(\w+)"', code)
+    assert asked and not [(own, name) for own, name in asked if name not in texts()[own]]
 
 
 def test_the_layout_names_only_keys_that_exist():
@@ -59,7 +66,7 @@ def test_a_default_is_shown_with_its_source():
 def test_the_usual_faults_of_a_number_are_in_swedish(written):
     with pytest.raises(ValueError) as refused:
         Bounds(high=1e6, positive=True).read(written)
-    assert str(refused.value)[-12:] not in in_swedish(str(refused.value), {})
+    assert str(refused.value)[-12:] not in in_swedish(str(refused.value))
 
 
 def test_a_pasted_table_is_read_as_a_file_is():

@@ -64,7 +64,7 @@ def test_it_serves_nothing_from_outside_the_folder(status, folder):
     outside = folder.parent / "utanför.png"
     for file in (outside, folder / "inne.png"):
         Image.new("RGB", (4, 4)).save(file)
-    (folder / "text.txt").write_text("x")
+    (folder / "text.txt").write_bytes(b"x")
     assert status("picture?name=inne.png") == 200
     for name in ("../utanför.png", "..\\utanför.png", str(outside), "text.txt"):
         assert status(f"picture?name={quote(name)}") == 404
@@ -82,5 +82,7 @@ def test_the_other_commands_do_not_import_the_page():
         "    except SystemExit as end: assert not end.code\n"
         "print(*sys.modules)"
     )
-    loaded = subprocess.check_output([sys.executable, "-c", code, REPORTS / "kniven"], text=True)
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", code, REPORTS / "kniven"], encoding="utf-8"
+    )
     assert not {"riskcore.page", "nicegui", "fastapi", "uvicorn"} & set(loaded.split())

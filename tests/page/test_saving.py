@@ -160,10 +160,12 @@ def test_a_failed_save_leaves_the_file_whole(editor, monkeypatch):
 
 
 def test_a_study_with_faults_is_mended_bit_by_bit_but_takes_no_bad_value(editor):
-    editor.path.write_text("format: 3\nsources: [{name: A, kind: road}]\nmitt: eget\n")
+    editor.path.write_text(
+        "format: 3\nsources: [{name: A, kind: road}]\nmitt: eget\n", encoding="utf-8"
+    )
     editor.reload()
     editor.change([Edit(SPEED, "999")])
     editor.change([Edit(("sources", 0, "width_m"), "9")])
-    assert editor.path.read_text() == (
+    assert editor.path.read_text(encoding="utf-8") == (
         "format: 3\nsources: [{name: A, kind: road, width_m: 9}]\nmitt: eget\n"
     )

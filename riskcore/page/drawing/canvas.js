@@ -34,6 +34,7 @@ export default {
           <path v-for="layer in layers" :d="layer.d" :class="[layer.kind, { stale: held || layer.stale }]" :style="layer.style" />
         </g>
         <line v-if="scene.ready && !scene.onMap" class="edge" x1="0" :x2="size[0]" :y1="px([0, 0])[1]" :y2="px([0, 0])[1]" />
+        <text v-if="scene.ready && !scene.onMap && !marks" x="8" :y="px([0, 0])[1] - 4">{{ words.edge }}</text>
         <g v-for="shape in shapes" :key="shape.id" :class="['shape', shape.kind, { outdoor: shape.outdoor, chosen: shape.id === chosen }]">
           <path :d="outline(shape.kind, shape.points)" tabindex="0" role="button" :aria-label="shape.name"
             @pointerdown="press($event, shape)" @keydown="nudge($event, shape)" @focus="chosen = shape.id" @blur="pause?.end()" />
@@ -52,7 +53,7 @@ export default {
         </g>
         <g v-if="scene.scaled" :transform="'translate(14 ' + (size[1] - 14) + ')'">
           <path :d="'M0 -5v5h' + bar * scale + 'v-5'" class="bar" />
-          <text x="4" y="-7" class="label">{{ metres(bar) }}</text>
+          <text x="4" y="-7">{{ metres(bar) }}</text>
         </g>
       </svg>
       <div class="zoom">
@@ -63,6 +64,7 @@ export default {
     </div>
     <p class="legend">
       <span v-if="measures">{{ measures }}</span>
+      <span v-else-if="staleContours && !staleMarks">{{ words.waiting }}</span>
       <span v-else v-for="layer in legend"><svg aria-hidden="true" class="layers"><path d="M0 6h18" :class="layer.kind" /></svg>{{ layer.legend }}</span>
     </p>
     <input ref="file" type="file" accept=".png,.jpg,.jpeg,.pdf,.heic" hidden @change="upload($event.target.files[0])" />

@@ -177,7 +177,7 @@ class Drawing:
 
     def _uploaded(self, name: str = "", fault: str = "") -> None:
         if fault:
-            warn(in_swedish(fault, {}))
+            warn(in_swedish(fault))
         elif name != self.session.draft.value(("picture", "image")):
             self.session.change([Edit(("picture",), {"image": name})], rebuild=True)
 
@@ -242,7 +242,7 @@ class Drawing:
                     numbers.append(_ASKED[name].read(field.value))
                     field.error = None
                 except ValueError as error:
-                    field.error = in_swedish(str(error), {})
+                    field.error = in_swedish(str(error))
             if len(numbers) == len(names) and dialog.value:
                 dialog.close()
                 then(*numbers)

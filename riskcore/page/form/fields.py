@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from nicegui import ui
@@ -32,6 +33,8 @@ class Fields:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.places: dict[str, _Place] = {}
+        self.titles: dict[ui.expansion, Callable[[], str]] = {}
+        """The folds that are named by what they hold."""
         self.wanted: Location = ()
         """While a form is built to show one place, that place."""
 
@@ -64,7 +67,7 @@ class Fields:
     ) -> Any:
         def chosen(value: str) -> None:
             if value != read():
-                choose(value) if choose else self.set(at, value)
+                (choose or partial(self.set, at))(value)
 
         now = read()
         options = options if now in options else {now: now, **options}
@@ -76,8 +79,12 @@ class Fields:
             value = self.session.draft.value(at)
             return [name for name in value if name in options] if isinstance(value, list) else []
 
+        def chosen(names: list[str]) -> None:
+            if names != read():
+                self.set(at, list(names) or None)
+
         field = ui.select(options, label=label, value=read(), multiple=True)
-        field.on_value_change(lambda e: e.value == read() or self.set(at, list(e.value) or None))
+        field.on_value_change(lambda event: chosen(event.value))
         return self._tied(field.props("options-dense"), at, hint, read)
 
     def faults(self, at: Location) -> None:
@@ -88,7 +95,7 @@ class Fields:
 
     def _tied(self, field: Any, at: Location, hint: str, read: Callable[[], Any]) -> Any:
         field.value = read()
-        field.props(LOOK).classes("field")
+        field.without_auto_validation().props(LOOK).classes("field")
         field.props.update({"data-path": dotted(at), "hint": hint or None})
         self.places[dotted(at)] = _Place(field, read, read())
         return field
@@ -144,11 +151,14 @@ class Fields:
     def refresh(self) -> None:
         """Show each changed value, and each fault at its field."""
         self.places = {at: p for at, p in self.places.items() if not p.element.is_deleted}
+        self.titles = {fold: title for fold, title in self.titles.items() if not fold.is_deleted}
+        for fold, title in self.titles.items():
+            fold.text = title()
         messages: dict[Any, list[str]] = {}
         for fault in self.session.editor.faults:
             element = self.nearest(fault.key)
             is_own = fault.key in self.places
-            said = in_swedish(fault.message, keys.terms()) if is_own else self.session.worded(fault)
+            said = in_swedish(fault.message) if is_own else self.session.worded(fault)
             messages.setdefault(element, []).append(said)
         for place in self.places.values():
             message = " ".join(messages.get(place.element, ()))

@@ -88,8 +88,13 @@ class Forms:
         if rest:
             if any(self.fields.wanted[: len(at) + 1] == (*at, key.name) for key in rest):
                 self.opened.add((*at, _MORE))
-            fill = lambda: [self._key(key, (*at, key.name)) for key in rest]  # noqa: E731
-            self._fold((*at, _MORE), say("form.more"), fill).classes("more")
+            self._fold((*at, _MORE), say("form.more"), partial(self._keys, rest, at)).classes(
+                "more"
+            )
+
+    def _keys(self, own: list[Key], at: Location) -> None:
+        for key in own:
+            self._key(key, (*at, key.name))
 
     def _key(self, key: Key, at: Location) -> None:
         is_usual = key.name in texts()["usual"].get(key.section, ())
@@ -113,7 +118,7 @@ class Forms:
             options = {name: name for name in names}
         if options:
             blank = {} if key.required else {"": say("choice.blank")}
-            read = lambda: key.chosen(self.session.draft.value(at))  # noqa: E731
+            read = partial(self._chosen, key, at)
             field = self.fields.choice(at, key.label, key.hint, blank | options, read)
             if key.name == "terrain":
                 self.fields.reason(field, at, key.label, key.schema["default"])
@@ -125,6 +130,10 @@ class Forms:
             field = self.fields.text(at, key.label, key.hint, key.name in texts()["form"]["long"])
         if key.is_number and key.name in texts()["form"]["short"]:
             field.classes("half")
+
+    def _chosen(self, key: Key, at: Location) -> str:
+        value = self.session.draft.value(at)
+        return _OWN if isinstance(value, dict | list) else key.chosen(value)
 
     def _body(self, key: Key, at: Location) -> None:
         """What a key holds that is more than one value."""
@@ -157,16 +166,14 @@ class Forms:
     def _mode(self, key: Key, at: Location) -> None:
         """The choice between a word, such as `unknown`, and filling the key in."""
 
-        def read() -> str:
-            value = self.session.draft.value(at)
-            return _OWN if isinstance(value, dict | list) else key.chosen(value)
-
         def choose(mode: str) -> None:
             own: Any = {} if key.inner else self.session.proposed if at == ("measures",) else []
             self.fields.set(at, own if mode == _OWN else mode, rebuild=True)
 
         options = {"": say("choice.blank"), **key.choices, _OWN: say(f"choice.{key.name}.own")}
-        field = self.fields.choice(at, key.label, key.hint, options, read, choose)
+        field = self.fields.choice(
+            at, key.label, key.hint, options, partial(self._chosen, key, at), choose
+        )
         if key.inner:
             self.fields.reason(field, at, key.label)
 
@@ -179,22 +186,31 @@ class Forms:
         for item in self._listed(at):
             kind = shown(draft.value((*item, "kind")))
             section = key.items.get(kind) or next(iter(key.items.values()))
-            name = draft.value((*item, "name")) or draft.value((*item, "version"))
-            title = shown(name) or (kind_name(at, kind) if kind else keys.described(draft, item))
-            self._item(item, title, partial(self._section, section, item))
+            unnamed = kind_name(at, kind) if kind and "" not in key.items else say("form.unnamed")
+            self._item(item, item, unnamed, partial(self._section, section, item))
         button = text_button(key.entry("add") or say("button.add"), icon="add")
         if len(key.items) == 1:
             button.on_click(lambda: self._add(key, at, ""))
         else:
             menu(button, ((kind_name(at, k), partial(self._add, key, at, k)) for k in key.items))
 
-    def _item(self, at: Location, title: str, fill: Callable[[], None]) -> None:
+    def _item(self, at: Location, own: Location, unnamed: str, fill: Callable[[], None]) -> None:
+        """One item of a list, with its keys at `own`."""
+
+        def title() -> str:
+            names = (self.session.draft.value((*own, name)) for name in ("name", "version"))
+            return shown(next(filter(None, names), unnamed))
+
         def with_button() -> None:
             fill()
-            remove = partial(self.session.change, sketch.removed(self.session.draft, at), True)
-            text_button(say("button.remove"), lambda: remove(), "delete_outline")
+            text_button(say("button.remove"), remove, "delete_outline")
 
-        fold = self._fold(at, title, with_button).classes("item")
+        def remove() -> None:
+            self.opened.discard(at)
+            self.session.change(sketch.removed(self.session.draft, at), rebuild=True)
+
+        fold = self._fold(at, title(), with_button).classes("item")
+        self.fields.titles[fold] = title
         fold.on_value_change(lambda event: event.value and self.session.select(at))
 
     def _add(self, key: Key, at: Location, kind: str) -> None:
@@ -205,8 +221,7 @@ class Forms:
             new = {"name": sketch.free_name(taken, kind_name(at, kind)), **new}
         if key.name == "revisions":
             new = {"date": datetime.date.today().isoformat()}
-        is_list = bool(self._listed(at))
-        self.session.change([Edit(item, new) if is_list else Edit(at, [new])])
+        self.session.change([Edit(item, new)])
         self.go_to((*item, keys_of(key.items[kind])[0].name))
 
     def _polygons(self, key: Key) -> None:
@@ -217,7 +232,7 @@ class Forms:
         for at in sketch.polygons(draft):
             own = (*at, "properties")
             fill = partial(self._section, "Block", own, texts()["form"]["of_polygons"])
-            self._item(at, shown(draft.value((*own, "name"))), fill)
+            self._item(at, own, say("form.unnamed"), fill)
 
     def _classes(self, at: Location) -> None:
         self.fields.faults(at)
@@ -286,7 +301,7 @@ class Forms:
             except StudyError as error:
                 cells.error = " ".join(
                     (say("paste.row", line=fault.line, column=fault.key) if fault.line else "")
-                    + in_swedish(fault.message, keys.terms())
+                    + in_swedish(fault.message)
                     for fault in error.faults
                 )
                 return

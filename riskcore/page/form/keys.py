@@ -198,16 +198,6 @@ def kind_name(location: Location, kind: str) -> str:
     return str(name).format(sources=say("form.the_source"))
 
 
-def terms() -> dict[str, str]:
-    """The Swedish for the name of each key, in the first section that has it."""
-    return {
-        name: swedish.lower_first(key["title"])
-        for section in reversed(_sections().values())
-        for name, key in section.get("properties", {}).items()
-        if "title" in key
-    }
-
-
 def described(draft: Draft, location: Location) -> str:
     """A place in the study as the forms name it, such as "E6 › Trafik › Årsdygnstrafik"."""
     names = []

@@ -8,8 +8,8 @@ import contourpy
 import numpy as np
 import shapely
 
-from riskcore.analysis.decision.permitted import Limit
 from riskcore.analysis.view import View
+from riskcore.analysis.view.limits import JudgedPart
 from riskcore.findings import Finding
 from riskcore.page.form.keys import as_text
 from riskcore.page.texts import say, texts
@@ -33,14 +33,15 @@ def summary(view: View) -> dict[str, Any]:
     wording: Any = jinja.get_template("shared/decision.md.j2").module
     words: Any = jinja.get_template("shared/words.md.j2").module
     decision = view.decision
-    open_rows = {row.measure.kind: row for row in decision.measures if row.status == "open"}
+    open_measures = [row.measure for row in decision.measures if row.status == "open"]
 
     def task(finding: Finding) -> dict[str, Any]:
         text = " ".join(_paragraphs(wording.task(finding)))
-        if finding.measure and (row := open_rows.get(finding.measure["kind"])):
-            text = say(
-                "result.weigh", measure=_paragraphs(words.measure_name(row.measure, True))[0]
-            )
+        for measure in open_measures:  # The report has one line for them all.
+            if finding.measure == measure.as_entry():
+                text = say(
+                    "result.weigh", measure=_paragraphs(words.measure_name(measure, True))[0]
+                )
         return {"text": text, "path": _path(view, finding), "measure": as_text(finding.measure)}
 
     def question(finding: Finding) -> dict[str, Any]:
@@ -49,15 +50,7 @@ def summary(view: View) -> dict[str, Any]:
 
     return {
         "verdict": _paragraphs(wording.outcome()),
-        "uses": [
-            {
-                "name": use.name or say("result.buildings"),
-                "outcome": use.outcome,
-                "limits": [_limit(limit, view.several) for limit in use.limits],
-                "move": swedish.metres(use.move_m) if use.move_m else "",
-            }
-            for use in decision.uses[:_MOST_ROWS]
-        ],
+        "uses": [_use(part, view.several) for part in decision.parts[:_MOST_ROWS]],
         "provisions": [
             f"{each.letter}{each.number or ''}: {each.text}" for each in decision.provisions
         ],
@@ -70,12 +63,22 @@ def summary(view: View) -> dict[str, Any]:
     }
 
 
-def _limit(limit: Limit, with_source: bool) -> str:
-    """What the use needs. One that stands nearer binds only on its own footprint."""
-    text = swedish.metres(limit.needed_m)
-    if limit.distance_m < limit.needed_m:
-        text = say("result.stands_at", needed=text, drawn=swedish.metres(limit.distance_m))
-    return f"{limit.source}: {text}" if with_source else text
+def _use(part: JudgedPart, with_sources: bool) -> dict[str, Any]:
+    """A row of the table. Its limits are what it needs, also where it may stand nearer."""
+    use = part.judged
+    limits = []
+    for limit in use.limits:
+        text = swedish.metres(limit.needed_m)
+        if limit in part.nearer_than:
+            drawn = swedish.metres(part.distances_m[limit.source])
+            text = say("result.stands_at", needed=text, drawn=drawn)
+        limits.append(f"{limit.source}: {text}" if with_sources else text)
+    return {
+        "name": use.name or say("result.buildings"),
+        "outcome": use.outcome,
+        "limits": limits,
+        "move": swedish.metres(part.move_to_m) if use.move_m else "",
+    }
 
 
 def _paragraphs(markdown: str) -> list[str]:

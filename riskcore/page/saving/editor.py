@@ -1,6 +1,5 @@
 """One tab's hold on the study: saving what is sound, undoing, and noticing others' edits."""
 
-import errno
 import os
 import shutil
 import tempfile
@@ -9,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from riskcore import limits
-from riskcore.errors import Fault, Location, StudyError, dotted
+from riskcore.archive.publish import move
+from riskcore.errors import Fault, Location, RunError, StudyError, dotted
 from riskcore.inputs.sourced import is_within
 from riskcore.inputs.validation import validate
 from riskcore.page.saving.draft import DRAWN, Draft, Edit
@@ -36,6 +36,7 @@ class Editor:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.saved = self.draft = self._on_disk()
         self.waiting: list[Edit] = []
         self.undone: list[Draft] = []
         self.done: list[Draft] = []
@@ -45,10 +46,10 @@ class Editor:
         """How many times another's edit has been taken in."""
         self.stamps: dict[Path, object] = {}
         """Of the other files that the study reads."""
-        self._take(self._on_disk())
+        self._take(self.saved)
 
     def change(self, edits: Sequence[Edit]) -> None:
-        """Save the edits, or let them wait. Raises ConflictError, StudyError or OSError."""
+        """Save the edits, or let them wait. Raises ConflictError, or an error of writing."""
         earlier = self.saved
         if self.reload() and not self._untouched(edits, earlier):
             raise ConflictError
@@ -198,7 +199,7 @@ class Editor:
 def write_atomically(path: Path, data: bytes) -> None:
     """A reader finds the old file or the new one, also after a power cut."""
     if path.exists() and not os.access(path, os.W_OK):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))
+        raise RunError(f"{path} is read-only.")
     handle, name = tempfile.mkstemp(dir=path.parent, prefix=".riskcore-")
     temporary = Path(name)
     try:
@@ -209,7 +210,7 @@ def write_atomically(path: Path, data: bytes) -> None:
         if not path.exists():
             path.touch(exist_ok=False)  # For the rights that a new file gets here.
         shutil.copymode(path, temporary)
-        temporary.replace(path)
+        move(temporary, path, known_as=path)
     finally:
         temporary.unlink(missing_ok=True)
 

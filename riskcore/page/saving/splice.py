@@ -92,7 +92,7 @@ def _position(node: Node, step: str | int) -> int | None:
 
 
 def _is_block(node: Node) -> bool:
-    return not isinstance(node, ScalarNode) and not node.flow_style
+    return isinstance(node, MappingNode | SequenceNode) and not node.flow_style
 
 
 class _Text:
