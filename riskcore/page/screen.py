@@ -170,7 +170,8 @@ class _Products:
         if not card.is_deleted:
             with card.clear():
                 self._ended(job)
-                text_button(say("button.close"), dialog.close).props("autofocus")
+                close = text_button(say("button.close"), dialog.close)
+            card.client.run_javascript(f"showField({close.id}, true)")
             dialog.props(remove="persistent")
 
     def _ended(self, job: jobs.Job) -> None:

@@ -217,6 +217,9 @@ def test_the_last_of_many_quick_changes_is_the_result(tab, study):
     user.saved("distance_m: 12")
     expect(user.page.locator(".result")).to_contain_text("Hus ligger 12 m från Storvägen")
     user.calculated()
+    user.press("Riskkällor", "tab")
+    user.choose("sources[0].goods", "Okänt")
+    expect(user.page.locator(".caveats").first).to_contain_text("Storvägen")
 
 
 def test_text_stays_text(tab, study):
@@ -231,7 +234,7 @@ def test_text_stays_text(tab, study):
     for each in (user, tab()):  # As an update, and as the first page.
         expect(each.page.locator(".heading-1")).to_have_text(markup)
         expect(each.page.locator(".result table")).to_contain_text(f"*{markup}")
-        expect(each.page.locator(".provision").first).to_contain_text(markup)
+        expect(each.page.locator(".provisions").first).to_contain_text(markup)
         assert each.page.evaluate("[window.ran, document.images.length]") == [None, 0]
 
 

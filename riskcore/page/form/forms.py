@@ -88,9 +88,11 @@ class Forms:
         if rest:
             if any(self.fields.wanted[: len(at) + 1] == (*at, key.name) for key in rest):
                 self.opened.add((*at, _MORE))
-            self._fold((*at, _MORE), say("form.more"), partial(self._keys, rest, at)).classes(
-                "more"
-            )
+            title = say("form.more")
+            if at[0] == "sources" and isinstance(at[-1], str):  # A source has several such folds.
+                subject = keys.described(draft, at).rpartition("› ")[2]
+                title = say("form.more_about", subject=subject.lower())
+            self._fold((*at, _MORE), title, partial(self._keys, rest, at)).classes("more")
 
     def _keys(self, own: list[Key], at: Location) -> None:
         for key in own:

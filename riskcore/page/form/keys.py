@@ -9,6 +9,7 @@ from typing import Any
 from riskcore.errors import Location
 from riskcore.findings import questions
 from riskcore.inputs.data import Default, catalogue, defaults
+from riskcore.inputs.uses import names_of
 from riskcore.page.saving.draft import DRAWN, Draft
 from riskcore.page.saving.splice import inline
 from riskcore.page.texts import say, texts
@@ -17,7 +18,7 @@ from riskcore.read.text.yaml_reader import read_yaml
 from riskcore.report.text import swedish
 from riskcore.report.text.crossref import bibliography
 from riskcore.study.schema.root import Spec
-from riskcore.words import word, words
+from riskcore.words import listing, word, words
 
 Schema = dict[str, Any]
 
@@ -176,7 +177,9 @@ def keys_of(section: str) -> list[Key]:
 
 def _uses() -> dict[str, str]:
     uses = catalogue("uses")
-    return {name: f"{use.get('under', name)} – {use['name']}" for name, use in uses.items()}
+    single = {name: f"{use.get('under', name)} – {use['name']}" for name, use in uses.items()}
+    mixed = texts()["form"]["mixed_uses"]
+    return single | {letters: f"{letters} – {listing(names_of(letters))}" for letters in mixed}
 
 
 def about_default(default: Default) -> str:

@@ -98,6 +98,7 @@ class Panel:
         for paragraph in result["verdict"]:
             ui.label(paragraph)
         self._checklist("to_do", result["to_do"])
+        _texts("caveats", result["caveats"])
         if result["uses"]:
             heading(say("result.uses"), 3)
             _uses(result["uses"])
@@ -105,11 +106,8 @@ class Panel:
             heading(say("result.societal", zone=word(f"result.{societal['zone']}")), 3)
             ui.html(fn_chart(societal), sanitize=False).classes("chart")
             ui.label(say("result.two_curves" if "with" in societal["curves"] else "result.curve"))
-        for name in ("provisions", "agreements"):
-            if result[name]:
-                heading(say(f"result.{name}"), 3)
-            for text in result[name]:
-                ui.label(text).classes("provision")
+        _texts("provisions", result["provisions"])
+        _texts("agreements", result["agreements"])
         self._checklist("to_sign", result["to_sign"])
 
     def _checklist(self, name: str, items: list[dict[str, Any]]) -> None:
@@ -140,6 +138,13 @@ class Panel:
             self.session.change([edit], rebuild=True)
             if section != "measures":
                 self.session.go_to((*at, "reason"))
+
+
+def _texts(name: str, texts: list[str]) -> None:
+    if texts:
+        heading(say(f"result.{name}"), 3)
+    for text in texts:
+        ui.label(text).classes(f"stated {name}")
 
 
 def _uses(uses: list[dict[str, Any]]) -> None:

@@ -50,6 +50,11 @@ def summary(view: View) -> dict[str, Any]:
 
     return {
         "verdict": _paragraphs(wording.outcome()),
+        "caveats": [
+            " ".join(_paragraphs(wording.finding(finding)))
+            for finding in view.caveats
+            if finding not in decision.to_do
+        ],
         "uses": [_use(part, view.several) for part in decision.parts[:_MOST_ROWS]],
         "provisions": [
             f"{each.letter}{each.number or ''}: {each.text}" for each in decision.provisions
