@@ -11,7 +11,8 @@ from riskcore import limits
 from riskcore.errors import Fault, StudyError
 from riskcore.read.files import Folder
 from riskcore.read.spelling import Bounds, interval
-from riskcore.read.tables.sheets import MOST_ROWS, Percentage, Sheet, readings
+from riskcore.read.tables.readings import readings
+from riskcore.read.tables.sheets import MOST_ROWS, Percentage, Sheet
 
 _SUM = re.compile(r"(summa|sum|totalt?|s:a|grand total)\b", re.IGNORECASE)
 _REMARK = re.compile(

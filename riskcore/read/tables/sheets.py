@@ -4,13 +4,10 @@ import csv
 import io
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from riskcore import limits
 from riskcore.errors import Fault, StudyError
-from riskcore.read.files import decode, require_within
 
 Rows = list[tuple[int, list[Any]]]
 """Each row that is not blank, with its line number."""
@@ -40,21 +37,6 @@ class Sheet:
     doubts: dict[Place, str] = field(default_factory=dict)
     """Why a cell's value may not be the one that is meant, and the remedy."""
     hidden_columns: set[int] = field(default_factory=set)
-
-
-def readings(path: Path, data: bytes, only: str | None = None) -> Iterator[Sheet]:
-    """The visible sheets of a workbook, or a text file split on each likely separator."""
-    require_within(path, len(data), limits.TABLE_BYTES)
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        from riskcore.read.tables.excel import visible_sheets
-
-        yield from visible_sheets(path, data, only)
-        return
-    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
-        raise StudyError(Fault(str(path), "is no table that can be read. Save it as CSV or xlsx."))
-    text = decode(data, str(path))
-    for separator in SEPARATORS:
-        yield Sheet("", list(islice(text_rows(text, separator, str(path)), MOST_ROWS)))
 
 
 def text_rows(text: str, separator: str, file: str) -> Iterator[TextRow]:
