@@ -1,4 +1,9 @@
-"""`python -m tools.benchmark`: time and memory. Every figure comes from a process of its own."""
+"""`python -m tools.benchmark`: time and memory. Every figure comes from a process of its own.
+
+Commands that are compared take turns. Memory is measured in a run of its own, which must give the
+same manifest as the one before. A save changes the building-free distance or, on the map, the
+road's traffic. A DXF's houses are by turns a polyline, four lines, a hatch and a block.
+"""
 
 import compileall
 import json

@@ -1,4 +1,11 @@
-"""The gas clouds beside field trials, SLAB and a Dutch table: a part of docs/validation.md."""
+"""The gas clouds beside field trials, SLAB and a Dutch table: a part of docs/validation.md.
+
+SLAB was run once, as slabx 1.0.7: a horizontal two-phase jet 1 m above ground of roughness 0.03 m,
+at 15 °C and 70 % humidity, in class D at 4.4 m/s and class E at 2.4 m/s. The tanks hold 20 t of
+sulphur dioxide or 55 t of chlorine, and the flow and the lethal dose are riskcore's. SLAB's dose is
+read at 1 m, as the worst over averaging times of one to four times the leak's duration, up to 30
+minutes. Its angle is that of a sector with SLAB's reach and lethal area.
+"""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""`manifest.json`: what a run wrote, from what input, with what software."""
+"""`manifest.json`: what a run wrote, from what input, with what software.
+
+`library_sha256` is a SHA-256 of the file checksums in each library's RECORD. It is the same for a
+wheel and for its installed files, so a rerun's manifest shows whether it had the same builds.
+"""
 
 import csv
 import hashlib

@@ -1,4 +1,7 @@
-"""Moves a finished run into its folder: all of it or none, and never over someone else's file."""
+"""Moves a finished run into its folder: all of it or none, and never over someone else's file.
+
+If the process is killed during the move, the next run first puts the earlier files back.
+"""
 
 import hashlib
 import json

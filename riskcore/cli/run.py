@@ -1,4 +1,10 @@
-"""A whole run: build everything aside, and only then touch the output folder."""
+"""A whole run: build everything aside, and only then touch the output folder.
+
+Three processes share the work. The command starts the kernel, reads the study, makes each figure's
+PNG and sets the formats side by side. The kernel runs the master notebook, and leaves each figure
+pickled. The drawer lays the figures out and saves them as SVG, while the notebook goes on. Setting
+starts when the last chapter has been shown or, after a large study, when the kernel is done.
+"""
 
 import re
 import shutil

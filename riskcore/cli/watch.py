@@ -1,4 +1,9 @@
-"""`riskcore run --watch`: the run again on each save, in a kernel that is warm already."""
+"""`riskcore run --watch`: the run again on each save, in a kernel that is warm already.
+
+The kernel keeps its imports, compiled templates and cached results. A new one takes over after a
+failure, after a study's own templates, and when it has grown too large. While the study cannot be
+read, every file in its folder is watched, since any of them may be the one that was missing.
+"""
 
 import os
 import time

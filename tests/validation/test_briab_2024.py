@@ -6,7 +6,7 @@ from studies import base, by_id, road
 from riskcore.method.consequence import blast, fire, release
 from tools import published
 
-# An independent calculation with the reading in docs/method.md: 50 % and 95 %, in metres.
+# An independent calculation with the reading in method.consequence: 50 % and 95 %, in metres.
 RECOMPUTED_M = {
     "explosion_1": (38, 76),
     "explosion_5": (47, 52),

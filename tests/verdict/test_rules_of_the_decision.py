@@ -1,4 +1,4 @@
-"""Rules 8 to 12, which every decision obeys, on random sites. docs/decision.md states them."""
+"""Rules 8 to 12, which every decision obeys, on random sites. docs/method.md states them."""
 
 from functools import cache
 

@@ -2,6 +2,13 @@
 
 The correlation gives β = log₁₀(x/D), the scaled distance to each of six volume shares, against α.
 It is known second-hand. Straight lines in logarithms between the six are riskcore's own.
+
+At the source, the share c·(T − T_b)/h flashes: at least 5 %, or an assumed 20 % with no boiling
+point. The rest stays airborne as droplets. Below α = −1 the passive plume is used instead, and so
+it is wherever it reaches further, so that a change of model never shortens a larger release.
+
+The plume's width is assumed to be 45°, since SLAB's lethal areas are sectors of 20° to 55°. Britter
+and McQuaid's own width gives 27° to 290° for the same leaks, and is not used.
 """
 
 from dataclasses import dataclass

@@ -1,6 +1,8 @@
 """A tank that empties: how long its cloud lasts, and what concentration kills in that time.
 
 All of it is riskcore's own. In Briab (2024) a leak lasts for the whole exposure.
+
+The search for the worst slower leak is good to 0.3 %.
 """
 
 from collections.abc import Callable

@@ -14,4 +14,10 @@ Individual risk is in `individual`, and `worst` finds its highest point. F/N is 
 | `accidents`, `derailment` | The deaths of each accident among the occupants |
 | `outcomes` | With the surroundings added, a histogram of deaths for each section |
 | `societal` | The worst kilometre, and its F/N |
+
+Kilometres are tried 10 m apart. Where there are 200 small houses or more, those that an accident
+reaches late are taken as points. A house is small if its diagonal is under half its distance from
+the source, and it has a small share of the people. In `tools.hard_studies.town(folder, 3000, 0.01)`
+the F/N ratio is then within 0.02 % of that of exact areas, under each counting. docs/method.md has
+the errors on other sites; its random sites and towns have one scenario each.
 """
