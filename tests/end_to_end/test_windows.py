@@ -90,10 +90,14 @@ def test_a_file_that_is_held_for_a_moment_is_moved(tmp_path, monkeypatch):
     assert contents(tmp_path) == {"b": b"new"}
 
 
-def test_a_long_path_takes_a_run_and_an_open_report_stops_the_next(tmp_path):
+def test_a_long_path_takes_a_run_and_an_open_report_stops_the_next(tmp_path, monkeypatch):
     home = tmp_path.joinpath(*["Detaljplan för kvarteret Eken, samrådshandling"] * 6)
     reached = system.path(str(home))
     save(reached, derailment({"report": {"kind": "memo"}}))
+    try:
+        reached.resolve()
+    except OSError:  # Wine 8 cannot follow links in so long a path, and this one has none.
+        monkeypatch.setattr(Path, "resolve", Path.absolute)
     first = cli("run", home, "--to", "html")
     assert (first.exit_code, first.stdout) == (0, f"Wrote {home / 'out'}\n"), first.stderr
     assert cli("verify", home / "out").exit_code == 0
