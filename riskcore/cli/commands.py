@@ -8,7 +8,7 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from enum import StrEnum
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
 
@@ -252,13 +252,14 @@ def run(
 
     usual = "html" if watch else ALL_FORMATS
     formats = _formats(usual if to is None else to)
-    folders = output_folders(studies, out)
+    # Not until the work starts, where a path that the system refuses gets its message.
+    folders = cache(partial(output_folders, studies, out))
     if watch and (len(studies) > 1 or not os.path.exists(studies[0])):  # noqa: PTH110
         raise typer.BadParameter("give it one study, which exists.", param_hint="--watch")
 
     def work(index: int) -> str:
         path = studies[index]
-        folder = folders[index]
+        folder = folders()[index]
         prefix = f"{path}: " if len(studies) > 1 else ""
         with workspace(lasting=watch) as space:
             # Only now, so that the kernel starts while this process imports.

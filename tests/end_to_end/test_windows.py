@@ -122,6 +122,16 @@ def test_only_a_long_path_gets_the_form_that_has_no_limit(start, lifted):
     assert system.with_usual_paths(f"Wrote {lifted}{rest}") == f"Wrote {start}{rest}"
 
 
+def test_a_share_that_refuses_the_user_is_named(tmp_path, monkeypatch):
+    def refusing(path):
+        raise OSError(errno.EINVAL, "The user name or password is incorrect", str(path))
+
+    monkeypatch.setattr(Path, "resolve", refusing)
+    result = cli("run", tmp_path)
+    assert result.exit_code == 1
+    assert result.stderr.startswith(f"{tmp_path / 'out'}: The user name or password is incorrect.")
+
+
 def split_by_windows(line):
     """Microsoft's rules for a C program's arguments, where no two backslashes are together."""
     arguments, is_quoted = [""], False
