@@ -12,6 +12,7 @@ if not exist "%study%\" set "study=%USERPROFILE%\riskcore\%study%"
 
 :open
 set "python=python"
-py -3 -c "" >nul 2>nul && set "python=py -3"
+py -3 -c "" >nul 2>nul
+if not errorlevel 1 set "python=py -3"
 %python% "%~dp0bootstrap.py" riskcore open "%study%\."
 if errorlevel 1 pause
