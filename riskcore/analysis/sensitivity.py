@@ -11,7 +11,6 @@ from riskcore.inputs.ledger import Entry
 from riskcore.measures.base import Measure
 from riskcore.method.types.distributions import Distribution, Value, mean_of
 from riskcore.sources.base import Source
-from riskcore.sources.road import UNKNOWN_RATE
 from riskcore.sources.shared.reach import GAS_CLOUDS, is_gas
 from riskcore.sources.shared.spills import with_reach_scaled
 from riskcore.study.load import Study
@@ -111,9 +110,10 @@ def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ())
         if unknown := {s.name for s in study.spec.sources if s.goods_are_assumed}:
             gases = [s.source in unknown and is_gas(s.id) for s in variant.scenarios]
             yield "goods_mix", MORE_GAS, variant.more_often(MORE_GAS, gases)
-        if UNKNOWN_RATE in variant.inputs.used:
-            rate = MORE_ACCIDENTS * mean_of(study.method[UNKNOWN_RATE])
-            other_study = replace(study, method={**study.method, UNKNOWN_RATE: rate})
+        unknown_rates = {source.unknown_rate_default for source in study.spec.sources}
+        if assumed := unknown_rates & variant.inputs.used.keys():
+            rates = {key: MORE_ACCIDENTS * mean_of(study.method[key]) for key in assumed}
+            other_study = replace(study, method={**study.method, **rates})
             yield "accident_rate", MORE_ACCIDENTS, build_variant(other_study, measures)
 
     return [

@@ -90,7 +90,7 @@ def check_own_text(study: Study, allow_templates: bool, tell: Tell) -> None:
     if study.spec.report.cells or (study.spec.report.templates and not allow_templates):
         own_text.check_text(study, tell)
         assessment = Assessment(study)
-        quote_all(study, assessment.results(), assessment.base.criteria)
+        quote_all(study, assessment.results(), assessment.view.criteria)
         how = "by run --allow-cells" if study.spec.report.cells else "with --allow-templates"
         tell(f"warning: sections and references of own text are checked {how}.")
     else:

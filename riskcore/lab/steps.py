@@ -33,8 +33,6 @@ _STEPS = {
     "involved": "share of those that involve dangerous goods",
     "accidents": "derailments with dangerous goods per km and year",
 }
-_GOODS_AMOUNTS = {"road": "transports per year"}
-"""What the amount of a class is, by kind of source, where it is not a share of the goods."""
 _SHOWN_M = (0, 10, 20, 30, 50, 75, 100, 150, 300)
 """The rows that a notebook shows of a curve of individual risk."""
 _SHOWN_N = [step * 10**power for power in range(6) for step in (1, 3)]
@@ -60,7 +58,7 @@ def _traffic_of(source: Source) -> dict[str, Any]:
     """A source's figures, by what they are in words."""
     steps = source.steps
     quantities = {words: steps[key] for key, words in _STEPS.items() if key in steps}
-    amount = _GOODS_AMOUNTS.get(source.kind, "share of the goods")
+    amount = "transports per year" if source.counts_transports else "share of the goods"
     for goods in source.goods:
         left_out = "" if goods.counted_as else " (not calculated)"
         quantities[f"{amount}, class {goods.name}{left_out}"] = goods.amount

@@ -27,6 +27,8 @@ RoadClass = Annotated[
 ]
 """Whether a road is recommended for dangerous goods. A guideline's rule can name it too."""
 ROAD_CLASSES = ("primary", "secondary", "not_recommended")
+Surface = Literal["paved", "rails", "bare"]
+"""What a route's vehicles run on, which decides how it is drawn."""
 
 
 class Caps(NamedTuple):
@@ -79,6 +81,11 @@ class Source(Section):
     """How the keys of the defaults behind its frequencies begin."""
     calculated_classes: ClassVar[tuple[str, ...]] = ()
     """The classes of dangerous goods that it has scenarios for."""
+    unknown_rate_default: ClassVar[str] = ""
+    """The default that stands for its accident rate, where the study says that it is unknown."""
+    counts_transports: ClassVar[bool] = False
+    """The amount of each class of goods is in transports per year, and not a share."""
+    surface: ClassVar[Surface] = "bare"
     guide_distances: ClassVar[tuple[GuideDistance, ...]] = ()
     customary_default: ClassVar[str] = "criteria.road_clearance_m"
     """The default for a route's `building_free_m`. The road's is the shorter, so it counts more

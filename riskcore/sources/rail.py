@@ -23,7 +23,7 @@ from riskcore.method.frequency.rail import OUTCOMES, rail_frequencies
 from riskcore.method.types.distributions import Distribution, Uncertain, Value, mean_of
 from riskcore.method.types.reach import reach_of
 from riskcore.method.types.scenario import Factor, Route, Scenario
-from riskcore.sources.base import Caps, GuideDistance, SourceVariant
+from riskcore.sources.base import Caps, GuideDistance, SourceVariant, Surface
 from riskcore.sources.shared.goods import (
     KINDS,
     ScenarioKind,
@@ -104,6 +104,7 @@ class Rail(GoodsRoute):
     lanes_key: ClassVar[str] = "tracks"
     overhang_m: ClassVar[float] = _HALF_TRACK_M
     can_derail: ClassVar[bool] = True
+    surface: ClassVar[Surface] = "rails"
     default_prefixes: ClassVar[tuple[str, ...]] = ("rail.",)
     calculated_classes: ClassVar[tuple[str, ...]] = tuple(OUTCOMES)
     customary_default: ClassVar[str] = "criteria.track_clearance_m"

@@ -22,7 +22,7 @@ from riskcore.method.frequency.goods import Frequencies, GoodsClass, Occurrence,
 from riskcore.method.types.distributions import Uncertain, Value, mean_of
 from riskcore.method.types.reach import Reach, reach_of
 from riskcore.method.types.scenario import Route, Scenario
-from riskcore.sources.base import ROAD_CLASSES, Caps, RoadClass, SourceVariant
+from riskcore.sources.base import ROAD_CLASSES, Caps, RoadClass, SourceVariant, Surface
 from riskcore.sources.shared.goods import (
     KINDS,
     carried,
@@ -39,8 +39,6 @@ from riskcore.sources.shared.reach import PhysicalReach
 from riskcore.words import word
 
 PERIODS_PER_YEAR = {"per_day": 365.0, "per_week": 365 / 7, "per_year": 1.0}
-UNKNOWN_RATE = "road.unknown.accident_rate"
-"""The default that stands for `accidents: unknown`."""
 _LEAST_COUNTED_RATE = "road.least_counted_rate"
 _ROAD_LOAD_T = 60
 """More than any truck can take."""
@@ -159,6 +157,9 @@ class Road(GoodsRoute):
     lanes_key: ClassVar[str] = "carriageways"
     default_prefixes: ClassVar[tuple[str, ...]] = ("road.", "explosives.")
     calculated_classes: ClassVar[tuple[str, ...]] = tuple(formulas.SHARES)
+    unknown_rate_default: ClassVar[str] = "road.unknown.accident_rate"
+    counts_transports: ClassVar[bool] = True
+    surface: ClassVar[Surface] = "paved"
 
     kind: Literal["road"] = key("A road.")
     speed_kmh: Annotated[float, Within(5, 120)] = key("Speed limit.", unit="km/h")
@@ -359,7 +360,7 @@ def _rate(road: Road, path: str, ledger: Ledger) -> Entry:
     if not road.accidents:
         return ledger.given(road, "accidents_per_million_vehicle_km", path, road.name)
     if road.accidents == "unknown":
-        assumed = ledger.default(UNKNOWN_RATE)
+        assumed = ledger.default(road.unknown_rate_default)
         ledger.warn("accidents_unknown", source=road.name, rate=mean_of(assumed.value))
         return assumed
     count, years, length_km = (

@@ -17,7 +17,6 @@ from riskcore.read.attachments import check_image, open_word_template
 from riskcore.read.files import INPUTS_FOLDER, Folder, decode, read_bytes
 from riskcore.read.text.cells import code_cells
 from riskcore.read.text.yaml_reader import read_yaml
-from riskcore.sources.base import Place
 from riskcore.study import edits
 from riskcore.study.checks import problems_between_keys
 from riskcore.study.overrides import method_values
@@ -190,7 +189,7 @@ def _build(
     if problems or not spec:
         return None
     study = Study(file, spec, method, folder, fault)
-    if not spec.map and (spec.plan or any(isinstance(s, Place) for s in spec.sources)):
+    if not spec.map and (spec.plan or not all(s.is_route for s in spec.sources)):
         from riskcore.study.site.blocks import site_of_blocks
 
         study.site = site_of_blocks(spec, method)

@@ -10,7 +10,7 @@ from riskcore.inputs.layout import Height
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.frequency.goods import GoodsClass
 from riskcore.method.types.distributions import Value
-from riskcore.sources.base import Line, Place, SourceVariant
+from riskcore.sources.base import Line, Place, SourceVariant, Surface
 from riskcore.words import words
 
 
@@ -30,6 +30,8 @@ class Source:
     """If not, it is a point source."""
     unloads: bool
     """Whether it has an unloading place."""
+    surface: Surface
+    """How it is drawn, if it is a route."""
     own_scenarios: Sequence[Any]
     """The scenarios that the study itself describes, with their keys."""
     building_free_m: float
@@ -56,6 +58,8 @@ class Source:
     """The figures between its traffic and its accidents. Empty if it has no goods by class."""
     goods: list[GoodsClass]
     """Its dangerous goods, by class."""
+    counts_transports: bool
+    """Whether their amounts are transports per year. If not, they are shares."""
     trees: list[EventTree]
     """From an accident to the scenarios."""
     parts: list[Part]
@@ -111,6 +115,7 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         number=number,
         is_route=given.is_route,
         unloads=given.unloads,
+        surface=given.surface,
         own_scenarios=given.own_scenarios,
         building_free_m=route.building_free_m,
         people_free_m=route.people_free_m,
@@ -124,6 +129,7 @@ def _source(variant: Variant, built: SourceVariant, number: int) -> Source:
         to_buildings_m=variant.to_buildings_m(route),
         steps=built.frequencies.steps,
         goods=built.frequencies.goods,
+        counts_transports=given.counts_transports,
         trees=built.frequencies.trees,
         parts=[part_of(scenario) for scenario in built.scenarios],
         models=given.computed_models(built.scenarios),

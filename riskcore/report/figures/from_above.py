@@ -115,13 +115,12 @@ class Sheet:
             (point,) = self.axes.plot(shape.x, shape.y, marker, markersize=6.5, **MARKER)
             self.busy.append(shape.buffer(self.metres(5)))
             return [(point, source.name)]
-        kind = style.route_look(source.kind)
         bed: dict[str, Any] = {"color": style.INK, "linewidth": 2.6, "solid_capstyle": "butt"}
         dashes: dict[str, Any] = {"color": "white", "linewidth": 1.3, "linestyle": (0, (4, 4))}
-        if kind.paved:
+        if source.surface == "paved":
             bed |= {"color": _ASPHALT, "linewidth": 5}
             dashes |= {"linewidth": 0.6, "linestyle": (0, (7, 7))}
-        looks = [bed, dashes] if kind.paved or kind.rails else [bed]
+        looks = [bed] if source.surface == "bare" else [bed, dashes]
         if source.width_m:
             edges = shapely.buffer(shape, source.width_m / 2, cap_style="flat")
             self.fill(edges, "", {"facecolor": _ASPHALT, "linewidth": 0, "zorder": 2})

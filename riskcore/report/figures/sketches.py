@@ -147,10 +147,9 @@ def _buildings_m(route: Source, front_m: float) -> float:
 
 def _draw_route(axes: Axes, route: Source, level: float) -> tuple[float, float]:
     """Draws each track or carriageway, and returns the near and the far edge of them all."""
-    look = style.route_look(route.kind)
     away = _away(route)
     places_m = [_near_edge_m(route) + away * behind_m for behind_m in sorted(route.lanes_m)]
-    if look.paved:
+    if route.surface == "paved":
         width_m = route.width_m or _NARROWEST_M
         for x in places_m:
             axes.add_patch(Rectangle((x, level), away * width_m, 0.12, color=style.GREY))
@@ -164,7 +163,7 @@ def _draw_route(axes: Axes, route: Source, level: float) -> tuple[float, float]:
             (x + _BED_FOOT_M, level),
         ]
         axes.add_patch(Polygon(bed, color="#999999"))
-        if look.rails:
+        if route.surface == "rails":
             rails_m = [x - _HALF_GAUGE_M, x + _HALF_GAUGE_M]
             axes.vlines(rails_m, top, level + 0.24, color="black", linewidth=1.5)
     return places_m[0] - away * _BED_FOOT_M, places_m[-1] + away * _BED_FOOT_M

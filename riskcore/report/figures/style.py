@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 from matplotlib import font_manager, ticker
@@ -73,23 +73,6 @@ _DASHES = (
     (0, (9, 2)),
     (0, (4, 1, 1, 1, 1, 1)),
 )
-
-
-class RouteLook(NamedTuple):
-    """How a kind of route is drawn. With neither, it is a plain line on a bare bed."""
-
-    paved: bool = False
-    """A slab of its own width in a section."""
-    rails: bool = False
-    """Rails in a section, and white dashes in a plan view."""
-
-
-_ROUTE_LOOKS = {"road": RouteLook(paved=True), "rail": RouteLook(rails=True)}
-
-
-def route_look(kind: str) -> RouteLook:
-    """The look of a kind of route."""
-    return _ROUTE_LOOKS.get(kind, RouteLook())
 
 
 @cache
