@@ -72,7 +72,7 @@ def chapter(tmp_path, monkeypatch):
 )
 def test_only_what_grows_is_called_projected(chapter, source, changes, projected, words):
     data = study(changes, [source])
-    assert bool(assess(data).view.projected) == projected
+    assert assess(data).view.sources[0].given.is_projected == projected
     assert words in chapter("conditions", data)
 
 

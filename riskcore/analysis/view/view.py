@@ -125,11 +125,6 @@ class View:
         return derails and not self.goods_routes and not self.places
 
     @property
-    def projected(self) -> list[Source]:
-        """Those whose traffic or goods are grown to a later year than they were counted in."""
-        return [source for source in self.sources if source.given.is_projected]
-
-    @property
     def goods_classes(self) -> list[ClassOfGoods]:
         """Every class of dangerous goods, and where it is calculated."""
         return classes_of(self.sources)
