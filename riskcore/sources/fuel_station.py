@@ -27,7 +27,7 @@ class FuelStation(Place):
     """The unloading place of a fuel station."""
 
     unloads: ClassVar[bool] = True
-    default_prefixes: ClassVar[tuple[str, ...]] = ("fuel_station.",)
+    default_prefixes: ClassVar[tuple[str, ...]] = ("station.",)
     guide_distances: ClassVar[tuple[GuideDistance, ...]] = (
         GuideDistance("station_building", "station.guide_building_m"),
         GuideDistance("station_accidents", "station.guide_accidents_m", homes_only=True),
