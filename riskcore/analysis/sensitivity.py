@@ -35,8 +35,8 @@ class Trial:
     """The study with one choice made otherwise."""
 
     change: str
-    """`traffic`, `density`, `reach`, `counting`, `depth`, `terrain`, `day_share`, `goods_mix` or
-    `accident_rate`."""
+    """`traffic`, `density`, `reach`, `counting`, `depth`, `terrain`, `day_share`, `goods_mix`,
+    `accident_rate` or, from the view, `spill_area`."""
     value: str | float
     risk_at_buildings: float
     societal_level: float | None

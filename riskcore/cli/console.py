@@ -29,6 +29,7 @@ _TRIALS = {
     "goods_mix": "{:g} times the assumed gases",
     "accident_rate": "{:g} times the assumed accident rate",
     "terrain": "terrain: {}",
+    "spill_area": "a pool of {:g} m² in the spill zone",
 }
 
 
