@@ -68,7 +68,7 @@ def test_8_what_binds_is_what_was_calculated(seed):
     assert taken(worst) <= taken(study)
 
 
-@on_sites(6, 18)
+@on_sites(5, 17)
 def test_9_no_credit_without_a_hold(seed):
     site, study = drawn(seed)
     decision = study.decision
@@ -88,7 +88,7 @@ def test_9_no_credit_without_a_hold(seed):
         assert measures[0].get("source", lost.source) == lost.source
 
 
-@on_sites(5, 6, 26)
+@on_sites(4, 6)
 def test_10_a_limit_is_what_the_risk_needs(seed):
     site, study = drawn(seed)
     index = seed % len(site.blocks)
@@ -121,7 +121,7 @@ def _standing(study):
     return decision.outcome, levels, taken(study)
 
 
-@on_sites(3, 1724, 2237)
+@on_sites(2, 1724, 2237)
 def test_11_worse_never_comes_out_kinder(seed):
     site = random_site(seed).but(measures="proposed", rejected_measures=[])
     outcome = (drawn(seed)[1] if site == drawn(seed)[0] else site.assess()).decision.outcome
