@@ -48,7 +48,7 @@ plt.close(figure)
 _TIMED = """
 import sys, time, scipy.special
 from riskcore import Assessment, load_study
-from riskcore.variant.variant import build_variant
+from riskcore.analysis.variant.variant import build_variant
 study = load_study(sys.argv[1])
 assessment = Assessment(study)
 {setup}
