@@ -13,6 +13,10 @@ local SHORT_TABLE_ROWS = 6
 local SHORT_TABLE_LETTERS = 650
 -- Of a longer table, on either side of a page break.
 local FEWEST_ROWS = 3
+-- A table with more rows than this carries twice as many over to its last page.
+local LONG_TABLE_ROWS = 8
+-- The provisions are copied to the plan map, so they stay on one page if they surely fit.
+local ONE_PAGE_LETTERS, ONE_PAGE_ROWS = 2600, 18
 
 local function typst(text) return pandoc.RawInline("typst", text) end
 local function typst_block(text) return pandoc.RawBlock("typst", text) end
@@ -111,11 +115,13 @@ local for_typst = {
   Table = function(tbl)
     local rows = tbl.bodies[1] and tbl.bodies[1].body or {}
     local letters = #pandoc.utils.stringify(tbl)
-    if #rows < 3 or (#rows <= SHORT_TABLE_ROWS and letters <= SHORT_TABLE_LETTERS) then
+    local kept_whole = tbl.identifier == "tbl-provisions" and letters <= ONE_PAGE_LETTERS and #rows <= ONE_PAGE_ROWS
+    if kept_whole or #rows < 3 or (#rows <= SHORT_TABLE_ROWS and letters <= SHORT_TABLE_LETTERS) then
       return { typst_block("#block(breakable: false, above: 1.5em, below: 1.6em)["), tbl, typst_block("]") }
     end
     -- Typst breaks no page inside a table's footer.
-    for _ = 1, letters / #rows > SHORT_TABLE_LETTERS / SHORT_TABLE_ROWS and 1 or FEWEST_ROWS do tbl.foot.rows:insert(1, rows:remove()) end
+    local last_rows = letters / #rows > SHORT_TABLE_LETTERS / SHORT_TABLE_ROWS and 1 or FEWEST_ROWS
+    for _ = 1, last_rows * (#rows > LONG_TABLE_ROWS and 2 or 1) do tbl.foot.rows:insert(1, rows:remove()) end
     tbl.foot.rows[#tbl.foot.rows].cells[1].contents:insert(typst_block("#metadata(none)<table-end>"))
     return { typst_block("#room-for-rows()"), tbl }
   end,

@@ -18,6 +18,8 @@ from riskcore.method.types.distributions import Distribution, FloatArray, Value,
 from riskcore.study.load import Study
 
 _BAND = (0.05, 0.95)
+_DECIDING = 0.95
+"""An input with this rank correlation explains nine tenths of the spread."""
 _WIDE = 2.0
 """A band is drawn if its top is this many times its bottom."""
 _SPREAD = 1.05
@@ -69,6 +71,15 @@ class Bands:
     def shown(self) -> bool:
         """A narrow band would only make the curve look certain, so figures leave it out."""
         return any(high > _WIDE * low for low, high in (self.at_buildings, self.expected))
+
+    @property
+    def sole_cause(self) -> Entry | None:
+        """The input that all but decides the spread of both risks, if one does."""
+        for correlation in self.correlations[:1]:
+            of_risks = filter(None, (correlation.individual, correlation.societal))
+            if min(map(abs, of_risks), default=0) >= _DECIDING:
+                return correlation.entry
+        return None
 
     def spreads(self, measure: str) -> bool:
         """Where the draws all agree, a probability of 100 % would claim too much."""

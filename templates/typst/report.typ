@@ -78,6 +78,10 @@
     block(body)
   },
   "cover-heading": body => block(above: 1.8em, below: 0pt, sticky: true, text(size: 11pt, weight: "semibold", fill: accent, body)),
+  "cover-signatures": body => {
+    set table(inset: (_, y) => (x: 4.5pt, y: if y == 0 { 3.7pt } else { 10pt }))
+    body
+  },
   "front-heading": body => block(above: 1.6em, below: 0.9em, sticky: true, text(size: if values.memo { 11pt } else { 17pt }, weight: "semibold", fill: accent, body)),
   "page-break": _ => pagebreak(weak: true),
   "verdict": body => block(width: 100%, breakable: false, inset: 10pt, fill: accent.lighten(92%), stroke: (left: 2.5pt + accent), body),

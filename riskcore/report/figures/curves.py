@@ -23,6 +23,9 @@ Curves = Sequence[tuple[str, FloatArray]]
 """Each curve's name in the legend, and its values."""
 
 _HEIGHT_CM = 6.2
+_CLOSE_UP_CM = 3.8
+_CLOSE_TO_THE_LINE = 3
+"""Under this many times the lower line, a crossing is hard to see on a logarithmic axis."""
 _FLOOR = 1e-30
 """Stands for zero on a logarithmic axis, far below its foot."""
 _USUAL_AXIS_M = 120
@@ -138,12 +141,22 @@ def societal_variants(
 
 
 def comparison(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
-    """Both risk measures for several variants, side by side where both apply."""
+    """Both risk measures for several variants, side by side where both apply.
+
+    Where their F/N curves lie just on either side of the lower line, a close-up shows that.
+    """
     first = variants[0]
     named = _apart(list(zip(names, variants, strict=True)), individual=first.one_axis)
-    figure = style.canvas(_HEIGHT_CM)
+    highest = max(risks.times_lower_line if risks.societal else 0 for risks in variants)
+    zones = {risks.verdict.societal for risks in variants}
+    is_close = {"low", "alarp"} == zones and highest < _CLOSE_TO_THE_LINE
+    figure = style.canvas(_HEIGHT_CM + is_close * _CLOSE_UP_CM)
     columns = 2 if first.one_axis and first.societal else 1
-    panels = list(figure.subplots(1, columns, squeeze=False)[0])
+    heights = [_HEIGHT_CM, _CLOSE_UP_CM][: 1 + is_close]
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    panels = [figure.add_subplot(grid[0, column]) for column in range(columns)]
+    if is_close:
+        _close_up(figure.add_subplot(grid[1, :]), [risks for _, risks in named], highest)
     if first.societal:
         curves = [(name, _frequency(risks)) for name, risks in named]
         entries = _societal_axes(panels.pop(), first.criteria, curves)
@@ -153,6 +166,27 @@ def comparison(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
         entries = _individual_axes(panels[0], widest, curves)
     style.legend_below(figure, entries)
     return figure
+
+
+def _close_up(axes: Axes, variants: Sequence[Risks], highest: float) -> None:
+    """Each F/N curve over the lower line, on a linear scale to just past `highest`."""
+    last_n = 10
+    for index, risks in enumerate(variants):
+        frequency, criteria = _frequency(risks), risks.criteria
+        counts = np.arange(1.0, len(frequency) + 1)
+        ratio = frequency / (criteria.societal_lower_per_year * counts**criteria.societal_slope)
+        axes.plot(counts, ratio, **style.line_style(index))
+        last_n = max(last_n, 2 * int(counts[ratio > highest / 2].max(initial=0)))
+    top = 1.2 * highest
+    axes.axhspan(0, 1, facecolor=style.ZONE_FILLS["low"], zorder=0)
+    axes.axhspan(1, top, facecolor=style.ZONE_FILLS["alarp"], zorder=0)
+    axes.axhline(1, color=style.GREY, linewidth=0.7)
+    axes.set(xscale="log", xlabel=word("figure.fatalities"), ylabel=word("figure.over_lower_line"))
+    axes.set_xticks([count for count in style.ROUND_LENGTHS_M if count <= last_n])
+    axes.set(xlim=(1, last_n), ylim=(0, top))
+    style.swedish_ticks(axes.xaxis)
+    style.swedish_ticks(axes.yaxis)
+    axes.grid(True)
 
 
 def _apart(named: list[tuple[str, Risks]], individual: bool) -> list[tuple[str, Risks]]:

@@ -25,7 +25,7 @@ _SLACK_M = 0.1
 """A line that lies less than this inside another's land is taken to be on its edge."""
 
 _LINES: dict[str, dict[str, Any]] = {
-    "outdoor_limit": {"color": "#7fc4e0", "linewidth": 3.4, "zorder": 2.6},
+    "outdoor_limit": {"color": "#7fc4e0", "linewidth": 2.6, "zorder": 2.6},
     "limit": {"color": style.DARKEST, "linewidth": 1.2, "zorder": 3},
     "facade": {"color": "#8a3fb0", "linewidth": 1.5, "zorder": 3.2},
 }
@@ -35,8 +35,6 @@ _DASHES: dict[str, list[Any]] = {
     "limit": [(0, (8, 2)), (0, (1, 1.5)), style.DASH_DOT, (0, (3, 2)), (0, (4, 1, 1, 1, 1, 1))],
     "facade": [(0, (4, 2)), (0, (1, 1.5))],
 }
-_BUILDING = {"facecolor": ("C0", 0.3), "edgecolor": "C0", "linewidth": 0.7, "zorder": 2}
-_YARD = from_above.YARD | {"edgecolor": ("C0", 0.55)}
 _OUTLINES: dict[Kind, dict[str, Any]] = {
     "held": {"fill": False, "edgecolor": "C0", "linewidth": 2, "zorder": 2.2},
     "excepted": {"fill": False, "linewidth": 1.4, "linestyle": (0, (1, 1)), "zorder": 2.4},
@@ -49,7 +47,9 @@ def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> 
 
     `risks` are those with the measures.
     """
-    sheet = Sheet(plan_map.frame, _TALLEST_CM if risks.drawing else _TALLEST_UNDRAWN_CM)
+    is_parallel = not plan_map.epsg and all(source.is_route for source in risks.sources)
+    tallest_cm = _TALLEST_CM if risks.drawing else _TALLEST_UNDRAWN_CM
+    sheet = Sheet(plan_map.frame, tallest_cm, margin=is_parallel)
     sheet.backdrop(backdrop)
     strip = shapely.union_all([mark.shape for mark in plan_map.of("strip")])
     label = with_symbol(plan_map.of("strip"), word("plan_map.strip"))
@@ -72,7 +72,7 @@ def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> 
     lines = [mark for marks in groups for mark in marks]
     lines += [mark for mark in plan_map.of("barrier") if not mark.is_agreed]
     _name_parts(sheet, plan_map.parts, lines)
-    _tag(sheet, lines)
+    _tag(sheet, lines, is_parallel)
     sheet.axes.xaxis.set_visible(bool(risks.drawing))  # Nothing else has a place along the routes.
     return sheet.finished(entries, bool(plan_map.epsg), risks.sources)
 
@@ -109,7 +109,8 @@ def _land(sheet: Sheet, plan_map: PlanMap, risks: Risks) -> Entries:
     """Draws the plan's parts, the land that is held, and what a map has round them."""
     entries = []
     drawn = [part for part in plan_map.parts if part.shape.area]
-    for outdoor, name, look in ((False, "planned", _BUILDING), (True, "yards", _YARD)):
+    looks = (False, "planned", from_above.PLANNED), (True, "yards", from_above.YARD)
+    for outdoor, name, look in looks:
         shapes = [part.shape for part in drawn if part.outdoor == outdoor]
         entries += sheet.fill(shapes, word(f"map.{name}"), look)
         sheet.busy += shapes[:_MOST_NAMED]
@@ -149,8 +150,9 @@ def _name_parts(sheet: Sheet, parts: Sequence[PlanPart], lines: Sequence[Mark]) 
         sheet.label(name, places, path_effects=from_above.HALO)
 
 
-def _tag(sheet: Sheet, lines: Sequence[Mark]) -> None:
-    """Lines at one distance from one source share a tag."""
+def _tag(sheet: Sheet, lines: Sequence[Mark], in_margin: bool) -> None:
+    """Lines at one distance from one source share a tag, on the line or in the margin."""
+    beside = []
     shared: dict[tuple[str, float, bool], list[Mark]] = {}
     for mark in lines:
         key = mark.source, mark.distance_m or 0.0, mark.kind == "barrier"
@@ -161,5 +163,9 @@ def _tag(sheet: Sheet, lines: Sequence[Mark]) -> None:
             text = word("plan_map.at_most", distance=text)
         text = with_symbol([mark for mark in marks if mark.form != "building_free"], text)
         shortest = min((mark.shape & sheet.frame for mark in marks), key=lambda line: line.length)
-        if shortest.length:
+        if shortest.length and in_margin:
+            heights = set(shapely.get_coordinates(shortest)[:, 1].round(1))
+            beside += [(y, style.short(text, 20, 1)) for y in sorted(heights)]
+        elif shortest.length:
             sheet.label(text, sheet.along(shortest), bbox=_TAG)
+    sheet.in_margin(beside)

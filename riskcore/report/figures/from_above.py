@@ -25,15 +25,19 @@ from riskcore.report.text import swedish
 from riskcore.words import word
 
 HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+BARRIER = "#6b4226"
 MARKER: dict[str, Any] = {"color": "white", "markeredgecolor": "black", "zorder": 4}
 EXISTING = {"facecolor": "white", "edgecolor": style.OUTLINE, "linewidth": 0.5}
-PLANNED = {"facecolor": "C0", "edgecolor": "white", "linewidth": 0.7, "zorder": 2}
-YARD = {"fill": False, "edgecolor": "C0", "hatch": "////", "linewidth": 0.7, "zorder": 2}
+PLANNED = {"facecolor": ("C0", 0.14), "edgecolor": "C0", "linewidth": 1.1, "zorder": 2}
+"""Pale, so that the risk shows through."""
+YARD = {"fill": False, "edgecolor": ("C0", 0.55), "hatch": "///", "linewidth": 0.7, "zorder": 2}
 PLAN_AREA = {"fill": False, "edgecolor": "C0", "linewidth": 1.1, "linestyle": style.DASH_DOT}
 
 _LEFT_CM = 1.9
 """Room for a northing of seven digits."""
 _AXES_WIDTH_CM = 13.9
+_MARGIN_CM = 2.5
+"""Taken from the axes' width, where lines are tagged beside them."""
 _LOWEST_CM = 4.0
 _UNDER_AXES_CM = 1.1
 _LEGEND_ROW_CM = 0.42
@@ -49,7 +53,6 @@ _BACKDROP_INK = 0.4
 _MARKERS = "^sDv"
 """Of the point sources, in turn."""
 _ASPHALT = "#8a8a8a"
-_BARRIER = "#6b4226"
 
 
 class Sheet:
@@ -58,11 +61,12 @@ class Sheet:
     Its margins are fixed, since automatic layout misplaces labels round axes of a fixed aspect.
     """
 
-    def __init__(self, bounds: Sequence[float], tallest_cm: float) -> None:
+    def __init__(self, bounds: Sequence[float], tallest_cm: float, margin: bool = False) -> None:
+        self._width_cm = _AXES_WIDTH_CM - margin * _MARGIN_CM
         west, south, east, north = bounds
-        self._m_per_cm = max((east - west) / _AXES_WIDTH_CM, (north - south) / tallest_cm)
+        self._m_per_cm = max((east - west) / self._width_cm, (north - south) / tallest_cm)
         self._height_cm = max((north - south) / self._m_per_cm, _LOWEST_CM)
-        half_m = np.array([_AXES_WIDTH_CM, self._height_cm]) * self._m_per_cm / 2
+        half_m = np.array([self._width_cm, self._height_cm]) * self._m_per_cm / 2
         middle = np.array([west + east, south + north]) / 2
         self.frame = shapely.box(*(middle - half_m), *(middle + half_m))
         self.figure = style.canvas(self._height_cm)
@@ -132,7 +136,7 @@ class Sheet:
         """Draws the barriers and spill zones among the marks."""
         marks = list(marks)
         entries = []
-        look: dict[str, Any] = {"color": _BARRIER, "linewidth": 2.6, "zorder": 3.5}
+        look: dict[str, Any] = {"color": BARRIER, "linewidth": 2.6, "zorder": 3.5}
         for agreed, dashes in ((False, "-"), (True, (0, (1.2, 1.2)))):
             own = [m for m in marks if m.kind == "barrier" and m.is_agreed == agreed]
             label = word("plan_map.barrier_agreed" if agreed else "plan_map.barrier")
@@ -142,7 +146,7 @@ class Sheet:
         # A pool can be smaller on paper than the source's own marker.
         pools = [mark.shape for mark in marks if mark.kind == "spill_zone"]
         pools = [pool | pool.centroid.buffer(self.metres(7)) for pool in pools]
-        fill = {"facecolor": "#d9c3b0", "edgecolor": _BARRIER, "linewidth": 1.2, "zorder": 3.5}
+        fill = {"facecolor": "#d9c3b0", "edgecolor": BARRIER, "linewidth": 1.2, "zorder": 3.5}
         return entries + self.fill(pools, word("plan_map.spill_zone"), fill)
 
     def metres(self, points: float) -> float:
@@ -173,6 +177,19 @@ class Sheet:
         self.axes.text(x, y, text, rotation=degrees, ha="center", va="center", **look)
         return True
 
+    def in_margin(self, tags: Iterable[tuple[float, str]]) -> None:
+        """Writes each text to the right of the axes, led to its y. They keep a line apart."""
+        _, south, _, north = self.frame.bounds
+        line = self.metres(1.25 * style.SMALL_PT) / (north - south)
+        shares = [((y - south) / (north - south), text) for y, text in tags if south <= y <= north]
+        leader = {"arrowstyle": "-", "linewidth": 0.5, "relpos": (0, 0.5), "shrinkB": 0}
+        look: dict[str, Any] = {"fontsize": style.SMALL_PT, "va": "center", "arrowprops": leader}
+        at = 0.0
+        for share, text in sorted((1 - s if self._is_turned else s, text) for s, text in shares):
+            at = max(share, at)
+            self.axes.annotate(text, (1, share), (1.035, at), "axes fraction", **look)
+            at += line
+
     def along(self, line: Geometry) -> Iterator[tuple[float, float, float]]:
         """Places for a label on the line, the nearest the middle first, each turned to be read."""
         line = shapely.line_merge(line & self.frame)
@@ -195,7 +212,7 @@ class Sheet:
         bottom_cm = under_cm + _LEGEND_ROW_CM * max(map(sum, in_columns)) + 0.15
         whole_cm = bottom_cm + self._height_cm + 0.15
         self.figure.set_figheight(whole_cm / 2.54)
-        left, width = _LEFT_CM / style.WIDTH_CM, _AXES_WIDTH_CM / style.WIDTH_CM
+        left, width = _LEFT_CM / style.WIDTH_CM, self._width_cm / style.WIDTH_CM
         axes = self.axes
         axes.set_position((left, bottom_cm / whole_cm, width, self._height_cm / whole_cm))
         west, south, east, north = self.frame.bounds

@@ -1,5 +1,6 @@
 """The plan view: individual risk over sources, plan area and buildings, on a map or as blocks."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,10 @@ from riskcore.words import word
 # On a map, more numbers or a smaller scale would hide the buildings.
 _MOST_NUMBERED = 30
 _NUMBERED_WITHIN_M = 1200
+
+_LETTER_PT = 4.2
+_OVERHANG_PT = 10
+"""A name may be this much wider than its block."""
 
 _TALLEST_CM = 6.4
 """Two such figures then share a page with their text."""
@@ -78,7 +83,7 @@ def risk_map(
         links = [getattr(course, name) for course in drawing.reading.courses.values()]
         entries += sheet.stroke(links, word(f"figure.links_{name}"), look)
     west, _, east, _ = sheet.frame.bounds
-    _numbers(sheet.axes, drawing, east - west)
+    _numbers(sheet, drawing, east - west)
     return sheet.finished(entries, bool(drawing.epsg), risks.sources)
 
 
@@ -143,8 +148,12 @@ def _land(sheet: Sheet, drawing: Drawing) -> Entries:
     ]
 
 
-def _numbers(axes: Axes, drawing: Drawing, width_m: float) -> None:
-    """Numbers a map's named points and then the plan's parts, as the tables do."""
+def _numbers(sheet: Sheet, drawing: Drawing, width_m: float) -> None:
+    """Numbers a map's named points and then the plan's parts, as the tables do.
+
+    A block that has room for its name gets that too.
+    """
+    axes = sheet.axes
     look: dict[str, Any] = {"fontweight": "semibold", "path_effects": from_above.HALO, "zorder": 5}
     for number, (x, y) in enumerate(drawing.points.values(), start=1):
         axes.plot(x, y, "o", markersize=4.5, **from_above.MARKER)
@@ -152,5 +161,11 @@ def _numbers(axes: Axes, drawing: Drawing, width_m: float) -> None:
     parts = drawing.shapes[drawing.areas.new]
     if drawing.epsg and (len(parts) > _MOST_NUMBERED or width_m > _NUMBERED_WITHIN_M):
         return
-    for number, shape in enumerate(parts, start=len(drawing.points) + 1):
-        axes.text(shape.centroid.x, shape.centroid.y, str(number), ha="center", va="center", **look)
+    names = compress(drawing.areas.names, drawing.areas.new)
+    for number, (shape, name) in enumerate(zip(parts, names, strict=True), len(drawing.points) + 1):
+        west, _, east, _ = shape.bounds
+        text = f"{number} {name}"
+        needed_m = sheet.metres(_LETTER_PT * len(text) - _OVERHANG_PT)
+        if drawing.epsg or needed_m > east - west:
+            text = str(number)
+        axes.text(shape.centroid.x, shape.centroid.y, text, ha="center", va="center", **look)

@@ -1,5 +1,6 @@
 """Event trees, and the section through route, verge and buildings."""
 
+from collections.abc import Sequence
 from itertools import count, pairwise
 from typing import Any
 
@@ -7,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
+from riskcore.analysis.view.plan_map import PlanMap
 from riskcore.analysis.view.risks import Risks
 from riskcore.analysis.view.sources import Source
 from riskcore.method.frequency.event_tree import Branch, EventTree
-from riskcore.report.figures import style
+from riskcore.report.figures import from_above, style
 from riskcore.report.text import swedish
+from riskcore.study.schema.plan import Block
 from riskcore.words import word
 
 # Where a tree's first fork and its outcomes stand, as shares of the figure's width.
@@ -33,21 +36,29 @@ _BED_FOOT_M = 2.2
 _BED_TOP_M = 1.5
 """From a track's centre to the shoulder of its bed."""
 _HALF_GAUGE_M = 0.72
+_MOST_BLOCKS = 4
+_LETTERS_IN_A_UNIT = 6
 _LABEL: dict[str, Any] = {"ha": "center", "va": "bottom", "fontsize": 8.5}
 
 
 def event_tree(tree: EventTree) -> Figure:
-    """The tree from left to right, with each branch's probability and each outcome's."""
-    paths = tree.paths()
+    """The tree from left to right, with each branch's probability and each outcome's.
+
+    A branch that is never taken is left out.
+    """
+    paths = [path for path in tree.paths() if path.probability] or tree.paths()
+    taken = {path.keys[:depth] for path in paths for depth in range(1, len(path.keys) + 1)}
     figure, axes = _bare(0.8 * len(paths) + 0.2)
     step = (_OUTCOMES_X - _ROOT_X) / max(len(path.labels) for path in paths)
     leaves = count()
 
-    def draw(branches: tuple[Branch, ...], x: float) -> float:
+    def draw(branches: tuple[Branch, ...], x: float, keys: tuple[str, ...] = ()) -> float:
         """Draws a fork, and returns the height at which it is entered."""
         heights = []
         for branch in branches:
-            y = draw(branch.then, x + step) if branch.then else next(leaves)
+            if (own := (*keys, branch.key)) not in taken:
+                continue
+            y = draw(branch.then, x + step, own) if branch.then else next(leaves)
             axes.plot([x, x + step if branch.then else _OUTCOMES_X], [y, y], **_BRANCH)
             _label_branch(axes, branch, x, y)
             heights.append(y)
@@ -80,8 +91,8 @@ def _label_branch(axes: Axes, branch: Branch, x: float, y: float) -> None:
     axes.text(x + 0.008, y + 0.08, written, va="top", fontsize=style.SMALL_PT, color=style.GREY)
 
 
-def section(risks: Risks) -> Figure:
-    """The routes, the building-free strip and the first houses, from the side.
+def section(risks: Risks, blocks: Sequence[Block] = (), marks: PlanMap | None = None) -> Figure:
+    """The routes from the side, with the plan's nearest blocks and barrier, or else some houses.
 
     It is to scale across the routes, but not in height. The first route's near edge is at 0.
     """
@@ -94,13 +105,15 @@ def section(risks: Risks) -> Figure:
         for route in routes
     ]
     far_m = min(0, *far_edges_m)
-    span_m = max(max(front_m, *far_edges_m) - far_m, 12)
+    cut = _in_section(blocks)
+    backs_m = [block.distance_m + block.depth_m for block in cut]
+    span_m = max(max(front_m, *far_edges_m, *backs_m) - far_m, 12)
     unit_m = span_m / 14  # Houses and margins keep their size on paper at any scale.
     left_m = far_m - 1.3 * unit_m
-    right_m = front_m + 0.45 * span_m
+    right_m = max(backs_m) + 0.5 * unit_m if cut else front_m + 0.45 * span_m
     houses_m = _HOUSES_WIDE * unit_m
     if behind:
-        right_m = max(far_edges_m) + 1.3 * unit_m
+        right_m = max(far_edges_m + backs_m) + 1.3 * unit_m
         back_m = min(_buildings_m(route, front_m) for route in behind)
         houses_m = max(back_m - front_m, 1)
     places_m = sorted(map(_near_edge_m, routes))
@@ -119,7 +132,14 @@ def section(risks: Risks) -> Figure:
         _draw_distance(axes, route, front_m, y=low - 0.55 - 0.6 * index)
     axes.plot(*zip(*sorted(ground), strict=True), color=style.INK, linewidth=1)
     verge_m = max(routes[0].people_free_m, 1.2 * unit_m if levels[0] else 0)
-    _draw_plan(axes, verge_m, front_m, houses_m, unit_m)
+    if cut:
+        _draw_blocks(axes, cut, unit_m)
+    else:
+        _draw_plan(axes, verge_m, front_m, houses_m, unit_m)
+    barriers = marks.of("barrier") if marks else []
+    own_m = [m.distance_m for m in barriers if m.source == routes[0].name and m.distance_m]
+    if cut and own_m:
+        _draw_barrier(axes, min(own_m))
     axes.set(xlim=(left_m, right_m), ylim=(low - 0.2 - 0.6 * len(routes), high))
     return figure
 
@@ -204,6 +224,35 @@ def _draw_distance(axes: Axes, route: Source, front_m: float, y: float) -> None:
     axes.annotate("", (x, y), (front_m, y), arrowprops=arrow)
     axes.vlines([x, front_m], y - 0.1, [_level(route), 0], color=style.GREY, linewidth=0.4)
     axes.text((x + front_m) / 2, y + 0.02, swedish.metres(abs(front_m - x)), **_LABEL)
+
+
+def _in_section(blocks: Sequence[Block]) -> list[Block]:
+    """The nearest blocks, less those that a nearer one overlaps as seen from the side."""
+    cut: list[Block] = []
+    back_m = 0.0
+    for block in sorted(blocks, key=lambda block: block.distance_m):
+        if block.distance_m >= back_m:
+            cut.append(block)
+            back_m = block.distance_m + block.depth_m
+    return cut[:_MOST_BLOCKS]
+
+
+def _draw_blocks(axes: Axes, blocks: Sequence[Block], unit_m: float) -> None:
+    """Each with its name, which is cut to about its own width."""
+    for block in blocks:
+        height = 0.09 if block.outdoor else 0.9
+        look = from_above.YARD if block.outdoor else from_above.PLANNED
+        axes.add_patch(Rectangle((block.distance_m, 0), block.depth_m, height, **look))
+        letters = max(round(_LETTERS_IN_A_UNIT * block.depth_m / unit_m), 10)
+        middle_m = block.distance_m + block.depth_m / 2
+        axes.text(middle_m, height + 0.05, style.short(block.name, letters), **_LABEL)
+
+
+def _draw_barrier(axes: Axes, at_m: float) -> None:
+    """A mark across the ground, since it may be a wall or a ditch. Its name stands clear above."""
+    axes.vlines(at_m, -0.14, 0.14, color=from_above.BARRIER, linewidth=3)
+    leader = {"arrowstyle": "-", "linewidth": 0.5, "color": from_above.BARRIER}
+    axes.annotate(word("plan_map.barrier"), (at_m, 0.14), (at_m, 1.3), arrowprops=leader, **_LABEL)
 
 
 def _draw_plan(axes: Axes, verge_m: float, front_m: float, houses_m: float, unit_m: float) -> None:

@@ -167,8 +167,8 @@ def input_value(value: Any, unit: str = "", brief: bool = False) -> str:
     if value.kind not in TABLES:
         return with_unit(word(f"distribution.{value.kind}", *map(input_value, value.values)), unit)
     if brief or len(value.values) > _LONGEST_TABLE:
-        mean = with_unit(number(value.mean), unit)
-        return word("text.long_table", rows=len(value.values), mean=mean)
+        mean = decimal(value.mean) if unit == "m" else number(value.mean)
+        return word("text.long_table", mean=with_unit(mean, unit))
     rows = zip(value.values, value.probabilities, strict=True)
     pairs = (f"{input_value(at, unit)}{NO_BREAK}{percent(share)}" for at, share in rows)
     return f"{word(f'distribution.{value.kind}')}: {'; '.join(pairs)}"
