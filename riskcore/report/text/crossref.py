@@ -279,7 +279,11 @@ def _how_known(works: Works, checked: Collection[str]) -> str:
         sentences.append(word("reference.checked", works=listing(read)))
     if any("via" in work for work in works.values()):
         sentences.append(word("reference.known_via"))
-    others = [f"- {named(name)} {work['known']}" for name, work in works.items() if "known" in work]
+    alike: dict[str, list[str]] = {}
+    for name, work in works.items():
+        if "known" in work:
+            alike.setdefault(work["known"], []).append(named(name))
+    others = [f"- {listing(names)} {known}" for known, names in alike.items()]
     if others:
         sentences.append(word("reference.known_otherwise"))
     return " ".join(sentences) + "\n\n" + "\n".join(others)
