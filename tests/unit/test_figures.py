@@ -32,7 +32,8 @@ def test_the_plan_views_show_each_line_of_the_decision():
     view = assess(road(own)).view
     figure = figures.decision_map(view.plan_map, view.with_measures, None)
     [axes] = figure.axes
-    texts = {" ".join(text.get_text().split()): text.get_position()[1] for text in axes.texts}
+    texts = {" ".join(text.get_text().split()): text for text in axes.texts}
+    south, north = axes.get_ylim()
     assert {"Kontor", "Skola"} <= set(texts)
     for provision in view.decision.provisions:
         if provision.kind in ("placement", "fire_rated_facade", "liquid_barrier"):
@@ -40,7 +41,7 @@ def test_the_plan_views_show_each_line_of_the_decision():
             symbol = f"{provision.letter}{provision.number}"
             [tag] = [text for text in texts if symbol in text]
             assert f"{distance_m:g} m" in tag
-            assert texts[tag] == pytest.approx(distance_m)
+            assert south + texts[tag].xy[1] * (north - south) == pytest.approx(distance_m)
             assert any(symbol in label for label in legend(figure))
     with_barrier = figures.risk_map(view.with_measures, None, marks=view.plan_map)
     assert "Avrinningsskydd" in legend(with_barrier)

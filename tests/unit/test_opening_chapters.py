@@ -59,7 +59,7 @@ def chapter(tmp_path, monkeypatch):
             ROAD,
             {"sources.0.goods.year": 2025, "sources.0.goods.growth_per_year": 0.02},
             True,
-            "Godset är uppräknat med 2 % per år från 2025 till 2045",
+            "transporter har räknats upp med 2 % per år från 2025 till 2045",
         ),
         (RAIL, {f"{FREIGHT}.year": 2025, f"{FREIGHT}.growth_per_year": 0}, False, "inte uppräknad"),
         (

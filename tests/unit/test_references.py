@@ -30,13 +30,13 @@ def test_a_work_is_second_hand_until_the_consultant_has_read_it(tmp_path):
     works, _, appendix = memo(tmp_path).partition("Beräkningsunderlag")
     assert re.search(r"VTI \(1994\).*Återgiven i \[\d+\]", works)
     assert "andra hand" not in works
-    assert appendix.count("SCB (2016) [2] är inte läst i original") == 1
+    assert appendix.count("SCB (2016) [2] återges i andra hand") == 1
     assert "har läst" not in appendix
 
     text = memo(tmp_path, checked=["vti1994", "scb2016"])
     assert not re.search(r"VTI \(1994\)\..*Återgiven", text)
     assert "Utredaren har läst VTI (1994) [1] och SCB (2016) [2] i original." in text
-    assert "SCB (2016) [2] är inte läst" not in text
+    assert "SCB (2016) [2] återges" not in text
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,13 @@ def test_an_input_cites_its_original(tmp_path, checked, cell):
 
 def test_a_report_without_the_appendix_says_it_after_the_list():
     text = plain(Numbering(), "@boverket2025\n\n::: bibliography\n:::")
-    assert "Boverket (2025) [1] är läst i en kopia" in text
+    assert "Boverket (2025) [1] återges ur en kopia" in text
+
+
+def test_the_law_and_the_catalogue_have_a_caveat_until_they_are_checked():
+    cited = "@pbl2010 @boverket2025\n\n::: bibliography\n:::"
+    assert "SFS 2025:519" in plain(Numbering(), cited)
+    assert "återges" not in plain(Numbering(checked=["pbl2010", "boverket2025"]), cited)
 
 
 def test_no_entry_of_the_list_holds_a_remark_on_how_it_was_read():

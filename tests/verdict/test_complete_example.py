@@ -110,8 +110,8 @@ def test_no_sentence_runs_into_the_next(chapters):
     assert re.findall(r"\w+[a-zåäö]\.[A-ZÅÄÖ][a-zåäö]+", " ".join(chapters.values())) == []
 
 
-def test_a_reason_for_many_inputs_is_given_once_in_their_table(chapters):
-    assert chapters["frequencies"].count("Kameraräkning") == 1
+def test_a_reason_for_many_inputs_is_given_once(chapters):
+    assert (chapters["conditions"] + chapters["frequencies"]).count("Kameraräkning") == 1
 
 
 def test_no_distance_screens_out_an_industry(chapters):
