@@ -23,7 +23,17 @@ report:
       description: Samrådshandling, med remissvaren inarbetade
       author: Riskingenjör
       reviewer: Brandingenjör
-  text: {conditions: egen-text.docx}
+  text:
+    conditions: egen-text.docx
+    measures: >-
+      Parkeringen är planens mest utsatta del, och en flytt bakom bostäderna är beräknad som
+      alternativ ({{see: sec-cases}}). Flytten ändrar ingen risknivå och skulle ta bostädernas
+      friyta, så parkeringen ligger kvar.
+    conclusions: |
+      # Åtaganden för räddningsinsatser
+
+      Brandposterna och uppställningsplatserna påverkar inte den beräknade risken, men ska skrivas
+      in i exploateringsavtalet innan planen antas.
   literature:
     planförslag: {author: Exempelkommunen, year: 2026, title: Planförslag och grundkarta för Exempelängen, details: Påhittad handling}
     riktlinje: {author: Exempellänet, year: 2024, title: Riktlinje för bebyggelse vid leder för farligt gods, details: Påhittad handling}
@@ -37,6 +47,7 @@ sources:
     speed_kmh: {value: 70, reason: Skyltad hastighet vid platsbesöket (påhittat).}
     width_m: 9
     building_free_m: 30
+    day_share: {value: 70 %, reason: Lastbilarnas fördelning över dygnet i väghållarens mätning (påhittad).}
     accidents:
       value: {count: 16, years: 10, length_km: 1.2}
       reason: >-
@@ -56,11 +67,11 @@ sources:
         reason: >-
           Kameraräkning av skyltade fordon under tolv veckor 2025, uppräknad till ett år (påhittad).
           Klass 1 och 2.3 sågs inte i räkningen och bygger på en enkät till traktens mottagare
-          (påhittad).
+          (påhittad). Enkäten missar genomfartstrafik, så större mängder prövas som alternativ.
 
 terrain:
-  value: built_up
-  reason: Planområdet ligger i en tätort, med hus eller skog på båda sidor om vägen.
+  value: open
+  reason: Parkeringen och kontoret ligger öppet mot vägen.
 
 inventory:
   - name: Exempelverkstaden
@@ -87,7 +98,6 @@ population:
 
 guideline:
   name: Exempellänets riktlinje
-  reference: påhittad för exemplet.
   rules:
     - {zone: B, kind: road, road_class: primär, distance_m: 30, measures: [escape_routes, air_intakes_away], within_m: 150}
     - {zone: C, kind: road, road_class: primär, distance_m: 60, measures: [escape_routes, air_intakes_away], within_m: 150}
@@ -98,26 +108,48 @@ measures:
     land: allmän plats
     party: kommunen
     volume_m3: 50
+    provision: >-
+      Avrinningsskydd ska finnas längs hela planområdet, högst 10 m från Exempelledens vägkant, i
+      form av ett tätt och minst 0,5 m djupt dike med stängt utlopp.
     reason: Marken lutar från vägen mot parkeringen, och spill står för det mesta av risken där.
   - kind: escape_routes
     reason: Husen kan ritas med utgångar mot norr utan merkostnad.
   - kind: air_intakes_away
     reason: Fläktrummen är ännu inte placerade, så kravet kostar lite.
   - kind: ventilation_shutoff
+    provision: Ventilationen ska utföras så att den kan stängas av vid varje huvudentré.
     reason: Alla hus får centrala aggregat, och räddningstjänsten har bett om åtgärden.
   - kind: no_outdoor_stay
     reason: Gårdarna ligger redan bakom husen, och bestämmelsen håller dem kvar där.
 
+# The costs are the consultant's rough estimates, and made up like the rest.
 rejected_measures:
   - kind: fire_rated_facade
-    reason: Kontoret står så långt från vägen att en vanlig fasad tål strålningen från en pölbrand.
+    cost_sek: 1500000
+    reason: Diket håller en pölbrand minst 25 m från kontoret. Utan diket behöver frågan prövas på nytt.
   - kind: blast_protection
-    reason: Gasmolnsexplosioner står för mindre än en tiondel av de väntade dödsfallen, och kravet skulle fördyra alla fasader.
+    cost_sek: 4000000
+    reason: >-
+      Förstärkt stomme och glas i kontoret har prövats mot både gasmoln och klass 5. De skulle inte
+      stå emot en explosion i klass 5 på det avståndet.
   - kind: lower_speed
     speed_kmh: 50
-    reason: Väghållaren avstyrker, eftersom vägen är en genomfartsled utan korsningar på sträckan.
+    reason: >-
+      Åtgärden ger störst effekt, men kommunen råder inte över den. Väghållaren avstyrker, eftersom
+      vägen är en genomfartsled.
   - kind: guard_rail
-    reason: Sidoområdet är flackt och fritt från föremål som kan skada en tank.
+    cost_sek: 800000
+    reason: Sidoområdet förblir fritt från föremål som kan skada en tank, och det nya diket får flacka slänter.
   - kind: building_free
     distance_m: 50
-    reason: Kontoret skulle inte rymmas, och med avrinningsskyddet är individrisken redan acceptabel där det står.
+    cost_sek: 5000000
+    reason: >-
+      Samhällsrisken minskar men stannar i ALARP-området. Både kontoret och bostäderna skulle
+      behöva flyttas 15 m, och angöringen från lokalgatan ryms då bara om lägenheter stryks.
+
+cases:
+  - name: Parkeringen 125 m från vägen
+    set: {"plan[0].distance_m": 125}
+  - name: Fem gånger så mycket av klass 1, 2.3 och 5
+    set:
+      "sources[0].goods.per_year": {"1": 25, "2.1": 310, "2.3": 50, "3": 2900, "4": 60, "5": 500, "6": 20, "8": 420, "9": 250}

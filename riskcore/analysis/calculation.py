@@ -184,6 +184,14 @@ class Calculation:
             return self.base
         return with_measures(self.study, self.base, self.measures)
 
+    def with_one_more(self, measure: Measure) -> Variant | None:
+        """`final` with a measure that is not taken. None where that would change no number."""
+        measures = appraisal.fitted([*self.measures, measure], self._before)
+        credit = measures[-1].credit(self._before.scenarios, self._before.sources)
+        if credit != "calculated" or measures[-1].asks_nothing_new(self._before):
+            return None
+        return with_measures(self.study, self.base, measures)
+
     def _before_and_after(self, compute: Callable[..., T]) -> tuple[T, T]:
         before = compute(self.study, self.base)
         unchanged = self.final is self.base

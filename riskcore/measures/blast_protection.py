@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from typing import ClassVar, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from riskcore.inputs.fields import Distance, key
 from riskcore.measures.base import Measure
 from riskcore.measures.drafts import Draft, Terms
@@ -26,6 +29,11 @@ class BlastProtection(Measure):
         """A flammable cloud, or a blast of the study's own that does not come from explosives."""
         is_cloud = scenario.harm == "fire" and scenario.footprint == "plume"
         return is_cloud or (scenario.harm == "blast" and bool(source.own_scenarios))
+
+    def bears_on(self, situation: Situation) -> NDArray[np.bool_]:
+        """It is designed for a gas explosion, but may help in any, so all count in its worth."""
+        blasts = [s.harm == "blast" and self.is_for(s.source) for s in situation.scenarios]
+        return super().bears_on(situation) | np.array(blasts, bool)
 
     @classmethod
     def candidate_in_plan(cls, situation: Situation) -> Self | None:

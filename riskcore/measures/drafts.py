@@ -29,6 +29,8 @@ class Draft:
     """Those that it is for. Empty: the land, or every building."""
     excepted: Sequence[PlannedUse] = ()
     """Those that it does not hold for, each on its own footprint."""
+    on_public_land: bool = False
+    """The catalogue's codes that riskcore knows are for development land, so it gets none."""
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,8 @@ REQUESTS = {
             "Vägen +42,0",
             "Gräsdike",
             "Närmaste räcke",
-            "modell för bebyggda områden",
-            "vilket är vad modellen förutsätter",
+            "ligger öppet mot vägen",
+            "så det skyddet räknas inte",
         ]
     },
     "the road, its data and classes 1 and 5": {
@@ -42,27 +42,28 @@ REQUESTS = {
             "Marken får inte förses med byggnad",
             "Byggnad ska placeras minst 60 m",
             "Byggnad ska placeras minst 80 m",
-            "Största bruttoarea är 900 m²",
         ]
     },
-    "the preschool": {
-        "measures": ["Barn i skola och förskola", "Förskola och Förskolegård uppfyller båda kraven"]
-    },
+    "the preschool": {"measures": ["Barn i skola och förskola", "Planen uppfyller båda kraven"]},
     "for and against each measure": {
         "measures": [
             "Talar för",
             "Talar emot",
             "Vald. Alla hus får centrala aggregat",
-            "Bortvald. Gasmolnsexplosioner",
+            "Bortvald. Förstärkt stomme",
+            "Risken om en bortvald åtgärd ändå vidtas",
         ]
     },
     "the barrier": {
         "measures": [
             "Skyddet ligger på allmän plats",
-            "rymma minst 50 m³",
-            "Kommunen ansvarar för att det byggs och underhålls",
+            "Det räcker för 50 m³",
+            "Kommunen är huvudman",
             "Väghållaren medger",
-        ]
+            "En brand i skyddets verkliga läge är inte beräknad",
+        ],
+        "summary": ["färdigt före inflyttning", "medgivande från väghållaren"],
+        "conclusions": ["rymma minst 50 m³", "servitut", "tas i bruk", "43 § väglagen"],
     },
     "the rescue service": {"measures": ["Uppställningsplatserna ska", "Brandvatten tas från"]},
     "original sources and the guideline": {
@@ -122,3 +123,14 @@ def test_no_distance_screens_out_an_industry(chapters):
 def test_the_barrier_and_not_the_risk_keeps_the_parking_back(report):
     parking = report.assessment.results()["decision"]["uses"][0]
     assert [limit["set_by"] for limit in parking["limits"]] == ["barrier"]
+
+
+def test_the_barrier_on_public_land_has_no_code_for_development_land(report):
+    provisions = report.assessment.results()["decision"]["provisions"]
+    uncoded = [each["kind"] for each in provisions if not each["code"]]
+    assert uncoded == ["liquid_barrier", "barrier_volume"]
+
+
+def test_every_rejected_measure_has_its_bound_in_the_appendix(report):
+    view = report.assessment.view
+    assert [stand.measure for stand in view.decision.priced] == view.study.rejected_measures

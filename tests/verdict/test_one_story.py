@@ -21,7 +21,7 @@ SECURED_BY = {
     "Luftintag": "friskluftsintag",
     "Avstängningsbar": "kan stängas av",
     "Utrymning": "kan utrymmas",
-    "Skydd mot gasexplosion": "gasmolnsexplosion",
+    "Skydd mot explosion": "gasmolnsexplosion",
     "Sänkt hastighet": "Hastigheten på",
     "Spillzon": "spillzon som samlar",
     "Förbud mot stadigvarande": "stadigvarande vistelse får inte",
@@ -149,11 +149,15 @@ def test_a_measure_has_one_status(chapters):
         assert (words in binding) == is_taken, start
 
 
-def by_the_provisions(provisions, use, source):
-    """How near the source the plan map lets that use come."""
+def by_the_provisions(provisions, use, source, names=()):
+    """How near the source the plan map lets that use come. `names` are those of its parts."""
     is_outdoors = use.startswith(("Friyta", "Parkering"))
     distances_m = [0.0]
     for row in provisions:
+        if "inom markerad yta" in row["Lydelse"] and source == "Vägen":
+            own = "|".join(names)
+            drawn = re.findall(rf"(?:{own}) \(([\d,]+)–", row["Var"]) if own else []
+            distances_m.append(min(map(float, drawn), default=0.0))
         if source not in row["Lydelse"] + row["Var"].partition(", utom")[0]:
             continue
         is_for_it = row["Gäller för"] == use
@@ -181,13 +185,18 @@ def test_a_distance_has_one_value(chapters):
         for heading, cell in row.items()
         if heading not in ("Användning", "I planen")
     }
+    rows = table(chapters["summary"], "summary-zones")
+    names = {row["Användning"]: re.findall(r"Del \d", row.get("I planen", "")) for row in rows}
+    are_held = "inom markerad yta" in chapters["conclusions"]
     assert in_chapter
     for (use, source), distance_m in in_summary.items():
         if use.endswith("vistelse utomhus"):
             assert distance_m == by_the_provisions(provisions, "Friyta", source)
         else:
             assert distance_m == in_chapter.pop((use, source))
-            assert distance_m == by_the_provisions(provisions, use, source), (use, source)
+            # The wording gives a held footprint's distance from the first source only.
+            if source == "Vägen" or not are_held:
+                assert distance_m == by_the_provisions(provisions, use, source, names[use]), use
     assert not in_chapter
 
 

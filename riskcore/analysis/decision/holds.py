@@ -62,8 +62,18 @@ def _nearer(
     ]
 
 
-def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource) -> Iterator[Draft]:
-    """The strip, and a provision for each use whose limit lies beyond what is barred for all."""
+def is_on_own_land(use: PlannedUse, permitted: Permitted) -> bool:
+    """Whether the use must stay where it is drawn."""
+    return bool(permitted.extent_matters or permitted.on_own_land) and use.is_placed and use.peopled
+
+
+def placement(
+    plan: Plan, limits: Limits, permitted: Permitted, free_m: BySource, outdoor_m: BySource
+) -> Iterator[Draft]:
+    """The strip, and a provision for each use whose limit lies beyond what is barred for all.
+
+    A use whose parts are all held on their own land, beyond the limit, needs none.
+    """
     buildings = [use for use in limits if not use.outdoor]
     for source, distance_m in free_m.items():
         if distance_m:
@@ -84,7 +94,8 @@ def placement(plan: Plan, limits: Limits, free_m: BySource, outdoor_m: BySource)
                 # The provision for homes binds a house with homes and shops too.
                 bound = (use for use in limits if group_of(use).allows(group))
                 excepted = _nearer(plan, bound, source, distance_m)
-                yield Draft(form, [source], values, uses=uses, excepted=excepted)
+                if excepted or not all(is_on_own_land(use, permitted) for use in uses):
+                    yield Draft(form, [source], values, uses=uses, excepted=excepted)
 
 
 def with_held_extent(limits: Limits, permitted: Permitted) -> list[PlannedUse]:
@@ -102,12 +113,11 @@ def with_held_extent(limits: Limits, permitted: Permitted) -> list[PlannedUse]:
 def extent(plan: Plan, limits: Limits, permitted: Permitted) -> Iterator[Draft]:
     """A plan cannot regulate a number of people, only floor area and land."""
     first = [plan.after.sources[0].name]
-    if permitted.extent_matters or permitted.on_own_land:
-        placed = [use for use in limits if use.is_placed and use.peopled]
-        if buildings := [use for use in placed if not use.outdoor]:
-            yield Draft("own_land", first, uses=buildings)
-        if yards := [use for use in placed if use.outdoor]:
-            yield Draft("own_outdoor_land", first, uses=yards)
+    held = [use for use in limits if is_on_own_land(use, permitted)]
+    if buildings := [use for use in held if not use.outdoor]:
+        yield Draft("own_land", first, uses=buildings)
+    if yards := [use for use in held if use.outdoor]:
+        yield Draft("own_outdoor_land", first, uses=yards)
     for use in with_held_extent(limits, permitted):
         if use.floor_area_m2:
             yield Draft("floor_area", first, {"area_m2": use.floor_area_m2}, uses=[use])

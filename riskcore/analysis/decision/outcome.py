@@ -254,7 +254,7 @@ def _drafts(
     reworded = [measure for measure in plan.taken if measure.provision]
     barred_m = NoOutdoorStay.unless_among(reworded, terms.outdoor_m)
     own = [
-        *holds.placement(plan, limits, free_m, barred_m),
+        *holds.placement(plan, limits, permitted, free_m, barred_m),
         *holds.extent(plan, limits, permitted),
         *holds.ground(plan),
     ]

@@ -25,6 +25,7 @@ class Provision:
 
     kind: str
     code: str
+    """Empty on public land."""
     letter: str
     number: int | None
     text: str
@@ -77,7 +78,7 @@ def of_measures(plan: Plan, terms: Terms, of_the_plan: Iterable[Draft]) -> list[
             drafts = [draft for draft in drafts if not _replaces(worded, draft)]
             own = [draft for draft in own if draft.form != worded.form]
             own.append(replace(worded, own_wording=measure.provision))
-        of_each += own
+        of_each += [replace(draft, on_public_land=measure.land == "public") for draft in own]
     return drafts + of_each
 
 
@@ -109,6 +110,8 @@ def _provision(plan: Plan, draft: Draft) -> Provision:
         # A set wording takes no added sentence, so the study's own takes a free-text code.
         free = data["free_text"]
         form = free.get(form["letter"], free["other"]) | {"on": form.get("on", "buildings")}
+    if draft.on_public_land:
+        form = form | {"code": "", "on": "public_land"}
     classes = {name: value for name, value in form.items() if name.endswith("_class")}
     draft = replace(draft, values=draft.values | classes)
     blanks = _blanks(plan, draft)
@@ -180,7 +183,7 @@ def _blanks(plan: Plan, draft: Draft) -> dict[str, str]:
     blanks |= {
         "source": listing(draft.sources),
         "edge": listing(data["edge"][kinds[name]].format(source=name) for name in draft.sources),
-        "uses": listing(dict.fromkeys(map(_use_in_words, draft.uses[:_MOST_NAMED]))),
+        "uses": listing(list(dict.fromkeys(map(_use_in_words, draft.uses)))[:_MOST_NAMED]),
         "footprints": _footprints(plan, draft.uses),
         "excepted": _footprints(plan, draft.excepted),
     }

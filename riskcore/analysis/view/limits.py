@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from riskcore.analysis.decision.holds import is_on_own_land
 from riskcore.analysis.decision.needs import SetBy
 from riskcore.analysis.decision.outcome import Decision, JudgedUse
 from riskcore.analysis.decision.permitted import Group, Limit, group_of, has_own_place
@@ -52,6 +53,13 @@ class UseLimit(NamedTuple):
     set_by: SetBy
     nearest_m: float
     """To the nearest of its parts, with the measures."""
+    is_held: bool
+    """Its parts are held on their own land, which lies beyond `distance_m`."""
+
+    @property
+    def binding_m(self) -> float:
+        """The one distance that a planner is given."""
+        return self.nearest_m if self.is_held else self.distance_m
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,10 +125,13 @@ def _limited(
 ) -> LimitedUse:
     first = members[0][0]
     parts = [part for _, part in members]
+    all_held = all(is_on_own_land(use, decision.permitted) for use, _ in members)
     limits = []
     for limit in parts[0].judged.limits:
         nearest_m = min(part.distances_m[limit.source] for part in parts)
-        limits.append(UseLimit(limit.source, *_limit(first, limit, decision, final), nearest_m))
+        distance_m, advised_m, set_by = _limit(first, limit, decision, final)
+        is_held = all_held and nearest_m > distance_m + DRAWING_TOLERANCE_M
+        limits.append(UseLimit(limit.source, distance_m, advised_m, set_by, nearest_m, is_held))
     excepted = {name for provision in decision.provisions for name in provision.excepted}
     return LimitedUse(
         designation="".join(parts_of(first.letters)),

@@ -88,9 +88,9 @@ class Stand:
     @property
     def rests_on_cost(self) -> bool:
         """Whether its bound is the reason for its status, or is to be held against its cost."""
-        has_own_cost = self.status == "rejected" and self.measure.has_cost
+        costs = self.measure.has_cost or self.measure.effort == "costly"
         by_bound = self.why in ("bound", "cost", "worth_pricing")
-        return self.bound_sek is not None and (by_bound or has_own_cost)
+        return self.bound_sek is not None and (by_bound or (self.status == "rejected" and costs))
 
 
 def stands_of(

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from riskcore.analysis.calculation import Calculation
-from riskcore.analysis.decision.margin import Assumption
+from riskcore.analysis.decision.margin import FACTORS, Assumption
 from riskcore.analysis.sensitivity import Trial
 from riskcore.analysis.view.sensitivity import Sensitivity, is_worse
 from riskcore.findings import Finding, select
@@ -90,6 +90,33 @@ class Summary:
         usual = self._calculation.final.verdict
         values = self._calculation.decision.hangs_on
         return next((each for each in values if is_worse(each.zones_doubled, usual)), None)
+
+    @property
+    def overturned(self) -> list[str]:
+        """`individual` and `societal`, where most trials put that risk in a worse zone."""
+        usual = self._calculation.final.verdict
+        trials = self._sensitivity.trials_with_measures
+        worse = [trial.verdict for trial in self._sensitivity.worse_with_measures]
+        return [
+            risk
+            for risk in usual._fields
+            if 2 * sum(getattr(each, risk) != getattr(usual, risk) for each in worse) > len(trials)
+        ]
+
+    @property
+    def nearer_margin(self) -> tuple[str, float] | None:
+        """In ALARP, a risk that is still low, and the factor by which it can grow and stay so."""
+        final = self._calculation.final
+        if final.verdict.overall != "alarp":
+            return None
+        ratios = {
+            "individual": final.risk_at_buildings / final.criteria.individual_lower_per_year,
+            "societal": final.ratio or 0.0,
+        }
+        for risk, ratio in ratios.items():
+            if getattr(final.verdict, risk) == "low" and ratio * FACTORS[-1] > 1:
+                return risk, max((each for each in FACTORS if each * ratio <= 1), default=1.0)
+        return None
 
     @property
     def _is_fragile(self) -> bool:

@@ -31,6 +31,7 @@ from riskcore.analysis.view.summary import Summary
 from riskcore.findings import Finding, select
 from riskcore.inputs.ledger import Entry
 from riskcore.inputs.uses import names_of, parts_of, zone_is_assumed
+from riskcore.measures.base import Measure
 from riskcore.method.frequency.event_tree import EventTree
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.risk.simulation import Simulated
@@ -239,6 +240,13 @@ class View:
     def effects(self) -> list[MeasureEffect]:
         """What each of the chosen or proposed measures does alone."""
         return [measure_effect(effect) for effect in self._calculation.effects]
+
+    @cached_property
+    def forgone(self) -> list[tuple[Measure, Risks]]:
+        """Each rejected measure that would change a number, with the risks if it too were taken."""
+        rejected = (row.measure for row in self.decision.measures if row.status == "rejected")
+        tried = ((measure, self._calculation.with_one_more(measure)) for measure in rejected)
+        return [(measure, Risks(variant)) for measure, variant in tried if variant]
 
     @cached_property
     def shortened(self) -> list[tuple[ScenarioRisk, ScenarioRisk]]:
