@@ -153,8 +153,14 @@ def by_the_provisions(provisions, use, source, names=()):
     """How near the source the plan map lets that use come. `names` are those of its parts."""
     is_outdoors = use.startswith(("Friyta", "Parkering"))
     distances_m = [0.0]
+    has_own = any(
+        row["Gäller för"] == use
+        and source in row["Lydelse"] + row["Var"]
+        and re.search("placeras minst|inte användas", row["Lydelse"])
+        for row in provisions
+    )
     for row in provisions:
-        if "inom markerad yta" in row["Lydelse"] and source == "Vägen":
+        if "inom markerad yta" in row["Lydelse"] and source == "Vägen" and not has_own:
             own = "|".join(names)
             drawn = re.findall(rf"(?:{own}) \(([\d,]+)–", row["Var"]) if own else []
             distances_m.append(min(map(float, drawn), default=0.0))

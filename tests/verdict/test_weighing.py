@@ -46,6 +46,7 @@ def near_the_line():
     """The complete example on kinder choices, which put its F/N just under the lower line."""
     data = yaml.safe_load((REPORTS / "made-up-complete" / "study.yaml").read_text("utf-8"))
     del data["report"], data["cases"], data["sources"][0]["day_share"]
+    data["project"]["date"] = "2026-12-20"
     return rendered(data | {"terrain": "built_up"})
 
 
@@ -60,5 +61,5 @@ def test_a_use_that_is_held_on_its_land_has_that_one_distance(near_the_line):
 
 
 def test_a_level_that_most_trials_overturn_is_called_uncertain_and_has_its_margin(near_the_line):
-    assert "Nivån är osäker för samhällsrisken" in near_the_line["summary"]
+    assert "Värderingen är osäker för samhällsrisken" in near_the_line["summary"]
     assert "Samhällsrisken kan öka med omkring 20 %" in near_the_line["conclusions"]

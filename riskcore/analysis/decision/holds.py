@@ -13,6 +13,7 @@ from riskcore.method.types.scenario import Route
 from riskcore.sources.base import Line
 
 Limits = Mapping[PlannedUse, Sequence[Limit]]
+_BY_RISK = ("individual_risk", "societal_risk")
 
 
 def strips_m(plan: Plan, limits: Limits, zones: Sequence[ZoneStart]) -> BySource:
@@ -72,7 +73,8 @@ def placement(
 ) -> Iterator[Draft]:
     """The strip, and a provision for each use whose limit lies beyond what is barred for all.
 
-    A use whose parts are all held on their own land, beyond the limit, needs none.
+    From format 3, a use whose parts are all held on their own land beyond the limit gets none,
+    unless the risk itself sets that limit: it must then outlast a redrawing of the land.
     """
     buildings = [use for use in limits if not use.outdoor]
     for source, distance_m in free_m.items():
@@ -94,7 +96,9 @@ def placement(
                 # The provision for homes binds a house with homes and shops too.
                 bound = (use for use in limits if group_of(use).allows(group))
                 excepted = _nearer(plan, bound, source, distance_m)
-                if excepted or not all(is_on_own_land(use, permitted) for use in uses):
+                is_held = not excepted and all(is_on_own_land(use, permitted) for use in uses)
+                by_risk = any(own.needed_by in _BY_RISK for own in limits[uses[0]])
+                if by_risk or not is_held or plan.before.format < 3:
                     yield Draft(form, [source], values, uses=uses, excepted=excepted)
 
 

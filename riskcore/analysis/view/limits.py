@@ -54,7 +54,7 @@ class UseLimit(NamedTuple):
     nearest_m: float
     """To the nearest of its parts, with the measures."""
     is_held: bool
-    """Its parts are held on their own land, which lies beyond `distance_m`."""
+    """Its parts are held on their own land, beyond a `distance_m` that no provision gives it."""
 
     @property
     def binding_m(self) -> float:
@@ -126,11 +126,17 @@ def _limited(
     first = members[0][0]
     parts = [part for _, part in members]
     all_held = all(is_on_own_land(use, decision.permitted) for use, _ in members)
+    stated = {
+        provision.source
+        for provision in decision.provisions
+        if provision.kind in ("placement", "outdoor_placement") and first.name in provision.uses
+    }
     limits = []
     for limit in parts[0].judged.limits:
         nearest_m = min(part.distances_m[limit.source] for part in parts)
         distance_m, advised_m, set_by = _limit(first, limit, decision, final)
-        is_held = all_held and nearest_m > distance_m + DRAWING_TOLERANCE_M
+        is_beyond = nearest_m > distance_m + DRAWING_TOLERANCE_M
+        is_held = all_held and is_beyond and limit.source not in stated
         limits.append(UseLimit(limit.source, distance_m, advised_m, set_by, nearest_m, is_held))
     excepted = {name for provision in decision.provisions for name in provision.excepted}
     return LimitedUse(
