@@ -101,8 +101,24 @@ def zone_of(letters: str, outdoor: bool, own: str | None = None) -> str:
     least = max((use.get("least", use["zone"]) for use in uses), default="A")
     if own and not (own in ("A", "B", "C") and own >= least):
         raise ValueError(f"use {letters} belongs in zone {least} at the least. Remove zone.")
-    usual = (use.get("outdoor" if outdoor else "zone", use["zone"]) for use in uses)
-    return own or max(usual, default="C")
+    return own or max((_usual_zone(use, outdoor) for use in uses), default="C")
+
+
+def kinds_in_zone(letters: str, outdoor: bool, zone: str) -> list[tuple[str, str]]:
+    """The name of each use that is usually more sensitive, and the kind of it that the zone takes.
+
+    >>> kinds_in_zone("HK", False, "B"), kinds_in_zone("H", False, "C")
+    ([('detaljhandel', 'sällanköpshandel')], [])
+    """
+    return [
+        (use["name"], use["lesser"][zone])
+        for use in _rows(letters).values()
+        if zone < _usual_zone(use, outdoor)
+    ]
+
+
+def _usual_zone(use: dict[str, Any], outdoor: bool) -> str:
+    return str(use.get("outdoor" if outdoor else "zone", use["zone"]))
 
 
 def is_care_or_school(letters: str) -> bool:

@@ -261,6 +261,10 @@ class Measure(Section):
         """How near the source it lets that use stand."""
         return 0.0
 
+    def bars_outdoor_stay(self, source: str) -> bool:
+        """Whether it is what keeps lasting stay outdoors away from that source."""
+        return False
+
     def without_agreements(self, terms: Terms) -> list["Measure"]:
         """What is left of it if no agreement is reached."""
         return [] if any(self.agreements(terms)) else [self]
@@ -272,6 +276,11 @@ class Measure(Section):
     def agreements(self, terms: Terms) -> Iterator[Draft]:
         """What it takes that a plan cannot regulate."""
         yield from ()
+
+    @classmethod
+    def standing_terms(cls, terms: Terms, rejected: Sequence["Measure"]) -> Terms:
+        """The terms, with what a rule of this kind asks of the plan."""
+        return terms
 
     @classmethod
     def standing_limit_m(cls, use: PlannedUse, source: str, terms: Terms) -> float:

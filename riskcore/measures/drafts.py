@@ -44,9 +44,9 @@ class Terms:
     """The measures that have something to act on."""
     outdoor_m: BySource
     """The strip without lasting stay outdoors."""
-    facade_m: BySource
+    facade_m: BySource = field(default_factory=dict)
     """Facades that need protection, whether or not a measure gives it."""
-    behind_barrier: Sequence[str]
+    behind_barrier: Sequence[str] = ()
     """Sources whose barrier must keep its distance, since it stands in for that protection."""
     nearest_m: Mapping[PlannedUse, BySource] = field(default_factory=dict)
     """How near each use may stand, once the limits are known."""

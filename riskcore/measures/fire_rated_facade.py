@@ -1,7 +1,8 @@
 """A fire-rated facade, and the rule for where radiation from a pool fire calls for one."""
 
 from collections.abc import Iterator, Sequence
-from typing import ClassVar, Literal, NamedTuple, Self
+from dataclasses import replace
+from typing import ClassVar, Literal, Self
 
 from riskcore.inputs.fields import key
 from riskcore.measures.base import Effort, Measure
@@ -30,6 +31,17 @@ class FireRatedFacade(InBuildings):
         near = [name for name in sources if _nearest_m(terms, name) < self.applies_within_m]
         for source in near or sources:
             yield Draft("fire_rated_facade", [source], self.figures(terms))
+
+    @classmethod
+    def standing_terms(cls, terms: Terms, rejected: Sequence[Measure]) -> Terms:
+        """Where a design fire reaches a building, a barrier protects it, or else a provision."""
+        radiated = radiated_m(terms.after)
+        behind = []
+        if not cls.among(terms.taken):
+            room_m = terms.method["facade.behind_barrier_m"]
+            behind = [name for name in radiated if _is_behind_barrier(terms.after, name, room_m)]
+        exposed_m = {name: m for name, m in radiated.items() if name not in behind}
+        return replace(terms, facade_m=cls.unless_among(rejected, exposed_m), behind_barrier=behind)
 
     @classmethod
     def standing_limit_m(cls, use: PlannedUse, source: str, terms: Terms) -> float:
@@ -61,15 +73,6 @@ def _nearest_m(terms: Terms, source: str) -> float:
     return max(nearest_m, min(own[first] for own in limits) + gap_m)
 
 
-class Facades(NamedTuple):
-    """The sources whose design fire reaches a building of the plan, by what protects it."""
-
-    to_protect_m: BySource
-    """A provision does, out to this distance."""
-    behind_barrier: list[str]
-    """A barrier does, by keeping the pool from the facades."""
-
-
 def radiated_m(situation: Situation) -> BySource:
     """The sources whose design fire reaches a building, each with how far it threatens a facade."""
     built = [use for use in situation.uses if use.built]
@@ -79,21 +82,6 @@ def radiated_m(situation: Situation) -> BySource:
         if limit_m and any(use.distances_m[source] < limit_m for use in built):
             result[source] = limit_m
     return result
-
-
-def facades(
-    situation: Situation,
-    taken: Sequence[Measure],
-    rejected: Sequence[Measure],
-) -> Facades:
-    """What protects the facades of a plan that has taken and rejected these measures."""
-    radiated = radiated_m(situation)
-    behind = []
-    if not FireRatedFacade.among(taken):
-        room_m = situation.method["facade.behind_barrier_m"]
-        behind = [source for source in radiated if _is_behind_barrier(situation, source, room_m)]
-    exposed = {source: m for source, m in radiated.items() if source not in behind}
-    return Facades(FireRatedFacade.unless_among(rejected, exposed), behind)
 
 
 def _is_behind_barrier(situation: Situation, source: str, room_m: float) -> bool:

@@ -23,6 +23,9 @@ class NoOutdoorStay(Measure):
     def candidate_in_plan(cls, situation: Situation) -> Self | None:
         return cls.made() if situation.low_beyond_m() else None
 
+    def bars_outdoor_stay(self, source: str) -> bool:
+        return self.is_for(source)
+
     @classmethod
     def standing_provisions(cls, terms: Terms, chosen: Sequence[Self]) -> Iterator[Draft]:
         uses = terms.after.uses

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from shapely import LineString, MultiPolygon, Point, box
 from sites import on_map, placed, site_data
-from studies import changed, cli, save
+from studies import BLAST, changed, cli, closed_form, save
 from test_what_binds import ROAD, STATION, block, plant, road, site
 
 from riskcore.analysis import calculation
@@ -74,6 +74,24 @@ def test_a_tall_narrow_house_is_held_by_its_floor_area():
     decision = assess(site([plant(2e-7, LEAK, 0.1)], [tower], 0)).decision
     assert decision.outcome == "suitable"
     assert [p.values for p in of_kind(decision, "floor_area")] == [{"area_m2": 6000}]
+
+
+@pytest.mark.parametrize("as_band", [False, True])
+def test_a_density_that_nothing_holds_stands_beside_the_verdict(as_band):
+    """5000 per km² give 98 deaths: at 7e-9 a year 0.69 of the lower line, and at 2e-9 0.2."""
+    band = {"side": "both", "from_m": 30, "to_m": 100, "density_per_km2": 5000, "new": True}
+    people = {"population": {"density_per_km2": 0, "bands": [band]}} if as_band else {}
+    for per_km_year, is_said in ((7e-9, True), (2e-9, False)):
+        study = assess(closed_form(people | {f"{BLAST}.frequency_per_km_year": per_km_year}))
+        found = [each.about for each in study.caveats if each.code == "no_floor_area"]
+        assert found == [{"variant": "density"}] * is_said
+
+
+def test_a_shop_in_zone_b_is_kept_to_that_kind_of_shop():
+    plan = [block("HK", 60, people=5, zone="B"), block("R", 90, people=5)]
+    (kept,) = of_kind(assess(site([road({"3": 2})], plan, 0)).decision, "less_sensitive")
+    assert kept.wording == "Användningen detaljhandel får bara avse sällanköpshandel."
+    assert kept.uses == ["Del HK"]
 
 
 def test_a_large_building_cannot_take_the_place_of_a_small_one_of_its_use():

@@ -7,6 +7,7 @@ from riskcore.analysis.decision.permitted import Group, Limit, Permitted, group_
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.zones import ZoneStart
 from riskcore.analysis.screening import Screened
+from riskcore.inputs.uses import kinds_in_zone
 from riskcore.measures.drafts import Draft
 from riskcore.measures.situation import DRAWING_TOLERANCE_M, BySource, PlannedUse
 from riskcore.method.types.scenario import Route
@@ -125,6 +126,17 @@ def extent(plan: Plan, limits: Limits, permitted: Permitted) -> Iterator[Draft]:
     for use in with_held_extent(limits, permitted):
         if use.floor_area_m2:
             yield Draft("floor_area", first, {"area_m2": use.floor_area_m2}, uses=[use])
+
+
+def less_sensitive(plan: Plan) -> Iterator[Draft]:
+    """A use that the study puts in the lower of its two zones must stay of that kind."""
+    first = [plan.after.sources[0].name]
+    kept: dict[tuple[str, str], list[PlannedUse]] = {}
+    for use in plan.after.uses:
+        for name_and_kind in kinds_in_zone(use.letters, use.outdoor, use.zone):
+            kept.setdefault(name_and_kind, []).append(use)
+    for (name, kind), uses in kept.items():
+        yield Draft("less_sensitive", first, words={"use": name, "kind": kind}, uses=uses)
 
 
 def ground(plan: Plan) -> Iterator[Draft]:

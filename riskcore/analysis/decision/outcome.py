@@ -29,9 +29,9 @@ from riskcore.analysis.screening import Screened
 from riskcore.analysis.variant.variant import Variant
 from riskcore.findings import MOST_NAMED, Finding, select
 from riskcore.inputs.uses import parts_of
+from riskcore.measures.base import Measure
 from riskcore.measures.drafts import Draft, Terms
-from riskcore.measures.fire_rated_facade import facades
-from riskcore.measures.no_outdoor_stay import NoOutdoorStay
+from riskcore.measures.kinds import MEASURE_KINDS
 from riskcore.measures.situation import DRAWING_TOLERANCE_M, BySource, PlannedUse, rounded_up
 from riskcore.method.risk.criteria import Zone
 
@@ -224,9 +224,20 @@ def decide(
 
 
 def _terms(plan: Plan, starts: Sequence[ZoneStart]) -> Terms:
-    outdoor_m = NoOutdoorStay.unless_among(plan.rejected, zones.outdoor_stay_m(plan, starts))
-    facade_m, behind_barrier = facades(plan.after, plan.taken, plan.rejected)
-    return Terms(plan.before, plan.after, plan.taken, outdoor_m, facade_m, behind_barrier)
+    outdoor_m = _outdoor_strips_without(plan.rejected, zones.outdoor_stay_m(plan, starts))
+    terms = Terms(plan.before, plan.after, plan.taken, outdoor_m)
+    for kind in MEASURE_KINDS.values():
+        terms = kind.standing_terms(terms, plan.rejected)
+    return terms
+
+
+def _outdoor_strips_without(measures: Sequence[Measure], outdoor_m: BySource) -> BySource:
+    """The strips without lasting stay outdoors that rest on none of these measures."""
+    return {
+        source: distance_m
+        for source, distance_m in outdoor_m.items()
+        if not any(measure.bars_outdoor_stay(source) for measure in measures)
+    }
 
 
 def _without_measures(plan: Plan) -> dict[PlannedUse, PlannedUse]:
@@ -248,14 +259,15 @@ def _drafts(
     free_m: BySource,
 ) -> list[Draft]:
     """Lasting stay outdoors is not barred while the study has yet to take a stand on that."""
-    if NoOutdoorStay.among(row.measure for row in weighed if row.status == "open"):
-        terms = replace(terms, outdoor_m={})
+    still_open = [row.measure for row in weighed if row.status == "open"]
+    terms = replace(terms, outdoor_m=_outdoor_strips_without(still_open, terms.outdoor_m))
     # What the study's own wording bars is not known, so there each yard gets its own provision.
     reworded = [measure for measure in plan.taken if measure.provision]
-    barred_m = NoOutdoorStay.unless_among(reworded, terms.outdoor_m)
+    barred_m = _outdoor_strips_without(reworded, terms.outdoor_m)
     own = [
         *holds.placement(plan, limits, permitted, free_m, barred_m),
         *holds.extent(plan, limits, permitted),
+        *holds.less_sensitive(plan),
         *holds.ground(plan),
     ]
     return provisions.of_measures(plan, terms, own)
@@ -272,6 +284,8 @@ def _shortfalls(plan: Plan, limits: holds.Limits, permitted: Permitted) -> Itera
         variant = "more" if len(lacking) > MOST_NAMED else None
         about = {"names": lacking[:MOST_NAMED], "more": len(lacking) - MOST_NAMED}
         yield Finding("no_floor_area", about | {"variant": variant})
+    if permitted.extent_matters and any(use.built and not use.rows for use in limits):
+        yield Finding("no_floor_area", {"variant": "density"})
     if permitted.on_own_land == "too_large":
         yield Finding("search_skipped")
     elif not permitted.limits_are_least:

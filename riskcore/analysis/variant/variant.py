@@ -11,7 +11,7 @@ from riskcore.analysis.variant.exposure import Exposed, Exposure
 from riskcore.analysis.variant.people import build_people
 from riskcore.inputs.ledger import Inputs, Ledger, Vary
 from riskcore.measures.base import Measure
-from riskcore.measures.building_free import with_setback
+from riskcore.measures.shared.setback import with_setback
 from riskcore.measures.situation import Setting
 from riskcore.method.risk.criteria import Criteria, Zone, worst
 from riskcore.method.risk.individual import CURVE_M, IndividualRisk, individual_risk, weights
