@@ -147,7 +147,7 @@ def comparison(names: Sequence[str], variants: Sequence[Risks]) -> Figure:
     """
     first = variants[0]
     named = _apart(list(zip(names, variants, strict=True)), individual=first.one_axis)
-    highest = max(risks.times_lower_line if risks.societal else 0 for risks in variants)
+    highest = max(risks.times_lower_line or 0.0 for risks in variants)
     zones = {risks.verdict.societal for risks in variants}
     is_close = {"low", "alarp"} == zones and highest < _CLOSE_TO_THE_LINE
     figure = style.canvas(_HEIGHT_CM + is_close * _CLOSE_UP_CM)

@@ -241,7 +241,7 @@ def _draw_blocks(axes: Axes, blocks: Sequence[Block], unit_m: float) -> None:
     """Each with its name, which is cut to about its own width."""
     for block in blocks:
         height = 0.09 if block.outdoor else 0.9
-        look = from_above.YARD if block.outdoor else from_above.PLANNED
+        look: dict[str, Any] = from_above.YARD if block.outdoor else from_above.PLANNED
         axes.add_patch(Rectangle((block.distance_m, 0), block.depth_m, height, **look))
         letters = max(round(_LETTERS_IN_A_UNIT * block.depth_m / unit_m), 10)
         middle_m = block.distance_m + block.depth_m / 2
