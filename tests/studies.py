@@ -78,6 +78,12 @@ def base(data):
     return assess(data).base
 
 
+def thin(assessment):
+    """The codes of its caveats, less those that say where and how large the plan may be."""
+    codes = [caveat.code for caveat in assessment.caveats]
+    return [code for code in codes if code not in ("too_near", "no_floor_area")]
+
+
 def by_id(data):
     return {row.first.id: row for row in assess(data).scenarios}
 

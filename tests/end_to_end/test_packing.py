@@ -159,6 +159,6 @@ def test_a_package_of_a_network_and_a_large_layer_says_what_was_used(tmp_path, m
         assert "Utelämnade länkar" in (run / "figures/map.svg").read_text(encoding="utf-8")
     for words in (
         *("12 m mellan de yttersta körbanornas mitt", "inom 13 km från planområdet", "10 / 20"),
-        *("En utelämnad länk av Provsträcka", "är en yta en dubblett"),
+        *("annan sidodel av Provsträcka", "1 (dubblett)"),
     ):
         assert words in text

@@ -317,8 +317,10 @@ def test_a_map_over_the_users_own_image(tmp_path):
         tmp_path, changed(data, {"map.background": {"image": "karta.png", **edges}}), to="pdf"
     )
     drawn = Image.open(io.BytesIO(files["figures/map.png"])).convert("RGB")
-    assert drawn.getpixel((drawn.width // 2, drawn.height // 6)) == (0, 0, 255)
-    assert drawn.getpixel((drawn.width // 2, 3 * drawn.height // 4)) != (0, 0, 255)
+    # A backdrop is drawn in grey, so that each colour keeps its meaning.
+    covered, bare = (drawn.getpixel((drawn.width // 2, drawn.height * n // 12)) for n in (2, 9))
+    assert len(set(covered)) == 1
+    assert covered[0] < min(bare) - 50
     assert "SWEREF 99 TM" in pdf_text(files["report.pdf"])
 
 

@@ -100,9 +100,10 @@ def test_people_beyond_the_depth_leave_out_the_plans_own():
 
 
 def test_along_grows_to_the_right_of_one_who_faces_the_plan():
-    left, right = site(HOUSE), site(box(10, -30, 50, -20))
+    left, right = site(HOUSE), site(box(10, -30, 70, -20), epsg=3006)
     assert left.frame("Road") == (500, 1) and left.plan_along_m("Road") == (10, 50)
-    assert right.frame("Road") == (500, -1) and right.plan_along_m("Road") == (-50, -10)
+    assert right.frame("Road") == (540, -1) and right.plan_along_m("Road") == (-30, 30)
+    assert (left.direction("Road"), right.direction("Road")) == (1, -1)
     on_map = site(HOUSE, epsg=3006)
     assert on_map.frame("Road") == (530, 1) and on_map.plan_along_m("Road") == (-20, 20)
     assert left.track("Road", 5).bounds == (-500, -5, 500, -5)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from shapely import LineString, box
 from sites import on_map
-from studies import changed, cli, closed_form, save
+from studies import changed, cli, closed_form, save, thin
 
 from tools.examples import assess
 
@@ -82,7 +82,7 @@ def test_a_line_that_ends_within_reach_beyond_the_kilometre(tmp_path):
     )
     for end_m, codes in ((600, ["no_people", "short_line"]), (1000, ["no_people"])):
         assessment = on_map(tmp_path, data, lines=[LineString([(-4000, 0), (end_m, 0)])])
-        assert [note.code for note in assessment.caveats] == codes
+        assert thin(assessment) == codes
 
 
 def test_a_setback_moves_a_new_building(tmp_path):

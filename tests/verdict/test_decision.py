@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from shapely import LineString, box
 from sites import on_map
-from studies import BLAST, changed, cli, closed_form, derailment, road, save, segment_m2
+from studies import BLAST, changed, cli, closed_form, derailment, road, save, segment_m2, thin
 
 from riskcore import Assessment, load_study
 from riskcore.analysis import export
@@ -207,8 +207,7 @@ def test_a_use_inside_a_chosen_distance_must_move():
     ],
 )
 def test_what_gives_no_risk_by_a_likely_slip_stands_beside_the_verdict(changes, codes):
-    caveats = assess(road(changes | {"inventory": "none"})).caveats
-    assert [note.code for note in caveats if note.code != "too_near"] == codes
+    assert thin(assess(road(changes | {"inventory": "none"}))) == codes
 
 
 def test_a_zone_begins_further_out_inside_a_bend(tmp_path):

@@ -8,7 +8,7 @@ from pytest import approx
 from random_sites import House, drawings, replace
 from scipy import stats
 from simulated import Accident, points_of, simulate
-from studies import base, closed_form
+from studies import base, closed_form, thin
 
 few = settings(max_examples=8)
 ERROR = 0.02
@@ -131,8 +131,8 @@ def test_6_a_thin_study_says_so_beside_the_verdict(site, past_m):
     plan = site.but(slope=0, houses=(replace(site.houses[0], y=40),), measures=())
     end_m = plan.houses[0].shape.bounds[2] + past_m
     short = plan.assess({"inventory": "none"}, line=shapely.LineString([(-6000, 0), (end_m, 0)]))
-    assert [note.code for note in short.caveats] == ["no_surroundings", "short_line"]
-    assert plan.assess({"population": {"density_per_km2": 0}, "inventory": "none"}).caveats == []
+    assert thin(short) == ["no_surroundings", "short_line"]
+    assert thin(plan.assess({"population": {"density_per_km2": 0}, "inventory": "none"})) == []
 
 
 def accident_of(scenario):

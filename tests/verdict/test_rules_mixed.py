@@ -11,7 +11,7 @@ from pytest import approx
 from scipy import stats
 from simulated import Accident, points_of, simulate
 from sites import on_map, placed
-from studies import changed, derailment
+from studies import changed, derailment, thin
 
 from tools.examples import assess
 
@@ -155,7 +155,7 @@ def test_5_the_plans_people_count_whatever_the_depth(data, depth_m):
 @given(sites)
 def test_6_a_plan_with_nobody_round_it_says_so(data):
     for alone in (data, data | {"sources": [data["sources"][1] | {"at": None}]}):
-        assert [note.code for note in assess(alone).caveats] == ["no_surroundings", "no_inventory"]
+        assert thin(assess(alone)) == ["no_surroundings", "no_inventory"]
 
 
 @few
