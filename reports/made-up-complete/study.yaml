@@ -93,6 +93,8 @@ plan:
   # The preschool's 80 children and 15 staff are shared between the house and the yard.
   - {name: Förskolegård, use: S, outdoor: ja, distance_m: 115, along_m: 90, length_m: 60, depth_m: 50, people_day: 35, people_night: 0}
 
+picture: {image: karta.png, width_m: 450, x_m: -35, y_m: 55}
+
 population:
   density_per_km2: {value: 900, reason: "Kommunens prognos för boende och arbetande inom 500 m år 2045, utan planen (påhittad)."}
 

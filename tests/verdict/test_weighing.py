@@ -45,7 +45,7 @@ def test_a_rejected_measure_shows_the_risk_that_choosing_it_would_give():
 def near_the_line():
     """The complete example on kinder choices, which put its F/N just under the lower line."""
     data = yaml.safe_load((REPORTS / "made-up-complete" / "study.yaml").read_text("utf-8"))
-    del data["report"], data["cases"], data["sources"][0]["day_share"]
+    del data["report"], data["picture"], data["cases"], data["sources"][0]["day_share"]
     data["project"]["date"] = "2026-12-20"
     return rendered(data | {"terrain": "built_up"})
 
