@@ -267,11 +267,14 @@ def test_a_package_can_be_stopped_and_made(tab, folder):
 def test_every_example_opens_unchanged_with_every_tab(tab, folder):
     user = None
     for example in sorted(REPORTS.iterdir()):
+        if user:
+            user.page.close()
         shutil.copytree(example, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("out"))
-        user = user or tab()
+        user = tab()
         title = load_study(example).spec.project.title
         expect(user.page.locator(".heading-1")).to_have_text(title)
-        user.calculated()
+        # The outcome will do: the search for limits is slow, and is tested by itself.
+        expect(user.page.locator(".outcome:not(.stale)")).to_be_visible()
         for each in user.page.get_by_role("tab").all():
             each.dispatch_event("click")
         expect(user.field("report.kind")).to_be_visible()

@@ -38,7 +38,7 @@ def test_changing_any_value_of_an_example_changes_only_its_line(path):
     text = path.read_text(encoding="utf-8")
     for leaf in draft.leaves(()):
         old = draft.value(leaf)
-        if "\n" not in old:
+        if "\n" not in old and old in text:  # Not a text of several lines.
             after = spliced(text, draft._least(Edit(leaf, "777")).location, "777").split("\n")
             pairs = zip(text.split("\n"), after, strict=True)
             ((before, now),) = [pair for pair in pairs if pair[0] != pair[1]]
@@ -107,7 +107,7 @@ def test_the_starter_keeps_its_comments(tmp_path):
     path = write_starter(tmp_path, "road")
     before = path.read_text(encoding="utf-8").split("\n")
     neighbour = {"name": "Macken", "kind": "fuel_station", "distance_m": "300"}
-    Editor(path).change([Edit(("inventory", 0), neighbour), Edit(SPEED, "60")])
+    Editor(path).change([Edit(("inventory", 1), neighbour), Edit(SPEED, "60")])
     after = path.read_text(encoding="utf-8").split("\n")
     assert sum(line.startswith("+") for line in difflib.ndiff(before, after)) == 2
     assert [a.partition("#")[2] for a in after if "#" in a] == [

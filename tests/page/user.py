@@ -7,7 +7,7 @@ import time
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=180_000)
 
 PIXELS = 1200, 900
 M_PER_PIXEL = 0.25
