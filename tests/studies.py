@@ -34,6 +34,26 @@ CLOSED_FORM = {
 }
 BLAST = "sources.0.scenarios.0"
 
+ROAD = {
+    "name": "Vägen",
+    "kind": "road",
+    "speed_kmh": 80,
+    "width_m": 10,
+    "building_free_m": 30,
+    "accidents_per_million_vehicle_km": 0.5,
+    "traffic": {"aadt": 14000, "heavy_share": 0.08},
+    "goods": {"per_week": {"2.1": 10, "2.3": 1, "3": 60, "8": 6}},
+}
+RAILWAY = {
+    "name": "Banan",
+    "kind": "rail",
+    "building_free_m": 30,
+    "switches": True,
+    "freight": {"trains_per_day": 50, "speed_kmh": 100},
+    "passenger": {"trains_per_day": 150, "speed_kmh": 200},
+    "goods": {"share_of_wagons": 0.05},
+}
+
 ROAD_YAML = """\
 format: 1
 project:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import studies
 from pytest import approx
 from shapely import LineString, box, total_bounds
 from sites import on_map
@@ -9,26 +10,8 @@ from studies import cli, closed_form, save, segment_m2
 
 from tools.examples import assess, changed
 
-ROAD = {
-    "name": "Vägen",
-    "kind": "road",
-    "speed_kmh": 80,
-    "width_m": 10,
-    "building_free_m": 30,
-    "accidents_per_million_vehicle_km": 0.5,
-    "reach": "published",
-    "traffic": {"aadt": 14000, "heavy_share": 0.08},
-    "goods": {"per_week": {"2.1": 10, "3": 60}},
-}
-RAIL = {
-    "name": "Banan",
-    "kind": "rail",
-    "building_free_m": 30,
-    "switches": True,
-    "freight": {"trains_per_day": 50, "speed_kmh": 100},
-    "passenger": {"trains_per_day": 150, "speed_kmh": 200},
-    "goods": {"share_of_wagons": 0.05},
-}
+ROAD = studies.ROAD | {"reach": "published", "goods": {"per_week": {"2.1": 10, "3": 60}}}
+RAIL = studies.RAILWAY
 HOUSE = {"name": "Hus", "use": "B", "distance_m": 40, "length_m": 100, "depth_m": 45, "people": 200}
 
 

@@ -1,6 +1,7 @@
 """What format 3 asks for, and the inputs that a client seldom has."""
 
 import pytest
+import studies
 from pytest import approx
 from studies import cli, closed_form, save
 
@@ -11,17 +12,7 @@ from riskcore.report.notebook.master import CHAPTER_TYPE
 from riskcore.study.resolve import resolved_bytes
 from tools.examples import assess, changed
 
-ROAD = {
-    "name": "Vägen",
-    "kind": "road",
-    "speed_kmh": 80,
-    "width_m": 10,
-    "building_free_m": 30,
-    "accidents_per_million_vehicle_km": 0.5,
-    "reach": "published",
-    "traffic": {"aadt": 14000, "heavy_share": 0.08},
-    "goods": {"per_week": {"3": 5}},
-}
+ROAD = studies.ROAD | {"reach": "published", "goods": {"per_week": {"3": 5}}}
 RAIL = {
     "name": "Banan",
     "kind": "rail",

@@ -7,37 +7,18 @@ import pytest
 from pytest import approx
 from shapely import LineString, box
 from sites import on_map
-from studies import changed
+from studies import RAILWAY, ROAD, changed
 
 from riskcore.analysis import export
 from tools.examples import assess
 
 UPPER_LINE = 100
-ROAD = {
-    "name": "Vägen",
-    "kind": "road",
-    "speed_kmh": 80,
-    "width_m": 10,
-    "building_free_m": 30,
-    "accidents_per_million_vehicle_km": 0.5,
-    "traffic": {"aadt": 14000, "heavy_share": 0.08},
-    "goods": {"per_week": {"2.1": 10, "2.3": 1, "3": 60, "8": 6}},
-}
 MOTORWAY = ROAD | {
     "speed_kmh": 110,
     "width_m": 22,
     "accidents_per_million_vehicle_km": 0.26,
     "traffic": {"aadt": 45000, "heavy_share": 0.13},
     "goods": {"per_day": {"1": 0.5, "2.1": 12, "2.3": 0.2, "3": 90, "5": 5, "6": 2, "8": 20}},
-}
-RAILWAY = {
-    "name": "Banan",
-    "kind": "rail",
-    "building_free_m": 30,
-    "switches": True,
-    "freight": {"trains_per_day": 50, "speed_kmh": 100},
-    "passenger": {"trains_per_day": 150, "speed_kmh": 200},
-    "goods": {"share_of_wagons": 0.05},
 }
 STATION = {"name": "Macken", "kind": "fuel_station"}
 
