@@ -38,7 +38,9 @@ def status(server, folder):
 def test_it_listens_on_loopback_only(server):
     children = psutil.Process().children()
     (process,) = [child for child in children if str(server[0]) in child.cmdline()]
-    listening = [c.laddr for c in process.net_connections() if c.status == psutil.CONN_LISTEN]
+    family = [process, *process.children()]  # On Windows, the first only starts the real Python.
+    connections = [each for member in family for each in member.net_connections()]
+    listening = [each.laddr for each in connections if each.status == psutil.CONN_LISTEN]
     assert listening == [("127.0.0.1", urlsplit(server[1]).port)]
 
 
@@ -83,6 +85,6 @@ def test_the_other_commands_do_not_import_the_page():
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output(
-        [sys.executable, "-c", code, REPORTS / "kniven"], encoding="utf-8"
+        [sys.executable, "-X", "utf8", "-c", code, REPORTS / "kniven"], encoding="utf-8"
     )
     assert not {"riskcore.page", "nicegui", "fastapi", "uvicorn"} & set(loaded.split())
