@@ -1,6 +1,7 @@
 """No way in for others. Every request goes to the tests' own server."""
 
 import http.client
+import socket
 import subprocess
 import sys
 from urllib.parse import quote, urlsplit
@@ -36,6 +37,9 @@ def status(server, folder):
 
 
 def test_it_listens_on_loopback_only(server):
+    with socket.create_server(("127.0.0.1", 0)):
+        if sys.platform == "win32" and not psutil.Process().net_connections():
+            pytest.skip("Wine does not list a process's sockets")
     children = psutil.Process().children()
     (process,) = [child for child in children if str(server[0]) in child.cmdline()]
     family = [process, *process.children()]  # On Windows, the first only starts the real Python.
