@@ -546,3 +546,16 @@ def test_a_plan_that_is_low_without_its_measures_must_stay_so(monkeypatch, level
     before = situation(level=level, variant=SimpleNamespace(low_m=80))
     after = situation(variant=SimpleNamespace(low_m=40))
     assert needs(before, after=after).start(use(), source()).distance_m == from_m
+
+
+def test_a_building_starts_beyond_the_design_fire(falling):
+    own = use(risk=ALARP)
+    of = situation(own, design_fire_m=lambda source: 62)
+    assert needs(of).start(own, source()) == (65, "facade")
+
+
+def test_nobody_stays_outdoors_nearer_than_zone_b_begins(falling):
+    of = situation()
+    of.variant.criteria = of.criteria
+    starts = [ZoneStart("B", "a", 0, 230), ZoneStart("C", "a", 0, 240)]
+    assert zones.outdoor_stay_m(plan(of), starts) == {"a": 230}

@@ -393,3 +393,12 @@ def test_a_kind_with_no_rule_sets_no_limit_and_asks_for_something_new():
     plain, own = measure("escape_routes"), terms(situation())
     assert (plain.limit_m(use(), "a", own), plain.standing_limit_m(use(), "a", own)) == (0, 0)
     assert not plain.asks_nothing_new(situation())
+
+
+@pytest.mark.parametrize(
+    ("ends_m", "behind"), [((0, 0.5), ["a"]), ((0.5, 9), []), ((-9, -0.5), [])]
+)
+def test_a_plan_that_is_not_drawn_lies_at_0_m_along(ends_m, behind):
+    spill = scenario(contained=True, barriers=[Barrier("plan", *ends_m)])
+    own = terms(burning(use(20), scenarios=[spill]))
+    assert FACADE.standing_terms(own, []).behind_barrier == behind

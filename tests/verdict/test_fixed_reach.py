@@ -15,8 +15,10 @@ from test_what_binds import road
 from riskcore.analysis.decision import candidates, permitted, zones
 from riskcore.analysis.decision.outcome import as_drawn
 from riskcore.analysis.decision.surroundings import plan_alone_ratio
+from riskcore.analysis.decision.worst_plan import extent
 from riskcore.analysis.decision.worst_plan.placements import Placement, Placements
 from riskcore.analysis.decision.worst_plan.trials import OutOfTrialsError, Trials
+from riskcore.errors import OutOfRangeError
 from tools.examples import assess
 
 HALVED = {"kind": "custom", "frequency_factor": 0.5, "reason": "Prov"}
@@ -102,7 +104,7 @@ def test_the_plan_alone_is_its_new_bands_and_blocks():
 
 
 @pytest.mark.parametrize(
-    ("degrees", "has"), [(0, True), (133, True), (-133, True), (137, False), (-137, False)]
+    ("degrees", "has"), [(0, True), (134.5, True), (-134.5, True), (135.5, False), (-135.5, False)]
 )
 def test_a_side_faces_away_from_sources_within_135_degrees(degrees, has):
     east, north = 100 * np.sin(np.radians(degrees)), 105 - 100 * np.cos(np.radians(degrees))
@@ -581,3 +583,163 @@ def test_unmarked_buildings_of_format_1_are_one_use(tmp_path):
         {"Provsträcka": 60},
     )
     assert use.risk == approx(2e-11 * 80, rel=0.02, abs=0)
+
+
+def test_a_limit_comes_back_when_another_is_pushed_further(monkeypatch):
+    def ratio_at(k, z, b):
+        is_too_near = (k < 40 and k != 30) or (b < 90 and (k == 30 or z < 50))
+        return 2 if is_too_near else 27 / k if b < 200 else 0
+
+    blocks = house(30, 2, "K", "Kontor"), house(200, 3, "Z", "Lager"), house(200, 9)
+    limits, whole = limits_under(monkeypatch, ratio_at, study([route()], *blocks, **FROM_25_M))
+    assert [limit.needed_m for limit in limits] == [40, 25, 90]
+    assert whole.ratio_to_lower_line == approx(27 / 30)
+
+
+@pytest.mark.parametrize("office_m", [30, 120])
+def test_the_end_of_a_shelter_is_tried_with_an_excepted_use_moved_and_left(monkeypatch, office_m):
+    def ratio_at(k, b):
+        return 2 * ((k < 40 and k != 30) or (k == office_m and 120 <= b < 125))
+
+    shelter = {"kind": "custom", "indoor_lethality_factor": 0.5, "within_m": 120, "reason": "Prov"}
+    blocks = house(30, 2, "K", "Kontor"), house(200, 9)
+    own = study([route()], *blocks, measures=[shelter], **FROM_25_M)
+    assert [limit.needed_m for limit in limits_under(monkeypatch, ratio_at, own)[0]] == [40, 125]
+
+
+def test_a_tanks_plume_is_followed_past_the_furthest_limit(monkeypatch):
+    """F/N is nothing unless the furthest use stands between 132 m and 200 m from the tank."""
+    source = tank()
+    source["scenarios"][0]["plume_deg"] = 20
+    own = {"name": "Länets", "rules": [{"distance_m": 25}, {"use": "B", "distance_m": 130}]}
+    blocks = house(300, 2, "K", "Kontor"), house(300, 9)
+    limits, _ = limits_under(
+        monkeypatch, lambda *m: 2 * (132 <= max(m) < 200), study([source], *blocks, guideline=own)
+    )
+    assert max(limit.needed_m for limit in limits) > 130
+
+
+@pytest.mark.parametrize(("most", "why"), [(1, None), (0, "too_large")])
+def test_too_many_polygons_are_held_on_their_own_land(monkeypatch, most, why):
+    monkeypatch.setattr(permitted, "_MOST_POLYGONS", most)
+    assert study([route()], house(60)).decision.permitted.on_own_land == why
+
+
+def test_a_barrier_that_spills_call_for_is_proposed_once():
+    own = study([route(1e-6, event={"harm": "pool_fire"})], house(60))
+    assert [m.kind for m in own.measures if m.effort != "customary"] == ["liquid_barrier"]
+
+
+@pytest.mark.parametrize(("study_format", "limit_m"), [(2, 0), (3, 100)])
+def test_from_format_3_no_move_may_make_a_costly_measure_worth_weighing(study_format, limit_m):
+    """The bound is 2e10 kr for each death a year: 60 000 kr as drawn, and 150 000 within 100 m."""
+    worth = {"value_of_statistical_life_sek": 4e7, "years": 50, "disproportion_factor": 10}
+    keys = {"cost_benefit": worth, "societal_risk": {"counting": "mean", "depth_m": 900}}
+    sources = rings((3e-7, 100), (2e-7, 250))
+    (use,) = study(sources, house(200, 15), format=study_format, **keys).decision.uses
+    assert use.limits[0].needed_m == approx(limit_m, abs=10)
+    rows = candidates.weigh(study(sources, house(50, 15), format=study_format, **keys)._plan)
+    assert ("open" in [row.status for row in rows]) == (study_format == 3)
+
+
+def test_only_a_neighbour_that_is_acceptable_on_a_condition_gives_one():
+    shop = {"kind": "industry", "distance_m": 15, "judgement": "conditional", "ground": "Mur."}
+    inventory = [
+        shop | {"name": "Avtal"},
+        shop | {"name": "Plan", "provision": "Mur ska finnas."},
+        shop | {"name": "Godtagen", "judgement": "acceptable"},
+    ]
+    decision = study([route()], house(60), inventory=inventory).decision
+    assert [each.source for each in decision.agreements] == ["Avtal"]
+    assert [each.source for each in decision.provisions] == ["Plan"]
+
+
+def test_blocks_with_floor_areas_leave_no_caveat():
+    decision = study([tank(1e-8)], house(50, 60, floor_area_m2=900)).decision
+    assert (decision.permitted.extent_matters, decision.findings) == (True, [])
+
+
+def test_extent_is_tried_with_the_blocks_at_their_limits():
+    """The 31 people of the density and the 30 of the house are over the line only when doubled."""
+    uses = [{"name": "Resten", "zone": "C", "distance_m": 50}]
+    own = study([tank(1e-8)], house(200, 30), density=1000, land_use=uses)
+    assert own.decision.permitted.extent_matters
+
+
+def test_extent_matters_where_twice_the_people_are_too_many_to_count(monkeypatch):
+    def too_many(*_):
+        raise OutOfRangeError(("plan",), "too many")
+
+    monkeypatch.setattr(extent, "_doubled", too_many)
+    assert study([tank(1e-8)], house(50, 60)).decision.permitted.extent_matters
+
+
+@pytest.mark.parametrize(("zone", "is_spared"), [("A", True), ("C", False)])
+def test_a_plan_with_people_in_the_density_is_not_spared_its_surroundings(zone, is_spared):
+    uses = [{"name": "Resten", "zone": zone, "distance_m": 50}]
+    own = study([tank(5e-9)], house(50), density=9000, land_use=uses)
+    assert own._plan.before.only_surroundings == is_spared
+
+
+def test_buildings_that_stand_there_already_are_neither_the_plans_nor_doubled(tmp_path):
+    data = closed_form({"format": 2, "sources.0.scenarios.0.frequency_per_km_year": 1e-8})
+    buildings = [
+        (box(0, 60, 10, 70), {"people": 500, "new": False}),
+        (box(0, 260, 10, 270), {"people": 5, "new": True}),
+    ]
+    own = on_map(tmp_path, data, buildings=buildings)
+    assert plan_alone_ratio(own.base) == 0 < own.base.ratio
+    areas = Placements(own._plan).study_of(shifted(0), 2).site.areas
+    assert areas.people.max(axis=0) == approx([500, 10])
+
+
+def test_the_leading_source_gives_most_risk_and_not_most_accidents():
+    sources = [route(2e-9), route(1.5e-9, 300, "b")]
+    own = study(sources, house(30))._plan
+    assert (own.before.leading_source, Placements(own).approached) == ("b", ["a"])
+
+
+@pytest.mark.parametrize(("along_m", "has"), [(900, True), (0, False)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_every_building_needs_a_side_away(along_m, has, order):
+    """The tank lies straight behind the house at 0 m along, and to the side of the others."""
+    blocks = [house(100, along_m=along_m), house(100, along_m=-400, name="Västra")][::order]
+    sources = [route(), tank(name="b", at={"distance_m": 200, "along_m": 0})]
+    assert study(sources, *blocks)._plan.before.has_side_away(["a", "b"]) == has
+
+
+def test_a_block_is_tried_where_two_limits_meet_though_neither_way_leads_there():
+    """From (300, 200), the tank at (0, 60) is 331 m off. The limits meet 98 m along."""
+    sources = [route(), tank(name="b", at={"distance_m": 60, "along_m": 0})]
+    own = Placements(study(sources, house(200, along_m=305))._plan)
+    tried = own.at({own.uses[0]: {"a": 30, "b": 100}}, True)
+    places = {tuple(round(m) for m in each.shifts[0]) for each in tried}
+    assert places == {(0, -170), (-209, -98), (-202, -170)}
+
+
+def test_half_a_metre_is_a_move():
+    (use,) = study(
+        [route()], house(40), measures=[{"kind": "building_free", "distance_m": 40.5}]
+    ).decision.uses
+    assert (use.move_m, use.must_move) == (1, True)
+    own = Placements(study([route()], house(40.5))._plan)
+    assert own.at({own.uses[0]: {"a": 40}}, True)[0].shifts[0] == approx((0, -0.5), abs=1e-3)
+
+
+def test_a_moved_plan_keeps_its_measures():
+    """With the measure, F/N is 2 times the lower line as drawn and 9 times in the inner ring."""
+    own = study(rings((7e-8, 100), (2e-8, 300)), house(200, 200), measures=[HALVED])
+    assert trials(own).ratio(shifted(-150)) == approx(9, rel=0.01)
+
+
+def test_zone_a_begins_under_the_upper_line_and_the_others_under_the_lower():
+    starts = zones.by_individual_risk(study(rings((2e-5, 42), (2e-7, 92)), house(200))._plan)
+    assert [start.from_m for start in starts] == [45, 95, 95]
+
+
+@pytest.mark.parametrize(("zone", "advised_m"), [("B", []), ("C", [100])])
+def test_land_in_zone_c_is_advised_as_homes_are(zone, advised_m):
+    station = {"name": "a", "kind": "fuel_station", "building_free_m": 60}
+    uses = [{"name": "Resten", "zone": zone, "distance_m": 60}]
+    decision = study([station], house(60, use="O"), land_use=uses).decision
+    assert [each.advised_m for each in decision.advised] == advised_m
