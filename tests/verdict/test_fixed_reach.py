@@ -439,16 +439,20 @@ def test_each_placement_takes_one_trial():
         own.ratio(shifted(-60))
 
 
-def limits_under(monkeypatch, ratio_at, assessment, cause="societal_risk"):
-    """The limits, where F/N is a given function of the blocks' distances and may be at most 1."""
+def limits_under(monkeypatch, ratio_at, assessment, cause="societal_risk", highest=1):
+    """The limits, where F/N is a given function of the blocks' distances."""
     drawn_m = np.array([use.distances_m["a"] for use in assessment._plan.after.uses if use.peopled])
 
     class Given(Trials):
+        def __init__(self, *given):
+            super().__init__(*given)
+            self.highest_ratio = highest
+
         def ratio(self, placement):
             return ratio_at(*np.round(drawn_m + np.array(placement.shifts)[:, 1], 1))
 
         def is_too_societal(self, placement):
-            return self.ratio(placement) > 1
+            return self.ratio(placement) > highest
 
         def fault(self, placement):
             return cause if self.is_too_societal(placement) else None
@@ -743,3 +747,57 @@ def test_land_in_zone_c_is_advised_as_homes_are(zone, advised_m):
     uses = [{"name": "Resten", "zone": zone, "distance_m": 60}]
     decision = study([station], house(60, use="O"), land_use=uses).decision
     assert [each.advised_m for each in decision.advised] == advised_m
+
+
+@pytest.mark.parametrize("highest", [1, 10])
+@pytest.mark.parametrize(
+    ("shares", "needed_m"),
+    [
+        ({25: 0.85, 35: 1.01, 40: 0.9, 60: 0}, 40),
+        ({25: 0.7, 40: 0.6, 60: 0.55, 90: 1.01, 95: 0}, 95),
+        ({25: 0.4, 40: 0.3, 60: 0.2, 90: 1.01, 95: 0}, 25),
+        ({25: 0.6, 60: 0.75, 75: 1.01, 80: 0.7, 95: 0}, 25),
+    ],
+    ids=["between two steps", "still high", "falling and well under", "not nearly at the line"],
+)
+def test_how_far_a_plume_is_followed(monkeypatch, shares, needed_m, highest):
+    """F/N is given as shares of the highest ratio. The steps go 25, 40, 60 and 90 m."""
+
+    def ratio_at(distance_m):
+        return highest * np.interp(distance_m, list(shares), list(shares.values()))
+
+    own = study([route(event={"plume_deg": 20})], house(300), **FROM_25_M)
+    (limit,), _ = limits_under(monkeypatch, ratio_at, own, highest=highest)
+    assert limit.needed_m == needed_m
+
+
+def test_a_search_that_has_spent_most_of_its_trials_keeps_the_common_distance(monkeypatch):
+    monkeypatch.setattr(Trials, "share_spent", 0.75)
+    own = study([route()], house(200, 9), house(200, 2, "K", "Kontor"), **FROM_25_M)
+    limits, whole = limits_under(monkeypatch, lambda *both_m: 80 / max(both_m), own)
+    assert ([limit.distance_m for limit in limits], whole.limits_are_least) == ([80, 80], False)
+
+
+def test_the_order_of_the_sources_gives_no_side_away():
+    sources = [route(), tank(name="b", at={"distance_m": 200, "along_m": 0})]
+    assert not study(sources, house(100))._plan.before.has_side_away(["b", "a"])
+
+
+def test_a_yard_on_the_route_need_not_move_where_the_risk_is_low():
+    assert study([route()], house(0.5, outdoor=True)).decision.uses[0].move_m == 0
+
+
+def test_an_entry_of_land_use_is_counted_at_its_limit_unless_it_stands_as_drawn():
+    uses = [{"name": f"Del {i}", "zone": zone, "distance_m": 90} for i, zone in enumerate("ABC")]
+    sources = [route(1e-8, building_free_m=90), route(1e-15, name="b", offset_m=20)]
+    plan = study(sources, land_use=uses)._plan
+    limits = {
+        use: [
+            permitted.Limit(name, m, 10, set_by, "customary") for name, m in (("a", a), ("b", 80))
+        ]
+        for use, a, set_by in zip(
+            plan.after.uses, (0, 70, 20), ("customary", "as_drawn", "customary"), strict=True
+        )
+    }
+    # 80 m from b is 60 m from a.
+    assert permitted._risk_of_unplaced(plan, limits) == approx(2e-11 * 80, rel=0.01, abs=0)
