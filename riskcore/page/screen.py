@@ -20,6 +20,7 @@ from riskcore.page.saving.editor import Editor
 from riskcore.page.saving.splice import spliced
 from riskcore.page.session import Session, warn
 from riskcore.page.texts import say, texts
+from riskcore.study.starter import WORD_FILE, write_word_file
 from riskcore.version import FORMAT
 
 _LOOK_EVERY_S = 0.5
@@ -86,8 +87,10 @@ def _new_study(path: Path) -> None:
         text = f"format: {FORMAT}\n"
         for key, value in (("project", project), ("sources", [source]), ("measures", "proposed")):
             text = spliced(text, (key,), value)
+        text = spliced(text, ("report",), {"text": {"conditions": WORD_FILE}})
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
+            write_word_file(path.parent)
             with path.open("xb") as file:
                 file.write(text.encode())
         except FileExistsError:

@@ -14,7 +14,7 @@ from riskcore.study.load import study_file
 from riskcore.study.schema.root import Spec
 from riskcore.words import word
 
-_WORD_FILE = "egen-text.docx"
+WORD_FILE = "egen-text.docx"
 """As `starters/tail.yaml` names it."""
 _A4_MM = 210, 297
 _SOURCED = {"type": "object", "required": ["value", "reason"], "maxProperties": 2}
@@ -50,10 +50,15 @@ def write_starter(folder: Path, kind: str) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     if not schema.exists():
         schema.write_text(json_schema_text() + "\n", encoding="utf-8")
-    if not (folder / _WORD_FILE).exists():
-        (folder / _WORD_FILE).write_bytes(word_starter())
+    write_word_file(folder)
     study.write_text(text.replace("TODAY", datetime.date.today().isoformat()), encoding="utf-8")
     return study
+
+
+def write_word_file(folder: Path) -> None:
+    """Write the Word file for own text, unless the folder has one."""
+    if not (folder / WORD_FILE).exists():
+        (folder / WORD_FILE).write_bytes(word_starter())
 
 
 def word_starter() -> bytes:

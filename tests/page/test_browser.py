@@ -106,6 +106,7 @@ def test_from_an_empty_folder_and_a_picture_to_a_pdf(tab, folder, tmp_path):
     with page.expect_download(timeout=300_000) as download:
         page.get_by_role("link", name="Hämta report.pdf").click(timeout=300_000)
     assert download.value.path().read_bytes().startswith(b"%PDF")
+    assert (folder / "out" / "inputs" / "egen-text.docx").is_file()
 
     (tmp_path / "study.yaml").write_text(BY_HAND, encoding="utf-8")
     by_hand = json.loads(json.dumps(Assessment(load_study(tmp_path)).results()))
@@ -161,6 +162,35 @@ def test_a_bad_value_is_explained_at_its_field_and_not_saved(tab, study):
     user.press("Ångra")
     expect(field.locator("input")).to_have_value("0,08")
     user.calculated()
+
+
+def test_a_question_leads_to_a_field_that_takes_its_answer(tab, study):
+    user = tab()
+    user.calculated()
+    user.page.get_by_role("button", name="Ange vilken prognos").click()
+    expect(user.field("project.horizon_year").locator(":focus")).to_be_attached()
+    user.type("project.horizon_year.reason", "Översiktsplanen.")  # Before the value.
+    user.type("project.horizon_year", "2045")
+    user.saved("reason: Översiktsplanen.")
+    assert load_study(user.file).spec.project.horizon_year == 2045
+
+    task = user.page.get_by_role("button", name="Förklara varför klass")
+    task.click()
+    expect(user.field("report.answers.absent_goods").locator(":focus")).to_be_attached()
+    user.type("report.answers.absent_goods", "De sågs inte vid räkningen.")
+    expect(task).to_have_count(0)
+
+
+def test_a_use_is_found_by_its_everyday_name(tab, study):
+    user = tab()
+    user.page.locator(".shape path").first.click()
+    for typed, letter in (("förskola", "S"), ("lager", "Z")):
+        user.field("plan[0].use").locator("input").click()
+        user.field("plan[0].use").locator("input").fill(typed)
+        expect(user.page.get_by_role("option")).to_have_count(1)
+        user.page.get_by_role("option").click()
+        user.saved(f"name: Kontor, use: {letter},")
+        expect(user.page.get_by_role("option")).to_have_count(0)
 
 
 def test_the_keyboard_moves_resizes_draws_and_undoes(tab, study):

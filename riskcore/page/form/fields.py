@@ -11,7 +11,7 @@ from riskcore.errors import Location, dotted
 from riskcore.inputs.sourced import is_within
 from riskcore.page.form import keys
 from riskcore.page.saving.draft import DRAWN, Edit
-from riskcore.page.session import Session, warn
+from riskcore.page.session import Session
 from riskcore.page.texts import in_swedish, say, texts
 
 LOOK = "outlined dense stack-label hide-bottom-space no-error-icon"
@@ -37,6 +37,8 @@ class Fields:
         """The folds that are named by what they hold."""
         self.wanted: Location = ()
         """While a form is built to show one place, that place."""
+        self.early_reasons: dict[Location, str] = {}
+        """Sources that are typed before their value, and are saved with it."""
 
     def text(self, at: Location, label: str, hint: str = "", lines: bool = False) -> Any:
         field = ui.textarea(label).props("autogrow") if lines else ui.input(label)
@@ -64,6 +66,7 @@ class Fields:
         options: dict[str, str],
         read: Callable[[], str],
         choose: Callable[[str], None] | None = None,
+        search: bool = False,
     ) -> Any:
         def chosen(value: str) -> None:
             if value != read():
@@ -71,7 +74,8 @@ class Fields:
 
         now = read()
         options = options if now in options else {now: now, **options}
-        field = ui.select(options, label=label, value=now, on_change=lambda e: chosen(e.value))
+        field = ui.select(options, label=label, value=now, with_input=search)
+        field.on_value_change(lambda event: chosen(event.value))
         return self._tied(field.props("options-dense"), at, hint, read)
 
     def several(self, at: Location, label: str, hint: str, options: dict[str, str]) -> Any:
@@ -107,7 +111,8 @@ class Fields:
         def give(reason: str) -> None:
             value = self.session.draft.value(at) or default
             if value is None:
-                warn(say("form.value_first"))
+                self.early_reasons[at] = reason
+                ui.notify(say("form.value_too"))
             else:
                 self.session.change([Edit(at, {"value": value, "reason": reason})])
 
@@ -139,6 +144,8 @@ class Fields:
                 at = at[:-1]
             edits = [Edit(at, None)]
         else:
+            if reason := self.early_reasons.pop(at, ""):
+                value = {"value": value, "reason": reason}
             rivals = texts()["rivals"].get(at[-1], [])
             edits = [Edit(at, value), *(Edit((*at[:-1], rival), None) for rival in rivals)]
         self.session.editor.change(edits)
@@ -147,6 +154,14 @@ class Fields:
         """The element of a path, or of the nearest section that it is in. None if not shown."""
         above = [known for known in self.places if is_within(path, known)]
         return self.places[max(above, key=len)].element if above else None
+
+    def first_to_fill(self, at: Location) -> Any:
+        """The element of a place. For the source of a number that is missing, that number's."""
+        element = self.nearest(dotted(at))
+        if at[-1:] == ("reason",) and self.session.draft.value(at[:-1]) is None:
+            value = self.nearest(dotted(at[:-1]))
+            return value if isinstance(value, ui.input) else element
+        return element
 
     def refresh(self) -> None:
         """Show each changed value, and each fault at its field."""

@@ -40,6 +40,7 @@ class Forms:
     def changed(self, rebuild: bool) -> None:
         if rebuild:
             self.fields.places.clear()
+            self.fields.early_reasons.clear()
             with self.pane.clear():
                 if self.session.draft.data:
                     self._tab(str(self.tabs.value))
@@ -55,7 +56,7 @@ class Forms:
             self.changed(True)
         self.tabs.value = tab
         self.fields.wanted = ()
-        if element := self.fields.nearest(dotted(location)):
+        if element := self.fields.first_to_fill(location):
             self.pane.client.run_javascript(f"showField({element.id}, {str(focus).lower()})")
 
     def _tab(self, name: str) -> None:
@@ -121,7 +122,10 @@ class Forms:
         if options:
             blank = {} if key.required else {"": say("choice.blank")}
             read = partial(self._chosen, key, at)
-            field = self.fields.choice(at, key.label, key.hint, blank | options, read)
+            # In a plain list the first letter chooses, and "lager" would give L, farmland.
+            field = self.fields.choice(
+                at, key.label, key.hint, blank | options, read, search=key.name == "use"
+            )
             if key.name == "terrain":
                 self.fields.reason(field, at, key.label, key.schema["default"])
         elif key.several:

@@ -178,6 +178,8 @@ def keys_of(section: str) -> list[Key]:
 def _uses() -> dict[str, str]:
     uses = catalogue("uses")
     single = {name: f"{use.get('under', name)} – {use['name']}" for name, use in uses.items()}
+    for name, everyday in texts()["form"]["everyday_uses"].items():
+        single[name] = say("form.use_with", use=single[name], everyday=everyday)
     mixed = texts()["form"]["mixed_uses"]
     return single | {letters: f"{letters} – {listing(names_of(letters))}" for letters in mixed}
 

@@ -35,6 +35,8 @@ def summary(view: View) -> dict[str, Any]:
     decision = view.decision
     open_measures = [row.measure for row in decision.measures if row.status == "open"]
 
+    excepted = {name for provision in decision.provisions for name in provision.excepted}
+
     def task(finding: Finding) -> dict[str, Any]:
         text = " ".join(_paragraphs(wording.task(finding)))
         for measure in open_measures:  # The report has one line for them all.
@@ -45,8 +47,11 @@ def summary(view: View) -> dict[str, Any]:
         return {"text": text, "path": _path(view, finding), "measure": as_text(finding.measure)}
 
     def question(finding: Finding) -> dict[str, Any]:
+        answer = f"report.answers.{finding.code}"
         path = f"{finding.key}.reason" if finding.takes_reason else finding.key
-        return {**task(finding), "path": path, "answer": f"report.answers.{finding.code}"}
+        if finding.code in texts()["form"]["answered_in_text"]:
+            path = answer
+        return {**task(finding), "path": path, "answer": answer}
 
     return {
         "verdict": _paragraphs(wording.outcome()),
@@ -55,7 +60,7 @@ def summary(view: View) -> dict[str, Any]:
             for finding in view.caveats
             if finding not in decision.to_do
         ],
-        "uses": [_use(part, view.several) for part in decision.parts[:_MOST_ROWS]],
+        "uses": [_use(part, view.several, excepted) for part in decision.parts[:_MOST_ROWS]],
         "provisions": [
             f"{each.letter}{each.number or ''}: {each.text}" for each in decision.provisions
         ],
@@ -68,7 +73,7 @@ def summary(view: View) -> dict[str, Any]:
     }
 
 
-def _use(part: JudgedPart, with_sources: bool) -> dict[str, Any]:
+def _use(part: JudgedPart, with_sources: bool, excepted: set[str]) -> dict[str, Any]:
     """A row of the table. Its limits are what it needs, also where it may stand nearer."""
     use = part.judged
     limits = []
@@ -76,7 +81,8 @@ def _use(part: JudgedPart, with_sources: bool) -> dict[str, Any]:
         text = swedish.metres(limit.needed_m)
         if limit in part.nearer_than:
             drawn = swedish.metres(part.distances_m[limit.source])
-            text = say("result.stands_at", needed=text, drawn=drawn)
+            standing = "excepted_at" if use.name in excepted and not use.move_m else "stands_at"
+            text = say(f"result.{standing}", needed=text, drawn=drawn)
         limits.append(f"{limit.source}: {text}" if with_sources else text)
     return {
         "name": use.name or say("result.buildings"),
