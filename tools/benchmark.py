@@ -156,9 +156,9 @@ def _road_study(folder: Path) -> Path:
 def runs(folder: Path, road: Path) -> Iterator[Row]:
     on_map = Path(shutil.copytree(REPORTS / "made-up-crossing", folder / "map")) / "study.yaml"
     studies = {
-        "The road study": (road, 1.8),
+        "The road study": (road, 1.6),
         "`nabbensberg`": (REPORTS / "nabbensberg", None),
-        "`made-up-crossing`, the map example": (on_map, 3.5),
+        "`made-up-crossing`, the map example": (on_map, 3.21),
         "`made-up-junction`": (REPORTS / "made-up-junction", None),
     }
     commands = [
