@@ -16,7 +16,8 @@
 
 // Source Sans has raised digits but no raised minus.
 #show "⁻": it => text(font: "Libertinus Serif", baseline: -0.06em, it)
-#show regex("F/N(-\\w+)?"): box
+// No line ends within these, or within a range of numbers.
+#show regex("F/N(-\\w+)?|km/h|[0-9]+(,[0-9]+)?–[0-9]+(,[0-9]+)?"): box
 
 #let margin-line(left, right) = context if values.memo or here().page() > 1 {
   set text(size: 8.5pt, fill: grey)
@@ -86,7 +87,7 @@
   "page-break": _ => pagebreak(weak: true),
   "verdict": body => block(width: 100%, breakable: false, inset: 10pt, fill: accent.lighten(92%), stroke: (left: 2.5pt + accent), body),
   "prompt": body => block(width: 100%, breakable: false, inset: 7pt, fill: rgb("#f4effa"), stroke: (paint: rgb("#6b3fa0"), thickness: 0.8pt, dash: "dashed"), { set par(justify: false); text(size: 0.9em, body) }),
-  "work": body => block({ set par(hanging-indent: 2.2em); [#body#parbreak()] }),
+  "work": body => block(spacing: 0.85em, { set text(size: 9.5pt); set par(hanging-indent: 2.2em, leading: 0.55em); [#body#parbreak()] }),
   "work-number": body => box(width: 2em, body),
   "number": body => [#body#h(0.35em)],
   "label": body => text(weight: "semibold", fill: accent)[#body#h(0.3em)],

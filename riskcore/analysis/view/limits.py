@@ -26,6 +26,8 @@ class JudgedPart:
     """Individual risk per year, as it is drawn."""
     zone_without_measures: Zone
     """The level of that risk."""
+    is_band: bool
+    """A band of people, which has no use and is judged as zone C."""
 
     @property
     def nearer_than(self) -> list[Limit]:
@@ -97,7 +99,8 @@ def limited_uses(decision: Decision, base: Variant, final: Variant) -> list[Limi
     groups: dict[Group, list[tuple[PlannedUse, JudgedPart]]] = {}
     for index, (use, own) in enumerate(zip(planned_uses(final), decision.uses, strict=True)):
         risk = drawn.get((use.name, index), use).risk
-        part = JudgedPart(own, use.distances_m, risk, base.criteria.individual_zone(risk))
+        zone = base.criteria.individual_zone(risk)
+        part = JudgedPart(own, use.distances_m, risk, zone, is_band=use.band is not None)
         groups.setdefault(group_of(use), []).append((use, part))
     return [_limited(members, decision, final) for members in groups.values()]
 

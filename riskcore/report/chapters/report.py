@@ -55,11 +55,11 @@ if TYPE_CHECKING:
 class _TagLines(Extension):
     """A line that holds one tag and nothing else leaves no line behind; other newlines stay.
 
-    Also ties a number to its percent sign.
+    Also ties a number to its percent or section sign.
     """
 
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
-        source = re.sub(r"(?<=\d) %(?!\})", "\xa0%", source).replace("N = ", "N\xa0=\xa0")
+        source = re.sub(r"(?<=\d) (?=%(?!\})|§)", "\xa0", source).replace("N = ", "N\xa0=\xa0")
         return re.sub(r"(?m)^ *(\{%(?!-)(?:(?!%\}).)*)(?<!-)%\}\n", r"\1\n%}", source)
 
 

@@ -146,8 +146,13 @@ def sentence(text: str) -> str:
 
 
 def unbroken(label: str) -> str:
-    """The label with a no-break space between a word such as class or table and its number."""
+    """The label with no break between a number and its metres, or a word such as class before it.
+
+    >>> unbroken("klass 3 inom 10 m mot N = 1").replace(NO_BREAK, "_")
+    'klass_3 inom 10_m mot N_=_1'
+    """
     kept = "|".join(word("text.kept_with_number").split())
+    label = re.sub(r"(?<=\d) (?=m\b)", NO_BREAK, label).replace(" = ", f"{NO_BREAK}={NO_BREAK}")
     return re.sub(rf"\b({kept}) (?=[\dA-Z])", rf"\1{NO_BREAK}", label)
 
 
