@@ -231,6 +231,8 @@ local for_word = {
     if not bookmarks[label] or not (word or text:find("^%[%d+%]$")) then return end
     -- A field would take the capital of "Bilaga A" from the heading, so that one stays a link.
     if text:find("^bilaga") then return end
+    -- An equation's number is in a frame, where LibreOffice finds no bookmark and prints an error.
+    if label:find("^eq%-") then return end
     if text:find("^Bilaga") then word, number = nil, nil end
     local switches = label:find("^sec%-") and " \\r \\h" or " \\h \\* MERGEFORMAT"
     return pandoc.Inlines(word and pandoc.Str(word) or {}) .. field("REF " .. bookmarks[label] .. switches, number or text)
@@ -257,6 +259,12 @@ local for_word = {
   Div = function(div)
     if div.classes[1] == "page-break" then
       return pandoc.RawBlock("openxml", '<w:p><w:r><w:br w:type="page"/></w:r></w:p>')
+    end
+    if div.classes[1] == "cover-signatures" then
+      div = div:walk({ Div = function(cell)
+        if cell.attributes["custom-style"] == "Table Text" then cell.attributes["custom-style"] = "Signature Row" end
+        return cell
+      end })
     end
     if div.classes[1] == "cover-facts" then
       for _, fact in ipairs(div.content) do

@@ -66,13 +66,13 @@
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC1">
     <w:name w:val="toc 1"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:tabs><w:tab w:val="right" w:leader="dot" w:pos="WIDTH"/></w:tabs><w:spacing w:before="80" w:after="0"/></w:pPr>
-    <w:rPr><w:b/><w:sz w:val="20"/></w:rPr>
+    <w:pPr><w:tabs><w:tab w:val="right" w:leader="dot" w:pos="WIDTH"/></w:tabs><w:spacing w:before="40" w:after="0"/></w:pPr>
+    <w:rPr><w:b/><w:sz w:val="19"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="TOC2">
     <w:name w:val="toc 2"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:tabs><w:tab w:val="right" w:leader="dot" w:pos="WIDTH"/></w:tabs><w:ind w:left="280"/></w:pPr>
-    <w:rPr><w:sz w:val="20"/></w:rPr>
+    <w:rPr><w:sz w:val="18"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="Header">
     <w:name w:val="header"/><w:basedOn w:val="Normal"/><w:qFormat/>
@@ -104,6 +104,10 @@
     <w:name w:val="Table Text"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:spacing w:before="40" w:after="40"/></w:pPr>
     <w:rPr><w:sz w:val="18"/></w:rPr>
+  </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="SignatureRow">
+    <w:name w:val="Signature Row"/><w:basedOn w:val="TableText"/><w:qFormat/>
+    <w:pPr><w:spacing w:before="200" w:after="200"/></w:pPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableHeading">
     <w:name w:val="Table Heading"/><w:basedOn w:val="TableText"/><w:qFormat/>

@@ -345,3 +345,18 @@ def test_a_long_table_leaves_three_rows_or_more_on_each_page(tmp_path):
     rows = {page.count("cell") for page in pages_of(tmp_path, source)}
     assert rows & {3, 4, 5, 6}
     assert not rows & {1, 2, 7, 8}
+
+
+def test_word_has_no_blank_page_and_no_field_that_points_into_a_frame(tmp_path):
+    study = load_study(save(tmp_path, closed_form()))
+    equation = '::: {#eq-one .equation alt="a"}\n$$a = 1$$\n:::'
+    source = f"# Ett\n\nSe @eq-one.\n\n{equation}\n\n::: page-break\n:::\n\n# Två"
+    numbering = Numbering()
+    document = numbering.link(numbering.number(source))
+    made = word.to_docx(tmp_path, document, render.page_values(study, ""), study)
+    report = docx.Document(io.BytesIO(made))
+    assert not report.element.xpath("//w:br[@w:type='page']")
+    assert [p.text for p in report.paragraphs if p.paragraph_format.page_break_before] == ["Två"]
+    (link,) = (link for paragraph in report.paragraphs for link in paragraph.hyperlinks)
+    assert link.text == "ekvation\xa01.1"
+    assert link.fragment in report.element.xpath("//w:bookmarkStart/@w:name")

@@ -56,6 +56,7 @@ def to_docx(
     _fill_margins(report, page)
     _number_headings(report)
     _make_contents_live(report)
+    _break_before_paragraphs(report)
     _keep_rows_whole(report)
     _fit_to_page(report)
     _frame_equation_numbers(report)
@@ -182,6 +183,14 @@ def _make_contents_live(report: Any) -> None:
     _field_mark(entries[-1], "end")
     if report.settings.element.find(qn("w:updateFields")) is None:
         report.settings.element.append(OxmlElement("w:updateFields", {qn("w:val"): "true"}))
+
+
+def _break_before_paragraphs(report: Any) -> None:
+    """A break in a paragraph of its own would leave a blank page after a full one."""
+    for alone in report.element.body.xpath("w:p[count(*) = 1][w:r/w:br/@w:type = 'page']"):
+        for after in alone.xpath("following-sibling::*[self::w:p or self::w:tbl][1][self::w:p]"):
+            after.get_or_add_pPr().pageBreakBefore_val = True
+            report.element.body.remove(alone)
 
 
 def _keep_rows_whole(report: Any) -> None:
