@@ -88,6 +88,14 @@ def test_the_reason_for_the_plan(levels, of_uses, reason):
     assert judging.reason_for_the_plan(whole, of_uses, [], ()) == reason
 
 
+def test_a_house_on_the_edge_needs_no_facade_where_no_design_fire_is_left():
+    own = use(0)
+    of = situation(own, verdict_of=lambda _: Verdict("low", "low"))
+    whole = plan(of, verdict=Verdict("low", "low"))
+    given = terms(of, facade_m={"a": 20}), [], (), False
+    assert judging.reason_for_a_use(whole, own, own, *given) == "low"
+
+
 # The guideline
 
 
@@ -490,6 +498,12 @@ def test_an_agreement_says_how_much_and_who():
     first, second = provisions.agreements(whole, terms(of), [])
     assert first.text.endswith("olycksfrekvensen till högst 40 %. Ansvarig part: Kommunen.")
     assert (second.text.endswith("för leden."), second.source) == (True, "a")
+
+
+@pytest.mark.parametrize(("house_m", "has_room"), [(1, True), (0.9, False)])
+def test_a_barrier_needs_its_own_thickness_of_room(house_m, has_room):
+    fitted = measure("liquid_barrier").fitted(situation(use(house_m, 40)), [])
+    assert (fitted.is_for("a"), fitted.is_for("b")) == (has_room, True)
 
 
 def test_a_provision_on_public_land_has_no_code():
