@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 from shapely import box
-from sites import on_map
-from studies import closed_form, segment_m2
+from sites import ORIGIN, on_map, site_data
+from studies import closed_form, save, segment_m2
 from test_fixed_reach import (
     FROM_25_M,
     band,
@@ -19,9 +19,11 @@ from test_fixed_reach import (
     trials,
 )
 
+from riskcore import Assessment, load_study
 from riskcore.analysis.decision import candidates, zones
 from riskcore.analysis.decision.surroundings import plan_alone_ratio
 from riskcore.analysis.decision.worst_plan.placements import Placement, Placements
+from tools.examples import assess
 
 SHELTER = {"kind": "custom", "indoor_lethality_factor": 0.5, "reason": "Prov"}
 PLUME = {"plume_deg": 20}
@@ -103,10 +105,14 @@ def test_a_moved_plan_has_the_risk_of_its_land_use_outside_zone_a():
     assert own.risks[shifted(-20)] == approx(3e-8, rel=0.01, abs=0)
 
 
-def test_a_block_far_behind_a_tank_is_tried_in_the_corner_beside_it():
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_block_far_behind_a_tank_is_tried_in_the_corner_beside_it(tmp_path, order):
     """Its nearest corner is drawn at (50, 900), and the limits meet at (40, 30)."""
-    sources = [route(), tank(name="b", at={"distance_m": 30, "along_m": 0})]
-    own = Placements(study(sources, house(900, along_m=55))._plan)
+    sources = [route(), tank(name="b", at={"x": ORIGIN[0], "y": ORIGIN[1] + 30})]
+    buildings = [(box(50, 900, 60, 910), {"people": 5, "new": True})]
+    data = site_data(tmp_path, closed_form({"sources": sources}), buildings=buildings)
+    data["sources"] = data["sources"][::order]
+    own = Placements(Assessment(load_study(save(tmp_path, data)))._plan)
     tried = own.at({own.uses[0]: {"a": 30, "b": 40}}, True)
     assert (-10, -870) in {tuple(round(m) for m in each.shifts[0]) for each in tried}
 
@@ -155,3 +161,13 @@ def test_todays_risk_leaves_out_the_plans_people():
 def test_homes_beside_a_station_are_told_the_shorter_of_their_guide_distances():
     decision = study([{"name": "a", "kind": "fuel_station"}], house(20)).decision
     assert [each.advised_m for each in decision.advised] == [25, 50]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_uses_of_one_name_get_the_greater_limit_in_either_order(order):
+    uses = [{"name": "Hus", "zone": "C", "distance_m": m} for m in (80, 35)][::order]
+    changes = {"sources.0.scenarios.0.frequency_per_km_year": 1e-12, "land_use": uses}
+    rule = {"name": "Länets", "rules": [{"zone": "C", "distance_m": 50}]}
+    decision = assess(closed_form(changes | {"guideline": rule})).decision
+    placements = [each for each in decision.provisions if each.kind == "placement"]
+    assert 50 in [each.values["distance_m"] for each in placements if "Hus" in each.uses]

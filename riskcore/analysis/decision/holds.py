@@ -90,7 +90,9 @@ def placement(
         barred_m = free_m
         if group.outdoor:
             barred_m = {} if any(use.zone == "A" for use in uses) else outdoor_m
-        for source, distance_m in _that_bind(plan, _general_m(plan, uses[0], limits)).items():
+        general_m = [_general_m(plan, use, limits) for use in uses]
+        greatest_m = {source: max(own[source] for own in general_m) for source in general_m[0]}
+        for source, distance_m in _that_bind(plan, greatest_m).items():
             if distance_m > barred_m.get(source, 0.0) + DRAWING_TOLERANCE_M:
                 form = "outdoor_placement" if group.outdoor else "placement"
                 values = {"distance_m": distance_m, "zone": zone}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import combinations
+from itertools import permutations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -66,7 +66,8 @@ class Placements:
         start, free = mover.outside_limits(leave_nearer)
         sources = range(len(self.approached))
         found = [mover.towards(source, start, free) for source in sources]
-        found += [mover.to_corner(pair, found[pair[0]], free) for pair in combinations(sources, 2)]
+        # From each of the two, so that no corner hangs on the order of the sources.
+        found += [mover.to_corner(pair, found[pair[0]], free) for pair in permutations(sources, 2)]
         site = self._final.site
         if site and not site.epsg and not site.lines:
             # With no route to go by, a block may also keep its `along_m`.
