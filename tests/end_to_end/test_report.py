@@ -329,7 +329,7 @@ def test_a_map_over_the_users_own_image(tmp_path):
     [
         (
             lambda: road({"sources.0.goods": {"per_week": {"9": 4, "7": 1}}}),
-            "Klass 7 ger skador på lång sikt",
+            "Skador på lång sikt snarare än",
         ),
         (
             lambda: road({"population": None, "sources.0.reach": "published"}),

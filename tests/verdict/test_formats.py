@@ -219,7 +219,7 @@ def chapter(folder, data, name):
     [
         ({RATE: None, "sources.0.accidents": "unknown"}, ROAD, "conditions", "antagen till 0,7"),
         ({RATE: None, "sources.0.accidents": NONE}, ROAD, "conditions", "lägsta värde, 0,25"),
-        ({"sources.0.building_free_m": None}, ROAD, "conditions", "brukliga avståndet, 25"),
+        ({"sources.0.building_free_m": None}, ROAD, "conditions", "antas börja 25"),
         ({"sources.0.goods": "unknown"}, RAIL, "conditions", "Godset är inte kartlagt"),
         ({"sources.0.goods": MONTHLY}, ROAD, "conditions", "uppräknad till tolv månader"),
         ({"plan": [PARK]}, ROAD, "measures", "Zonen för park är antagen"),
