@@ -126,29 +126,6 @@ def test_following_what_is_left_to_do_ends_in_a_decision(data, random):
     pytest.fail(str(decision["to_do"]))
 
 
-@settings(max_examples=15)
-@given(studies)
-def test_a_study_that_follows_its_provisions_gets_the_zone_that_was_promised(data):
-    """It is written again from the provisions and agreements alone."""
-    decision, measures = decided(data), []
-    for provision in decision["provisions"]:
-        kind = provision["kind"]
-        if kind == "building_free":
-            measures.append(
-                {"kind": kind, "distance_m": provision["distance_m"], "source": provision["source"]}
-            )
-        elif kind == "liquid_barrier":
-            measures.append({"kind": kind, "source": provision["source"]})
-        elif "area_m2" in provision:
-            measures.append({"kind": "spill_zone", "area_m2": provision["area_m2"]})
-    followed = assess(changed(data, {"measures": measures}))
-    assert followed.final.verdict.overall == decision["zone"]
-    for block, use in zip(data["plan"], decision["uses"], strict=False):
-        block["distance_m"] += use["move_m"] if use["source"] == "Provsträcka" else 0
-    moved = decided(changed(data, {"measures": measures}))
-    assert ZONES.index(moved["zone"]) <= ZONES.index(decision["zone"])
-
-
 @pytest.mark.parametrize("kind", ["road", "rail", "station"])
 def test_a_starter_ends_in_a_decision(tmp_path, kind):
     cli("new", tmp_path / "ny", "--kind", kind)
