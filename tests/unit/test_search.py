@@ -275,8 +275,8 @@ def test_the_steps_are_half_as_far_again_and_at_least_15_m():
 @pytest.mark.parametrize(
     ("shares", "keys", "last_m"),
     [
-        ({0: 0.5}, {}, 40),
-        ({0: 0.51}, {}, 300),
+        ({0: 0.25}, {}, 40),
+        ({0: 0.26}, {}, 300),
         ({25: 0.1, 60: 0.2}, {}, 90),
         ({0: 0.1}, {"limits_m": [25, 60]}, 90),
         ({0: 0.1}, {"also_m": [60]}, 90),

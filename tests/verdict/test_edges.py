@@ -205,6 +205,7 @@ def test_a_search_with_every_use_moved_skips_the_places_that_leave_one(place_lea
     """Too many die with the house 120 m from the route, and nowhere else."""
     plan = study([route()], house(200))._plan
     given = SimpleNamespace(fault=lambda _: None, is_too_societal=lambda at: at.shifts[0][1] > -81)
+    given.has_an_exposed_gap = lambda _: False
     finder = permitted._LimitFinder(plan, as_drawn(plan, [], []).needs, Placements(plan), given)
     finder._further_out = {
         permitted._Further("a", 50, True),

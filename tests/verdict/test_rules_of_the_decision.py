@@ -88,7 +88,7 @@ def test_9_no_credit_without_a_hold(seed):
         assert measures[0].get("source", lost.source) == lost.source
 
 
-@on_sites(4, 6)
+@on_sites(4, 6, 85)
 def test_10_a_limit_is_what_the_risk_needs(seed):
     site, study = drawn(seed)
     index = seed % len(site.blocks)

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from riskcore.analysis.decision import guideline, zones
 from riskcore.analysis.decision.plan import Plan
+from riskcore.analysis.variant.variant import Variant
 from riskcore.findings import MOST_NAMED, Finding
 from riskcore.inputs.uses import is_care_or_school
 from riskcore.measures.drafts import Terms
@@ -95,12 +96,9 @@ class Needs:
         yield self.least(use, source)
         rules = guideline.rules_for(plan.study.spec.guideline, use, source)
         yield Need(guideline.unmeasured_to_m(rules, plan.taken, name), "guideline")
-        # A plan that is low without its measures must stay so, or it would need them.
-        variant = plan.before.variant if plan.before.level == "low" else plan.after.variant
         if use.peopled:
-            yield Need(
-                zones.under_from_m(variant, self.line(use)).get(name, 0.0), "individual_risk"
-            )
+            under_m = zones.under_from_m(self.variant, self.line(use))
+            yield Need(under_m.get(name, 0.0), "individual_risk")
         for kind in MEASURE_KINDS.values():
             yield Need(kind.standing_limit_m(use, name, self._terms), "facade")
         for measure in plan.taken:
@@ -108,6 +106,12 @@ class Needs:
             yield Need(measure.limit_m(use, name, self._terms), set_by)
         if not use.outdoor:
             yield Need(zones.counted_from_m(plan, name), "societal_risk")
+
+    @property
+    def variant(self) -> Variant:
+        """The one that `line` is for. A plan that is low without its measures must stay so."""
+        plan = self._plan
+        return plan.before.variant if plan.before.level == "low" else plan.after.variant
 
     def line(self, use: PlannedUse) -> float:
         """The individual risk per year that the use must stay under, to keep its level.

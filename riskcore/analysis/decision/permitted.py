@@ -80,6 +80,8 @@ class _Further(NamedTuple):
     """Those that are excepted stay on their footprints."""
     downwind: bool = False
     """They stand together, where the wind from the source most often goes."""
+    behind: tuple[int, ...] = ()
+    """These polygons stay as drawn, and the others stand in line with the first of them."""
 
 
 @dataclass(frozen=True)
@@ -269,12 +271,14 @@ class _LimitFinder:
         return found
 
     def _fault(self, limits: GroupLimits, leave_nearer: bool = True) -> SetBy | None:
+        by_use = self._by_use(limits)
+        if self._trials.has_an_exposed_gap(by_use):
+            return "individual_risk"
         for placement in self._allowed(limits, leave_nearer):
             if fault := self._trials.fault(placement):
                 return fault
-        by_use = self._by_use(limits)
         for place in sorted(self._further_out):
-            if place.leave_nearer and not leave_nearer:
+            if (place.leave_nearer or place.behind) and not leave_nearer:
                 continue
             if self._trials.is_too_societal(self._placements.no_nearer_than(by_use, *place)):
                 return "societal_risk"
@@ -284,31 +288,42 @@ class _LimitFinder:
         """More can die beyond a limit than at it.
 
         A plume is narrow at its source, and a measure in the buildings may end at some distance.
+        One accident can also reach both a use that is excepted and those built behind it.
         """
         after = self._plan.after
         placements = self._placements
         by_use = self._by_use(limits)
         with_plumes = {s.source for s in after.scenarios if s.footprint == "plume"}
+        excepted = placements.to_go_behind(by_use)
         places: list[_Further] = []
         for source in placements.approached:
+            start = _Further(source, 0.0)
             ends_m = placements.shelter_ends_m(source)
             places += [_Further(source, end_m, leave_nearer=True) for end_m in ends_m]
             if ends_m or source in with_plumes or (after.parallel and with_plumes):
-                places += self._scan(by_use, source, ends_m, downwind=False)
-            if source in with_plumes and placements.can_go_round(source):
-                places += self._scan(by_use, source, ends_m, downwind=True)
+                places += self._scan(by_use, start, ends_m)
+            if not after.routes[source].is_point:
+                places += [start._replace(behind=rows) for rows in excepted]
+            elif source in with_plumes and placements.can_go_round(source):
+                places += self._scan(by_use, start._replace(downwind=True), ends_m)
+                for rows in excepted:
+                    places += self._scan(by_use, start._replace(behind=rows), ends_m)
         return {place: placements.no_nearer_than(by_use, *place) for place in places}
 
-    def _scan(
-        self, limits: UseLimits, source: str, ends_m: Sequence[float], downwind: bool
-    ) -> list[_Further]:
+    def _scan(self, limits: UseLimits, start: _Further, ends_m: Sequence[float]) -> list[_Further]:
+        """Placements like `start`, at the distances that are worth trying."""
+        source = start.source
+
         def share_at(distance_m: float) -> float:
-            there = self._placements.no_nearer_than(limits, source, distance_m, downwind=downwind)
+            there = self._placements.no_nearer_than(limits, *start._replace(distance_m=distance_m))
             return self._trials.ratio(there) / self._trials.highest_ratio
 
         limits_m = [own[source] for own in limits.values()]
-        tried_m = distances_to_try(share_at, limits_m, self._placements.far_edge_m(source), ends_m)
-        return [_Further(source, distance_m, downwind=downwind) for distance_m in tried_m]
+        far_m = self._placements.far_edge_m(source)
+        # Beside a route most accidents are far off already, but a plant's all come from one place.
+        is_plant = self._plan.after.routes[source].is_point
+        tried_m = distances_to_try(share_at, limits_m, far_m, ends_m, all_the_way=is_plant)
+        return [start._replace(distance_m=distance_m) for distance_m in tried_m]
 
 
 def people_in(use: PlannedUse, variant: Variant) -> float:

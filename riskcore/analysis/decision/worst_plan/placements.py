@@ -11,6 +11,7 @@ import numpy as np
 from riskcore.analysis.decision.plan import Plan
 from riskcore.inputs.people import Band
 from riskcore.measures.situation import BySource, PlannedUse, is_nearer
+from riskcore.method.risk.arrays import for_ranking
 from riskcore.method.types.distributions import FloatArray, mean_of
 from riskcore.study.load import Study
 
@@ -115,20 +116,24 @@ class Placements:
         distance_m: float,
         leave_nearer: bool = False,
         downwind: bool = False,
+        behind: Sequence[int] = (),
     ) -> Placement:
         """With every use at that distance from the source, or at its limit if that is further.
 
         With `downwind` they gather where the plan gets most of the wind from that point source.
+        The polygons in `behind` stay as drawn, and the others line up with the first of them.
         """
         further = {use: own | {source: max(own[source], distance_m)} for use, own in limits.items()}
         for use, own in limits.items():
-            if leave_nearer and any(is_nearer(use.distances_m[n], m) for n, m in own.items()):
+            if leave_nearer and _is_excepted(use, own):
                 further[use] = use.distances_m
         bands_m = self._band_moves_m(further, leave_nearer=False)
         if not self.rows:
             return Placement((), bands_m)
         if downwind:
             return self._downwind(further, source, bands_m)
+        if behind:
+            return self._behind(further, source, behind, bands_m)
         mover = self._mover(further)
         start, free = mover.outside_limits(leave_nearer=False)
         return _placement(mover.towards(self._names.index(source), start, free), bands_m)
@@ -145,6 +150,28 @@ class Placements:
         direction = downwind_of(place, site.plan_area or site.plan.convex_hull, site.wind_rose)
         turns, shifts = gathered(self._shapes, place, direction)
         return self._turned(limits, source, turns, shifts, np.ones(len(turns), bool), bands_m)
+
+    def to_go_behind(self, limits: UseLimits) -> list[tuple[int, ...]]:
+        """The rows that are excepted, with most at stake first, and that first one alone.
+
+        An exception binds nobody to build there, so the others may be built behind it instead.
+        """
+        uses = self.use_of_row
+        rows = [row for row, use in uses.items() if _is_excepted(use, limits[use])]
+        if not rows:
+            return []
+        at_stake = self._site.areas.people[:, rows].max(axis=0) * [uses[row].risk for row in rows]
+        first = rows.pop(for_ranking(at_stake).argmax())
+        return [lot for lot in sorted({(first,), (first, *rows)}) if len(lot) < len(uses)]
+
+    def _behind(
+        self, limits: UseLimits, source: str, rows: Sequence[int], bands_m: tuple[float, ...]
+    ) -> Placement:
+        from riskcore.analysis.decision.worst_plan.turns import lined_up
+
+        first = self._final.exposure.shapes[rows[0]]
+        turns, shifts = lined_up(self._shapes, self._site.source(source), first)
+        return self._turned(limits, source, turns, shifts, ~np.isin(self.rows, rows), bands_m)
 
     def shelter_ends_m(self, source: str) -> list[float]:
         """The distances from the source at which a measure in the buildings stops acting."""
@@ -232,6 +259,10 @@ class Placements:
             bands[use.band] = _band_at(bands[use.band], fronts_m[use.band] + move_m, people_factor)
         population = population.model_copy(update={"bands": bands})
         return replace(study, spec=study.spec.model_copy(update={"population": population}))
+
+
+def _is_excepted(use: PlannedUse, limits_m: BySource) -> bool:
+    return any(is_nearer(use.distances_m[name], limit_m) for name, limit_m in limits_m.items())
 
 
 def _placement(

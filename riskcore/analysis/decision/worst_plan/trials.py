@@ -16,7 +16,8 @@ from riskcore.analysis.decision.needs import Needs, SetBy
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
 from riskcore.analysis.decision.uses import band_uses, distances_to
-from riskcore.analysis.decision.worst_plan.placements import Placement, Placements
+from riskcore.analysis.decision.worst_plan.gaps import is_lifted_in_a_gap
+from riskcore.analysis.decision.worst_plan.placements import Placement, Placements, UseLimits
 from riskcore.analysis.variant.variant import Variant, build_variant
 from riskcore.errors import OutOfRangeError
 from riskcore.findings import select
@@ -110,6 +111,12 @@ class Trials:
             except OutOfRangeError:  # More deaths in one accident than can be counted.
                 self._faults[placement] = "societal_risk"
         return self._faults[placement]
+
+    def has_an_exposed_gap(self, limits: UseLimits) -> bool:
+        """Whether a use would get a worse level between its limits from two sources."""
+        needs = self._needs
+        alike = {(needs.line(use), *own.values()): own for use, own in limits.items() if use.rows}
+        return any(is_lifted_in_a_gap(needs.variant, own, key[0]) for key, own in alike.items())
 
     def ratio(self, placement: Placement) -> float:
         """Its F/N ratio to the lower line, with the measures."""

@@ -70,6 +70,15 @@ def gathered(
     return turns, _xy(np.abs(outwards) * np.exp(1j * direction) - outwards)
 
 
+def lined_up(
+    shapes: Shapes, source: shapely.Geometry, first: shapely.Geometry
+) -> tuple[FloatArray, FloatArray]:
+    """The turns and shifts that take the shapes in line with `first`, as seen from the source."""
+    if isinstance(source, shapely.Point):
+        return gathered(shapes, source, np.angle(_from(source, first.centroid)).item())
+    return np.zeros(len(shapes)), -_xy(_from(first.centroid, shapely.centroid(shapes)))
+
+
 def _from(place: shapely.Point, shapes: Shapes | shapely.Geometry) -> np.ndarray:
     """From the place to each corner, as x + iy."""
     return np.asarray((shapely.get_coordinates(shapes) - place.coords[0]) @ (1, 1j))
