@@ -86,6 +86,9 @@ def margin(plan: Plan) -> Margin:
             except OutOfRangeError:
                 return True
 
+        # ALARP is so wide that the last factor mostly keeps it, which one trial shows.
+        if zone == "alarp" and not worsens(FACTORS[-1]):
+            return FACTORS[-1]
         return FACTORS[bisect_left(FACTORS, True, 1, key=worsens) - 1]
 
     is_goods = [scenario.footprint != "derailment" for scenario in final.scenarios]
