@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from riskcore.analysis.decision.judging import is_too_close
 from riskcore.analysis.decision.permitted import Group, Limit, Permitted, group_of, has_own_place
 from riskcore.analysis.decision.plan import Plan
+from riskcore.analysis.decision.uses import drawn_uses
 from riskcore.analysis.decision.zones import ZoneStart
 from riskcore.analysis.screening import Screened
 from riskcore.inputs.uses import kinds_in_zone
@@ -138,6 +139,18 @@ def with_held_extent(plan: Plan, limits: Limits, permitted: Permitted) -> list[P
         and not use.outdoor
         and ((holds_all and use.peopled) or any(each.set_by == "as_drawn" for each in own))
     ]
+
+
+def people_factor(plan: Plan, limits: Limits, permitted: Permitted) -> int:
+    """How many times the plan's people the outcome holds for.
+
+    It is 2 where that is shown to keep the level, and no floor area or land is held.
+    """
+    is_held = permitted.extent_matters or permitted.on_own_land
+    if is_held or with_held_extent(plan, limits, permitted):
+        return 1
+    is_tolerable = permitted.societal_zone in ("low", "alarp")
+    return 2 if is_tolerable and drawn_uses(plan.before.variant) else 1
 
 
 def extent(plan: Plan, limits: Limits, permitted: Permitted) -> Iterator[Draft]:

@@ -109,6 +109,8 @@ class Decision:
     hangs_on: list[Assumption]
     guideline: Compared | None
     permitted: Permitted
+    people_factor: int
+    """How many times the plan's people the outcome holds for: 2 if that is shown, or 1."""
     without_agreements: WithoutAgreements | None
     """None unless a level rests on an agreement alone."""
     todays_risk: TodaysRisk | None
@@ -217,6 +219,7 @@ def decide(
         hangs_on=margin.assumptions(plan.study, final, plan.measures),
         guideline=guideline.compare(spec.guideline, final, plan.taken) if spec.guideline else None,
         permitted=permitted,
+        people_factor=holds.people_factor(plan, limits, permitted),
         without_agreements=without_agreements(plan, terms),
         todays_risk=_todays_risk(plan),
         findings=found,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from riskcore.analysis.calculation import Calculation
 from riskcore.analysis.decision.margin import FACTORS, Assumption, UseMargin, still_low
-from riskcore.analysis.decision.uses import drawn_uses
 from riskcore.analysis.sensitivity import Trial
 from riskcore.analysis.view.sensitivity import Sensitivity, is_worse
 from riskcore.findings import Finding, select
@@ -21,8 +20,6 @@ _WEIGHTY_FACTOR = 1.5
 """Known underestimates that raise a risk this much are a reservation, even within a level."""
 _WORDED_ELSEWHERE = {"no_floor_area", "search_skipped"}
 """The summary's paragraph on extent says these."""
-_ON_EXTENT = {"floor_area", "own_land", "own_outdoor_land"}
-"""The provisions that hold the plan to what was calculated."""
 _IN_THE_MARGIN = {"traffic", "density"}
 """These trials only use up the margin, and so cannot cast doubt on it."""
 _MOST_DOUBTS = 2
@@ -124,18 +121,6 @@ class Summary:
             if each.goods < min(margin.goods or 0, individual):
                 first.setdefault(each.rule, each)
         return list(first.values())
-
-    @property
-    def people_factor(self) -> int:
-        """How many times the plan's people the assessment holds for: 2 if that is shown, or 1."""
-        decision = self._calculation.decision
-        permitted = decision.permitted
-        is_held = permitted.extent_matters or permitted.on_own_land
-        has_areas = any(each.kind in _ON_EXTENT for each in decision.provisions)
-        has_areas |= any(each.code in _WORDED_ELSEWHERE for each in decision.findings)
-        is_drawn = bool(drawn_uses(self._calculation.base))
-        is_tolerable = permitted.societal_zone in ("low", "alarp")
-        return 2 if is_drawn and is_tolerable and not (is_held or has_areas) else 1
 
     @property
     def _is_fragile(self) -> bool:
