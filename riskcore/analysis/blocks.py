@@ -29,9 +29,9 @@ def plan_of(variant: Variant) -> list[BlockRisk]:
     """In the plan's order. Empty where nothing is drawn."""
     if not variant.site or not (uses := drawn_uses(variant)):
         return []
-    assert variant.expected_by_area
+    assert variant.expected_in_plan
     areas = variant.site.areas
-    by_scenario, total = variant.expected_by_area
+    by_scenario, total = variant.expected_in_plan
     expected = by_scenario.sum(axis=0)[areas.new].tolist()
     people = areas.people[:, areas.new].T.round(6).tolist()
     return [

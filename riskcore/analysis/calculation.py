@@ -245,7 +245,7 @@ class Calculation:
                 most = case.most_deaths
                 self._require_calculable(most)
             # Each case is finished before the next, while its parts are still in the caches.
-            _ = case._warnings, case.base.expected_by_area, case.final.expected_by_area
+            _ = case._warnings, case.base.expected_in_plan, case.final.expected_in_plan
         return self._cases
 
     @_result

@@ -170,6 +170,6 @@ def _deaths(base: Variant) -> tuple[FloatArray, FloatArray] | None:
         assert before
         return everybody, np.maximum(everybody - before.expected_by_scenario, 0)
     if base.site and base.site.areas.new.any() and not (base.strips and base.strips.has_new):
-        assert base.expected_by_area
-        return everybody, base.expected_by_area[0][:, base.site.planned].sum(axis=1)
+        assert base.expected_in_plan
+        return everybody, base.expected_in_plan[0].sum(axis=1)
     return everybody, everybody

@@ -176,11 +176,20 @@ class Variant:
     @cached_property
     def expected_by_area(self) -> tuple[FloatArray, float] | None:
         """Expected deaths per year: by scenario and polygon of the site, and among everybody."""
+        return self._expected_by_area(only_planned=False)
+
+    @cached_property
+    def expected_in_plan(self) -> tuple[FloatArray, float] | None:
+        """The same with 0 for the neighbours' polygons, which is much quicker."""
+        return self._expected_by_area(only_planned=True)
+
+    def _expected_by_area(self, only_planned: bool) -> tuple[FloatArray, float] | None:
         if not self.societal or isinstance(self.people, Strips):
             return None
         people = cast("DrawnPeople", self.people)
+        middles_m = self.societal.middles_m
         return people.expected_by_area(
-            self.scenarios, self.routes, self.counting_rules, self.societal.middles_m
+            self.scenarios, self.routes, self.counting_rules, middles_m, only_planned
         )
 
     def counted(self, **changes: Any) -> Self:

@@ -123,13 +123,15 @@ class Outcomes:
                 mean += np.bincount(section, weight * by_situation, sections)
         return BySection(counts, mean)
 
-    def by_polygon(self, frequency: float, counted: Mask) -> FloatArray:
+    def by_polygon(self, frequency: float, counted: Mask, only_planned: bool) -> FloatArray:
         """Expected deaths per year from the places that are flagged: (the site's polygons,)."""
         stretch, situations, strata = self.lattice()
         rate = self.rules.factor * frequency * np.array(self.rules.periods(self.scenario))
         result = np.zeros(len(self.site.areas.shapes))
         if self.scenario.footprint != "derailment":
             for group in self.occupants():
+                if only_planned and not group.planned:
+                    continue
                 scenario = self._as_met_by(group)
                 flags = counted.tobytes()
                 killed = killed_by_part(scenario, group, stretch, situations, strata, flags)
@@ -138,7 +140,7 @@ class Outcomes:
             weight = (situations.weight * counted[:, None]).ravel()
             chance = weight[hit.situation] * self.scenario.reach.survival(hit.front_m)
             np.add.at(result, hit.row, chance * (rate @ hit.killed))
-        return result
+        return result * self.site.planned if only_planned else result
 
     def _as_met_by(self, group: Occupants) -> Scenario:
         """Without what makes no difference to the group, so that more variants share its deaths."""

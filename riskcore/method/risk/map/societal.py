@@ -111,11 +111,13 @@ class DrawnPeople:
         routes: Mapping[str, Route],
         rules: CountingRules,
         middles_m: Mapping[str, float],
+        only_planned: bool = False,
     ) -> tuple[FloatArray, float]:
         """Expected deaths per year: as (scenarios, polygons), and among everybody. riskcore's own.
 
         They are those of the kilometres with the given middles. Where the plan runs past its
-        kilometre they are those of the whole stretch, so that no block is left out.
+        kilometre they are those of the whole stretch, so that no block is left out. With
+        `only_planned`, the other polygons get 0. In a town they take most of the time.
         """
         expected = np.zeros((len(scenarios), len(self.site.areas.shapes)))
         total = 0.0
@@ -130,7 +132,7 @@ class DrawnPeople:
             frequency = float(scenario.societal_frequency)
             sections = np.unique(stretch.section[counted])
             total += frequency * outcomes.by_section().expected[sections].sum()
-            expected[row] = outcomes.by_polygon(frequency, counted)
+            expected[row] = outcomes.by_polygon(frequency, counted, only_planned)
         return expected, total
 
 
