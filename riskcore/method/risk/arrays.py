@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from riskcore.method.types.distributions import FloatArray
 
 Index = NDArray[np.intp]
+ComplexArray = NDArray[np.complex128]
 Table = TypeVar("Table", bound=NamedTuple)
 
 TINY = 1e-300
@@ -80,3 +81,8 @@ def rows_of(table: Table, kept: NDArray[np.bool_]) -> Table:
 def for_ranking(values: FloatArray) -> FloatArray:
     """Shares of the highest value, rounded so that a tie falls the same way on every processor."""
     return (values / max(values.max(initial=0), TINY)).round(_TIE_DIGITS)
+
+
+def as_complex(xy: FloatArray) -> ComplexArray:
+    """Points of (points, 2) as x + iy, which a product turns."""
+    return np.ascontiguousarray(xy, float).view(np.complex128).ravel()

@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from riskcore.method.risk.arrays import Index, divided, rows_of, runs
+from riskcore.method.risk.arrays import Index, as_complex, divided, rows_of, runs
 from riskcore.method.risk.individual import NO_LENGTH_M
 from riskcore.method.risk.map.point_houses import SeenHouses
 from riskcore.method.risk.map.polar import (
@@ -125,9 +124,9 @@ def _unlike_kinds(people: FloatArray) -> FloatArray:
 def nearest(houses: Houses, parts: Index, places: FloatArray) -> Iterator[Index]:
     """For each `PLACES_TOGETHER` places, those of the parts that may be in front."""
     sorts = [parts[houses.sort[parts] == sort] for sort in np.unique(houses.sort[parts])]
-    centroids = [_as_complex(houses.xy[alike]) for alike in sorts]
+    centroids = [as_complex(houses.xy[alike]) for alike in sorts]
     for start in range(0, len(places), PLACES_TOGETHER):
-        middle = _as_complex(places[start : start + PLACES_TOGETHER]).mean()
+        middle = as_complex(places[start : start + PLACES_TOGETHER]).mean()
         found = []
         for alike, xy in zip(sorts, centroids, strict=True):
             distance_m = np.abs(xy - middle).round(MILLIMETRES)
@@ -221,16 +220,11 @@ def triangles_of(
     """
     pair, step = runs(houses.edge_count[part])
     edge = houses.first_edge[part][pair] + step
-    origin = _as_complex(places)[situation // axes.shape[1]][pair]
+    origin = as_complex(places)[situation // axes.shape[1]][pair]
     turn = np.exp(-1j * axes.take(situation))[pair]
     start, end = (
-        ((_as_complex(corner)[edge] - origin) * turn).view(float).reshape(-1, 2)
+        ((as_complex(corner)[edge] - origin) * turn).view(float).reshape(-1, 2)
         for corner in (houses.edges.start, houses.edges.end)
     )
     seen = triangles(Edges(start, end, pair), np.zeros((1, 2)), np.zeros((1, 1)), wedge)
     return seen._replace(situation=situation[seen.part], part=part[seen.part])
-
-
-def _as_complex(xy: FloatArray) -> NDArray[np.complex128]:
-    """x + iy, which a product turns."""
-    return np.ascontiguousarray(xy, float).view(np.complex128).ravel()
