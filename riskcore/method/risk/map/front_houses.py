@@ -88,7 +88,7 @@ def houses_of(shapes: Shapes, as_point: Mask, people: FloatArray, group: Index) 
     edges = _rough_edges(shapes, as_point, xy)
     edge_count = np.bincount(edges.part, minlength=len(shapes))
     radius_m = np.zeros(len(shapes))
-    np.maximum.at(radius_m, edges.part, np.hypot(*(edges.start - xy[edges.part]).T))
+    np.maximum.at(radius_m, edges.part, np.abs(edges.start - as_complex(xy)[edges.part]))
     people = _unlike_kinds(people * as_point)
     _, sort = np.unique(np.vstack([group, people > 0]), axis=1, return_inverse=True)
     return Houses(
@@ -108,9 +108,11 @@ def _rough_edges(shapes: Shapes, kept: Mask, xy: FloatArray) -> Edges:
     """Simplified, and then enlarged about the centroids `xy` so as to keep their areas."""
     area_m2 = shapely.area(shapes)
     rough = shapely.simplify(shapes, _ROUGHNESS * np.sqrt(area_m2))
-    start, end, part = edges_of(rough, kept)
-    scale = np.sqrt(area_m2[part] / shapely.area(rough)[part])[:, None]
-    return Edges(xy[part] + scale * (start - xy[part]), xy[part] + scale * (end - xy[part]), part)
+    edges = edges_of(rough, kept)
+    scale = np.sqrt(area_m2[edges.part] / shapely.area(rough)[edges.part])
+    centroid = as_complex(xy)[edges.part]
+    start = centroid + scale * (edges.start - centroid)
+    return edges._replace(start=start, length_m=scale * edges.length_m)
 
 
 def _unlike_kinds(people: FloatArray) -> FloatArray:
@@ -215,16 +217,19 @@ def triangles_of(
 ) -> Triangles:
     """The triangles of each house in front, in its own situation. riskcore's own.
 
-    Each house is moved and turned so that its place is the origin and its plume goes east. They can
-    then all be seen at once, as from a single situation.
+    Each house is moved so that its place is the origin, and its angles are counted from its plume's
+    axis. They can then all be seen at once, as from a single situation.
     """
     pair, step = runs(houses.edge_count[part])
     edge = houses.first_edge[part][pair] + step
-    origin = as_complex(places)[situation // axes.shape[1]][pair]
-    turn = np.exp(-1j * axes.take(situation))[pair]
-    start, end = (
-        ((as_complex(corner)[edge] - origin) * turn).view(float).reshape(-1, 2)
-        for corner in (houses.edges.start, houses.edges.end)
+    origin = as_complex(places)[situation // axes.shape[1]]
+    edges = houses.edges
+    moved = Edges(
+        start=edges.start[edge] - origin[pair],
+        direction=edges.direction[edge],
+        heading=edges.heading[edge] - axes.take(situation)[pair],
+        length_m=edges.length_m[edge],
+        part=pair,
     )
-    seen = triangles(Edges(start, end, pair), np.zeros((1, 2)), np.zeros((1, 1)), wedge)
+    seen = triangles(moved, np.zeros((1, 2)), np.zeros((1, 1)), wedge)
     return seen._replace(situation=situation[seen.part], part=part[seen.part])

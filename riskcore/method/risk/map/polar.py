@@ -16,7 +16,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from riskcore.method.risk.arrays import Index, divided, runs, sums_from_the_end
+from riskcore.method.risk.arrays import (
+    ComplexArray,
+    Index,
+    as_complex,
+    divided,
+    runs,
+    sums_from_the_end,
+)
 from riskcore.method.risk.individual import NO_LENGTH_M
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
@@ -31,11 +38,15 @@ _EDGE_ON_M = 1e-7
 class Edges(NamedTuple):
     """The edges of polygons, in the order of their polygons."""
 
-    start: FloatArray
-    """Metres: (edges, 2)."""
-    end: FloatArray
+    start: ComplexArray
+    """Metres, as x + iy. Every array is (edges,)."""
+    direction: ComplexArray
+    """Of length 1."""
+    heading: FloatArray
+    """The same direction, in radians from where the axes of plumes are counted."""
+    length_m: FloatArray
     part: Index
-    """The polygon of each: (edges,)."""
+    """The polygon of each."""
 
 
 class Triangles(NamedTuple):
@@ -113,8 +124,16 @@ def edges_of(shapes: Shapes, kept: Mask) -> Edges:
     """The edges of the kept polygons: anticlockwise round each, and clockwise round its holes."""
     rings, part = shapely.get_rings(shapely.orient_polygons(shapes[kept]), return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
-    joined = (ring[1:] == ring[:-1]) & (xy[1:] != xy[:-1]).any(axis=1)
-    return Edges(xy[:-1][joined], xy[1:][joined], np.flatnonzero(kept)[part[ring[1:][joined]]])
+    corners = as_complex(xy)
+    joined = (ring[1:] == ring[:-1]) & (corners[1:] != corners[:-1])
+    along = np.diff(corners)[joined]
+    return Edges(
+        start=corners[:-1][joined],
+        direction=along / np.abs(along),
+        heading=np.angle(along),
+        length_m=np.abs(along),
+        part=np.flatnonzero(kept)[part[ring[1:][joined]]],
+    )
 
 
 def wedges_at(
@@ -149,37 +168,40 @@ def triangles(
     `places` is (places, 2), and `axes` is (places, directions), evenly round the circle. A `wedge`
     of a whole turn has one direction. A polygon that lies further off than `within_m` is left out.
     """
-    # Arrays of (places, edges).
-    x = edges.start[:, 0] - places[:, 0, None]
-    y = edges.start[:, 1] - places[:, 1, None]
-    length_m = np.hypot(*(edges.end - edges.start).T)
-    dx, dy = (edges.end - edges.start).T / length_m
-    across_m = x * dy - y * dx
-    start_m = x * dx + y * dy
-    sign = np.where(across_m < 0, -1.0, 1.0)
-    height_m = np.abs(across_m)
-    low_m = np.where(sign > 0, start_m, -start_m - length_m)
-    high_m = low_m + length_m
-    part_from_m = _least_of_part(_nearest_m(height_m, low_m, high_m), edges.part)
+    # Arrays of (places, edges). Each edge is turned to run along x.
+    start = (edges.start - as_complex(places)[:, None]) * edges.direction.conj()
+    start_m, left_m = start.real.copy(), start.imag.copy()
+    squared = _squared_to_nearest(left_m, start_m, start_m + edges.length_m)
+    part_from_m = _to_part_m(squared, edges.part)
+    height_m = np.abs(left_m)
 
     # Flat arrays from here on.
     kept = np.flatnonzero((height_m > _EDGE_ON_M) & (part_from_m < within_m))
-    situation, edge = divided(kept, len(length_m))
-    part_from_m, sign, height_m, low_m, high_m = (
-        each.take(kept) for each in (part_from_m, sign, height_m, low_m, high_m)
+    situation, edge = divided(kept, len(edges.part))
+    part_from_m, height_m, start_m, left_m = (
+        each.take(kept) for each in (part_from_m, height_m, start_m, left_m)
     )
+    sign = -left_m / height_m
+    ends_m = sign * start_m, sign * (start_m + edges.length_m[edge])
+    low_m, high_m = np.minimum(*ends_m), np.maximum(*ends_m)
     low, high = np.arctan2(low_m, height_m), np.arctan2(high_m, height_m)
     if wedge < TURN:
         directions = axes.shape[1]
-        normal = np.arctan2(-sign * dx[edge], sign * dy[edge]) - axes[situation, 0]
+        normal = edges.heading[edge] - sign * (TURN / 4) - axes[:, 0][situation]
         seen, number = directions_over(normal + low, normal + high, wedge, directions)
         axis = number * (TURN / directions) - normal[seen]
         situation = situation[seen] * directions + divided(number, directions)[1]
-        edge = edge[seen]
-        part_from_m, sign, height_m = (each[seen] for each in (part_from_m, sign, height_m))
-        ends = low[seen], high[seen], low_m[seen], high_m[seen]
-        low, low_m = _on_edge(axis - wedge / 2, height_m, *ends)
-        high, high_m = _on_edge(axis + wedge / 2, height_m, *ends)
+        edge, part_from_m, sign, height_m, low, high, low_m, high_m = (
+            each[seen] for each in (edge, part_from_m, sign, height_m, low, high, low_m, high_m)
+        )
+        # Most edges lie wholly in the wedge. The others end where its side meets them.
+        for side, end, end_m, is_past in (
+            (axis - wedge / 2, low, low_m, np.less),
+            (axis + wedge / 2, high, high_m, np.greater),
+        ):
+            cut = np.flatnonzero(is_past(end, side))
+            ends = low[cut], high[cut], low_m[cut], high_m[cut]
+            end[cut], end_m[cut] = _on_edge(side[cut], height_m[cut], *ends)
     return Triangles(
         situation=situation,
         part=edges.part[edge],
@@ -190,20 +212,23 @@ def triangles(
         high=high,
         low_m=low_m,
         high_m=high_m,
-        near_m=_nearest_m(height_m, low_m, high_m),
+        near_m=np.sqrt(_squared_to_nearest(height_m, low_m, high_m)),
         far_m=np.sqrt(height_m**2 + np.maximum(-low_m, high_m) ** 2),
         area_m2=height_m * (high_m - low_m) / 2,
     )
 
 
-def _nearest_m(height_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> FloatArray:
-    return np.sqrt(height_m**2 + np.clip(0, low_m, high_m) ** 2)
+def _squared_to_nearest(height_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> FloatArray:
+    """The square of the distance to an edge's nearest point."""
+    past_end_m = np.maximum(np.maximum(low_m, -high_m), 0)
+    return height_m * height_m + past_end_m * past_end_m
 
 
-def _least_of_part(values: FloatArray, part: Index) -> FloatArray:
-    """For (places, edges), the least value among the edges of the same polygon."""
+def _to_part_m(squared: FloatArray, part: Index) -> FloatArray:
+    """For squared distances as (places, edges), the least distance to the same polygon."""
     starts = np.diff(part, prepend=-1) != 0
-    return np.minimum.reduceat(values, np.flatnonzero(starts), axis=1)[:, np.cumsum(starts) - 1]
+    least = np.minimum.reduceat(squared, np.flatnonzero(starts), axis=1)
+    return np.sqrt(least)[:, np.cumsum(starts) - 1]
 
 
 def _on_edge(
@@ -215,8 +240,8 @@ def _on_edge(
     high_m: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
     """Where a wedge's side meets each edge, or else the edge's nearer end: angle and length."""
-    angle = np.clip(angle, low, high)
-    along_m = np.clip(height_m * np.tan(angle), low_m, high_m)
+    angle = np.minimum(np.maximum(angle, low), high)
+    along_m = np.minimum(np.maximum(height_m * np.tan(angle), low_m), high_m)
     # The tangent is inexact near a right angle, so an end keeps its own length.
     along_m = np.where(angle == high, high_m, along_m)
     return angle, np.where(angle == low, low_m, along_m)
