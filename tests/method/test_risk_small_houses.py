@@ -91,8 +91,8 @@ def test_the_first_deaths_are_those_of_an_overlay(reach_m, footprint, exact_up_t
     stretch = stretch_of(drawn, accident)
     situations = situations_of(drawn, stretch, accident)
     found = np.zeros(situations.weight.size)
-    for term in killed_in(accident, neighbours(drawn), stretch, situations, strata_of(accident)):
-        found[term.situations] += term.expected[0, 0]
+    killed = killed_in(accident, neighbours(drawn), stretch, situations, strata_of(accident))
+    found[killed.situations] = killed.expected[0, 0]
 
     tried = random.choice(len(found), 150, replace=False)
     place = (stretch.xy @ (1, 1j))[tried // situations.directions, None]

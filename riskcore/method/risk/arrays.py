@@ -38,16 +38,33 @@ def divided(numbers: Index, by: int) -> tuple[Index, Index]:
     return quotients, numbers - quotients * by
 
 
-def distinct(numbers: Index, count: int) -> tuple[Index, Index]:
-    """Which of the numbers below `count` occur, and each item's place among those.
+def distinct(numbers: Index) -> tuple[Index, Index]:
+    """Which numbers occur, and each item's place among those.
 
     It is `np.unique` with its inverse, without the time that sorting takes.
 
-    >>> [part.tolist() for part in distinct(np.array([7, 2, 7]), 9)]
+    >>> [part.tolist() for part in distinct(np.array([7, 2, 7]))]
     [[2, 7], [1, 0, 1]]
     """
-    occurs = np.bincount(numbers, minlength=count) > 0
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[numbers]
+    occurs = np.zeros(numbers.max(initial=0) + 1, bool)
+    occurs[numbers] = True
+    found = np.flatnonzero(occurs)
+    place = np.empty(len(occurs), np.intp)
+    place[found] = np.arange(len(found))
+    return found, place[numbers]
+
+
+def add_to_columns(total: FloatArray, rising: Index, values: FloatArray) -> None:
+    """`total[..., rising] += values`, by a slice where no column is skipped: that is much quicker.
+
+    >>> add_to_columns(total := np.zeros(4), np.array([1, 3]), np.array([5.0, 7.0]))
+    >>> total.tolist()
+    [0.0, 5.0, 0.0, 7.0]
+    """
+    if len(rising) and rising[-1] - rising[0] == len(rising) - 1:
+        total[..., rising[0] : rising[-1] + 1] += values
+    else:
+        total[..., rising] += values
 
 
 def sums_from_the_end(values: FloatArray) -> FloatArray:

@@ -6,13 +6,13 @@ shared by all scenarios whose reach is within the same horizon. It is done for a
 time, which bounds the memory. riskcore's own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.method.risk.arrays import Index, distinct, rows_of
+from riskcore.method.risk.arrays import Index, add_to_columns, distinct, rows_of
 from riskcore.method.risk.cache import cached_geometry, cached_result
 from riskcore.method.risk.individual import M_PER_KM
 from riskcore.method.risk.map.front_houses import (
@@ -64,19 +64,30 @@ def killed_in(
     stretch: Stretch,
     situations: Situations,
     strata: Strata,
-) -> list[Killed]:
-    """The expected deaths of each accident, as terms that add up to them. riskcore's own.
+) -> Killed:
+    """The expected deaths of each accident. riskcore's own.
 
-    A situation can be in several terms: for edges and points, outdoors and indoors, and each side
-    of a barrier. The points of houses in front are taken away by a negative term. A situation that
-    is in none kills nobody.
+    They are a sum of terms: for edges and points, outdoors and indoors, and each side of a barrier.
+    The points of houses in front are taken away by a negative term.
     """
     series = strata.series(situations)
-    result = []
+    terms = []
     for seen, radii_m, per_m2 in _terms(scenario, occupants, stretch, situations, strata):
-        found, row = distinct(seen.situation, len(series))
-        result.append(Killed(found, seen.sum_by_row(radii_m, row, series[found], per_m2)))
-    return result
+        found, row = distinct(seen.situation)
+        terms.append(Killed(found, seen.sum_by_row(radii_m, row, series[found], per_m2)))
+    return terms[0] if len(terms) == 1 else added(terms, len(strata.mass))
+
+
+def added(terms: Sequence[Killed], strata: int) -> Killed:
+    """The sum of the terms in a new array, over the situations that are in any of them."""
+    numbers = np.concatenate([np.empty(0, np.intp), *(term.situations for term in terms)])
+    found, columns = distinct(numbers)
+    expected = np.zeros((2, strata, len(found)))
+    for term in terms:
+        count = len(term.situations)
+        add_to_columns(expected, columns[:count], term.expected)
+        columns = columns[count:]
+    return Killed(found, expected)
 
 
 @cached_result

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from riskcore.method.risk.arrays import Index, distinct
+from riskcore.method.risk.arrays import Index, add_to_columns, distinct
 from riskcore.method.risk.cache import cached_result
 from riskcore.method.risk.counting import SUM_ROUNDING_ERROR, histogram, histogram_columns
-from riskcore.method.risk.map.accidents import Killed, killed_by_part, killed_in
+from riskcore.method.risk.map.accidents import Killed, added, killed_by_part, killed_in
 from riskcore.method.risk.map.derailment import struck
 from riskcore.method.risk.map.lattice import Situations, Strata, situations_of, strata_of
 from riskcore.method.risk.map.occupants import Occupants, occupants_of
@@ -158,11 +158,13 @@ class Outcomes:
         weight = situations.weight.ravel()
         section = np.repeat(stretch.section, situations.directions)
         series = strata.series(situations)
-        found, expected = _added(self._among_drawn(), len(strata.mass), len(weight))
+        found, expected = added(self._among_drawn(), len(strata.mass))
+        # The signed sums leave rounding error where there is nobody, which `round_up` would count.
+        expected[expected < SUM_ROUNDING_ERROR] = 0
         result = []
         for alike, around in self._among_surroundings():
             hit = np.flatnonzero(alike[found])
-            expected[..., _columns(hit, len(found))] += around.take(series[found[hit]], axis=2)
+            add_to_columns(expected, hit, around.take(series[found[hit]], axis=2))
             # Situations that reach nobody who is drawn differ in nothing, and take all series.
             alike[found] = False
             by_section = np.bincount(section[alike], weight[alike], stretch.sections).astype(float)
@@ -176,14 +178,13 @@ class Outcomes:
         stretch, situations, strata = self.lattice()
         if self.scenario.footprint != "derailment":
             return [
-                killed
+                killed_in(self._as_met_by(group), group, stretch, situations, strata)
                 for group in self.occupants()
-                for killed in killed_in(self._as_met_by(group), group, stretch, situations, strata)
             ]
         hit = struck(self.scenario, self.occupants(), stretch, self.site)
         if not hit:
             return []
-        found, row = distinct(hit.situation, situations.weight.size)
+        found, row = distinct(hit.situation)
         series = strata.series(situations)[hit.situation]
         passes = strata.radii_m(self.scenario.reach)[:, series] > hit.front_m
         expected = np.zeros((2, len(strata.mass), len(found)))
@@ -208,22 +209,3 @@ class Outcomes:
                 around = [np.interp(strata.levels, c.probability, c.expected[0]) for c in curves]
                 if np.any(around):
                     yield alike.ravel(), np.array(around)
-
-
-def _added(terms: list[Killed], strata: int, situations: int) -> Killed:
-    """The sum of the terms, over the situations that are in any of them."""
-    numbers = np.concatenate([np.empty(0, np.intp), *(term.situations for term in terms)])
-    found, columns = distinct(numbers, situations)
-    expected = np.zeros((2, strata, len(found)))
-    for term in terms:
-        count = len(term.situations)
-        expected[..., _columns(columns[:count], len(found))] += term.expected
-        columns = columns[count:]
-    # The signed sums leave rounding error where there is nobody, which `round_up` would count.
-    expected[expected < SUM_ROUNDING_ERROR] = 0
-    return Killed(found, expected)
-
-
-def _columns(rising: Index, count: int) -> Index | slice:
-    """The same columns, as a slice if they are all there are: that is much quicker to add to."""
-    return rising if len(rising) < count else slice(None)
