@@ -1,6 +1,7 @@
 """Steps on arrays that numpy lacks. They hold no physics, and are riskcore's own."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -74,6 +75,17 @@ def sums_from_the_end(values: FloatArray) -> FloatArray:
     [7.0, 6.0, 4.0]
     """
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def accumulate_rows(values: FloatArray) -> None:
+    """Add to each row all before it, in place. It is `np.cumsum`, which is slow down a short axis.
+
+    >>> accumulate_rows(values := np.ones((3, 1)))
+    >>> values.tolist()
+    [[1.0], [2.0], [3.0]]
+    """
+    for before, row in pairwise(values):
+        row += before
 
 
 def midpoints(edges: FloatArray) -> FloatArray:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from riskcore.method.risk.arrays import Index, divided, sums_from_the_end
+from riskcore.method.risk.arrays import Index, accumulate_rows, divided, sums_from_the_end
 from riskcore.method.risk.map.polar import directions_over, radii_below
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
@@ -45,11 +45,12 @@ class SeenHouses(NamedTuple):
         [first] = radii_below(radii_m, series[row], self.part_from_m)
         strata, rows = len(radii_m), len(series)
         cell = first * rows + row
-        rings = [
-            np.bincount(cell, density[self.part] * self.area_m2, (strata + 1) * rows)
-            for density in per_m2
-        ]
-        return np.cumsum(np.reshape(rings, (len(per_m2), strata + 1, rows))[:, :-1], axis=1)
+        result = np.empty((len(per_m2), strata, rows))
+        for within, density in zip(result, per_m2, strict=True):
+            rings = np.bincount(cell, density[self.part] * self.area_m2, (strata + 1) * rows)
+            within[:] = rings.reshape(-1, rows)[:-1]
+            accumulate_rows(within)
+        return result
 
     def mean_area_m2(self, radii_m: FloatArray, series: Index, mass: FloatArray) -> FloatArray:
         """Each house's area, times the probability of the strata that reach it: (pairs,)."""

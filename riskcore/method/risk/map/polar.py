@@ -19,6 +19,7 @@ import shapely
 from riskcore.method.risk.arrays import (
     ComplexArray,
     Index,
+    accumulate_rows,
     as_complex,
     divided,
     runs,
@@ -98,10 +99,8 @@ class Triangles(NamedTuple):
             weight = density[self.part] * self.sign
             sectors = summed(first, weight * (self.high - self.low))
             wholes = summed(whole, weight * self.area_m2)
-            for index in range(strata):
-                # Much quicker than cumsum down a short axis.
-                sectors[strata - 1 - index] += sectors[strata - index]
-                wholes[index + 1] += wholes[index]
+            accumulate_rows(sectors[::-1])
+            accumulate_rows(wholes)
             result[period] = sectors[1:] * half_squared + wholes[:-1]
             result[period] += summed(between, weight[cut.triangle] * cut.area_m2)[:-1]
         return result
