@@ -4,10 +4,16 @@ Each plan is built there, and calculated as an ordinary study.
 """
 
 import numpy as np
+import pytest
 from shapely import box
-from sites import on_map
-from test_fixed_reach import FROM_25_M, house, limits_under, route, study, tank
+from sites import ORIGIN, on_map
+from studies import closed_form
+from test_fixed_reach import FROM_25_M, WIDE_ROAD, house, limits_under, route, study, tank
 from test_limit_search import PLUME, guideline
+
+from riskcore.analysis.decision.worst_plan.extent import extent_matters
+from riskcore.analysis.decision.worst_plan.gaps import is_lifted_in_a_gap
+from riskcore.analysis.decision.worst_plan.placements import Placements
 
 ROSE = {"N": 0.06, "NO": 0.06, "O": 0.06, "SO": 0.14, "S": 0.34, "SV": 0.2, "V": 0.06, "NV": 0.08}
 FIRE = {"id": "fire", "reach_m": {"lognormal_p50_p95": [35, 70]}, "indoor_lethality": 1}
@@ -98,10 +104,10 @@ def test_offices_may_be_built_in_the_plume_that_reaches_excepted_homes():
 # Between a plant and a route
 
 
-def beside_both(block, along_m=300, distance_m=120, **keys):
+def beside_both(block, along_m=300, distance_m=120):
     """The tank gives 6e-8 within 100 m. The route gives 4e-8 at 91.7 m, and 9.7e-8 at 25 m."""
     plant = tank(6e-8, name="b", at={"distance_m": distance_m, "along_m": along_m})
-    return study([route(5e-7), plant], block, **FROM_25_M, **keys)
+    return study([route(5e-7), plant], block, **FROM_25_M)
 
 
 def test_a_limit_holds_in_the_gap_between_a_plant_and_a_route():
@@ -110,3 +116,77 @@ def test_a_limit_holds_in_the_gap_between_a_plant_and_a_route():
     assert (drawn.decision.outcome, is_free_to_move(drawn)) == ("suitable", True)
     from_route_m, from_plant_m = limits_m(drawn)
     assert from_route_m >= 95 or from_plant_m >= 100
+
+
+@pytest.mark.parametrize(("along_m", "is_tried"), [(490, True), (520, False)])
+def test_a_gap_is_tried_within_500_m_of_the_plan(along_m, is_tried):
+    variant = beside_both(house(60), along_m).base
+    assert is_lifted_in_a_gap(variant, {"a": 25, "b": 25}, 1e-7) == is_tried
+
+
+def test_no_gap_is_tried_across_the_route_nor_within_a_third_limit():
+    assert not is_lifted_in_a_gap(
+        beside_both(house(60), distance_m=-120).base, {"a": 25, "b": 25}, 1e-7
+    )
+    at = {"along_m": 300, "distance_m": 120}
+    sources = [route(5e-7), tank(6e-8, name="b", at=at), tank(name="c", at=at | {"along_m": 310})]
+    variant = study(sources, house(60)).base
+    lifted = [is_lifted_in_a_gap(variant, {"a": 25, "b": 25, "c": m}, 1e-7) for m in (0, 110)]
+    assert lifted == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("from_route_m", "from_plant_m", "line", "is_lifted"),
+    [
+        (91, 25, 1e-7, True),
+        (92, 25, 1e-7, False),
+        (25, 94.5, 1e-7, True),
+        (25, 95, 1e-7, False),
+        (25, 90, 9e-8, False),
+    ],
+)
+def test_a_gap_runs_from_limit_to_limit(from_route_m, from_plant_m, line, is_lifted):
+    """The last line is passed by the route alone."""
+    variant = beside_both(house(60)).base
+    assert is_lifted_in_a_gap(variant, {"a": from_route_m, "b": from_plant_m}, line) == is_lifted
+
+
+def test_a_gap_begins_at_the_limit_from_a_roads_edge():
+    plant = tank(2e-7, name="b", at={"distance_m": 120, "along_m": 300})
+    variant = study([WIDE_ROAD, plant], house(60)).base
+    lifted = [is_lifted_in_a_gap(variant, {"a": 25, "b": m}, 1e-7) for m in (94.5, 95.5)]
+    assert lifted == [True, False]
+
+
+def test_two_reaches_may_overlap_in_the_middle_of_a_gap_alone():
+    sources = [tank(6e-8), tank(6e-8, name="b", at={"distance_m": 0, "along_m": 195})]
+    assert is_lifted_in_a_gap(study(sources, house(150)).base, {"a": 25, "b": 25}, 1e-7)
+
+
+def test_a_plan_with_an_outline_is_not_built_in_a_gap_outside_it(tmp_path):
+    plant = tank(6e-8, name="b", at={"x": ORIGIN[0] + 300, "y": ORIGIN[1] + 120})
+    data = closed_form({"format": 2, "sources": [route(5e-7), plant]})
+    layers = {"buildings": [(box(0, 150, 10, 160), {"people": 1, "new": True})]}
+    lifted = [
+        is_lifted_in_a_gap(on_map(tmp_path, data, **own).base, {"a": 25, "b": 25}, 1e-7)
+        for own in (layers, layers | {"plan_area": [(box(-50, 10, 50, 200), {})]})
+    ]
+    assert lifted == [True, False]
+
+
+# Turned along a source
+
+
+@pytest.mark.parametrize(
+    ("limits_m", "matters"),
+    [({"a": 25}, False), ({"a": 5}, True), ({"a": 5, "c": 25}, False)],
+    ids=["out of reach", "within reach", "no room"],
+)
+def test_a_long_house_that_is_turned_to_a_tank_keeps_its_limit_from_the_route(limits_m, matters):
+    """Its end is towards the tank. Square to that, it would lie across the route."""
+    sources = [route(5e-6, 20), tank(name="b", at={"distance_m": 30, "along_m": -76})]
+    sources += [route(name="c", at={"distance_m": 110})] * ("c" in limits_m)
+    plan = study(sources, house(30, 300, "K", length_m=100, depth_m=16))._plan
+    placements = Placements(plan)
+    free = {placements.uses[0]: limits_m | {"b": 25}}
+    assert extent_matters(plan, placements, placements.as_drawn, 0.0, free) == matters

@@ -137,7 +137,11 @@ def permitted_plan(
     ratio = trials.ratio(worst) if plan.after.variant.people else None
     risks = [trials.risks[placement] for placement in tried if placement in trials.risks]
     risk = max(*risks, _risk_of_unplaced(plan, limits))
-    free = {use for use, own in limits.items() if all(each.set_by != "as_drawn" for each in own)}
+    free = {
+        use: {each.source: each.distance_m for each in own}
+        for use, own in limits.items()
+        if all(each.set_by != "as_drawn" for each in own)
+    }
     criteria = plan.after.criteria
     return limits, Permitted(
         individual_risk=risk,

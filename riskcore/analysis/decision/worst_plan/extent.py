@@ -1,23 +1,24 @@
 """Whether distances are enough to hold the plan, or it takes floor area and land too."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
-from riskcore.analysis.decision.worst_plan.placements import Placement, Placements
+from riskcore.analysis.decision.worst_plan.placements import Placement, Placements, UseLimits
 from riskcore.analysis.variant.variant import Variant, build_variant
 from riskcore.errors import OutOfRangeError
-from riskcore.measures.situation import PlannedUse
 from riskcore.method.risk.criteria import is_worse
 
 
 def extent_matters(
-    plan: Plan, placements: Placements, worst: Placement, ratio: float, free: Collection[PlannedUse]
+    plan: Plan, placements: Placements, worst: Placement, ratio: float, free: UseLimits
 ) -> bool:
     """Whether the permitted plan, built more densely, has a worse level of societal risk.
 
-    `ratio` is its F/N to the lower line. The uses in `free` are not held to their footprints.
+    `ratio` is its F/N to the lower line. `free` has the uses that are not held to their footprints.
     """
     criteria = plan.after.criteria
     level = ratio * criteria.societal_lower_per_year
@@ -55,13 +56,17 @@ def _doubled(plan: Plan, placements: Placements, worst: Placement) -> Variant:
 
 
 def _turned(
-    plan: Plan, placements: Placements, worst: Placement, free: Collection[PlannedUse]
+    plan: Plan, placements: Placements, worst: Placement, free: UseLimits
 ) -> Iterator[Variant]:
-    """With the footprints that run far back from a source turned along it, if there are any."""
-    rows = [row for row, use in placements.use_of_row.items() if use in free]
-    if not rows:
+    """With the footprints that run far back from a source turned along it, if there are any.
+
+    Each still keeps its limits from the other sources. One with no room for that is not turned.
+    """
+    limits_m = {row: free[use] for row, use in placements.use_of_row.items() if use in free}
+    if not limits_m:
         return
     from riskcore.analysis.decision.worst_plan.turns import broadside
+    from riskcore.method.types.setback import shifted
 
     study, final_site = placements.study_of(worst), plan.after.variant.site
     assert study.site
@@ -69,7 +74,11 @@ def _turned(
     areas = study.site.areas
     shapes = areas.shapes.copy()
     sources = [final_site.source(name) for name in plan.after.routes]
-    shapes[rows] = [broadside(shape, sources) for shape in shapes[rows]]
-    if any(shapes[row] is not areas.shapes[row] for row in rows):
+    for row, own_m in limits_m.items():
+        along = np.array([broadside(shapes[row], sources)])
+        if along[0] is not shapes[row]:
+            shifts, has_room = placements.mover_of(along, [own_m]).outside_limits(False)
+            shapes[row] = shifted(along, shifts)[0] if has_room[0] else shapes[row]
+    if any(shapes[row] is not areas.shapes[row] for row in limits_m):
         site = replace(study.site, areas=replace(areas, shapes=shapes))
         yield build_variant(replace(study, site=site), plan.measures)

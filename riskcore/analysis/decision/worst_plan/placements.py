@@ -210,16 +210,22 @@ class Placements:
         return self._final.exposure.shapes[self.rows]
 
     def _mover(self, limits: UseLimits, turns: Sequence[float] | FloatArray = ()) -> "Mover":
-        from riskcore.analysis.decision.worst_plan.moves import Mover
         from riskcore.analysis.decision.worst_plan.turns import turned
+
+        limits_m = [limits[use] for use in self.use_of_row.values()]
+        return self.mover_of(turned(self._shapes, turns), limits_m)
+
+    def mover_of(self, shapes: "Shapes", limits_m: Sequence[BySource]) -> "Mover":
+        """For these shapes, each with its limits."""
+        from riskcore.analysis.decision.worst_plan.moves import Mover
 
         site = self._site
         least_m = [
-            [limits[use][name] + route.width_m / 2 for use in self.use_of_row.values()]
+            [own[name] + route.width_m / 2 for own in limits_m]
             for name, route in self._final.routes.items()
         ]
         sources = np.array([site.source(name) for name in self._names], object)
-        return Mover(site, turned(self._shapes, turns), sources, np.array(least_m))
+        return Mover(site, shapes, sources, np.array(least_m))
 
     def _band_moves_m(self, limits: UseLimits, leave_nearer: bool) -> tuple[float, ...]:
         moves_m = (
