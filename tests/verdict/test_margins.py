@@ -32,6 +32,11 @@ def test_a_plan_over_the_upper_line_has_no_margin():
     assert margin_of([tank(2e-5)], house(50)) == margin.Margin(None, None, False)
 
 
+def test_a_plan_that_is_spared_its_surroundings_keeps_that_to_a_hundredth_of_the_line():
+    """Its one person gives 0.0042 of the lower line, and the surroundings 1.2."""
+    assert margin_of([tank(4.2e-9)], house(50), density=9000).goods == 2.2
+
+
 def test_more_deaths_than_can_be_counted_end_the_margin(monkeypatch):
     plan = study([tank()], house(50))._plan
 
@@ -56,6 +61,7 @@ def test_a_plan_is_out_of_reach_only_if_nobody_is_reached(distance_m, density, i
     [
         (6e-8, 100, {"individual": 1.6}),
         (2e-7, 3, {"societal": 1.6}),
+        (2e-7, 0, {"societal": 10}),
         (2e-7, 100, {}),
         (6e-8, 3, {}),
     ],
@@ -109,7 +115,10 @@ def hangs_on(monkeypatch, *per_year, people=0.1):
         tank(each, name=f"t{index}", **(BESIDE if index else {}))
         for index, each in enumerate(per_year)
     ]
-    own = study(sources, house(50, people), measures=[])
+    return all_assumed(monkeypatch, study(sources, house(50, people), measures=[]))
+
+
+def all_assumed(monkeypatch, own):
     entries = [each for each in margin.drawable(own.final) if "frequency" in each.key]
     assumed = [replace(each, status="assumed") for each in entries]
     monkeypatch.setattr(margin, "drawable", lambda _: assumed)
@@ -122,6 +131,8 @@ def hangs_on(monkeypatch, *per_year, people=0.1):
         ((1.9e-9, 2.1e-9, 6e-9), 0.1, [1.6, 1.21]),
         ((1e-9, 3e-9), 10, [1.75, 1.25]),
         ((1e-8, 8.5e-8), 0.1, [1.895, 1.105]),
+        ((1.1e-7, 1e-9), 0.1, [1.991]),
+        ((1e-9, 6e-8), 0.1, [1.984]),
     ],
 )
 def test_a_value_matters_if_it_adds_a_fifth_or_changes_the_level(
@@ -133,13 +144,26 @@ def test_a_value_matters_if_it_adds_a_fifth_or_changes_the_level(
 
 @pytest.mark.parametrize(
     ("per_year", "halved", "doubled"),
-    [(4.9e-8, "low", "low"), (5.1e-8, "low", "alarp"), (1.9e-7, "low", "alarp")]
-    + [(2.1e-7, "alarp", "alarp")],
+    [
+        (4.9e-8, "low", "low"),
+        (5.1e-8, "low", "alarp"),
+        (1.9e-7, "low", "alarp"),
+        (2.1e-7, "alarp", "alarp"),
+    ],
 )
 def test_a_value_is_halved_and_doubled(monkeypatch, per_year, halved, doubled):
     (found,) = hangs_on(monkeypatch, per_year)
     assert (found.zones_halved, found.zones_doubled) == ((halved, "low"), (doubled, "low"))
     assert (found.value, found.changes_zone) == (per_year, halved != doubled)
+
+
+def test_a_value_that_changes_the_level_comes_first(monkeypatch):
+    """The second tank alone reaches the crowd, whose F/N is a tenth of the lower line."""
+    sources = [tank(6e-8), tank(1e-10, 400, "b", **BESIDE), tank(3e-8, name="c", **BESIDE)]
+    own = study(sources, house(50, 0.1), house(300, 1000, name="Höghus"), measures=[])
+    assert own.decision.hangs_on == []
+    doubled = [each.doubled for each in all_assumed(monkeypatch, own)]
+    assert doubled == approx([1.666, 1.333, 2], rel=1e-3)
 
 
 # The people that the outcome holds for

@@ -10,6 +10,7 @@ from sites import ORIGIN, on_map
 from studies import closed_form
 from test_fixed_reach import FROM_25_M, WIDE_ROAD, house, limits_under, route, study, tank
 from test_limit_search import PLUME, guideline
+from test_what_binds import road
 
 from riskcore.analysis.decision.worst_plan.extent import extent_matters
 from riskcore.analysis.decision.worst_plan.gaps import is_lifted_in_a_gap
@@ -101,6 +102,22 @@ def test_offices_may_be_built_in_the_plume_that_reaches_excepted_homes():
     assert ratios[0] > 10 >= max(ratios[1:])
 
 
+def test_the_others_go_behind_the_exception_with_most_at_stake():
+    """The risk is as √(100² − d²), so 100 people at 10 m have more at stake than 110 at 80 m."""
+    blocks = [
+        house(m, people, name=f"Hus {index}", along_m=100 * index)
+        for index, (m, people) in enumerate([(80, 110), (10, 100), (20, 5), (150, 900)])
+    ]
+    placements = Placements(study([route()], *blocks)._plan)
+    limits = {use: {"a": 90} for use in placements.uses}
+    lots = placements.to_go_behind(limits)
+    shifts = [np.round(placements.no_nearer_than(limits, "a", 0, behind=r).shifts) for r in lots]
+    assert [each.tolist() for each in shifts] == [
+        [[100, 10], [0, 0], [-100, 70], [-200, -60]],
+        [[0, 0], [0, 0], [0, 0], [-200, -60]],
+    ]
+
+
 # Between a plant and a route
 
 
@@ -156,6 +173,13 @@ def test_a_gap_begins_at_the_limit_from_a_roads_edge():
     variant = study([WIDE_ROAD, plant], house(60)).base
     lifted = [is_lifted_in_a_gap(variant, {"a": 25, "b": m}, 1e-7) for m in (94.5, 95.5)]
     assert lifted == [True, False]
+
+
+def test_a_gap_ends_at_the_limit_from_a_roads_edge():
+    sources = [road({"3": 100}), tank(2e-7, name="b", at={"distance_m": 120, "along_m": 300})]
+    there = study(sources, house(25, along_m=300)).base.risk_at_buildings
+    variant, limits = study(sources, house(60)).base, {sources[0]["name"]: 25, "b": 30}
+    assert [is_lifted_in_a_gap(variant, limits, there * f) for f in (0.98, 1.02)] == [True, False]
 
 
 def test_two_reaches_may_overlap_in_the_middle_of_a_gap_alone():
