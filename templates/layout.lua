@@ -15,6 +15,8 @@ local SHORT_TABLE_LETTERS = 650
 local FEWEST_ROWS = 3
 -- A table with more rows than this carries twice as many over to its last page.
 local LONG_TABLE_ROWS = 8
+-- The last page has at least this much text, which is about a quarter of a page.
+local FEWEST_LAST_LETTERS = 700
 
 local function typst(text) return pandoc.RawInline("typst", text) end
 local function typst_block(text) return pandoc.RawBlock("typst", text) end
@@ -80,6 +82,22 @@ local function movable_figures(document)
     end
   end
   return pandoc.Pandoc(blocks, document.meta)
+end
+
+-- The last sections stay together, so that the last page has more than a few lines.
+local function full_last_page(document)
+  local blocks, letters = document.blocks, 0
+  for index = #blocks, 2, -1 do
+    local block = blocks[index]
+    -- A figure, which is raw by now, and a page break cannot be inside a block.
+    if block.t == "RawBlock" or (block.t == "Div" and block.classes[1] == "page-break") then return end
+    letters = letters + #pandoc.utils.stringify(block)
+    if block.t == "Header" and blocks[index - 1].t ~= "Header" and letters >= FEWEST_LAST_LETTERS then
+      blocks:insert(index, typst_block("#last-sections["))
+      blocks:insert(typst_block("]"))
+      return document
+    end
+  end
 end
 
 local in_appendices = false
@@ -291,7 +309,8 @@ local language = { Meta = function(meta) meta.lang = "sv-SE" return meta end }
 
 if FORMAT == "typst" then
   -- Images first, while their alternative text is still text.
-  return { common, { Pandoc = movable_figures }, { Image = for_typst.Image, Blocks = keep_with_next }, for_typst }
+  return { common, { Pandoc = movable_figures }, { Pandoc = full_last_page },
+    { Image = for_typst.Image, Blocks = keep_with_next }, for_typst }
 end
 if FORMAT == "docx" then return { common, language, word_numbers, for_word } end
 return { common, language, for_html }

@@ -172,6 +172,12 @@
   }
 })
 
+// Kept on one page, unless that would leave most of the page before it empty.
+#let last-sections(body) = context {
+  let is-long = measure(body, width: text-width).height > 17cm
+  block(breakable: is-long, width: 100%, above: 1.8em, body)
+}
+
 #let numbered(number, equation) = block(width: 100%, above: 1.1em, below: 1.1em, breakable: false, {
   equation
   place(right + horizon, [(#number)])

@@ -311,6 +311,19 @@ def pages_of(folder, source):
     return [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
 
 
+def test_the_last_page_has_more_than_a_few_lines(tmp_path):
+    last = (
+        "# Sist\n\n" + ("Ett stycke som är nästan en rad långt, och lite till. " * 2 + "\n\n") * 8
+    )
+    _, second = pages_of(tmp_path, "Före.\n\n" * 29 + last)
+    assert "Sist" in second
+
+
+def test_a_last_section_that_is_longer_than_a_page_loses_nothing(tmp_path):
+    pages = pages_of(tmp_path, "Före.\n\n# Sist\n\n" + "Stycket här.\n\n" * 80)
+    assert [page.count("Stycket") > 5 for page in pages] == [True] * 3
+
+
 def test_text_fills_the_page_before_a_figure_that_does_not_fit(tmp_path):
     Image.new("RGB", (160, 160)).save(tmp_path / "a.png")
     figure = markdown.image("a", "a.png", "Bildtext", "Svart")
