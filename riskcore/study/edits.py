@@ -90,6 +90,15 @@ def locate(data: dict[str, Any], path: str) -> Location:
     return location
 
 
+def value_at(data: dict[str, Any], path: str) -> Any:
+    """What a path leads to, or None if the study does not set it.
+
+    >>> value_at({"plan": [{"name": "Hus", "distance_m": 30}]}, "plan.Hus.distance_m")
+    30
+    """
+    return get(data, locate(data, path), None)
+
+
 def _first_step(path: str, above: Location) -> tuple[str, str]:
     """The first step of a path that starts at `above`, and the rest of the path."""
     # A default's key and a class of goods hold dots of their own.

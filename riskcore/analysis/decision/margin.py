@@ -20,7 +20,8 @@ from riskcore.method.types.distributions import Value, mean_of
 from riskcore.study.load import Study
 
 FACTORS = (*(n / 10 for n in range(10, 20)), 2.0, 2.2, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0)
-_NOTABLE = 1.2
+NOTABLE_FACTOR = 1.2
+"""A risk that changes by less is not worth a sentence."""
 _LATEST_REVIEW = 2.0
 """The trials go no further than to twice the traffic."""
 
@@ -180,7 +181,7 @@ def assumptions(study: Study, final: Variant, measures: Sequence[Measure]) -> li
         twice = places[entry.key] + 1
         rises = [risks[twice] / risks[0] for risks in (draws.at_buildings, draws.level) if risks[0]]
         changes = {zones[half], zones[twice]} != {zones[0]}
-        if changes or max(rises, default=1) >= _NOTABLE:
+        if changes or max(rises, default=1) >= NOTABLE_FACTOR:
             found.append(
                 Assumption(
                     entry.key,

@@ -5,6 +5,7 @@ from typing import Any
 
 from riskcore.analysis.blocks import BlockRisk, plan_of
 from riskcore.analysis.calculation import Calculation
+from riskcore.analysis.decision.margin import NOTABLE_FACTOR
 from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.inputs import Term, term_of, years_of
 from riskcore.analysis.view.risks import Risks
@@ -13,8 +14,6 @@ from riskcore.measures.base import Measure
 from riskcore.sources.shared.physics import substance_name
 from riskcore.study import edits
 from riskcore.study.schema.root import Spec
-
-_NOTABLE_FACTOR = 1.2
 
 
 @dataclass(frozen=True)
@@ -92,25 +91,18 @@ def changed_inputs(base: Variant, case: Variant) -> list[tuple[Entry, Any]]:
 
 def _moves_societal(final: Variant, case: Variant) -> bool:
     least, most = sorted((final.ratio or 0.0, case.ratio or 0.0))
-    return 0 < _NOTABLE_FACTOR * least <= most
+    return 0 < NOTABLE_FACTOR * least <= most
 
 
 def _parts_changed(final: Variant, case: Variant) -> list[BlockRisk]:
     usual = plan_of(final)
-    if [part.name for part in usual] != [part.name for part in plan_of(case)]:
+    changed = plan_of(case)
+    if [part.name for part in usual] != [part.name for part in changed]:
         return []
-    pairs = zip(usual, plan_of(case), strict=True)
+    pairs = zip(usual, changed, strict=True)
     return [
         own for part, own in pairs if own.zone != part.zone and own.people_day + own.people_night
     ]
-
-
-def _at(written: Any, path: str) -> Any:
-    for step in edits.locate(written, path):
-        if isinstance(written, dict) and step not in written:
-            return None
-        written = written[step]
-    return written
 
 
 def _settings(spec: Spec, values: dict[str, Any]) -> list[Setting]:
@@ -120,7 +112,7 @@ def _settings(spec: Spec, values: dict[str, Any]) -> list[Setting]:
         is_substance = isinstance(value, str) and ".substances." in path
         substance = substance_name(spec, value) if is_substance else None
         term = term_of(spec, path, written)
-        old: Any = _at(written, path) if term and path.endswith("_m") else None
+        old: Any = edits.value_at(written, path) if term and path.endswith("_m") else None
         are_numbers = all(isinstance(each, int | float) for each in (old, value))
         settings.append(Setting(path, term, substance, (old, value) if are_numbers else None))
     return settings
