@@ -89,7 +89,7 @@ def terms(of, taken=(), outdoor_m=None, **keys):
 
 
 def plan(of, **keys):
-    spec = SimpleNamespace(guideline=None, limit_floor_area=None)
+    spec = SimpleNamespace(guideline=None, limit_floor_area=None, plan=[])
     study = SimpleNamespace(method=METHOD, spec=spec)
     usual = {"before": of, "after": of, "study": study, "taken": [], "rejected": [], "rules": None}
     return SimpleNamespace(**usual | keys)

@@ -25,29 +25,19 @@ report:
       reviewer: Brandingenjör
   text:
     conditions: egen-text.docx
-    measures: |
-      Marken lutar mot planområdet, men även fallet utan åtgärder är beräknat på plan mark. Utan det
-      nya diket är den verkliga risken därför högre än tabellerna visar.
-
-      En flytt av parkeringen ({{see: sec-cases}}) ger den acceptabel individrisk, men kontoret och
-      samhällsrisken ligger kvar i ALARP-området. Flytten tar mycket av naturmarken och föreslås inte.
-      Det gör inte heller en vall eller tät skärm: den skulle skydda parkeringen mot värme, men ett
-      stort gasmoln går över eller runt den. Kostnaderna är konsultens överslag (påhittade).
     conclusions: |
       # Konsultens värdering
 
-      Bedömningen står fast trots underskattningarna. Förskolan och gården hålls minst 95 m från vägen,
-      och klarar där sitt krav med varje underskattning för sig. Med alla samtidigt får förskolan
-      1,3·10⁻⁷ per år. Det överskridandet godtas, eftersom talet gäller någon som står ute dygnet runt,
-      medan barnen är där dagtid och mest inomhus. Bostäderna får då 1,5·10⁻⁷ där de är ritade, långt
-      under de 1·10⁻⁶ som godtas med åtgärder.
+      Avstånden är planens viktigaste skydd. Förskolan och gården klarar sitt krav i alla prövade fall,
+      också med dubbel trafik. De klarar det även när de försiktigare antagandena görs samtidigt
+      ({{see: sec-uncertainty}}).
 
-      De största olyckorna överstiger räddningstjänstens förmåga även utan planen. De tolereras för att
-      de är så sällsynta: tio eller fler omkomna väntas högst en gång på fyra miljoner år. Åtgärderna
-      hjälper också människor att skydda sig utan räddningstjänsten.
+      Vindriktningen är inte mätt på platsen. Om vinden alltid blåste från vägen mot planens sida, i
+      stället för halva tiden, skulle gasmolnens bidrag till individrisken ungefär fördubblas. Det ryms
+      inom fallet med dubbel trafik.
 
-      Av de prövade åtgärderna ger bara 50 km/h acceptabel risk, så kommunen bör ta upp frågan igen om
-      bebyggelsen växer. En höjning till 80 km/h skulle ta nästan hela bostädernas marginal.
+      De största olyckorna överstiger räddningstjänstens förmåga, med eller utan planen. De tolereras
+      eftersom de är sällsynta och samhällsrisken ligger under den övre gränsen i alla prövade fall.
   literature:
     planförslag: {author: Exempelkommunen, year: 2026, title: Planförslag och grundkarta för Exempelängen, details: Påhittad handling}
     riktlinje: {author: Exempellänet, year: 2024, title: Riktlinje för bebyggelse vid leder för farligt gods, details: Påhittad handling}
@@ -77,17 +67,24 @@ sources:
       year: 2025
       growth_per_year: {value: "1,3 %", reason: Godset antas öka som lastbilstrafiken i prognosen.}
       per_year:
-        value: {"1": 5, "2.1": 310, "2.3": 10, "3": 2900, "4": 60, "5": 100, "6": 20, "8": 420, "9": 250}
+        value: {"1": 5, "2.1": 120, "2.3": 5, "3": 2900, "4": 60, "5": 140, "6": 20, "8": 420, "9": 250}
         reason: >-
           Kameraräkning av skyltade fordon under tolv veckor 2025, uppräknad till ett år (påhittad).
           Klass 1 och 2.3 sågs inte i räkningen och bygger på en enkät till traktens mottagare
           (påhittad). Den fann ammoniak och svaveldioxid men inget klor. Enkäten missar
           genomfartstrafik, så både klor och större mängder prövas.
+    substances:
+      flammable_gas: {value: propane, reason: Enligt enkäten är gasolen ren propan (påhittat).}
+
+overrides:
+  road.axle_pairs_per_truck:
+    value: 3
+    reason: Kameraräkningens medelvärde, både för farligt gods och för övriga lastbilar (påhittat).
 
 terrain:
   value: open
   reason: >-
-    Omgivningen är delvis bebyggd, men parkeringen och kontoret ligger öppet mot vägen, och öppen
+    Omgivningen är delvis bebyggd, men planområdet ligger öppet mot vägen, och öppen
     mark är det försiktiga valet.
 
 inventory:
@@ -104,35 +101,36 @@ inventory:
   - {name: Exempelbanan, kind: rail, distance_m: 900}
 
 plan:
-  - {name: Parkering, use: P, outdoor: ja, distance_m: 15, length_m: 90, depth_m: 17, people_day: 3, people_night: 0}
-  - {name: Kontor, use: K, distance_m: 35, length_m: 90, depth_m: 16, floor_area_m2: 4300, people_day: 170, people_night: 0}
-  - {name: Bostäder, use: B, distance_m: 65, length_m: 90, depth_m: 55, floor_area_m2: 11000, dwellings: 120}
-  - {name: Förskola, use: S, distance_m: 95, along_m: 90, length_m: 45, depth_m: 20, floor_area_m2: 900, people_day: 60, people_night: 0}
-  - {name: Förskolegård, use: S, outdoor: ja, distance_m: 115, along_m: 90, length_m: 60, depth_m: 50, people_day: 35, people_night: 0}
+  - {name: Kontor, use: K, distance_m: 50, length_m: 90, depth_m: 16, floor_area_m2: 4300, people_day: 170, people_night: 0}
+  - {name: Bostäder, use: B, distance_m: 80, length_m: 90, depth_m: 45, floor_area_m2: 11000, dwellings: 120}
+  - {name: Förskola, use: S, specified: förskola, distance_m: 130, length_m: 60, depth_m: 15, floor_area_m2: 900, people_day: 60, people_night: 0}
+  - {name: Förskolegård, use: S, specified: förskola, outdoor: ja, distance_m: 145, length_m: 60, depth_m: 45, people_day: 35, people_night: 0}
 limit_floor_area: ja
 
-picture: {image: karta.png, width_m: 450, x_m: -35, y_m: 55}
+picture: {image: karta.png, width_m: 480, x_m: -60, y_m: 80}
 
 population:
-  density_per_km2: {value: 900, reason: "Kommunens prognos för boende och arbetande inom 500 m år 2045, utan planen (påhittad)."}
+  density_per_km2: {value: 900, reason: "Kommunens prognos för boende och arbetande inom 1 km år 2045, utan planen (påhittad)."}
 
 guideline:
   name: Exempellänets riktlinje
   rules:
-    - {zone: B, kind: road, road_class: primär, distance_m: 30, measures: [escape_routes, air_intakes_away], within_m: 150}
-    - {zone: C, kind: road, road_class: primär, distance_m: 60, measures: [escape_routes, air_intakes_away], within_m: 150}
-    - {use: "S, D", kind: road, road_class: primär, distance_m: 95}
+    - {zone: B, kind: road, road_class: primär, distance_m: 50, measures: [escape_routes, air_intakes_away], within_m: 150}
+    - {zone: C, kind: road, road_class: primär, distance_m: 75, measures: [escape_routes, air_intakes_away], within_m: 150}
+    - {use: "S, D", kind: road, road_class: primär, distance_m: 100}
 
 measures:
   - kind: liquid_barrier
-    land: allmän plats
-    party: kommunen
+    land: tomt
+    within_plan: ja
+    length_m: 200
+    party: fastighetsägaren
     volume_m3: 50
     provision: >-
-      Avrinningsskydd ska finnas längs hela planområdet, i form av ett tätt och minst 0,5 m djupt
-      dike med stängt utlopp och slänter som lutar högst 1:4. Det ska delas i fack som vart och ett
-      rymmer minst 50 m³ utöver dagvatten. Bortre krönet ska ligga högst 10 m från vägkanten.
-    reason: Marken lutar från vägen mot parkeringen och kontoret, så ett spill skulle annars rinna dit.
+      Avrinningsskydd ska finnas längs hela planområdet, i form av ett tätt dike med stängda ändar,
+      stängt utlopp och slänter som lutar högst 1:4. Det ska delas i fack som är högst 50 m långa och
+      vart och ett rymmer minst 75 m³ under bräddnivån. Bortre krönet ska ligga högst 10 m från vägkanten.
+    reason: Ett spill rinner av vägen åt planens håll. Ett dike behövs ändå för dagvattnet.
   - kind: escape_routes
     reason: Husen kan ritas med utgångar mot norr utan merkostnad.
   - kind: air_intakes_away
@@ -145,44 +143,48 @@ measures:
   - kind: custom
     name: Förskolegård bakom huset
     provision: Friyta för skola ska placeras på den sida av byggnaden som vetter bort från Exempelleden.
-    reason: Huset skärmar barnen från vägen. Gården är redan ritad så.
-  - kind: custom
-    name: Skola bara som förskola
-    provision: Användningen skola får bara avse förskola.
-    reason: En annan skola kan ha fler elever än beräknat.
+    advantage: Barnen kommer längre från vägen och får huset som skärm mot värme.
+    drawback: Styr husets placering, och skyddar inte mot gasmoln.
+    reason: Gården är redan ritad så.
 
 rejected_measures:
   - kind: fire_rated_facade
     cost_sek: 1500000
-    reason: >-
-      Kontoret står längre bort än de 31 m där en fasad behöver skydd på plan mark. Diket hindrar
-      ett spill från att rinna närmare.
+    reason: En pölbrand ger strålning under gränsen vid kontoret, både på plan mark och i diket.
   - kind: blast_protection
     cost_sek: 4000000
     reason: >-
-      Ras höjer samhällsrisken till 6,5 gånger den undre gränsen, i planen främst genom kontoret.
-      Även då är en förstärkt stomme värd högst 25 000 kr, och laminerat glas hindrar inte ras.
-  - kind: lower_speed
-    speed_kmh: 50
-    reason: >-
-      Åtgärden ger acceptabel risk, men utanför tättbebyggt område beslutar länsstyrelsen. Den har
-      avslagit kommunens ansökan (påhittat), eftersom gränsen inte väntas bli följd på en så rak väg.
-  - kind: lower_speed
-    speed_kmh: 60
-    reason: Ansökan gällde även 60 km/h och avslogs av samma skäl.
+      En förstärkt stomme kostar över tusen gånger den högsta nyttan. Ras längre bort ingår inte i
+      den nyttan, men även en hundra gånger så stor nytta vore liten mot kostnaden.
+  - kind: custom
+    name: Laminerat glas mot vägen
+    cost_sek: 600000
+    advantage: Färre skadas av splitter vid en explosion.
+    drawback: Hindrar inte ras, och påverkar främst antalet skadade, som inte är beräknat.
+    reason: Explosioner är så sällsynta att kostnaden bedöms som orimlig även om skadade räknas in.
+  - kind: custom
+    name: Vall eller tät skärm
+    cost_sek: 1200000
+    advantage: Skärmar av värmen från en pölbrand eller jetflamma nära vägen.
+    drawback: Ett stort gasmoln går över eller runt den.
+    reason: Pölbränderna når inte bebyggelsen, och jetflamman står för en liten del av risken.
   - kind: guard_rail
     cost_sek: 800000
-    reason: Sidoområdet förblir fritt från föremål som kan skada en tank, och det nya diket får flacka slänter.
-  - kind: building_free
-    distance_m: 50
-    cost_sek: 5000000
     reason: >-
-      Samhällsrisken minskar men stannar i ALARP-området. Husen skulle flyttas 15 m och ta en
-      tredjedel av naturmarken, och kontoret ryms inte någon annanstans utan att ekskogen fälls.
+      Vägen är rak och sidoområdet fritt från föremål som kan skada en tank. Ett fordon kan köra
+      över diket, men har då 40 m kvar till kontoret.
+  - kind: lower_speed
+    speed_kmh: 60
+    reason: Länsstyrelsen har avslagit kommunens ansökan (påhittat), eftersom gränsen inte väntas bli följd på en så rak väg.
+  - kind: lower_speed
+    speed_kmh: 50
+    reason: Ansökan gällde även 50 km/h och avslogs av samma skäl.
+  - kind: building_free
+    distance_m: 75
+    cost_sek: 5000000
+    reason: Samhällsrisken minskar obetydligt, och kontoret skulle inte få plats.
 
 cases:
-  - name: Parkeringen 125 m från vägen
-    set: {"plan[0].distance_m": 125}
   - name: Fem gånger så mycket av klass 1, 2.3 och 5
     set:
-      "sources[0].goods.per_year": {"1": 25, "2.1": 310, "2.3": 50, "3": 2900, "4": 60, "5": 500, "6": 20, "8": 420, "9": 250}
+      "sources[0].goods.per_year": {"1": 25, "2.1": 120, "2.3": 25, "3": 2900, "4": 60, "5": 700, "6": 20, "8": 420, "9": 250}

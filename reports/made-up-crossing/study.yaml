@@ -36,7 +36,7 @@ map:
     - {name: Bostadsgård, x: 450150, y: 6450125}
     - {name: Förskolans entré, x: 450250, y: 6450195}
 land_use:
-  - {name: Bostadsgård, zone: C, point: Bostadsgård}
+  - {name: Bostadsgård, zone: C, outdoor: ja, point: Bostadsgård}
 measures:
   - {kind: liquid_barrier, source: Exempelvägen}
   - {kind: escape_routes}

@@ -35,8 +35,8 @@ sources:
     goods: {share_of_wagons: 0.03}
   - {name: Macken, kind: fuel_station, at: {distance_m: 15, along_m: -72}, deliveries_per_week: 3}
 plan:
-  - {name: Kontor, use: K, distance_m: 28, length_m: 90, depth_m: 16, people_day: 180, people_night: 0}
-  - {name: Bostäder, use: B, distance_m: 60, length_m: 90, depth_m: 14, dwellings: 80}
+  - {name: Kontor, use: K, distance_m: 28, length_m: 90, depth_m: 16, floor_area_m2: 4300, people_day: 180, people_night: 0}
+  - {name: Bostäder, use: B, distance_m: 60, length_m: 90, depth_m: 14, floor_area_m2: 7500, dwellings: 80}
   - {name: Gård, use: B, outdoor: ja, distance_m: 76, length_m: 90, depth_m: 24, people_day: 10, people_night: 1}
 population: {density_per_km2: 2000}
 inventory:

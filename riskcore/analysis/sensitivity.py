@@ -32,6 +32,8 @@ MORE_ACCIDENTS = 3.0
 """On an assumed accident rate. Twice as many is tried for every study, as `traffic`."""
 DEPTHS_M = (150.0, 500.0)
 """Sweco's depth, and that of the criteria's square kilometre."""
+FAR_DEPTH_M = 1000.0
+"""Is tried from format 3, where an even density ends short of an accident's reach."""
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ())
         if variant.people:
             for counting in ("round_up", "mean", "poisson"):
                 yield "counting", counting, variant.counted(counting=counting)
-            for depth_m in DEPTHS_M:
+            for depth_m in _depths_m(study, variant):
                 if variant.front_m < depth_m != variant.counting_rules.depth_m:
                     yield "depth", depth_m, variant.counted(depth_m=depth_m)
         models = (name for s in variant.sources for name in s.spec.computed_models(s.scenarios))
@@ -162,6 +164,16 @@ def robustness(study: Study, variant: Variant, measures: Sequence[Measure] = ())
             yield "accident_rate", MORE_ACCIDENTS, build_variant(other_study, measures)
 
     return [trial_of(change, value, other, variant, uses) for change, value, other in variants()]
+
+
+def _depths_m(study: Study, variant: Variant) -> tuple[float, ...]:
+    depth_m = variant.counting_rules.depth_m
+    has_even = study.spec.format >= 3 and variant.strips and variant.strips.even
+    if has_even and depth_m < FAR_DEPTH_M and not variant.on_map:
+        reach_m = max((each.reach.quantile(0.95) for each in variant.scenarios), default=0.0)
+        if reach_m > depth_m:
+            return *DEPTHS_M, FAR_DEPTH_M
+    return DEPTHS_M
 
 
 def _mostly_by_day(variant: Variant) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from riskcore.inputs.data import catalogue
 from riskcore.read.spelling import closest
+from riskcore.words import words
 
 _MOST_UNSORTED = 3
 """More capitals than this are a word, unless they stand in alphabetical order."""
@@ -24,19 +25,19 @@ def use_letters(written: Any) -> str:
     """
     uses = catalogue("uses")
     text = str(written).strip()
-    words = {word: key for key, use in uses.items() for word in (use["name"], *use.get("also", ()))}
-    parts = [text] if text.lower() in words else re.split(r"\s*[,+/]\s*|\s+och\s+", text)
+    keys = {word: key for key, use in uses.items() for word in (use["name"], *use.get("also", ()))}
+    parts = [text] if text.lower() in keys else re.split(r"\s*[,+/]\s*|\s+och\s+", text)
     letters: set[str] = set()
     for part in parts:
         bare = re.sub(r"[\d\s]", "", part)
-        if part.lower() in words:
-            letters.add(words[part.lower()])
+        if part.lower() in keys:
+            letters.add(keys[part.lower()])
         elif len(bare) > 1 and bare in uses:
             letters.add(bare)
         elif _is_letters(bare) and set(bare.upper()) <= set(uses):
             letters |= set(bare.upper())
         else:
-            near = closest(part, words)
+            near = closest(part, keys)
             known = ", ".join(f"{key} {use['name']}" for key, use in designations().items())
             remedy = f"Did you mean {near}?" if near else f"Write a letter or a name: {known}."
             raise ValueError(f"{part!r} is no use of land. {remedy}")
@@ -105,14 +106,14 @@ def zone_of(letters: str, outdoor: bool, own: str | None = None) -> str:
 
 
 def kinds_in_zone(letters: str, outdoor: bool, zone: str) -> list[tuple[str, str]]:
-    """The name of each use that is usually more sensitive, and the kind of it that the zone takes.
+    """The letter of each use that is usually more sensitive, and the kind that the zone takes.
 
     >>> kinds_in_zone("HK", False, "B"), kinds_in_zone("H", False, "C")
-    ([('detaljhandel', 'sällanköpshandel')], [])
+    ([('H', 'sällanköpshandel')], [])
     """
     return [
-        (use["name"], use["lesser"][zone])
-        for use in _rows(letters).values()
+        (key, use["lesser"][zone])
+        for key, use in _rows(letters).items()
         if zone < _usual_zone(use, outdoor)
     ]
 
@@ -128,3 +129,24 @@ def is_care_or_school(letters: str) -> bool:
     (True, False)
     """
     return bool({"D", "S"} & set(parts_of(letters)))
+
+
+def in_sentence(name: str) -> str:
+    """A name that begins with a common noun is no proper name.
+
+    >>> [in_sentence(name) for name in ("Parkering", "Spårväg med hållplatser", "Kv. Eken")]
+    ['parkering', 'spårväg med hållplatser', 'Kv. Eken']
+    """
+    uses = catalogue("uses").values()
+    common = {word for use in uses for word in (use["name"], *use.get("also", ()))}
+    first = name.partition(" ")[0].lower()
+    return name[0].lower() + name[1:] if first in common or first in words("definite") else name
+
+
+def definite(name: str) -> str:
+    """The same for a sentence about that very thing. A name of several words stays as it is.
+
+    >>> [definite(name) for name in ("Drivmedelsstation", "Kvarter 1", "Exempelmacken")]
+    ['drivmedelsstationen', 'Kvarter 1', 'Exempelmacken']
+    """
+    return str(words("definite").get(name.lower(), name))

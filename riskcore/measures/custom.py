@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import ClassVar, Literal
 
-from riskcore.inputs.fields import Distance, Fraction, Name, key
+from riskcore.inputs.fields import Distance, Fraction, Name, Text, key
 from riskcore.inputs.study_keys import StudyKeys
 from riskcore.inputs.validation import Problem
 from riskcore.measures.base import Measure
@@ -18,6 +18,8 @@ class CustomMeasure(Measure):
     in_guidelines: ClassVar[bool] = False
 
     kind: Literal["custom"] = key("The user's own measure.")
+    advantage: Text | None = key("What speaks for it. Left out: the reason for taking it.", None)
+    drawback: Text | None = key("What speaks against it.", None)
     scenarios: list[Name] = key("Ids. Left out: all.", list)
     frequency_factor: Fraction | None = key("0 to 1.", None)
     reach_factor: Fraction | None = key("0 to 1.", None)

@@ -1,13 +1,14 @@
 """A liquid barrier: a ditch or a wall along a route, which shortens the reach of spills."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 from riskcore.findings import Finding
-from riskcore.inputs.fields import Along, Within, key
+from riskcore.inputs.fields import Along, Flag, Within, key
 from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.people import Side
 from riskcore.measures.base import Measure
@@ -40,11 +41,16 @@ class LiquidBarrier(AgainstSpills):
     volume_m3: Annotated[float, Within(high=10_000, positive=True)] | None = key(
         "The spill that it holds.", None, unit="m³"
     )
+    within_plan: Flag | None = key("All its length lies in the plan area, on your word.", None)
 
     @model_validator(mode="after")
     def _has_extent(self) -> Self:
         if self.along_m is not None and self.length_m is None:
             raise ValueError("has a place but no length. Give length_m too.")
+        if self.within_plan and not self.length_m:
+            raise ValueError("lies within the plan, but has no length. Give length_m too.")
+        if self.within_plan and (self.side == "both" or not self._is_in_the_plan):
+            raise ValueError("has a side or land outside the plan. Remove within_plan.")
         return self
 
     def to_sign(self, path: str) -> Iterator[Finding]:
@@ -67,7 +73,7 @@ class LiquidBarrier(AgainstSpills):
     def _barriers(self, route: Route, ledger: Ledger) -> tuple[Barrier, ...]:
         """Where it stands. What the study leaves out follows its format."""
         follows_the_plan = ledger.spec.format > 1
-        side = self.side or ("plan" if follows_the_plan else "both")
+        side = self.side or ("plan" if follows_the_plan or self.within_plan else "both")
         extent = -math.inf, math.inf, 0.0
         if self.length_m:
             middle_m = self.along_m or 0.0
@@ -110,7 +116,8 @@ class LiquidBarrier(AgainstSpills):
         sources = self.sources_in(terms.before)
         for source in sources:
             yield self._placed("liquid_barrier", source, terms)
-        if self.volume_m3:
+        states_a_volume = re.search(r"\d\s*(m³|m3|kubikmeter)", self.provision or "")
+        if self.volume_m3 and not states_a_volume:
             yield Draft("barrier_volume", sources, {"volume_m3": self.volume_m3})
         # PBL 4 kap. 14 §: a start can wait only for a measure that lies on the plot.
         if self.land != "public":
@@ -131,6 +138,9 @@ class LiquidBarrier(AgainstSpills):
 
     def agreements(self, terms: Terms) -> Iterator[Draft]:
         sources = self.sources_in(terms.before)
+        if self.within_plan:
+            yield Draft("barrier_kept", sources)
+            return
         if not self._is_in_the_plan:
             yield from (self._placed("barrier_outside", source, terms) for source in sources)
         barriers = [

@@ -581,8 +581,8 @@ def test_an_entry_of_land_use_is_excepted_only_where_it_has_a_place_and_was_coun
 def test_what_holds_a_use_is_listed_under_the_first_source():
     own = limits((use(60, 60, letters="H", zone="B"), 30, 30))
     whole = plan(situation(*own))
-    drafts = [*holds.extent(whole, own, permitted(True)), *holds.less_sensitive(whole)]
-    assert [(d.form, d.sources) for d in drafts] == [("own_land", ["a"]), ("less_sensitive", ["a"])]
+    drafts = [*holds.extent(whole, own, permitted(True)), *holds.specified_uses(whole)]
+    assert [(d.form, d.sources) for d in drafts] == [("own_land", ["a"]), ("specified_use", ["a"])]
 
 
 @pytest.mark.parametrize(("level", "from_m"), [("low", 80), ("alarp", 40)])

@@ -41,8 +41,8 @@ REQUESTS = {
     "distances and extent on the plan map": {
         "conclusions": [
             "Marken får inte förses med byggnad",
-            "Byggnad ska placeras minst 60 m",
-            "Byggnad ska placeras minst 95 m",
+            "Byggnad ska placeras minst 75 m",
+            "Byggnad ska placeras minst 100 m",
             "Största bruttoarea är 4 300 m²",
             "Största bruttoarea är 11 000 m²",
             "Största bruttoarea är 900 m²",
@@ -54,24 +54,24 @@ REQUESTS = {
             "Talar för",
             "Talar emot",
             "Vald. Alla hus får centrala aggregat",
-            "Bortvald. Ras höjer",
+            "Bortvald. En förstärkt stomme",
             "Risken om en bortvald åtgärd ändå vidtas",
         ]
     },
     "the barrier": {
         "measures": [
-            "Skyddet ligger på allmän plats",
+            "Skyddet ligger på kvartersmark, helt inom planområdet",
             "Det räcker för 50 m³",
-            "Kommunen är huvudman",
+            "bygger och bekostar diket",
             "medgett både diket",
             "En brand i skyddets verkliga läge ingår inte i individrisken",
         ],
-        "summary": ["färdigt före inflyttning", "väghållarens medgivande"],
-        "conclusions": ["rymma minst 50 m³", "servitut", "tas i bruk", "43 § väglagen"],
+        "summary": ["skötseln av avrinningsskyddet", "Väghållarens besked"],
+        "conclusions": ["högst 50 m långa", "Startbesked får inte ges", "43 § väglagen"],
     },
     "the rescue service": {
         "measures": ["Uppställningsplatserna ska", "Brandvatten tas från"],
-        "conclusions": ["Räddningstjänstens syn på en insats", "De brandposter och"],
+        "conclusions": ["Räddningstjänstens syn på en insats", "som räddningstjänsten begär"],
     },
     "original sources and the guideline": {
         "references": ["Inget av de verk som anges som återgivna"],
@@ -119,7 +119,7 @@ def test_no_sentence_runs_into_the_next(chapters):
 
 
 def test_a_reason_for_many_inputs_is_given_once(chapters):
-    assert (chapters["conditions"] + chapters["frequencies"]).count("Kameraräkning") == 1
+    assert (chapters["conditions"] + chapters["frequencies"]).count("Kameraräkning av") == 1
 
 
 def test_no_distance_screens_out_an_industry(chapters):
@@ -127,15 +127,11 @@ def test_no_distance_screens_out_an_industry(chapters):
     assert "en industri ska bedömas" not in chapters["risk_levels"]
 
 
-def test_the_barrier_and_not_the_risk_keeps_the_parking_back(report):
-    parking = report.assessment.results()["decision"]["uses"][0]
-    assert [limit["set_by"] for limit in parking["limits"]] == ["barrier"]
-
-
-def test_the_barrier_on_public_land_has_no_code_for_development_land(report):
-    provisions = report.assessment.results()["decision"]["provisions"]
-    uncoded = [each["kind"] for each in provisions if not each["code"]]
-    assert uncoded == ["liquid_barrier", "barrier_volume"]
+def test_the_barrier_has_one_volume_and_needs_no_other_land(report, chapters):
+    decision = report.assessment.decision
+    assert "barrier_volume" not in [each.kind for each in decision.provisions]
+    assert [each.form for each in decision.agreements] == ["barrier_kept"]
+    assert "arkägare" not in chapters["summary"] + chapters["conclusions"]
 
 
 def test_every_rejected_measure_has_its_bound_in_the_appendix(report):
@@ -161,25 +157,37 @@ def test_the_permit_has_one_deadline(chapters):
     assert "byggstart" not in chapters["measures"]
 
 
-def test_the_conclusions_say_what_one_underestimate_does_alone(chapters):
-    words = "Redan med 3 axelpar per transport hamnar individrisken för bostäderna i ALARP-området."
-    assert words in chapters["conclusions"]
-    assert "Ingen risk blir oacceptabel" in chapters["summary"]
+def test_an_unchanged_peak_of_the_curve_does_not_hide_the_larger_accidents(chapters):
+    assert "men med planen blir de största olyckorna större" in chapters["summary"]
 
 
-def test_an_own_provision_that_opens_with_a_use_stands_under_it(chapters):
-    assert re.search(r"får bara avse förskola\. \| Skola \(S\)", chapters["conclusions"])
+def test_the_preschool_is_a_use_provision(chapters):
+    row = "| S~1~ | Förskola | Skola (S) | All mark där användningen är skola (S) |"
+    assert row in chapters["conclusions"]
+
+
+def test_an_own_provision_for_a_yard_stands_under_its_use(chapters):
+    row = "bort från Exempelleden. | Skola (S) | Där användningen är skola (S) |"
+    assert row in chapters["conclusions"]
+
+
+def test_the_facades_limit_has_its_source(chapters):
+    assert "Högsta godtagna strålning mot fasad | 14 kW/m²" in chapters["measure_details"]
 
 
 def test_what_the_own_text_says_of_the_results_is_so(report):
     view = report.assessment.view
-    *singles, together = view.sensitivity.cautious
-    assert not any(map(view.sensitivity.care_failing, singles))
-    assert view.sensitivity.care_failing(together)
-    lower_line = view.criteria.societal_lower_per_year
-    assert singles[0].change == "collapse"
-    assert round(singles[0].societal_level / lower_line, 1) == 6.5
-    assert view.with_measures.societal.frequency[9] <= 1 / 4e6
-    assert f"{view.with_measures.at_buildings:.1e}" == "3.2e-07"
-    # One compartment of the ditch, with the design fire's flame, 25 m from the office.
-    assert 13.5 < 43 * view_factor(53, 21, 25) < 14
+    sensitivity = view.sensitivity
+    trials = [*sensitivity.trials, *sensitivity.trials_with_measures, *sensitivity.cautious]
+    assert not any(map(sensitivity.care_failing, trials))
+    assert {trial.verdict.societal for trial in trials} == {"alarp"}
+    for case in view.cases:
+        assert case.risks.verdict.societal == "alarp"
+        assert [part.zone for part in case.risks.plan[2:]] == ["low", "low"]
+    at_office = {each.id: each.at_buildings for each in view.risks.scenarios}
+    assert not [name for name, risk in at_office.items() if "pool" in name and risk]
+    assert at_office["jet_fire"] < 0.15 * view.risks.at_buildings
+    (blast,) = (stand for stand in view.decision.priced if stand.kind == "blast_protection")
+    assert blast.measure.cost_sek > 1000 * blast.bound_sek
+    # One compartment of the ditch, with the design fire's flame, 40 m from the office.
+    assert round(43 * view_factor(50, 21, 40)) == 7

@@ -151,6 +151,9 @@ def test_a_measure_has_one_status(chapters):
 
 def is_for(row, use):
     """A provision for a yard stands under the yard's use, and only its wording tells it apart."""
+    if row["Lydelse"].startswith("Plats för parkering"):
+        assert row["Gäller för"] == "Marken"
+        return use.startswith("Parkering")
     is_for_yard = row["Lydelse"].startswith("Friyta")
     same_use = row["Gäller för"].lower() == use.removeprefix("Friyta för ").lower()
     return same_use and is_for_yard == use.startswith("Friyta")
@@ -188,10 +191,11 @@ def by_the_provisions(provisions, use, source, names=()):
 
 def test_a_distance_has_one_value(chapters):
     provisions = table(chapters["conclusions"], "provisions")
-    in_chapter, use = {}, None
-    for row in table(chapters["measures"], "limits"):
-        use = row["Användning"] or use
-        in_chapter[use, row.get("Riskkälla", "Vägen")] = metres(row["Minsta avstånd"])
+    # Every row names its use, since a page can begin with any of them.
+    in_chapter = {
+        (row["Användning"], row.get("Riskkälla", "Vägen")): metres(row["Minsta avstånd"])
+        for row in table(chapters["measures"], "limits")
+    }
     in_summary = {
         (row["Användning"], "Vägen" if heading == "Minsta avstånd" else heading): metres(cell)
         for row in table(chapters["summary"], "summary-zones")
@@ -220,6 +224,7 @@ def test_the_verdict_and_its_conditions_are_the_same_throughout(chapters):
     assert verdict in conclusions
     agreed = [row for row in table(conclusions, "agreements") if "Verkstaden" not in row["Vad"]]
     assert bool(agreed) == ("**Avtal.**" in summary)
+    assert bool(table(conclusions, "agreements")) == ("Planbestämmelser och avtal" in conclusions)
     if "under förutsättning" in verdict:
         assert bool(agreed) == ("träffas" in verdict)
     assert ("Gasflaskorna" in summary) == ("Gasflaskorna" in conclusions)
@@ -227,7 +232,7 @@ def test_the_verdict_and_its_conditions_are_the_same_throughout(chapters):
     assert ("**Avsteg.**" in summary) == ("Skäl: Befintligt läge." in chapters["measures"])
     for row in table(conclusions, "provisions"):
         if row["Lydelse"].startswith("Största bruttoarea") and "olämplig" not in verdict:
-            assert f"2 400 m² i {row['Var'].partition(' (')[0]}" in summary
+            assert f"2 400 m² för {row['Var'].partition(' (')[0]}" in summary
 
 
 def test_the_summary_has_three_reservations_at_most_and_kronor_stay_in_the_appendix(chapters):

@@ -88,8 +88,8 @@ def test_a_density_that_nothing_holds_stands_beside_the_verdict(as_band):
 
 def test_a_shop_in_zone_b_is_kept_to_that_kind_of_shop():
     plan = [block("HK", 60, people=5, zone="B"), block("R", 90, people=5)]
-    (kept,) = of_kind(assess(site([road({"3": 2})], plan, 0)).decision, "less_sensitive")
-    assert kept.wording == "Användningen detaljhandel får bara avse sällanköpshandel."
+    (kept,) = of_kind(assess(site([road({"3": 2})], plan, 0)).decision, "specified_use")
+    assert (kept.letter, kept.number, kept.wording) == ("H", 1, "Sällanköpshandel")
     assert kept.uses == ["Del HK"]
 
 

@@ -5,6 +5,7 @@ import re
 import pytest
 import yaml
 
+from riskcore.errors import StudyError
 from tests.verdict.test_one_story import ROAD, rendered, table
 from tools.examples import REPORTS, assess
 
@@ -41,13 +42,44 @@ def test_a_rejected_measure_shows_the_risk_that_choosing_it_would_give():
     assert risks.expected_per_year == chosen.expected_per_year < view.risks.expected_per_year
 
 
+def crowded(**keys):
+    """A plan that begins just behind a ditch on public land, with a preschool near its line."""
+
+    def part(name, use, distance_m, depth_m, **more):
+        place = {"distance_m": distance_m, "length_m": 90, "depth_m": depth_m}
+        return {"name": name, "use": use} | place | more
+
+    def by_day(people):
+        return {"people_day": people, "people_night": 0}
+
+    data = yaml.safe_load((REPORTS / "made-up-complete" / "study.yaml").read_text("utf-8"))
+    del data["report"], data["picture"], data["cases"], data["overrides"]
+    data["project"]["date"] = "2026-12-20"
+    (road,) = data["sources"]
+    del road["substances"], road["day_share"]
+    road["goods"]["per_year"]["value"] |= {"2.1": 310, "2.3": 10, "5": 100}
+    for rule, distance_m in zip(data["guideline"]["rules"], (30, 60, 95), strict=True):
+        rule["distance_m"] = distance_m
+    data["plan"] = [
+        part("Parkering", "P", 15, 17, outdoor=True, **by_day(3)),
+        part("Kontor", "K", 35, 16, floor_area_m2=4300, **by_day(170)),
+        part("Bostäder", "B", 65, 55, floor_area_m2=11000, dwellings=120),
+        part("Förskola", "S", 95, 20, along_m=90, length_m=45, floor_area_m2=900, **by_day(60)),
+        part("Förskolegård", "S", 115, 50, along_m=90, length_m=60, outdoor=True, **by_day(35)),
+    ]
+    data["measures"][0] = {"kind": "liquid_barrier", "land": "public", "volume_m3": 50}
+    return data | keys
+
+
 @pytest.fixture(scope="module")
 def near_the_line():
-    """The complete example on kinder choices, which put its F/N just under the lower line."""
-    data = yaml.safe_load((REPORTS / "made-up-complete" / "study.yaml").read_text("utf-8"))
-    del data["report"], data["picture"], data["cases"], data["sources"][0]["day_share"]
-    data["project"]["date"] = "2026-12-20"
-    return rendered(data | {"terrain": "built_up"})
+    """On a kinder choice of terrain, which puts F/N just under the lower line."""
+    return rendered(crowded(terrain="built_up"))
+
+
+@pytest.fixture(scope="module")
+def behind_a_ditch():
+    return rendered(crowded())
 
 
 def test_a_use_that_is_held_on_its_land_has_that_one_distance(near_the_line):
@@ -63,3 +95,105 @@ def test_a_use_that_is_held_on_its_land_has_that_one_distance(near_the_line):
 def test_a_level_that_most_trials_overturn_is_called_uncertain_and_has_its_margin(near_the_line):
     assert "Värderingen är osäker för samhällsrisken" in near_the_line["summary"]
     assert "Samhällsrisken kan öka med omkring 20 %" in near_the_line["conclusions"]
+
+
+def test_a_risk_that_the_barrier_lowers_is_given_with_what_it_leaves_out(behind_a_ditch):
+    without = table(behind_a_ditch["measures"], "effects")[0]["Individrisk per år"]
+    for chapter in ("summary", "conclusions"):
+        assert "En brand i själva avrinningsskyddet ingår inte" in behind_a_ditch[chapter]
+        assert f"Utan åtgärder är den {without} per år" in behind_a_ditch[chapter]
+    assert "som högst" not in behind_a_ditch["summary"]
+
+
+def test_a_preschool_that_fails_a_trial_has_both_figures_in_the_summary(behind_a_ditch):
+    summary = behind_a_ditch["summary"]
+    assert "förskolan och förskolegården klarar inte längre sitt strängare krav" in summary
+    assert re.search(r"blir där 1,\d·10⁻⁷ per år, mot \d,\d·10⁻⁸ i grundfallet", summary)
+    assert "vård" not in summary
+
+
+def test_the_summary_says_why_a_measure_that_would_be_enough_is_not_taken(behind_a_ditch):
+    assert re.search(r"men har valts bort \(@sec-alarp\)\. \w+", behind_a_ditch["summary"])
+
+
+def test_public_land_has_provisions_of_its_own_and_no_others(behind_a_ditch):
+    rows = table(behind_a_ditch["conclusions"], "provisions")
+    assert [row["Gäller för"] for row in rows].count("Allmän plats") == 2
+    assert {row["Var"] for row in rows if row["Beteckning"][0] == "b"} == {"All kvartersmark"}
+    codes = table(behind_a_ditch["measure_details"], "codes")
+    assert codes[-1]["Kod"] == "Väljs bland katalogens koder för allmän plats"
+
+
+def test_the_strip_begins_behind_a_barrier_on_public_land():
+    barrier = {"kind": "liquid_barrier", "land": "public"}
+    plan_map = assess(study({"3": 60}, measures=[barrier])).view.plan_map
+    (strip,) = plan_map.of("strip")
+    assert strip.shape.bounds[1] == pytest.approx(10)
+
+
+def test_a_barrier_that_leaves_the_plan_has_its_size_and_permits_there_too(behind_a_ditch):
+    rows = table(behind_a_ditch["conclusions"], "agreements")
+    assert [row["Med vem"] for row in rows if "47 § väglagen" in row["Vad"]] == ["Länsstyrelsen"]
+    assert [row["Med vem"] for row in rows if "samma mått" in row["Vad"]] == ["Markägaren"]
+
+
+def test_the_barrier_and_not_the_risk_keeps_the_parking_back(behind_a_ditch):
+    assert table(behind_a_ditch["measures"], "limits")[0]["Avgörs av"] == "Avrinningsskyddet"
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, {"length_m": 200, "land": "road"}, {"length_m": 200, "side": "both"}]
+)
+def test_a_barrier_within_the_plan_has_a_length_and_no_part_outside(keys):
+    barrier = {"kind": "liquid_barrier", "within_plan": True} | keys
+    with pytest.raises(StudyError, match=r"length_m|within_plan"):
+        assess(study({"3": 60}, measures=[barrier]))
+
+
+def test_an_own_measure_never_points_to_the_reasons_of_another():
+    own = [{"kind": "custom", "name": name, "reason": "Ryms inte."} for name in ("Mur", "Vall")]
+    own[0] |= {"advantage": "Skärmar värme", "drawback": "Skymmer sikten"}
+    rows = table(rendered(study({"3": 60}, rejected_measures=own))["measures"], "alarp")
+    reasons = {row["Åtgärd"]: (row["Talar för"], row["Talar emot"]) for row in rows}
+    assert reasons["Mur"] == ("Skärmar värme.", "Skymmer sikten.")
+    assert "Se ovan." not in reasons["Vall"]
+
+
+def test_only_one_use_can_be_specified():
+    plan = [OFFICE | {"use": "BS", "specified": "förskola", "people": 10}]
+    with pytest.raises(StudyError, match="Remove specified"):
+        assess(study({"3": 60}, plan=plan))
+
+
+def test_a_specified_use_leaves_other_land_of_that_use_alone():
+    school = OFFICE | {"use": "S", "people": 10, "distance_m": 100}
+    plan = [school | {"name": "Ekan", "specified": "Förskola"}, school | {"along_m": 100}]
+    first = assess(study({"3": 60}, plan=plan)).decision.provisions[0]
+    assert (first.letter, first.wording, first.uses) == ("S", "Förskola", ["Ekan"])
+    assert first.where.startswith("all mark där Ekan")
+
+
+@pytest.mark.parametrize(("study_format", "is_tried"), [(2, False), (3, True)])
+def test_people_are_counted_further_out_where_a_cloud_reaches_further(study_format, is_tried):
+    keys = {"format": study_format, "terrain": "open", "population": {"density_per_km2": 900}}
+    trials = assess(study({"2.3": 1}, **keys)).view.sensitivity.trials
+    assert (1000 in [each.value for each in trials if each.change == "depth"]) == is_tried
+
+
+def test_the_summary_names_a_far_plant_that_is_not_judged():
+    plant = {"name": "Verkstadsområde", "kind": "industry", "distance_m": 400}
+    summary = rendered(study({"3": 60}, format=2, inventory=[plant]))["summary"]
+    assert "Risken från verkstadsområdet är inte bedömd" in summary
+
+
+def test_a_yard_that_is_only_a_place_has_no_facade():
+    yard = {"name": "Gård", "zone": "C", "distance_m": 80, "outdoor": True}
+    chapters = rendered(study({"3": 1}, land_use=[yard]))
+    rows = table(chapters["measures"], "limits")
+    set_by = {row["Användning"]: row["Avgörs av"] for row in rows}
+    assert set_by["Kontor (K)"] == "Värmestrålningen mot fasaden" != set_by["Gård"]
+
+
+def test_the_conclusions_say_what_one_underestimate_does_alone(behind_a_ditch):
+    words = "Redan med 3 axelpar per transport hamnar individrisken för bostäderna i ALARP-området."
+    assert words in behind_a_ditch["conclusions"]

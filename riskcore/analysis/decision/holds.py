@@ -9,7 +9,7 @@ from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.uses import drawn_uses
 from riskcore.analysis.decision.zones import ZoneStart
 from riskcore.analysis.screening import Screened
-from riskcore.inputs.uses import kinds_in_zone
+from riskcore.inputs.uses import in_sentence, kinds_in_zone, names_of, parts_of
 from riskcore.measures.drafts import Draft
 from riskcore.measures.situation import BySource, PlannedUse, is_nearer
 from riskcore.method.types.scenario import Route
@@ -171,15 +171,25 @@ def extent(plan: Plan, limits: Limits, permitted: Permitted) -> Iterator[Draft]:
             yield Draft("floor_area", first, {"area_m2": use.floor_area_m2}, land, uses=[use])
 
 
-def less_sensitive(plan: Plan) -> Iterator[Draft]:
-    """A use that the study puts in the lower of its two zones must stay of that kind."""
+def specified_uses(plan: Plan) -> Iterator[Draft]:
+    """A use that the study specifies, or puts in the lower of its two zones, stays of that kind."""
     first = [plan.after.sources[0].name]
+    given = {block.name: block.specified for block in plan.study.spec.plan if block.specified}
     kept: dict[tuple[str, str], list[PlannedUse]] = {}
     for use in plan.after.uses:
-        for name_and_kind in kinds_in_zone(use.letters, use.outdoor, use.zone):
-            kept.setdefault(name_and_kind, []).append(use)
-    for (name, kind), uses in kept.items():
-        yield Draft("less_sensitive", first, words={"use": name, "kind": kind}, uses=uses)
+        kinds = kinds_in_zone(use.letters, use.outdoor, use.zone)
+        if use.rows and use.name in given:
+            kinds.append((parts_of(use.letters)[0], in_sentence(given[use.name])))
+        for designation_and_kind in kinds:
+            kept.setdefault(designation_and_kind, []).append(use)
+    for (designation, kind), uses in kept.items():
+        alike = [use for use in plan.after.uses if designation in parts_of(use.letters)]
+        land = {"land": "of_use" if uses == alike else "of_placing"}
+        words = {"designation": designation, "use": names_of(designation)[0], "kind": kind}
+        words["heading"] = kind[0].upper() + kind[1:]
+        # A yard is part of its building's use.
+        named = [use for use in uses if not use.outdoor] if uses == alike else []
+        yield Draft("specified_use", first, phrases=land, words=words, uses=named or uses)
 
 
 def ground(plan: Plan) -> Iterator[Draft]:

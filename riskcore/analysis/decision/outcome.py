@@ -270,7 +270,7 @@ def _drafts(
     own = [
         *holds.placement(plan, limits, permitted, free_m, barred_m),
         *holds.extent(plan, limits, permitted),
-        *holds.less_sensitive(plan),
+        *holds.specified_uses(plan),
         *holds.ground(plan),
     ]
     return provisions.of_measures(plan, terms, own)

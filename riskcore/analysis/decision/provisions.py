@@ -8,7 +8,7 @@ from typing import Any
 
 from riskcore.analysis.decision.plan import Plan
 from riskcore.inputs.data import catalogue
-from riskcore.inputs.uses import names_of, parts_of
+from riskcore.inputs.uses import in_sentence, names_of, parts_of
 from riskcore.measures.drafts import Draft, Terms
 from riskcore.measures.kinds import MEASURE_KINDS
 from riskcore.measures.situation import PlannedUse
@@ -25,7 +25,7 @@ class Provision:
 
     kind: str
     code: str
-    """Empty on public land."""
+    """Empty on public land, and for a use provision."""
     letter: str
     number: int | None
     text: str
@@ -102,7 +102,7 @@ def provisions(plan: Plan, drafts: Iterable[Draft]) -> list[Provision]:
     result = []
     for provision in by_text.values():
         numbers[provision.letter] += 1
-        is_numbered = len(provision.letter) == 1
+        is_numbered = len(provision.letter) == 1 or provision.kind == "specified_use"
         result.append(replace(provision, number=numbers[provision.letter] if is_numbered else None))
     return result
 
@@ -130,7 +130,7 @@ def _provision(plan: Plan, draft: Draft) -> Provision:
     return Provision(
         kind=draft.form,
         code=form["code"],
-        letter=form["letter"],
+        letter=form["letter"].format(**blanks),
         number=None,
         text=text,
         source=", ".join(draft.sources) or draft.words["name"],
@@ -215,7 +215,7 @@ def _use_in_words(use: PlannedUse) -> str:
     phrases = catalogue("provisions")["phrase"]
     if not use.letters:
         is_named = use.name and not use.rows
-        return str(_in_sentence(use.name) if is_named else phrases["unnamed"].format(zone=use.zone))
+        return str(in_sentence(use.name) if is_named else phrases["unnamed"].format(zone=use.zone))
     words = f"{listing(names_of(use.letters))} ({''.join(parts_of(use.letters))})"
     is_yard = use.outdoor and use.zone != "A"
     return str(phrases["yard"].format(uses=words)) if is_yard else words
@@ -223,19 +223,9 @@ def _use_in_words(use: PlannedUse) -> str:
 
 def _ground_in_words(use: PlannedUse) -> str:
     """What is laid out for a use outdoors. It has no letter: no use of land is being regulated."""
-    phrase = catalogue("provisions")["phrase"]["ground" if use.zone == "A" else "yard"]
+    is_yard = use.zone != "A" and (use.letters or use.rows)
+    phrase = catalogue("provisions")["phrase"]["yard" if is_yard else "ground"]
     return str(phrase.format(uses=listing(names_of(use.letters)) or _use_in_words(use)))
-
-
-def _in_sentence(name: str) -> str:
-    """A name that begins with a use of land is no proper name.
-
-    >>> _in_sentence("Parkering"), _in_sentence("Kontor i väster"), _in_sentence("Kv. Eken")
-    ('parkering', 'kontor i väster', 'Kv. Eken')
-    """
-    uses = catalogue("uses").values()
-    common = {word for use in uses for word in (use["name"], *use.get("also", ()))}
-    return name[0].lower() + name[1:] if name.split()[0].lower() in common else name
 
 
 def _footprints(plan: Plan, uses: Sequence[PlannedUse]) -> str:

@@ -74,7 +74,7 @@ def _land_uses(variant: Variant) -> Iterator[PlannedUse]:
             name=use.name,
             letters="",
             zone=use.zone,
-            outdoor=use.zone == "A",
+            outdoor=use.zone == "A" if use.outdoor is None else use.outdoor,
             peopled=True,
             parts=weights(variant.scenarios) * unit,
             distances_m=dict(zip(variant.routes, distances_m, strict=True)),

@@ -1,5 +1,6 @@
 """The decision, with its measures and its limits as records of the view."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,9 +49,16 @@ class ShownDecision(Decision):
 
     @property
     def least_cost_ratio(self) -> float | None:
-        """Of a priced measure's cost to its bound, among those that have both."""
+        """Of a priced measure's cost to its bound, among those that have both.
+
+        Rounded down to one digit.
+        """
         pairs = [(stand.measure.cost_sek, stand.bound_sek) for stand in self.priced]
-        return min((cost / bound for cost, bound in pairs if cost and bound), default=None)
+        ratios = [cost / bound for cost, bound in pairs if cost and bound]
+        if not ratios:
+            return None
+        step = 10.0 ** math.floor(math.log10(min(ratios)))
+        return step * math.floor(min(ratios) / step)
 
     @property
     def departures(self) -> dict[str, list[JudgedPart]]:

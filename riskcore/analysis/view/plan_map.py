@@ -115,6 +115,7 @@ def plan_map_of(final: Variant, decision: Decision, barrier_from_edge_m: float) 
     marks = [mark for each in stated for mark in _at_distances(ground, each)]
     marks += _barriers(ground, stated, barrier_from_edge_m)
     marks += [mark for each in stated for mark in _on_footprints(ground, each)]
+    marks = _off_public_land(ground, marks, decision.provisions)
     frame = ground.frame(marks)
     return PlanMap(
         epsg=final.site.epsg if final.site else None,
@@ -154,6 +155,18 @@ def _at_distances(ground: "_Ground", stated: Provision | Agreement) -> Iterator[
             yield _mark("strip", (near & land) - excepted, stated, source, distance_m)
         line = (near.boundary & land) - excepted
         yield _mark(_LINES[draft.form], line, stated, source, distance_m)
+
+
+def _off_public_land(
+    ground: "_Ground", marks: Sequence[Mark], provisions: Sequence[Provision]
+) -> list[Mark]:
+    """The strip is for development land, so it begins behind a barrier on public land."""
+    public = {each.text for each in provisions if each.draft.on_public_land}
+    barriers = [mark for mark in marks if mark.kind == "barrier" and mark.text in public]
+    if not barriers:
+        return list(marks)
+    land = shapely.union_all([ground.within(m.source, m.distance_m or 0.0) for m in barriers])
+    return [replace(m, shape=m.shape - land) if m.kind == "strip" else m for m in marks]
 
 
 def _on_footprints(ground: "_Ground", stated: Provision | Agreement) -> Iterator[Mark]:

@@ -95,19 +95,13 @@ class Sensitivity:
         return [each for each in trial.passed if each.rule == "care"]
 
     @property
-    def worse_for_a_use(self) -> list[Trial]:
-        """The trials with the measures in which either of those happens."""
-        trials = self.trials_with_measures
-        return [trial for trial in trials if self.uses_worse(trial) or self.care_failing(trial)]
-
-    @property
     def by_effect_on_uses(self) -> list[list[Trial]]:
-        """The same, with those together that do the same to the same parts."""
+        """The trials with the measures in which either happens, grouped by what and to whom."""
         groups: dict[frozenset[tuple[str, str, str]], list[Trial]] = {}
-        for trial in self.worse_for_a_use:
-            passed = [*self.uses_worse(trial), *self.care_failing(trial)]
-            effect = frozenset((each.name, each.rule, each.zone) for each in passed)
-            groups.setdefault(effect, []).append(trial)
+        for trial in self.trials_with_measures:
+            if passed := [*self.uses_worse(trial), *self.care_failing(trial)]:
+                effect = frozenset((each.name, each.rule, each.zone) for each in passed)
+                groups.setdefault(effect, []).append(trial)
         return list(groups.values())
 
     @property

@@ -5,7 +5,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from riskcore.analysis.calculation import Calculation
-from riskcore.analysis.decision.margin import FACTORS, Assumption, UseMargin, still_low
+from riskcore.analysis.decision.margin import (
+    FACTORS,
+    NOTABLE_FACTOR,
+    Assumption,
+    UseMargin,
+    still_low,
+)
 from riskcore.analysis.sensitivity import Trial
 from riskcore.analysis.view.sensitivity import Sensitivity, is_worse
 from riskcore.findings import Finding, select
@@ -23,8 +29,6 @@ _WORDED_ELSEWHERE = {"no_floor_area", "search_skipped"}
 _IN_THE_MARGIN = {"traffic", "density"}
 """These trials only use up the margin, and so cannot cast doubt on it."""
 _MOST_DOUBTS = 2
-_NOTABLE_FACTOR = 1.2
-"""A trial that raises the risk by less takes no margin to speak of."""
 
 
 class Point(NamedTuple):
@@ -129,7 +133,7 @@ class Summary:
             return False
         is_measured = calculation.final is not calculation.base
         rests_on_measures = is_measured and calculation.decision.margin.out_of_reach
-        worse = self._sensitivity.worse_with_measures or self._sensitivity.worse_for_a_use
+        worse = self._sensitivity.worse_with_measures or self._sensitivity.by_effect_on_uses
         return bool(worse or self.deciding_value or rests_on_measures)
 
     @property
@@ -165,7 +169,7 @@ class Summary:
                 ("individual", trial.risk_at_buildings, final.risk_at_buildings, individual_line),
                 ("societal", trial.societal_level or 0.0, level, societal_line),
             ):
-                if trial.change not in _IN_THE_MARGIN and 0 < _NOTABLE_FACTOR * usual <= tried:
+                if trial.change not in _IN_THE_MARGIN and 0 < NOTABLE_FACTOR * usual <= tried:
                     found.append((tried / line, Doubt(trial, risk)))
         by_change: dict[str, Doubt] = {}
         for _, doubt in sorted(found, key=lambda pair: -pair[0]):

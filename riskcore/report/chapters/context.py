@@ -9,6 +9,7 @@ from jinja2 import Environment, TemplateNotFound, pass_context, pass_environment
 from markupsafe import Markup
 
 from riskcore.analysis.view import View
+from riskcore.inputs.uses import definite, in_sentence
 from riskcore.method.consequence.evaporation import pool_diameter_m
 from riskcore.method.risk.criteria import Criteria
 from riskcore.method.types.distributions import mean_of
@@ -26,6 +27,8 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "rough_percent": swedish.rough_percent,
     "change": swedish.change,
     "listing": listing,
+    "definite": definite,
+    "in_sentence": in_sentence,
     "lower_first": swedish.lower_first,
     "sentence": swedish.sentence,
     "input_value": swedish.input_value,

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 from riskcore import limits
 from riskcore.inputs.fields import (
     Distance,
+    Flag,
     Fraction,
     Name,
     Reason,
@@ -53,6 +54,7 @@ class LandUse(Section):
 
     name: Name = key("Shown in the report.")
     zone: Literal["A", "B", "C"] = key("A is the least sensitive; homes are C.")
+    outdoor: Flag | None = key("Ground with no building. Left out: so in zone A.", None)
     distance_m: Distance | None = key("From the first source.", None, unit="m")
     point: Name | None = key("A point of the map, in place of a distance.", None)
     departure: Reason = key("Why it may stand nearer than it should.", None)

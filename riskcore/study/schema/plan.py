@@ -18,7 +18,7 @@ from riskcore.inputs.fields import (
     key,
     row_as,
 )
-from riskcore.inputs.uses import use_letters, zone_of
+from riskcore.inputs.uses import parts_of, use_letters, zone_of
 from riskcore.read.tables.headings import Column
 from riskcore.read.tables.sections import OUTDOOR_COLUMNS, sections_table
 
@@ -67,6 +67,7 @@ class Block(Section):
         None,
         unit="m²",
     )
+    specified: Name | None = key("The one kind of its use to allow, such as förskola.", None)
     departure: Reason = key("Why it may stand nearer than it should.", None)
 
     @model_validator(mode="after")
@@ -87,6 +88,8 @@ class Block(Section):
             )
         if self.outdoor and self.floor_area_m2:
             raise ValueError("is outdoor, so it has no floor area. Remove floor_area_m2.")
+        if self.specified and len(parts_of(self.use)) > 1:
+            raise ValueError("has several uses, and only one can be specified. Remove specified.")
         zone_of(self.use, self.outdoor, self.zone)  # Refuses a zone that the use cannot have.
         return self
 
