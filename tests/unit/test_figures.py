@@ -1,14 +1,18 @@
 """What the figures show, read from what they have drawn."""
 
 import colorsys
+from types import SimpleNamespace
 
 import pytest
+import shapely
 from matplotlib.colors import to_rgb
 from studies import closed_form, road
 
+from riskcore import Assessment, load_study
 from riskcore.report import figures
 from riskcore.report.figures import style
-from tools.examples import assess
+from riskcore.report.figures.from_above import Sheet
+from tools.examples import REPORTS, assess
 
 BLOCKS = [
     {"name": "Kontor", "use": "K", "distance_m": 32, "length_m": 60, "depth_m": 15, "people": 20},
@@ -76,3 +80,21 @@ def test_no_curve_takes_the_colour_of_a_level():
     for index in range(14):
         hue, saturation, _ = colorsys.rgb_to_hsv(*to_rgb(style.line_style(index)["color"]))
         assert saturation == 0 or 180 < 360 * hue < 300
+
+
+def test_the_scale_bar_keeps_off_the_routes():
+    sheet = Sheet((0, 0, 400, 200), 9)
+    route = SimpleNamespace(is_route=True, surface="bare", width_m=0, name="Banan")
+    _, south, _, _ = sheet.frame.bounds
+    entries = sheet.source(route, shapely.LineString([(0, south + 8), (400, south + 8)]), 0)
+    (axes,) = sheet.finished(entries, True, [route]).axes
+    (label,) = (text for text in axes.texts if text.get_text().endswith("m"))
+    assert label.get_position()[1] > 100
+
+
+def test_a_long_name_in_the_margin_is_not_cut():
+    view = Assessment(load_study(REPORTS / "frihamnen")).view
+    (axes,) = figures.decision_map(view.plan_map, view.with_measures, None).axes
+    assert "10 m, spårväg med hållplatser: m2" in [
+        " ".join(text.get_text().split()) for text in axes.texts
+    ]

@@ -49,7 +49,8 @@ _OUTLINES: dict[str, dict[str, Any]] = {
 }
 _LETTERS = re.compile(r" \([A-Z]+\)")
 """A use's designation, after its name."""
-_TAG = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+_TAG = {"facecolor": "white", "edgecolor": style.OUTLINE, "linewidth": 0.4, "pad": 1.2}
+"""Framed, so that a dash of its line is not read as a minus sign."""
 
 
 def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> Figure:
@@ -97,12 +98,13 @@ def decision_map(plan_map: PlanMap, risks: Risks, backdrop: Backdrop | None) -> 
 
 
 def _regulated(plan_map: PlanMap, risks: Risks, is_parallel: bool) -> shapely.Geometry | None:
-    """The land that the provisions can bind: the plan area, or the stretch along the blocks."""
+    """The land that provisions can bind: the plan area, or the stretch of blocks and barrier."""
     if not risks.drawing:
         return None
     if risks.drawing.plan_area or not is_parallel:
         return risks.drawing.plan_area
-    west, _, east, _ = shapely.total_bounds([part.shape for part in plan_map.parts])
+    barriers = [mark.shape for mark in plan_map.of("barrier") if not mark.is_agreed]
+    west, _, east, _ = shapely.total_bounds([*(part.shape for part in plan_map.parts), *barriers])
     return shapely.box(west, plan_map.frame[1], east, plan_map.frame[3]) if east > west else None
 
 
@@ -191,9 +193,7 @@ def _name_lines(sheet: Sheet, lines: Sequence[Mark]) -> None:
     tags = []
     for mark in lines:
         name = word(f"plan_map.beside.{mark.form}", uses=_LETTERS.sub("", mark.applies_to))
-        text = (
-            f"{swedish.metres(mark.distance_m or 0.0)}, {style.short(name, _NAMED_TAG_LETTERS, 1)}"
-        )
+        text = f"{swedish.metres(mark.distance_m or 0.0)}, {style.short(name, _NAMED_TAG_LETTERS)}"
         text = text if mark.form == "building_free" else with_symbol([mark], text)
         tags += [(end, text) for end in sheet.right_ends(mark.shape, anywhere=True)]
     sheet.in_margin(tags)

@@ -72,6 +72,7 @@ class Sheet:
         self.figure.set_layout_engine(None)
         self.axes: Axes = self.figure.add_axes((0, 0, 1, 1))
         self._labels: list[Geometry] = []
+        self._routes: list[Geometry] = []
         self._is_turned = False
         """Half round, so that the picture under it is not upside down."""
         self.busy: list[Geometry] = []
@@ -118,6 +119,7 @@ class Sheet:
             (point,) = self.axes.plot(shape.x, shape.y, marker, markersize=6.5, **MARKER)
             self.busy.append(shape.buffer(self.metres(5)))
             return [(point, source.name)]
+        self._routes += list(shapely.buffer(shapely.get_parts(shape), source.width_m / 2 + 1))
         bed: dict[str, Any] = {"color": style.INK, "linewidth": 2.6, "solid_capstyle": "butt"}
         dashes: dict[str, Any] = {"color": "white", "linewidth": 1.3, "linestyle": (0, (4, 4))}
         if source.surface == "paved":
@@ -187,11 +189,12 @@ class Sheet:
         foot = north if self._is_turned else south
         at = 0.0
         for point, text in sorted(tags, key=lambda tag: abs(tag[0][1] - foot)):
-            at = max(abs(point[1] - foot) / (north - south), at)
+            more = line * text.count("\n") / 2
+            at = max(abs(point[1] - foot) / (north - south), at + more)
             self.axes.annotate(
                 text, point, (1.03, at), "data", "axes fraction", annotation_clip=False, **look
             )
-            at += line
+            at += line + more
 
     def right_ends(self, shape: Geometry, anywhere: bool) -> list[tuple[float, float]]:
         """Where its lines end at the sheet's right edge, or `anywhere` else on their right."""
@@ -233,7 +236,7 @@ class Sheet:
         axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
         if on_map:
             axes.set(xlabel=word("figure.east"), ylabel=word("figure.north"))
-            _scale_bar(axes, east - west)
+            self._scale_bar()
             _north_arrow(axes)
         else:
             origin = style.short(style.origin(sources), 18, 1)
@@ -256,22 +259,29 @@ class Sheet:
         )
         return self.figure
 
+    def _scale_bar(self) -> None:
+        """The longest round length within a fifth of the width, in a corner that no route is in."""
+        west, south, east, north = self.frame.bounds
+        bar_m = max(each_m for each_m in style.ROUND_LENGTHS_M if each_m <= (east - west) / 5)
+        margin_m, height_m = self.metres(8), self.metres(14)
+        left, low = west + margin_m, south + margin_m
+        corners = (left, low), (east - margin_m - bar_m, low), (left, north - margin_m - height_m)
+
+        def crossings(corner: tuple[float, float]) -> int:
+            box = shapely.box(*corner, corner[0] + bar_m, corner[1] + height_m)
+            return int(shapely.intersects(box, self._routes).sum())
+
+        x, y = min(corners, key=crossings)
+        look: dict[str, Any] = {"zorder": 6, "path_effects": HALO}
+        self.axes.plot([x, x + bar_m], [y, y], "k", linewidth=2, solid_capstyle="butt", **look)
+        text = swedish.metres(bar_m)
+        self.axes.text(x + bar_m / 2, y + self.metres(3), text, ha="center", va="bottom", **look)
+
 
 def with_symbol(marks: Sequence[Mark], label: str) -> str:
     """The label, followed by the symbols of the provisions that it stands for."""
     symbols = ", ".join(dict.fromkeys(mark.symbol for mark in marks if mark.symbol))
     return f"{label}: {symbols}" if symbols else label
-
-
-def _scale_bar(axes: Axes, width_m: float) -> None:
-    """In the lower left corner: the longest round length within a fifth of the width."""
-    bar_m = max(length_m for length_m in style.ROUND_LENGTHS_M if length_m <= width_m / 5)
-    left = 0.03
-    share = bar_m / width_m
-    look: dict[str, Any] = {"transform": axes.transAxes, "zorder": 6, "path_effects": HALO}
-    ends = [left, left + share]
-    axes.plot(ends, [0.03, 0.03], color="black", linewidth=2, solid_capstyle="butt", **look)
-    axes.text(left + share / 2, 0.043, swedish.metres(bar_m), ha="center", va="bottom", **look)
 
 
 def _north_arrow(axes: Axes) -> None:
