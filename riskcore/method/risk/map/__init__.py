@@ -3,7 +3,8 @@
 The publications calculate beside a straight route with an even density. This engine is riskcore's
 own, and gives their results where the route is straight and the density even.
 
-Individual risk is in `individual`, and `worst` finds its highest point. F/N is found in steps:
+Individual risk is in `individual`, which sums over the `steps` of a track, and `worst` finds its
+highest point. F/N is found in this order:
 
 | Module | Step |
 | --- | --- |

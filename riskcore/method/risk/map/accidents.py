@@ -31,9 +31,12 @@ from riskcore.method.risk.map.stretch import Stretch
 from riskcore.method.risk.map.wind import TURN
 from riskcore.method.types.distributions import FloatArray
 from riskcore.method.types.scenario import Scenario, held_at
+from riskcore.method.types.site import Mask
 
 _PAIRS_AT_ONCE = 20_000
 """Of a place and an edge, so that the arrays fit a processor's cache."""
+_POINTS_PER_EDGE = 3
+"""So many point houses take the time and the memory of one edge."""
 _HORIZONS_M = (75.0, 150.0, 300.0, 600.0, np.inf)
 """Each is twice the last, so a scenario looks at most twice as far as it reaches, up to 600 m."""
 
@@ -42,8 +45,6 @@ _HORIZONS_IN_VIEW = 2.5
 """An edge is in view from about this many horizons of route."""
 _ALWAYS_IN_VIEW = 0.2
 """The share of the work that is done for an edge that is out of view too."""
-_POINTS_PER_EDGE = 3
-"""So many point houses take the time of one edge."""
 
 Seen = Triangles | SeenHouses
 
@@ -150,13 +151,14 @@ def _terms(
     if occupants.distance_m.min(initial=np.inf) - offset_m >= _furthest_m(scenario):
         return
     killed_per_m2 = occupants.killed_per_m2(scenario)
+    out_and_in_per_m2 = killed_per_m2.sum(axis=0)
     barrier_at = held_at(scenario.barriers, stretch.along_m, run_out=False)
     any_barrier = barrier_at.any()
     radii_of = cache(strata.radii_m)
     reaches = (*scenario.reaches(held=False), *scenario.reaches(held=True))
     horizon_m = _horizon_m(max(radii_of(reach)[-1, -1] for reach in reaches))
     for seen in _seen(occupants, stretch, situations, horizon_m, offset_m):
-        groups = {False: np.True_}
+        groups: dict[bool, Mask | None] = {False: None}
         if any_barrier:
             side = 1 - occupants.on_plan_side[seen.part]
             shielded = barrier_at[side, seen.situation // situations.directions]
@@ -164,12 +166,13 @@ def _terms(
         for held, in_group in groups.items():
             outdoors, indoors = scenario.reaches(held)
             if indoors is outdoors:
-                by_reach = {outdoors: killed_per_m2.sum(axis=0)}
+                by_reach = {outdoors: out_and_in_per_m2}
             else:
                 by_reach = {outdoors: killed_per_m2[0], indoors: killed_per_m2[1]}
             for reach, per_m2 in by_reach.items():
                 radii_m = radii_of(reach)
-                reached = rows_of(seen, (seen.part_from_m < radii_m[-1, -1]) & in_group)
+                near = seen.part_from_m < radii_m[-1, -1]
+                reached = rows_of(seen, near if in_group is None else near & in_group)
                 if len(reached.part):
                     yield reached, radii_m, per_m2
 
@@ -192,10 +195,10 @@ def _seen(
     """The outlines within the horizon, from a few places at a time."""
     within_m = horizon_m + track_offset_m
     edges, houses = _near(occupants, within_m)
-    for kind, count in enumerate((len(edges.part), len(houses.part))):
+    for kind, count in enumerate((len(edges.part), len(houses.part) / _POINTS_PER_EDGE)):
         if not count:
             continue
-        step = max(_PAIRS_AT_ONCE // count, 1)
+        step = max(int(_PAIRS_AT_ONCE / count), 1)
         for start in range(0, len(stretch.xy), step):
             places = range(start, start + step)
             yield _seen_from(occupants, within_m, kind, stretch, situations, places, horizon_m)

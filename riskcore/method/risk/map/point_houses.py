@@ -21,12 +21,11 @@ from riskcore.method.types.site import Mask, Shapes
 class PointHouses(NamedTuple):
     """Houses as points."""
 
-    xy: FloatArray
-    """The centroids, in metres: (houses, 2)."""
+    x_m: FloatArray
+    y_m: FloatArray
+    """Of the centroids. Every array is (houses,)."""
     area_m2: FloatArray
-    """(houses,)."""
     part: Index
-    """(houses,)."""
 
 
 class SeenHouses(NamedTuple):
@@ -60,16 +59,16 @@ class SeenHouses(NamedTuple):
 
 def point_houses_of(shapes: Shapes, kept: Mask) -> PointHouses:
     """The kept polygons, each as its centroid and its area."""
-    xy = shapely.get_coordinates(shapely.centroid(shapes[kept]))
-    return PointHouses(xy, shapely.area(shapes[kept]), np.flatnonzero(kept))
+    x_m, y_m = shapely.get_coordinates(shapely.centroid(shapes[kept])).T.copy()
+    return PointHouses(x_m, y_m, shapely.area(shapes[kept]), np.flatnonzero(kept))
 
 
 def seen_houses(
     houses: PointHouses, places: FloatArray, axes: FloatArray, wedge: float, within_m: float
 ) -> SeenHouses:
     """Each house from each place, in each wedge that holds it. See `polar.triangles`."""
-    x = houses.xy[:, 0] - places[:, 0, None]
-    y = houses.xy[:, 1] - places[:, 1, None]
+    x = houses.x_m - places[:, 0, None]
+    y = houses.y_m - places[:, 1, None]
     distance_m = np.sqrt(x * x + y * y)
     kept = np.flatnonzero(distance_m < within_m)
     situation, house = divided(kept, len(houses.part))

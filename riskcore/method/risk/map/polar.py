@@ -155,8 +155,13 @@ def directions_over(
     [[0, 0], [-1, 0]]
     """
     first, last = wedges_at(low, high, wedge, directions)
-    span, step = runs(last - first + 1)
-    return span, first[span] + step
+    # The first wedge of each span, then the second, and so on. Few spans have many.
+    spans = [np.flatnonzero(first <= last)]
+    numbers = [first[spans[0]]]
+    while len(more := np.flatnonzero(numbers[-1] < last[spans[-1]])):
+        spans.append(spans[-1][more])
+        numbers.append(numbers[-1][more] + 1)
+    return np.concatenate(spans), np.concatenate(numbers)
 
 
 def triangles(
@@ -184,37 +189,45 @@ def triangles(
     ends_m = sign * start_m, sign * (start_m + edges.length_m[edge])
     low_m, high_m = np.minimum(*ends_m), np.maximum(*ends_m)
     low, high = np.arctan2(low_m, height_m), np.arctan2(high_m, height_m)
+    seen = _Seen(situation, edges.part[edge], part_from_m, sign, height_m, low, high, low_m, high_m)
     if wedge < TURN:
-        directions = axes.shape[1]
         normal = edges.heading[edge] - sign * (TURN / 4) - axes[:, 0][situation]
-        seen, number = directions_over(normal + low, normal + high, wedge, directions)
-        axis = number * (TURN / directions) - normal[seen]
-        situation = situation[seen] * directions + divided(number, directions)[1]
-        edge, part_from_m, sign, height_m, low, high, low_m, high_m = (
-            each[seen] for each in (edge, part_from_m, sign, height_m, low, high, low_m, high_m)
-        )
-        # Most edges lie wholly in the wedge. The others end where its side meets them.
-        for side, end, end_m, is_past in (
-            (axis - wedge / 2, low, low_m, np.less),
-            (axis + wedge / 2, high, high_m, np.greater),
-        ):
-            cut = np.flatnonzero(is_past(end, side))
-            ends = low[cut], high[cut], low_m[cut], high_m[cut]
-            end[cut], end_m[cut] = _on_edge(side[cut], height_m[cut], *ends)
+        seen = _in_wedges(seen, normal, wedge, axes.shape[1])
     return Triangles(
-        situation=situation,
-        part=edges.part[edge],
-        part_from_m=part_from_m,
-        sign=sign,
-        height_m=height_m,
-        low=low,
-        high=high,
-        low_m=low_m,
-        high_m=high_m,
-        near_m=np.sqrt(_squared_to_nearest(height_m, low_m, high_m)),
-        far_m=np.sqrt(height_m**2 + np.maximum(-low_m, high_m) ** 2),
-        area_m2=height_m * (high_m - low_m) / 2,
+        *seen,
+        near_m=np.sqrt(_squared_to_nearest(seen.height_m, seen.low_m, seen.high_m)),
+        far_m=np.sqrt(seen.height_m**2 + np.maximum(-seen.low_m, seen.high_m) ** 2),
+        area_m2=seen.height_m * (seen.high_m - seen.low_m) / 2,
     )
+
+
+class _Seen(NamedTuple):
+    """The first arrays of `Triangles`, from which the others follow."""
+
+    situation: Index
+    part: Index
+    part_from_m: FloatArray
+    sign: FloatArray
+    height_m: FloatArray
+    low: FloatArray
+    high: FloatArray
+    low_m: FloatArray
+    high_m: FloatArray
+
+
+def _in_wedges(whole: _Seen, normal: FloatArray, wedge: float, directions: int) -> _Seen:
+    """The part of each edge in each wedge. `normal` is counted from the axis of the first wedge."""
+    row, number = directions_over(normal + whole.low, normal + whole.high, wedge, directions)
+    axis = number * (TURN / directions) - normal[row]
+    seen = _Seen._make(column[row] for column in whole)
+    # Most edges lie wholly in the wedge. The others end where its side meets them.
+    side = axis - wedge / 2
+    cut = np.flatnonzero(seen.low < side)
+    seen.low[cut], seen.low_m[cut] = _on_edge(seen, cut, side)
+    side = axis + wedge / 2
+    cut = np.flatnonzero(seen.high > side)
+    seen.high[cut], seen.high_m[cut] = _on_edge(seen, cut, side)
+    return seen._replace(situation=seen.situation * directions + divided(number, directions)[1])
 
 
 def _squared_to_nearest(height_m: FloatArray, low_m: FloatArray, high_m: FloatArray) -> FloatArray:
@@ -230,17 +243,12 @@ def _to_part_m(squared: FloatArray, part: Index) -> FloatArray:
     return np.sqrt(least)[:, np.cumsum(starts) - 1]
 
 
-def _on_edge(
-    angle: FloatArray,
-    height_m: FloatArray,
-    low: FloatArray,
-    high: FloatArray,
-    low_m: FloatArray,
-    high_m: FloatArray,
-) -> tuple[FloatArray, FloatArray]:
-    """Where a wedge's side meets each edge, or else the edge's nearer end: angle and length."""
-    angle = np.minimum(np.maximum(angle, low), high)
-    along_m = np.minimum(np.maximum(height_m * np.tan(angle), low_m), high_m)
+def _on_edge(seen: _Seen, rows: Index, side: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Where a wedge's side meets those edges, or else the edge's nearer end: angle and length."""
+    low, high = seen.low[rows], seen.high[rows]
+    low_m, high_m = seen.low_m[rows], seen.high_m[rows]
+    angle = np.minimum(np.maximum(side[rows], low), high)
+    along_m = np.minimum(np.maximum(seen.height_m[rows] * np.tan(angle), low_m), high_m)
     # The tangent is inexact near a right angle, so an end keeps its own length.
     along_m = np.where(angle == high, high_m, along_m)
     return angle, np.where(angle == low, low_m, along_m)

@@ -145,4 +145,5 @@ class SeenSteps:
     def behind(self, barriers: tuple[Barrier, ...]) -> Mask:
         """Whether one of the barriers stands at the step, on the point's side."""
         on_plan_side = self._left * self._facing >= 0
-        return np.where(on_plan_side, *held_at(barriers, self._along_m, run_out=True))
+        towards_plan, opposite = held_at(barriers, self._along_m, run_out=True)
+        return np.where(on_plan_side, towards_plan, opposite)
