@@ -124,7 +124,7 @@ def test_the_example_with_road_and_rail(example, tmp_path):
         "Förekommer, men ger inget bidrag",
     ):
         assert words in text
-    assert "beräkna risken från Drivmedelsstation" in text.partition("Innehåll")[0]
+    assert "beräkna risken från drivmedelsstationen" in text.partition("Innehåll")[0]
     stored = [
         s["frequency_per_km_year"]
         for s in json.loads((out / "results.json").read_bytes())["scenarios"]
