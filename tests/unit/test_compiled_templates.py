@@ -19,5 +19,6 @@ def test_a_template_is_kept_until_it_or_the_code_changes(tmp_path, monkeypatch):
     assert rendered(tmp_path, "tre", "{{ 1 | word }}!") == "tre!"
 
 
-def test_a_folder_that_cannot_be_written_is_done_without(tmp_path):
-    assert [rendered(tmp_path / "missing", word) for word in ("ett", "två")] == ["ett", "två"]
+def test_a_folder_that_cannot_be_written_is_replaced_by_memory(tmp_path):
+    assert [rendered(tmp_path / "missing", word) for word in ("ett", "två")] == ["ett", "ett"]
+    assert rendered(tmp_path / "missing", "tre", "{{ 1 | word }}!") == "tre!"

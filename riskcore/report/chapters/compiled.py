@@ -1,6 +1,5 @@
 """Keeps riskcore's own templates compiled beside its bytecode, which saves a second in each run."""
 
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +9,8 @@ from jinja2.bccache import Bucket
 from riskcore.resources import PACKAGE, TEMPLATES
 
 _FOLDER = Path(__file__).parent / "__pycache__"
+_UNWRITTEN: dict[tuple[str, str], bytes] = {}
+"""By folder and template. A read-only installation keeps them here, for the next save."""
 
 
 class CompiledTemplates(jinja2.FileSystemBytecodeCache):
@@ -21,10 +22,17 @@ class CompiledTemplates(jinja2.FileSystemBytecodeCache):
     def get_source_checksum(self, source: str) -> str:
         return super().get_source_checksum(_state_of_the_code() + source)
 
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if unwritten := _UNWRITTEN.get((self.directory, bucket.key)):
+            bucket.bytecode_from_string(unwritten)
+        else:
+            super().load_bytecode(bucket)
+
     def dump_bytecode(self, bucket: Bucket) -> None:
-        """An installation that is read-only compiles them each time."""
-        with suppress(OSError):
+        try:
             super().dump_bytecode(bucket)
+        except OSError:
+            _UNWRITTEN[self.directory, bucket.key] = bucket.bytecode_to_string()
 
 
 @cache
