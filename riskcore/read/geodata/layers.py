@@ -157,11 +157,11 @@ def _require_its_start(path: Path) -> None:
 
 def _in_zip(path: Path, layer: str | None, kind: Kind, to: Path) -> OpenLayer:
     """A zip's Shapefile or GeoPackage. Unless `layer` chooses, any other geodata there is named."""
-    unzipped, inner_layer = _unzipped(path, layer, to)
-    _require_its_start(unzipped)
-    found = _GdalLayer(unzipped, inner_layer, kind)
     with _archive(path) as archive:
         files = _files(archive).values()
+        unzipped, inner_layer = _unzipped(archive, layer, to)
+    _require_its_start(unzipped)
+    found = _GdalLayer(unzipped, inner_layer, kind)
     others = [file.name for file in files if file.suffix.lower() in _GEODATA - {unzipped.suffix}]
     if others and not layer:
         found.findings = (Finding("more_in_zip", {"first": printable(min(others))}),)
@@ -244,26 +244,25 @@ def _geojson(name: str, path: Path, spool: Any) -> GeoJson:
     raise ValueError("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
-def _unzipped(path: Path, layer: str | None, to: Path) -> tuple[Path, str | None]:
+def _unzipped(archive: zipfile.ZipFile, layer: str | None, to: Path) -> tuple[Path, str | None]:
     """Unpack the GeoPackage or the named Shapefile. Returns its path, and the layer to read in it.
 
     The files get names of ours, so that no name in the zip decides where anything is written.
     """
     to.mkdir()
-    with _archive(path) as archive:
-        names = _files(archive)
-        main = _main_file(list(names.values()), layer)
-        for name, inner in names.items():
-            ending = inner.suffix.lower()
-            if inner.name == f"{main.name}-wal" and archive.getinfo(name).file_size:
-                raise ValueError(
-                    f"was zipped with changes that are only in {inner.name}. Close the file "
-                    "in QGIS, and zip it again."
-                )
-            wanted = ending in (main.suffix.lower(), *_SIDECARS)
-            if wanted and inner.with_suffix("") == main.with_suffix(""):
-                with archive.open(name) as packed, (to / f"layer{ending}").open("wb") as file:
-                    shutil.copyfileobj(packed, file)
+    names = _files(archive)
+    main = _main_file(list(names.values()), layer)
+    for name, inner in names.items():
+        ending = inner.suffix.lower()
+        if inner.name == f"{main.name}-wal" and archive.getinfo(name).file_size:
+            raise ValueError(
+                f"was zipped with changes that are only in {inner.name}. Close the file "
+                "in QGIS, and zip it again."
+            )
+        wanted = ending in (main.suffix.lower(), *_SIDECARS)
+        if wanted and inner.with_suffix("") == main.with_suffix(""):
+            with archive.open(name) as packed, (to / f"layer{ending}").open("wb") as file:
+                shutil.copyfileobj(packed, file)
     if main.suffix.lower() == ".gpkg":
         return to / "layer.gpkg", layer
     for ending in _REQUIRED_SIDECARS:
