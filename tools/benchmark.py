@@ -14,6 +14,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -302,7 +303,9 @@ def _processor() -> str:
 
 
 def main() -> None:
-    compileall.compile_dir(PACKAGE, quiet=1)  # As an install does.
+    # As pip does. Without bytecode, imports take most of the bare notebook's time.
+    for code in (PACKAGE, sysconfig.get_path("purelib")):
+        compileall.compile_dir(code, quiet=2)
     memory = psutil.virtual_memory().total / 2**30
     text = (
         f"\nMeasured on {platform.system()} with Python {platform.python_version()}: "
