@@ -194,14 +194,14 @@ def _break_before_paragraphs(report: Any) -> None:
 
 
 def _keep_rows_whole(report: Any) -> None:
-    for table in report.tables:
-        rows = list(table.rows)
+    for table in report.element.body.tbl_lst:
+        rows = table.tr_lst
         for row in rows:
-            row._tr.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
+            row.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
         if len(rows) <= _SHORT_TABLE_ROWS:
             kept_with_next = rows[:-1]
         else:
             kept_with_next = rows[:_FEWEST_ROWS] + rows[-_FEWEST_ROWS:-1]
         for row in kept_with_next:
-            for cell in row.cells:
-                cell.paragraphs[0].paragraph_format.keep_with_next = True
+            for cell in row.tc_lst:
+                cell.p_lst[0].get_or_add_pPr().keepNext_val = True
