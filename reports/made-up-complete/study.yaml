@@ -25,16 +25,20 @@ report:
       reviewer: Brandingenjör
   text:
     conditions: egen-text.docx
+    summary: De största olyckorna överstiger räddningstjänstens förmåga, med eller utan planen.
+    measures: Åtgärdernas kostnader är konsultens egna överslag (påhittade).
     conclusions: |
       # Konsultens värdering
 
-      Avstånden är planens viktigaste skydd. Förskolan och gården klarar sitt krav i alla prövade fall,
-      också med dubbel trafik. De klarar det även när de försiktigare antagandena görs samtidigt
-      ({{see: sec-uncertainty}}).
+      Förskolan och gården klarar sitt krav i alla fall i {{see: tbl-robustness}} och
+      {{see: tbl-underestimates}}. Med dubbel trafik är individrisken där 7·10⁻⁸ per år utan åtgärder.
 
       Vindriktningen är inte mätt på platsen. Om vinden alltid blåste från vägen mot planens sida, i
-      stället för halva tiden, skulle gasmolnens bidrag till individrisken ungefär fördubblas. Det ryms
-      inom fallet med dubbel trafik.
+      stället för halva tiden, skulle gasmolnens bidrag ungefär fördubblas. Enligt det överslaget
+      hamnar individrisken i ALARP-området vid kontoret, men inte vid förskolan.
+
+      Klass 2.1 väger tyngst i risken men bygger på knappt 30 räknade fordon, så räkningen bör
+      upprepas före granskningen.
 
       De största olyckorna överstiger räddningstjänstens förmåga, med eller utan planen. De tolereras
       eftersom de är sällsynta och samhällsrisken ligger under den övre gränsen i alla prövade fall.
@@ -72,7 +76,7 @@ sources:
           Kameraräkning av skyltade fordon under tolv veckor 2025, uppräknad till ett år (påhittad).
           Klass 1 och 2.3 sågs inte i räkningen och bygger på en enkät till traktens mottagare
           (påhittad). Den fann ammoniak och svaveldioxid men inget klor. Enkäten missar
-          genomfartstrafik, så både klor och större mängder prövas.
+          genomfartstrafik, så både klor och större mängder prövas. Klass 2.2 och 7 har inte räknats.
     substances:
       flammable_gas: {value: propane, reason: Enligt enkäten är gasolen ren propan (påhittat).}
 
@@ -129,7 +133,8 @@ measures:
     provision: >-
       Avrinningsskydd ska finnas längs hela planområdet, i form av ett tätt dike med stängda ändar,
       stängt utlopp och slänter som lutar högst 1:4. Det ska delas i fack som är högst 50 m långa och
-      vart och ett rymmer minst 75 m³ under bräddnivån. Bortre krönet ska ligga högst 10 m från vägkanten.
+      vart och ett rymmer minst 75 m³ under bräddnivån. Diket ska ligga 3–10 m från
+      vägkanten, med krönet mot bebyggelsen på lägst +41,6 m.
     reason: Ett spill rinner av vägen åt planens håll. Ett dike behövs ändå för dagvattnet.
   - kind: escape_routes
     reason: Husen kan ritas med utgångar mot norr utan merkostnad.
@@ -175,14 +180,16 @@ rejected_measures:
       över diket, men har då 40 m kvar till kontoret.
   - kind: lower_speed
     speed_kmh: 60
-    reason: Länsstyrelsen har avslagit kommunens ansökan (påhittat), eftersom gränsen inte väntas bli följd på en så rak väg.
+    reason: Länsstyrelsen har avslagit kommunens ansökan (påhittat), eftersom en lägre hastighet inte väntas efterlevas.
   - kind: lower_speed
     speed_kmh: 50
     reason: Ansökan gällde även 50 km/h och avslogs av samma skäl.
   - kind: building_free
     distance_m: 75
     cost_sek: 5000000
-    reason: Samhällsrisken minskar obetydligt, och kontoret skulle inte få plats.
+    reason: >-
+      Samhällsrisken minskar obetydligt. En särskild beräkning med byggnadsras ger en minskning från
+      11 till 9,5 gånger den undre gränsen, vilket inte heller motiverar kostnaden.
 
 cases:
   - name: Fem gånger så mycket av klass 1, 2.3 och 5

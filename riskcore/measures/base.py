@@ -51,6 +51,8 @@ class Measure(Section):
     changes_numbers: ClassVar[bool] = True
     has_model: ClassVar[bool] = False
     """riskcore works out its effect. Otherwise that takes the user's own factor, with a reason."""
+    credit_is_uncertain: ClassVar[bool] = False
+    """That effect is taken from another site, so the time for a review does not count on it."""
     in_guidelines: ClassVar[bool] = True
     """A guideline's rule can ask for it."""
     defaults_used: ClassVar[tuple[str, ...]] = ()

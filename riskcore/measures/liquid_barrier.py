@@ -26,6 +26,7 @@ _THICKNESS_M = 1.0
 class LiquidBarrier(AgainstSpills):
     """A ditch or wall that limits a spill."""
 
+    credit_is_uncertain: ClassVar[bool] = True
     defaults_used: ClassVar[tuple[str, ...]] = (
         "facade.behind_barrier_m",
         "barrier.from_edge_m",

@@ -7,6 +7,7 @@ from typing import get_args
 import pytest
 
 from riskcore import Assessment, load_study
+from riskcore.analysis.underestimates import _corrected
 from riskcore.method.consequence.fire import view_factor
 from riskcore.report.chapters import Report
 from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
@@ -158,7 +159,40 @@ def test_the_permit_has_one_deadline(chapters):
 
 
 def test_an_unchanged_peak_of_the_curve_does_not_hide_the_larger_accidents(chapters):
-    assert "men med planen blir de största olyckorna större" in chapters["summary"]
+    assert "växer från omkring 40 till 110 omkomna" in chapters["summary"]
+    # From 4.4e-6 to 6.5e-6, as the chapter on societal risk has it.
+    assert re.search("ökar det förväntade antalet omkomna med 4[5-9] %", chapters["summary"])
+
+
+def test_the_review_holds_for_each_class_and_does_not_count_on_the_ditch(chapters):
+    """Without it the office has 7.3e-8, which leaves 37 %."""
+    assert "utan den kan risken öka med omkring 30 %" in chapters["conclusions"]
+    review = "i någon av de beräknade klasserna väntas överstiga det beräknade med 30 %"
+    assert review in chapters["conclusions"]
+
+
+@pytest.mark.parametrize("name", ["summary", "conclusions"])
+def test_each_kind_of_trial_that_changes_a_level_is_named(chapters, name):
+    told = ["dubbel trafik", "Fem gånger så mycket", "20 % längre konsekvensavstånd", "32 gånger"]
+    assert [words for words in told if words not in chapters[name]] == []
+
+
+@pytest.mark.parametrize("name", ["summary", "conditions", "conclusions", "uncertainty"])
+def test_pool_vapour_on_open_ground_is_a_known_underestimate(chapters, name):
+    assert "ånga från pölar" in chapters[name].lower()
+    assert "allt inräknat" not in chapters[name]
+
+
+def test_the_summary_has_the_rescue_services_agreement(chapters):
+    assert "det som räddningstjänsten begär ska avtalas" in chapters["summary"]
+
+
+def test_the_setback_is_also_rejected_with_collapse(report):
+    """The study's reason gives these two ratios."""
+    own = report.assessment
+    further = own.with_one_more(own.study.spec.rejected_measures[-1])
+    ratios = [_corrected(own.study, each, (), ["collapse"]).ratio for each in (own.final, further)]
+    assert [f"{ratio:.2g}" for ratio in ratios] == ["11", "9.5"]
 
 
 def test_the_preschool_is_a_use_provision(chapters):
@@ -186,6 +220,11 @@ def test_what_the_own_text_says_of_the_results_is_so(report):
         assert [part.zone for part in case.risks.plan[2:]] == ["low", "low"]
     at_office = {each.id: each.at_buildings for each in view.risks.scenarios}
     assert not [name for name, risk in at_office.items() if "pool" in name and risk]
+    in_wind = sum(
+        each.at_buildings for each in view.with_measures.scenarios if each.footprint == "plume"
+    )
+    assert view.with_measures.at_buildings + in_wind > 1e-7
+    assert round(2e8 * view.risks.plan[2].individual_risk) == 7
     assert at_office["jet_fire"] < 0.15 * view.risks.at_buildings
     (blast,) = (stand for stand in view.decision.priced if stand.kind == "blast_protection")
     assert blast.measure.cost_sek > 1000 * blast.bound_sek

@@ -71,6 +71,19 @@ def test_a_risk_that_is_still_low_in_alarp_has_its_own_margin(per_year, people, 
     assert margin.still_low(own.final) == low
 
 
+@pytest.mark.parametrize(("per_year", "factor"), [(6e-8, 1.6), (2e-7, None)])
+def test_a_margin_without_credit_is_only_for_a_risk_that_is_low_without_it(per_year, factor):
+    own = study([tank(per_year)], house(50, 100), measures=[])
+    assert margin.without_credit(own.base, "individual") == factor
+
+
+@pytest.mark.parametrize(("per_year", "is_worse"), [(2e-7, True), (2e-9, False)])
+def test_a_case_that_worsens_a_level_is_a_reservation(per_year, is_worse):
+    case = {"name": "Mer", "set": {"sources[0].scenarios[0].frequency_per_year": per_year}}
+    summary = study([tank(1e-9)], house(50), measures=[], cases=[case]).view.summary
+    assert ("fragile" in [point.code for point in summary.reservations]) == is_worse
+
+
 @pytest.mark.parametrize(("per_year", "names"), [(5e-8, ["Hus"]), (6e-6, ["Parkering", "Hus"])])
 def test_zone_a_is_watched_only_against_the_upper_line(per_year, names):
     sources = [tank(per_year, 40), tank(1e-9, name="b", **BESIDE)]

@@ -275,8 +275,18 @@ def test_no_reassurance_stands_beside_what_overturns_it(chapters):
     if "står sig i alla prövningar" in conclusions:
         assert not re.search(r"^- (Med |I \d+ av)", summary, re.MULTILINE)
     if found := re.search(r"kan vara underskattad.*?( till .*?(gränsen|per år))", summary):
-        assert found[1] in sentence(conclusions, "inräknat ")
+        assert found[1] in re.search("(antaganden samtidigt|det inräknat) .*", conclusions)[0]
     margins = conclusions.partition("{#sec-margins}")[2].partition("##")[0]
-    if percents := re.findall(r"(?:gods|och) (?:kan )?öka med omkring (\d+) %", margins):
+    if percents := re.findall(r"(?:gods|klass|och) (?:kan )?öka med omkring (\d+) %", margins):
         review = re.search(r"överstiga det beräknade(?: med (\d+) %)?", conclusions)
         assert "olämplig" in summary or int(review[1] or 0) <= min(map(int, percents))
+
+
+def test_no_tried_ratio_in_the_conclusions_is_over_the_summarys_highest(chapters):
+    def ratios(pattern, name):
+        found = re.findall(rf"{pattern} (\d[\d ,]*) gånger den undre", chapters[name])
+        return [float(each.replace(",", ".").replace(" ", "")) for each in found]
+
+    tried = ratios("(?:till|som högst)", "conclusions")
+    if (highest := ratios("som högst", "summary")) and "{#sec-margins}" in chapters["conclusions"]:
+        assert highest == [max(tried)]

@@ -102,7 +102,7 @@ def test_a_risk_that_the_barrier_lowers_is_given_with_what_it_leaves_out(behind_
     for chapter in ("summary", "conclusions"):
         assert "En brand i själva avrinningsskyddet ingår inte" in behind_a_ditch[chapter]
         assert f"Utan åtgärder är den {without} per år" in behind_a_ditch[chapter]
-    assert "som högst" not in behind_a_ditch["summary"]
+    assert not re.search("(?<!samhällsrisken) som högst", behind_a_ditch["summary"])
 
 
 def test_a_preschool_that_fails_a_trial_has_both_figures_in_the_summary(behind_a_ditch):
@@ -113,7 +113,7 @@ def test_a_preschool_that_fails_a_trial_has_both_figures_in_the_summary(behind_a
 
 
 def test_the_summary_says_why_a_measure_that_would_be_enough_is_not_taken(behind_a_ditch):
-    assert re.search(r"men har valts bort \(@sec-alarp\)\. \w+", behind_a_ditch["summary"])
+    assert re.search(r"men genomförs inte \(@sec-alarp\)\. \w+", behind_a_ditch["summary"])
 
 
 def test_public_land_has_provisions_of_its_own_and_no_others(behind_a_ditch):

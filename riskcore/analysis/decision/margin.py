@@ -24,6 +24,8 @@ NOTABLE_FACTOR = 1.2
 """A risk that changes by less is not worth a sentence."""
 _LATEST_REVIEW = 2.0
 """The trials go no further than to twice the traffic."""
+_NOTABLE_CREDIT = 0.9
+"""A measure that leaves more than this share of a risk does not carry its margin."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,10 @@ class Margin:
     uses: list[UseMargin] = field(default_factory=list)
     """The least first."""
     review_at: float | None = None
-    """The factor on the goods that no level and no rule is passed under, and 2 at most."""
+    """The factor on each class of goods that no level and no rule is passed under, and 2 at most.
+
+    It does not count on a credit that is uncertain.
+    """
 
 
 @dataclass(frozen=True)
@@ -116,18 +121,40 @@ def margin(plan: Plan) -> Margin:
     ]
     uses.sort(key=lambda each: each.goods)
     factors = [_LATEST_REVIEW, goods, *(each.goods for each in uses), *still_low(final).values()]
+    if _leans_on_uncertain_credit(plan):
+        factors.append(_largest_within(base.risk_at_buildings, lower))
     return Margin(goods, people, out_of_reach, uses, min(factors))
+
+
+def _leans_on_uncertain_credit(plan: Plan) -> bool:
+    """Whether individual risk is low, and a measure whose effect is in doubt has lowered it."""
+    lowered_to = _NOTABLE_CREDIT * plan.before.variant.risk_at_buildings
+    return plan.after.variant.verdict.individual == "low" and any(
+        effect.measure.credit_is_uncertain and effect.model.risk_at_buildings < lowered_to
+        for effect in plan.effects
+    )
+
+
+def without_credit(base: Variant, risk: str) -> float | None:
+    """The factor by which a risk can grow and stay low without measures. None if it is not low."""
+    if getattr(base.verdict, risk) != "low":
+        return None
+    return _largest_within(_ratios(base)[risk], 1.0)
+
+
+def _ratios(variant: Variant) -> dict[str, float]:
+    """Of each risk to its lower line."""
+    return {
+        "individual": variant.risk_at_buildings / variant.criteria.individual_lower_per_year,
+        "societal": variant.ratio or 0.0,
+    }
 
 
 def still_low(final: Variant) -> dict[str, float]:
     """In ALARP: a risk that is still low, and the factor by which it can grow and stay so."""
-    ratios = {
-        "individual": final.risk_at_buildings / final.criteria.individual_lower_per_year,
-        "societal": final.ratio or 0.0,
-    }
     return {
         risk: _largest_within(ratio, 1.0)
-        for risk, ratio in ratios.items()
+        for risk, ratio in _ratios(final).items()
         if final.verdict.overall == "alarp" and getattr(final.verdict, risk) == "low"
     }
 

@@ -9,6 +9,7 @@ from riskcore.analysis.decision.margin import NOTABLE_FACTOR
 from riskcore.analysis.variant.variant import Variant
 from riskcore.analysis.view.inputs import Term, term_of, years_of
 from riskcore.analysis.view.risks import Risks
+from riskcore.analysis.view.sensitivity import is_worse
 from riskcore.inputs.ledger import Entry
 from riskcore.measures.base import Measure
 from riskcore.sources.shared.physics import substance_name
@@ -50,6 +51,8 @@ class Case:
     """The keys that it sets."""
     parts_changed: list[BlockRisk]
     """The plan's parts whose individual risk, with measures, has changed level."""
+    is_worse: bool
+    """Whether either risk, or any of those parts, gets a worse level with measures."""
     moves_societal: bool
     """Whether its F/N ratio, with measures, differs from the study's by a fifth or more."""
     years: dict[str, int]
@@ -62,6 +65,7 @@ def cases_of(calculation: Calculation) -> list[Case]:
     cases = []
     for given in spec.cases:
         case = calculation.cases[given.name]
+        pairs = _pairs_changed(calculation.final, case.final)
         cases.append(
             Case(
                 name=given.name,
@@ -71,7 +75,9 @@ def cases_of(calculation: Calculation) -> list[Case]:
                 measures=[each.measure for each in case.effects if each.credit == "calculated"],
                 changes=changed_inputs(calculation.base, case.base),
                 settings=_settings(spec, given.set),
-                parts_changed=_parts_changed(calculation.final, case.final),
+                parts_changed=[own for _, own in pairs],
+                is_worse=is_worse(case.final.verdict, calculation.final.verdict)
+                or any(own.individual_risk > part.individual_risk for part, own in pairs),
                 moves_societal=_moves_societal(calculation.final, case.final),
                 years=years_of(case.study.spec, case.base.inputs.used),
             )
@@ -94,14 +100,16 @@ def _moves_societal(final: Variant, case: Variant) -> bool:
     return 0 < NOTABLE_FACTOR * least <= most
 
 
-def _parts_changed(final: Variant, case: Variant) -> list[BlockRisk]:
+def _pairs_changed(final: Variant, case: Variant) -> list[tuple[BlockRisk, BlockRisk]]:
+    """Each part with people that changes level, as in the study and as in the case."""
     usual = plan_of(final)
     changed = plan_of(case)
     if [part.name for part in usual] != [part.name for part in changed]:
         return []
-    pairs = zip(usual, changed, strict=True)
     return [
-        own for part, own in pairs if own.zone != part.zone and own.people_day + own.people_night
+        (part, own)
+        for part, own in zip(usual, changed, strict=True)
+        if own.zone != part.zone and own.people_day + own.people_night
     ]
 
 

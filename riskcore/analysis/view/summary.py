@@ -11,10 +11,13 @@ from riskcore.analysis.decision.margin import (
     Assumption,
     UseMargin,
     still_low,
+    without_credit,
 )
-from riskcore.analysis.sensitivity import Trial
-from riskcore.analysis.view.sensitivity import Sensitivity, is_worse
+from riskcore.analysis.sensitivity import Swing, Trial
+from riskcore.analysis.view.cases import Case
+from riskcore.analysis.view.sensitivity import Sensitivity, is_worse, worse_trials
 from riskcore.findings import Finding, select
+from riskcore.method.risk.criteria import ZONES
 
 MOST_RESERVATIONS = 3
 """A planner can hold three."""
@@ -29,6 +32,8 @@ _WORDED_ELSEWHERE = {"no_floor_area", "search_skipped"}
 _IN_THE_MARGIN = {"traffic", "density"}
 """These trials only use up the margin, and so cannot cast doubt on it."""
 _MOST_DOUBTS = 2
+_HIDDEN_FACTOR = 1.1
+"""Less than a tenth more is within the method's precision."""
 
 
 class Point(NamedTuple):
@@ -52,7 +57,10 @@ class Doubt(NamedTuple):
 class Summary:
     """Each field is worked out when it is first read."""
 
-    def __init__(self, calculation: Calculation, sensitivity: Sensitivity) -> None:
+    def __init__(
+        self, calculation: Calculation, sensitivity: Sensitivity, cases: list[Case]
+    ) -> None:
+        self._cases = cases
         self._sensitivity = sensitivity
         self._calculation = calculation
 
@@ -115,6 +123,73 @@ class Summary:
         low = still_low(self._calculation.final).items()
         return next(((risk, factor) for risk, factor in low if factor < FACTORS[-1]), None)
 
+    def without_credit(self, risk: str) -> float | None:
+        """That factor for `individual` or `societal` without measures. None if it is not low."""
+        return without_credit(self._calculation.base, risk)
+
+    @property
+    def worse_cases(self) -> list[Case]:
+        """The study's cases that give a worse level with measures, the worst first."""
+
+        def rank(case: Case) -> list[int]:
+            return sorted(-ZONES.index(zone) for zone in case.with_measures.verdict if zone)
+
+        return sorted((case for case in self._cases if case.is_worse), key=rank)
+
+    @property
+    def _levels_need_no_measures(self) -> bool:
+        """Only then does a trial without measures say anything of the levels with them."""
+        return self._calculation.base.verdict == self._calculation.final.verdict
+
+    @property
+    def worse_steps(self) -> list[tuple[Swing, bool]]:
+        """Steps of single inputs that worsen the plan's levels, tried without measures."""
+        has_their_table = self._calculation.study.spec.report.kind == "report"
+        is_told = has_their_table and self._levels_need_no_measures
+        return self._sensitivity.worsening if is_told else []
+
+    @property
+    def worse_without_credit(self) -> list[Trial]:
+        """The trials that worsen the plan's levels only if the measures get no credit."""
+        if not self._levels_need_no_measures:
+            return []
+        told = {(trial.change, trial.value) for trial in self._sensitivity.worse_with_measures}
+        worse = worse_trials(self._sensitivity.trials, self._calculation.base)
+        return [trial for trial in worse if (trial.change, trial.value) not in told]
+
+    @property
+    def highest_level(self) -> float | None:
+        """Of the F/N curve in any trial or case with measures, if notably higher and not low."""
+        final = self._calculation.final
+        if not final.societal or self._calculation.decision.outcome == "unsuitable":
+            return None
+        trials = [*self._sensitivity.trials_with_measures, *self._sensitivity.cautious]
+        curves = [case.with_measures.societal for case in self._cases]
+        highest = max(
+            [trial.societal_level or 0.0 for trial in trials]
+            + [curve.level for curve in curves if curve]
+        )
+        least = max(NOTABLE_FACTOR * final.societal.level, final.criteria.societal_lower_per_year)
+        return highest if highest > least else None
+
+    @property
+    def highest_is_a_doubt(self) -> bool:
+        """Whether one of `doubts` gives that level already."""
+        levels = [each.trial.societal_level for each in self.doubts if each.risk == "societal"]
+        return self.highest_level in levels
+
+    @property
+    def hidden_growth(self) -> float | None:
+        """The plan's factor on expected deaths, without measures, where the F/N ratio shows less.
+
+        That ratio is taken at one N, which the surroundings can set.
+        """
+        base, before = self._calculation.base, self._calculation.before_plan
+        if not (before and before.expected_per_year and before.ratio and base.ratio):
+            return None
+        growth = base.expected_per_year / before.expected_per_year
+        return growth if growth >= _HIDDEN_FACTOR * base.ratio / before.ratio else None
+
     @property
     def use_margins(self) -> list[UseMargin]:
         """For each rule, the use with the least margin, if that is less than the plan's own."""
@@ -134,7 +209,8 @@ class Summary:
         is_measured = calculation.final is not calculation.base
         rests_on_measures = is_measured and calculation.decision.margin.out_of_reach
         worse = self._sensitivity.worse_with_measures or self._sensitivity.by_effect_on_uses
-        return bool(worse or self.deciding_value or rests_on_measures)
+        others = self.worse_cases or self.worse_steps
+        return bool(worse or others or self.deciding_value or rests_on_measures)
 
     @property
     def _is_underestimated(self) -> bool:

@@ -284,7 +284,7 @@ class View:
     @cached_property
     def summary(self) -> Summary:
         """What the summary selects."""
-        return Summary(self._calculation, self.sensitivity)
+        return Summary(self._calculation, self.sensitivity, self.cases)
 
     @cached_property
     def plan_map(self) -> "PlanMap":
@@ -300,6 +300,19 @@ class View:
     def sensitivity(self) -> Sensitivity:
         """What other choices and other values would give."""
         return Sensitivity(self._calculation)
+
+    @property
+    def untried(self) -> list[str]:
+        """Simplifications that can be too kind to the study, and that no trial covers."""
+        computed = self.models.computed
+        has_vapour = "toxic_vapour_3" in computed or "toxic_liquid" in computed
+        has_plumes = any(each.footprint == "plume" for each in self.risks.scenarios)
+        applies = {
+            "cloud_blast": "vapour_cloud" in computed,
+            "pool_vapour": has_vapour and self.study.terrain == "open",
+            "even_wind": has_plumes and not (self.map and self.map.wind_rose),
+        }
+        return [code for code, is_so in applies.items() if is_so]
 
     @property
     def bands(self) -> Bands:
