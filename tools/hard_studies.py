@@ -193,6 +193,10 @@ def at_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:
         "Map: 600 round buildings, 4 measures, 9 cases",
         town(folder, 600, 0.01, corners=32) | {"measures": measures(4), "cases": cases(9)},
     )
+    yield (
+        "Map: 1200 buildings, 6 measures, 4 cases",
+        town(folder, 1200, 0.05, corners=8) | {"measures": measures(6), "cases": cases(4)},
+    )
 
 
 def past_the_limits(folder: Path) -> Iterator[tuple[str, Data]]:

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 _MS, _US, _NS = 1e-3, 1e-6, 1e-9
 _SEARCH = 20
 """The most that the search for limits may add to a study's size."""
+_MAP_WITH_SEARCH = 40
+"""The most that it may bring a map's size to. The size leaves out the work of `front_houses`, since
+counting that would refuse studies that a release accepts."""
 _LEAST_TRIAL = 15 * _MS
 """What it takes to move a plan and put a variant together, however small they are."""
 
@@ -76,7 +79,8 @@ def trials_allowed(studies: Sequence[tuple[Spec, Variant]], deaths: float) -> in
     for scenario in dict.fromkeys(map(consequence_of, variant.scenarios)):
         parts.append(_of_scenario(scenario, variant, once, deaths))
     each = _LEAST_TRIAL + sum(sum(part.values()) for part in parts)
-    room = min(_SEARCH, limits.SIZE - sum(size_of(studies, deaths).values()))
+    most = _MAP_WITH_SEARCH if variant.on_map else limits.SIZE
+    room = min(_SEARCH, most - sum(size_of(studies, deaths).values()))
     return int(max(room, 0) / each)
 
 

@@ -4,7 +4,8 @@ import pytest
 from studies import assess, cli, save
 
 from riskcore import StudyError, limits, load_study
-from riskcore.analysis.size import size_of
+from riskcore.analysis import size
+from riskcore.analysis.size import size_of, trials_allowed
 from riskcore.analysis.variant.variant import build_variant
 from riskcore.method.risk.map.societal import DrawnPeople
 from riskcore.method.risk.strips import Strips
@@ -79,3 +80,18 @@ def test_a_flag_lifts_the_limits_on_work(tmp_path, monkeypatch):
     refused = cli("calc", path)
     assert (refused.exit_code, "--any-size" in refused.stderr) == (2, True)
     assert cli("--any-size", "calc", path).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("example", "used", "searches"),
+    [
+        ("made-up-plan", 45, True),
+        ("made-up-plan", 50, False),
+        ("made-up-crossing", 35, True),
+        ("made-up-crossing", 40, False),
+    ],
+)
+def test_the_search_gets_the_room_that_is_left(monkeypatch, example, used, searches):
+    loaded = load_study(REPORTS / example)
+    monkeypatch.setattr(size, "size_of", lambda *_: {"the rest": used})
+    assert bool(trials_allowed([(loaded.spec, build_variant(loaded))], 100)) == searches
