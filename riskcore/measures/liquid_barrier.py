@@ -117,8 +117,7 @@ class LiquidBarrier(AgainstSpills):
         sources = self.sources_in(terms.before)
         for source in sources:
             yield self._placed("liquid_barrier", source, terms)
-        states_a_volume = re.search(r"\d\s*(m³|m3|kubikmeter)", self.provision or "")
-        if self.volume_m3 and not states_a_volume:
+        if self.volume_m3 and self.volume_m3 > _least_volume_m3(self.provision or ""):
             yield Draft("barrier_volume", sources, {"volume_m3": self.volume_m3})
         # PBL 4 kap. 14 §: a start can wait only for a measure that lies on the plot.
         if self.land != "public":
@@ -182,3 +181,13 @@ def _room_m(situation: Situation, source: str) -> float:
     """The furthest from the route that a barrier can stand and still be before every use."""
     distances_m = [use.distances_m[source] for use in situation.uses if use.peopled]
     return math.floor(min(distances_m)) - _THICKNESS_M if distances_m else math.inf
+
+
+def _least_volume_m3(wording: str) -> float:
+    """The least volume that a provision's wording asks for, or 0.
+
+    >>> [_least_volume_m3(text) for text in ("minst 7,5 m³", "högst 80 m3", "ett dike")]
+    [7.5, 0.0, 0.0]
+    """
+    volumes = re.findall(r"minst\s+(\d+(?:[,.]\d+)?)\s*(?:m³|m3|kubikmeter)", wording)
+    return min((float(volume.replace(",", ".")) for volume in volumes), default=0.0)

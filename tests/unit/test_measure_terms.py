@@ -332,6 +332,16 @@ def test_a_barrier_is_given_its_place_its_height_and_its_volume():
 
 
 @pytest.mark.parametrize(
+    ("wording", "kept"),
+    [("minst 30 m³", False), ("minst 29,5 m³", True), ("högst 40 m³", True), ("allt", True)],
+)
+def test_own_wording_takes_the_place_of_the_volume_only_if_it_asks_for_as_much(wording, kept):
+    barrier = measure("liquid_barrier", volume_m3=30, provision=f"Ett dike ska rymma {wording}.")
+    drafts = barrier.provisions(terms(situation(use(6.5, 40))))
+    assert ("barrier_volume" in [draft.form for draft in drafts]) == kept
+
+
+@pytest.mark.parametrize(
     ("keys", "standing", "forms", "agreed", "side"),
     [
         ({"land": "public"}, [], ["liquid_barrier"], ["barrier_everywhere"], "both"),
