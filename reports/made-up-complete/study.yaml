@@ -25,12 +25,12 @@ report:
       reviewer: Brandingenjör
   text:
     conditions: egen-text.docx
-    summary: De största olyckorna överstiger räddningstjänstens förmåga, med eller utan planen.
+    summary: De största olyckorna är sällsynta men överstiger räddningstjänstens förmåga, även utan planen.
     measures: Åtgärdernas kostnader är konsultens egna överslag (påhittade).
     conclusions: |
       # Konsultens värdering
 
-      Förskolan och gården klarar sitt krav i alla fall i {{see: tbl-robustness}} och
+      Förskolan och gården klarar sitt krav i samtliga fall i {{see: tbl-robustness}} och
       {{see: tbl-underestimates}}. Med dubbel trafik är individrisken där 7·10⁻⁸ per år utan åtgärder.
 
       Vindriktningen är inte mätt på platsen. Om vinden alltid blåste från vägen mot planens sida, i
@@ -180,7 +180,7 @@ rejected_measures:
       över diket, men har då 40 m kvar till kontoret.
   - kind: lower_speed
     speed_kmh: 60
-    reason: Länsstyrelsen har avslagit kommunens ansökan (påhittat), eftersom en lägre hastighet inte väntas efterlevas.
+    reason: Länsstyrelsen har avslagit kommunens ansökan (påhittat), då sänkningen inte väntas efterlevas.
   - kind: lower_speed
     speed_kmh: 50
     reason: Ansökan gällde även 50 km/h och avslogs av samma skäl.
