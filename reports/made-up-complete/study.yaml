@@ -25,23 +25,28 @@ report:
       reviewer: Brandingenjör
   text:
     conditions: egen-text.docx
-    summary: De största olyckorna är sällsynta men överstiger räddningstjänstens förmåga, även utan planen.
+    summary: >-
+      De största olyckorna är sällsynta men överstiger räddningstjänstens förmåga. Antalet
+      gasoltransporter är osäkert, så kommunen bör låta upprepa räkningen av dem före granskningen.
     measures: Åtgärdernas kostnader är konsultens egna överslag (påhittade).
     conclusions: |
       # Konsultens värdering
 
-      Förskolan och gården klarar sitt krav i samtliga fall i {{see: tbl-robustness}} och
-      {{see: tbl-underestimates}}. Med dubbel trafik är individrisken där 7·10⁻⁸ per år utan åtgärder.
+      Individrisken vid kontoret har liten marginal, men för kontor godtas ALARP-området när rimliga
+      åtgärder vidtas ({{see: sec-decision-rules}}). Förskolan och gården klarar sitt krav även med
+      dubbel trafik. Individrisken är då 7·10⁻⁸ per år där.
 
       Vindriktningen är inte mätt på platsen. Om vinden alltid blåste från vägen mot planens sida, i
       stället för halva tiden, skulle gasmolnens bidrag ungefär fördubblas. Enligt det överslaget
       hamnar individrisken i ALARP-området vid kontoret, men inte vid förskolan.
 
-      Klass 2.1 väger tyngst i risken men bygger på knappt 30 räknade fordon, så räkningen bör
-      upprepas före granskningen.
+      Klass 2.1 väger tyngst i risken men bygger på knappt 30 räknade fordon. Slumpfelet ryms inom
+      fallet med dubbel trafik, men kommunen bör låta upprepa räkningen före granskningen.
 
-      De största olyckorna överstiger räddningstjänstens förmåga, med eller utan planen. De tolereras
-      eftersom de är sällsynta och samhällsrisken ligger under den övre gränsen i alla prövade fall.
+      Planen påverkar främst de stora olyckorna, som växer från omkring 40 till 110 omkomna och
+      överstiger räddningstjänstens förmåga. Förskolegården står för en tredjedel av planens bidrag,
+      fast den ligger längst från vägen. Ökningen bedöms som tolerabel, eftersom olyckorna är
+      sällsynta och samhällsrisken ligger under den övre gränsen i alla prövade fall.
   literature:
     planförslag: {author: Exempelkommunen, year: 2026, title: Planförslag och grundkarta för Exempelängen, details: Påhittad handling}
     riktlinje: {author: Exempellänet, year: 2024, title: Riktlinje för bebyggelse vid leder för farligt gods, details: Påhittad handling}
@@ -54,7 +59,11 @@ sources:
     road_class: {value: primär, reason: Länets förteckning över rekommenderade vägar (påhittad).}
     speed_kmh: {value: 70, reason: Skyltad hastighet. Lastbilarnas uppmätta medelhastighet är 68 km/h (påhittad).}
     width_m: 9
-    building_free_m: 30
+    building_free_m:
+      value: 30
+      reason: >-
+        Närmaste bostadshus ligger omkring 30 m söder om vägen (påhittat). Samma avstånd antas på
+        norra sidan, där husen ligger längre bort.
     day_share: {value: 70 %, reason: Lastbilarnas fördelning över dygnet i väghållarens mätning (påhittad).}
     accidents:
       value: {count: 16, years: 10, length_km: 1.2}
@@ -127,6 +136,7 @@ measures:
   - kind: liquid_barrier
     land: tomt
     within_plan: ja
+    credited: nej
     length_m: 200
     party: fastighetsägaren
     volume_m3: 50
@@ -134,8 +144,10 @@ measures:
       Avrinningsskydd ska finnas längs hela planområdet, i form av ett tätt dike med stängda ändar,
       stängt utlopp och slänter som lutar högst 1:4. Det ska delas i fack som är högst 50 m långa och
       vart och ett rymmer minst 75 m³ under bräddnivån. Diket ska ligga 3–10 m från
-      vägkanten, med krönet mot bebyggelsen på lägst +41,6 m.
-    reason: Ett spill rinner av vägen åt planens håll. Ett dike behövs ändå för dagvattnet.
+      vägkanten, med krönet mot bebyggelsen minst 0,2 m över bräddnivån.
+    reason: >-
+      Ett spill rinner av vägen åt planens håll, och ett dike behövs ändå för dagvattnet. Diket
+      minskar inte en stor pöls yta och tillgodoräknas därför inte.
   - kind: escape_routes
     reason: Husen kan ritas med utgångar mot norr utan merkostnad.
   - kind: air_intakes_away
@@ -159,8 +171,8 @@ rejected_measures:
   - kind: blast_protection
     cost_sek: 4000000
     reason: >-
-      En förstärkt stomme kostar över tusen gånger den högsta nyttan. Ras längre bort ingår inte i
-      den nyttan, men även en hundra gånger så stor nytta vore liten mot kostnaden.
+      En förstärkt stomme kostar över tusen gånger den högsta nyttan. Nyttan är beräknad utan
+      byggnadsras, men även en hundra gånger så stor nytta vore liten mot kostnaden.
   - kind: custom
     name: Laminerat glas mot vägen
     cost_sek: 600000
@@ -187,11 +199,9 @@ rejected_measures:
   - kind: building_free
     distance_m: 75
     cost_sek: 5000000
-    reason: >-
-      Samhällsrisken minskar obetydligt. En särskild beräkning med byggnadsras ger en minskning från
-      11 till 9,5 gånger den undre gränsen, vilket inte heller motiverar kostnaden.
+    reason: Samhällsrisken minskar för lite för att motivera kostnaden.
 
 cases:
-  - name: Fem gånger så mycket av klass 1, 2.3 och 5
+  - name: Fem gånger så många transporter i klass 1, 2.3 och 5
     set:
       "sources[0].goods.per_year": {"1": 25, "2.1": 120, "2.3": 25, "3": 2900, "4": 60, "5": 700, "6": 20, "8": 420, "9": 250}

@@ -94,6 +94,11 @@ class Measure(Section):
         """Whether the study says what it costs."""
         return self.cost_sek is not None or self.annual_cost_sek is not None
 
+    @property
+    def is_relied_on(self) -> bool:
+        """False if the study waives its credit. It then eases no limit and meets no need."""
+        return True
+
     def is_for(self, source: str) -> bool:
         """Whether it names that source or none, and can act on it."""
         can_act = self._sources is None or source in self._sources

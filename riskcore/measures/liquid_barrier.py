@@ -11,7 +11,7 @@ from riskcore.findings import Finding
 from riskcore.inputs.fields import Along, Flag, Within, key
 from riskcore.inputs.ledger import Ledger
 from riskcore.inputs.people import Side
-from riskcore.measures.base import Measure
+from riskcore.measures.base import Credit, Measure
 from riskcore.measures.drafts import Draft, Terms
 from riskcore.measures.shared.spills import AgainstSpills
 from riskcore.measures.situation import PlannedUse, Setting, Situation, rounded_up
@@ -43,6 +43,7 @@ class LiquidBarrier(AgainstSpills):
         "The spill that it holds.", None, unit="m³"
     )
     within_plan: Flag | None = key("All its length lies in the plan area, on your word.", None)
+    credited: Flag | None = key("False: it is a provision, but lowers no risk or limit.", None)
 
     @model_validator(mode="after")
     def _has_extent(self) -> Self:
@@ -65,6 +66,14 @@ class LiquidBarrier(AgainstSpills):
 
     def suits(self, scenario: Scenario, source: Line | Place) -> bool:
         return source.is_route and is_spill(scenario)
+
+    @property
+    def is_relied_on(self) -> bool:
+        return self.credited is not False
+
+    def credit(self, scenarios: Sequence[Scenario], sources: Sequence[Line | Place]) -> Credit:
+        earned = super().credit(scenarios, sources)
+        return "qualitative" if earned == "calculated" and not self.is_relied_on else earned
 
     def on_scenario(self, scenario: Scenario, setting: Setting) -> Scenario:
         """The spill happens as often, but reaches less far where the barrier stands."""
@@ -150,7 +159,9 @@ class LiquidBarrier(AgainstSpills):
             for barrier in scenario.barriers
         ]
         run_out_m = max((barrier.run_out_m for barrier in barriers), default=0.0)
-        side = self.side or ("plan" if barriers else "both")
+        if not self.is_relied_on:
+            run_out_m = terms.method["barrier.run_out_m"]
+        side = self.side or ("plan" if barriers or run_out_m else "both")
         sides = {"sides": f"side_{side}"}
         if self.length_m:
             yield Draft("barrier_own", sources, self.figures(terms), sides)

@@ -7,7 +7,6 @@ from typing import get_args
 import pytest
 
 from riskcore import Assessment, load_study
-from riskcore.analysis.underestimates import _corrected
 from riskcore.method.consequence.fire import view_factor
 from riskcore.report.chapters import Report
 from riskcore.report.notebook.master import CHAPTER_TYPE, DONE_TYPE
@@ -65,7 +64,8 @@ REQUESTS = {
             "Det räcker för 50 m³",
             "bygger och bekostar diket",
             "medgett både diket",
-            "En brand i skyddets verkliga läge ingår inte i individrisken",
+            "Skyddet tillgodoräknas inte.",
+            "Brand och ånga från ett spill i skyddets verkliga läge ingår inte",
         ],
         "summary": ["skötseln av avrinningsskyddet", "Väghållarens besked"],
         "conclusions": ["högst 50 m långa", "Startbesked får inte ges", "43 § väglagen"],
@@ -165,15 +165,16 @@ def test_an_unchanged_peak_of_the_curve_does_not_hide_the_larger_accidents(chapt
 
 
 def test_the_review_holds_for_each_class_and_does_not_count_on_the_ditch(chapters):
-    """Without it the office has 7.3e-8, which leaves 37 %."""
-    assert "utan den kan risken öka med omkring 30 %" in chapters["conclusions"]
+    """The office has 7.3e-8, which leaves 37 %."""
+    assert "Brand och ånga i själva avrinningsskyddet" in chapters["conclusions"]
+    assert "vid bebyggelsen kan öka med omkring 30 %" in chapters["conclusions"]
     review = "i någon av de beräknade klasserna väntas överstiga det beräknade med 30 %"
     assert review in chapters["conclusions"]
 
 
 @pytest.mark.parametrize("name", ["summary", "conclusions"])
 def test_each_kind_of_trial_that_changes_a_level_is_named(chapters, name):
-    told = ["dubbel trafik", "Fem gånger så mycket", "20 % längre konsekvensavstånd", "32 gånger"]
+    told = ["dubbel trafik", "Fem gånger så många", "20 % längre konsekvensavstånd", "32 gånger"]
     assert [words for words in told if words not in chapters[name]] == []
 
 
@@ -187,12 +188,21 @@ def test_the_summary_has_the_rescue_services_agreement(chapters):
     assert "det som räddningstjänsten begär ska avtalas" in chapters["summary"]
 
 
-def test_the_setback_is_also_rejected_with_collapse(report):
-    """The study's reason gives these two ratios."""
-    own = report.assessment
-    further = own.with_one_more(own.study.spec.rejected_measures[-1])
-    ratios = [_corrected(own.study, each, (), ["collapse"]).ratio for each in (own.final, further)]
-    assert [f"{ratio:.2g}" for ratio in ratios] == ["11", "9.5"]
+def test_the_underestimate_that_matters_is_told_from_the_one_that_does_not(chapters):
+    assert "främst om byggnadsras" in chapters["summary"]
+    assert "ras av byggnader, som för sig höjer samhällsrisken till 11" in chapters["conclusions"]
+
+
+def test_each_bound_follows_from_the_deaths_that_are_printed(report, chapters):
+    for stand in report.assessment.view.decision.priced:
+        assert stand.bound_sek == pytest.approx(stand.acts_on_per_year * 50 * 40.5e6)
+    details = chapters["measure_details"]
+    assert "| Skydd mot explosion | 1,3·10" in details  # 2 600 kr / 50 years / 40.5 million kr.
+    assert "avstånd 75 m räknas bara de dödsfall som planen tillför" in details
+
+
+def test_a_changed_level_is_a_short_cell(chapters):
+    assert "| sänkt: samhällsrisk lägre; höjt: individrisk högre |" in chapters["uncertainty"]
 
 
 def test_the_preschool_is_a_use_provision(chapters):
@@ -225,6 +235,8 @@ def test_what_the_own_text_says_of_the_results_is_so(report):
     )
     assert view.with_measures.at_buildings + in_wind > 1e-7
     assert round(2e8 * view.risks.plan[2].individual_risk) == 7
+    shares = [part.expected_per_year for part in view.risks.plan]
+    assert shares[3] / sum(shares) == pytest.approx(1 / 3, abs=0.03)
     assert at_office["jet_fire"] < 0.15 * view.risks.at_buildings
     (blast,) = (stand for stand in view.decision.priced if stand.kind == "blast_protection")
     assert blast.measure.cost_sek > 1000 * blast.bound_sek

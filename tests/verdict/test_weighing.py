@@ -100,7 +100,7 @@ def test_a_level_that_most_trials_overturn_is_called_uncertain_and_has_its_margi
 def test_a_risk_that_the_barrier_lowers_is_given_with_what_it_leaves_out(behind_a_ditch):
     without = table(behind_a_ditch["measures"], "effects")[0]["Individrisk per år"]
     for chapter in ("summary", "conclusions"):
-        assert "En brand i själva avrinningsskyddet ingår inte" in behind_a_ditch[chapter]
+        assert "Brand och ånga i själva avrinningsskyddet ingår inte" in behind_a_ditch[chapter]
         assert f"Utan åtgärder är den {without} per år" in behind_a_ditch[chapter]
     assert not re.search("(?<!samhällsrisken) som högst", behind_a_ditch["summary"])
 
@@ -148,6 +148,48 @@ def test_a_barrier_within_the_plan_has_a_length_and_no_part_outside(keys):
     barrier = {"kind": "liquid_barrier", "within_plan": True} | keys
     with pytest.raises(StudyError, match=r"length_m|within_plan"):
         assess(study({"3": 60}, measures=[barrier]))
+
+
+UNCREDITED = {"kind": "liquid_barrier", "credited": "nej"}
+
+
+def decided(goods, measures, **keys):
+    return assess(study(goods, measures=measures, **keys)).decision
+
+
+@pytest.mark.parametrize("goods", [{"3": 200}, {"2.1": 60, "3": 200}])
+def test_a_barrier_without_credit_lowers_no_risk_and_eases_no_limit(goods):
+    plan = [OFFICE | {"people": 100, "distance_m": 30}]
+    bare, waived, credited = (
+        decided(goods, measures, plan=plan)
+        for measures in ([], [UNCREDITED], [{"kind": "liquid_barrier"}])
+    )
+
+    def facade_m(decision):
+        return [each.values for each in decision.provisions if each.kind == "fire_rated_facade"]
+
+    assert waived.uses[0].individual_risk == bare.uses[0].individual_risk
+    assert credited.uses[0].individual_risk < bare.uses[0].individual_risk
+    assert waived.zones == bare.zones != credited.zones
+    assert waived.outdoor_stay_from_m == bare.outdoor_stay_from_m
+    assert waived.uses[0].limits[0].needed_m >= bare.uses[0].limits[0].needed_m
+    assert facade_m(waived) == facade_m(bare) != facade_m(credited)
+    assert "liquid_barrier" in [each.kind for each in waived.provisions]
+    assert [each.text for each in waived.agreements] == [each.text for each in credited.agreements]
+
+
+def test_a_barrier_without_credit_does_not_meet_the_need_for_one():
+    data = study({"3": 600}, measures=[UNCREDITED])
+    decision = assess(data).decision
+    assert decision.outcome == "undecided"
+    assert "needed_without_credit" in [each.code for each in decision.to_do]
+    assert "Spill kräver ett avrinningsskydd som kan tillgodoräknas" in rendered(data)["summary"]
+    credited = decided({"3": 600}, [{"kind": "liquid_barrier"}])
+    assert "needed_without_credit" not in [each.code for each in credited.to_do]
+
+
+def test_a_barriers_credit_is_said_to_cover_vapour(behind_a_ditch):
+    assert "Både bränder och giftig ånga antas då nå kortare" in behind_a_ditch["measures"]
 
 
 def test_an_own_measure_never_points_to_the_reasons_of_another():

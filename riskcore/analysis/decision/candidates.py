@@ -157,7 +157,17 @@ def open_measures(plan: Plan, rows: Sequence[Weighed]) -> list[Finding]:
             found.append(Finding("open_measure", about))
         elif row.status == "open":
             found.append(Finding("open_measure", about))
-    return found
+    return found + _needs_left_unmet(plan)
+
+
+def _needs_left_unmet(plan: Plan) -> list[Finding]:
+    """Each measure without credit that stands where the risk calls for one with an effect."""
+    return [
+        Finding("needed_without_credit", {"index": index})
+        for index, measure in enumerate(plan.measures)
+        if not measure.is_relied_on
+        and any(measure.settles(wanted) for wanted, _ in measure.needed(plan.after))
+    ]
 
 
 def _deaths(base: Variant) -> tuple[FloatArray, FloatArray] | None:

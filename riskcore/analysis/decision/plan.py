@@ -32,6 +32,11 @@ class Plan:
         return [effect.measure for effect in self.effects if effect.credit != "inapplicable"]
 
     @property
+    def relied_on(self) -> list[Measure]:
+        """Those taken whose credit the study has not waived."""
+        return [measure for measure in self.taken if measure.is_relied_on]
+
+    @property
     def rejected(self) -> Sequence[Measure]:
         """Those that the study sets aside."""
         return self.study.spec.rejected_measures

@@ -68,9 +68,11 @@ def line_of_zone(plan: Plan, zone: str) -> float:
     upper line, and C under the geometric mean of the two.
     """
     criteria = plan.after.criteria
-    if zone == "A" or (zone == "B" and plan.taken):
+    if zone == "A" or (zone == "B" and plan.relied_on):
         return criteria.individual_upper_per_year
-    return criteria.individual_middle_per_year if plan.taken else criteria.individual_lower_per_year
+    if plan.relied_on:
+        return criteria.individual_middle_per_year
+    return criteria.individual_lower_per_year
 
 
 def line_for_care(use: PlannedUse, criteria: Criteria, method: Mapping[str, Any]) -> float:
@@ -149,7 +151,7 @@ def outdoor_stay_m(plan: Plan, zones: Sequence[ZoneStart]) -> BySource:
 
     It is no nearer than zone B begins, since nobody was counted on the land before that.
     """
-    furthest_m = plan.study.method["outdoor_stay.furthest_m"] if plan.taken else math.inf
+    furthest_m = plan.study.method["outdoor_stay.furthest_m"] if plan.relied_on else math.inf
     zone_b_m = {start.source: start.from_m_with_measures for start in zones if start.zone == "B"}
     low_m = low_or_far_m(plan.after.variant, furthest_m)
     return {name: max(m, zone_b_m[name]) for name, m in low_m.items() if m}

@@ -51,6 +51,8 @@ class WeighedMeasure:
     """The most that it can be worth. None without people."""
     effect: MeasureEffect | None
     """None unless it is chosen or proposed."""
+    acts_on_per_year: float | None = None
+    """The expected deaths that the bound values."""
 
     @property
     def entry(self) -> dict[str, Any]:
@@ -74,6 +76,8 @@ class Stand:
     """None unless it is chosen or proposed."""
     beyond_required: bool = False
     """A provision requires it near a source, and this is the stand on having it further out."""
+    acts_on_per_year: float | None = None
+    """The expected deaths that the bound values."""
 
     @property
     def kind(self) -> str:
@@ -106,7 +110,17 @@ def stands_of(
         if beyond_required and not _has_a_reach(type(row.measure)):
             continue
         status, why = _status(row, row.entry in still_open)
-        stands.append(Stand(row.measure, status, why, row.bound_sek, row.effect, beyond_required))
+        stands.append(
+            Stand(
+                row.measure,
+                status,
+                why,
+                row.bound_sek,
+                row.effect,
+                beyond_required,
+                row.acts_on_per_year,
+            )
+        )
     return sorted(stands, key=lambda stand: not stand.is_taken)
 
 
@@ -170,7 +184,9 @@ def measure_effect(effect: Effect) -> MeasureEffect:
 def weighed_measure(row: Weighed) -> WeighedMeasure:
     """The record of a measure that the decision weighed."""
     effect = measure_effect(row.effect) if row.effect else None
-    return WeighedMeasure(row.measure, row.status, row.why, row.bound_sek, effect)
+    return WeighedMeasure(
+        row.measure, row.status, row.why, row.bound_sek, effect, row.acts_on_per_year
+    )
 
 
 def shortened(without: Risks, each: list[Risks]) -> list[tuple[ScenarioRisk, ScenarioRisk]]:

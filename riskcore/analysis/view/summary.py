@@ -27,6 +27,8 @@ _FRAGILE_WEIGHT = 3.5
 """A level that a trial overturns comes after what is not assessed, and before thin data."""
 _WEIGHTY_FACTOR = 1.5
 """Known underestimates that raise a risk this much are a reservation, even within a level."""
+_MAIN_SHARE = 0.75
+"""One of them that gives this much of their joint rise is named as the main one."""
 _WORDED_ELSEWHERE = {"no_floor_area", "search_skipped"}
 """The summary's paragraph on extent says these."""
 _IN_THE_MARGIN = {"traffic", "density"}
@@ -200,6 +202,17 @@ class Summary:
             if each.goods < min(margin.goods or 0, individual):
                 first.setdefault(each.rule, each)
         return list(first.values())
+
+    @property
+    def main_underestimate(self) -> Trial | None:
+        """Of several known underestimates, one that alone gives most of a weighty rise in F/N."""
+        usual, trials = self._calculation.final.societal, self._sensitivity.cautious
+        if not usual or not trials[1:]:
+            return None
+        main = max(trials[:-1], key=lambda trial: trial.societal_level or 0.0)
+        alone, joint = main.societal_level or 0.0, trials[-1].societal_level or 0.0
+        is_most = alone - usual.level >= _MAIN_SHARE * (joint - usual.level)
+        return main if is_most and alone > _WEIGHTY_FACTOR * usual.level else None
 
     @property
     def _is_fragile(self) -> bool:

@@ -225,7 +225,8 @@ class Trials:
         if plan.rules is not None and self._plan.before.level != "low":
             customary = (kind for kind in MEASURE_KINDS.values() if kind.effort == "customary")
             wanted += filter(None, (kind.candidate_in_plan(plan.before) for kind in customary))
-        known = [*plan.measures, *plan.rejected, *self._needed]
+        chosen = [measure for measure in plan.measures if measure.is_relied_on]
+        known = [*chosen, *plan.rejected, *self._needed]
         return any(not any(other.settles(measure) for other in known) for measure in wanted)
 
     def _opens_a_measure(self, plan: Plan) -> bool:
