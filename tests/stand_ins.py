@@ -92,4 +92,5 @@ def plan(of, **keys):
     spec = SimpleNamespace(guideline=None, limit_floor_area=None, plan=[])
     study = SimpleNamespace(method=METHOD, spec=spec)
     usual = {"before": of, "after": of, "study": study, "taken": [], "rejected": [], "rules": None}
+    usual |= {"measures": [], "relied_on": keys.get("taken", [])}
     return SimpleNamespace(**usual | keys)

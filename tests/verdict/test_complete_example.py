@@ -235,7 +235,7 @@ def test_what_the_own_text_says_of_the_results_is_so(report):
     )
     assert view.with_measures.at_buildings + in_wind > 1e-7
     assert round(2e8 * view.risks.plan[2].individual_risk) == 7
-    shares = [part.expected_per_year for part in view.risks.plan]
+    shares = [part.expected_fatalities_per_year for part in view.risks.plan]
     assert shares[3] / sum(shares) == pytest.approx(1 / 3, abs=0.03)
     assert at_office["jet_fire"] < 0.15 * view.risks.at_buildings
     (blast,) = (stand for stand in view.decision.priced if stand.kind == "blast_protection")
