@@ -262,7 +262,9 @@ def test_a_grid_with_no_count_of_rows_has_one(cad):
 def test_a_reading_leaves_no_garbage_though_the_collector_rests(cad):
     for number, draw in enumerate(drawings.READABLE):
         draw(cad.block(f"B{number}"), box())
-        cad.insert(f"B{number}", x=50 * number + 50)
+        # So many that the garbage of other tests' threads is less than one object for each.
+        for row in range(20):
+            cad.insert(f"B{number}", x=50 * number + 50, y=50 * row)
     cad.read()
     gc.collect()
     drawing = Drawing(cad.path, "HUS", "polygons")
