@@ -84,7 +84,7 @@ def study(seed):
     return data | {"measures": pick("proposed", taken)}
 
 
-def rendered(data):
+def rendered(data, names=("summary", "measures", "conclusions", "measure_details")):
     """The chapters as plain text. Figures are left out, since they take most of the time."""
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -92,7 +92,6 @@ def rendered(data):
         patch("riskcore.report.figures.style.save"),
     ):
         report = Report(assess(data), folder)
-        names = ("summary", "measures", "conclusions", "measure_details")
         chapters = {name: report.chapter(name).forms[CHAPTER_TYPE] for name in names}
     return {name: text.replace("\\", "").replace("\xa0", " ") for name, text in chapters.items()}
 

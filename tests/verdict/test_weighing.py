@@ -222,10 +222,33 @@ def test_people_are_counted_further_out_where_a_cloud_reaches_further(study_form
     assert (1000 in [each.value for each in trials if each.change == "depth"]) == is_tried
 
 
-def test_the_summary_names_a_far_plant_that_is_not_judged():
+@pytest.mark.parametrize("near", [[], [{"name": "Mack", "kind": "fuel_station", "distance_m": 90}]])
+def test_a_far_plant_that_is_not_judged_is_named_once_whatever_else_is_open(near):
     plant = {"name": "Verkstadsområde", "kind": "industry", "distance_m": 400}
-    summary = rendered(study({"3": 60}, format=2, inventory=[plant]))["summary"]
-    assert "Risken från verkstadsområdet är inte bedömd" in summary
+    chapters = rendered(study({"3": 60}, format=2, inventory=[plant, *near]))
+    for name in ("summary", "conclusions"):
+        assert chapters[name].count("Risken från verkstadsområdet är inte bedömd") == 1
+
+
+@pytest.mark.parametrize(("per_week", "set_by"), [(5, "Brukligt avstånd"), (200, "Individrisken")])
+def test_the_strip_without_outdoor_stay_says_what_sets_it(per_week, set_by):
+    data = study({"3": per_week}, measures=[{"kind": "no_outdoor_stay"}])
+    strip = table(rendered(data)["measures"], "limits")[-1]
+    assert (strip["Användning"], strip["Avgörs av"]) == ("Lekplats, uteplats och liknande", set_by)
+    assert (strip["Minsta avstånd"] == "25 m") == (set_by == "Brukligt avstånd")
+
+
+def test_the_trials_are_counted_as_their_table_has_them():
+    data = study({"3": 60}, measures=[])
+    _, *trials = table(rendered(data, ["uncertainty"])["uncertainty"], "robustness")
+    assert assess(data).view.summary.trial_count == len(trials)
+
+
+@pytest.mark.parametrize("measures", [[], [{"kind": "liquid_barrier"}]])
+def test_a_review_that_comes_before_the_margin_says_why(measures):
+    plan = [OFFICE | {"people": 100, "distance_m": 30}]
+    conclusions = rendered(study({"3": 30}, plan=plan, measures=measures))["conclusions"]
+    assert ("Gränsen för översyn är satt utan åtgärdernas" in conclusions) == bool(measures)
 
 
 def test_a_yard_that_is_only_a_place_has_no_facade():

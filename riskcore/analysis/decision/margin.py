@@ -22,7 +22,7 @@ from riskcore.study.load import Study
 FACTORS = (*(n / 10 for n in range(10, 20)), 2.0, 2.2, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0)
 NOTABLE_FACTOR = 1.2
 """A risk that changes by less is not worth a sentence."""
-_LATEST_REVIEW = 2.0
+LATEST_REVIEW = 2.0
 """The trials go no further than to twice the traffic."""
 _NOTABLE_CREDIT = 0.9
 """A measure that leaves more than this share of a risk does not carry its margin."""
@@ -120,7 +120,7 @@ def margin(plan: Plan) -> Margin:
         *(_of_use(each, base) for each in watched.by_care_rule(base, plan.study.method)),
     ]
     uses.sort(key=lambda each: each.goods)
-    factors = [_LATEST_REVIEW, goods, *(each.goods for each in uses), *still_low(final).values()]
+    factors = [LATEST_REVIEW, goods, *(each.goods for each in uses), *still_low(final).values()]
     if _leans_on_uncertain_credit(plan):
         factors.append(_largest_within(base.risk_at_buildings, lower))
     return Margin(goods, people, out_of_reach, uses, min(factors))

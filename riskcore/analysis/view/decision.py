@@ -6,8 +6,10 @@ from typing import Any
 
 from riskcore.analysis.calculation import Calculation
 from riskcore.analysis.decision.margin import FACTORS
+from riskcore.analysis.decision.needs import SetBy
 from riskcore.analysis.decision.outcome import Decision
 from riskcore.analysis.decision.provisions import Provision
+from riskcore.analysis.decision.zones import under_from_m
 from riskcore.analysis.view.limits import JudgedPart, LimitedUse, limited_uses
 from riskcore.analysis.view.measures import Stand, WeighedMeasure, stands_of, weighed_measure
 
@@ -22,6 +24,8 @@ class ShownDecision(Decision):
     """The same, and those that a provision requires, each with the one status that is shown."""
     limited_uses: list[LimitedUse]
     """How near each use may stand."""
+    outdoor_set_by: dict[str, SetBy]
+    """What sets each distance of `outdoor_stay`."""
 
     @property
     def taken(self) -> list[WeighedMeasure]:
@@ -90,5 +94,19 @@ def shown_decision(calculation: Calculation) -> ShownDecision:
         "measures": measures,
         "stands": stands_of(decision, measures, list(calculation.base.routes)),
         "limited_uses": limited_uses(decision, calculation.base, calculation.final),
+        "outdoor_set_by": {
+            source: _outdoor_set_by(calculation, source, distance_m)
+            for source, distance_m in decision.outdoor_stay_from_m.items()
+        },
     }
     return ShownDecision(**values)
+
+
+def _outdoor_set_by(calculation: Calculation, source: str, distance_m: float) -> SetBy:
+    """Beyond where individual risk is low, the strip ends where zone B begins."""
+    final = calculation.final
+    if distance_m <= under_from_m(final, final.criteria.individual_lower_per_year)[source]:
+        return "individual_risk"
+    spec = next(each.spec for each in final.sources if each.spec.name == source)
+    customary_m = [calculation.study.method[key] for key in spec.customary_defaults("B")]
+    return "customary" if distance_m in customary_m else "as_drawn"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from riskcore.analysis.calculation import Calculation
 from riskcore.analysis.decision.margin import (
     FACTORS,
+    LATEST_REVIEW,
     NOTABLE_FACTOR,
     Assumption,
     UseMargin,
@@ -74,8 +75,9 @@ class Summary:
     @cached_property
     def caveats(self) -> list[Point]:
         """Every caveat that is not in `to_do`, the weightiest first."""
-        open_codes = {finding.code for finding in self._calculation.decision.to_do}
-        return _points(each for each in self._calculation.caveats if each.code not in open_codes)
+        to_do = {(each.code, each.name) for each in self._calculation.decision.to_do}
+        caveats = self._calculation.caveats
+        return _points(each for each in caveats if (each.code, each.name) not in to_do)
 
     @cached_property
     def reservations(self) -> list[Point]:
@@ -108,15 +110,23 @@ class Summary:
         return next((each for each in values if is_worse(each.zones_doubled, usual)), None)
 
     @property
+    def trial_count(self) -> int:
+        """With measures. The study's own way of counting deaths is tried too, but is no change."""
+        own = ("counting", self._calculation.final.counting_rules.counting)
+        return sum(
+            (each.change, each.value) != own for each in self._sensitivity.trials_with_measures
+        )
+
+    @property
     def overturned(self) -> list[str]:
         """`individual` and `societal`, where most trials put that risk in a worse zone."""
         usual = self._calculation.final.verdict
-        trials = self._sensitivity.trials_with_measures
+        half = self.trial_count / 2
         worse = [trial.verdict for trial in self._sensitivity.worse_with_measures]
         return [
             risk
             for risk in usual._fields
-            if 2 * sum(getattr(each, risk) != getattr(usual, risk) for each in worse) > len(trials)
+            if sum(getattr(each, risk) != getattr(usual, risk) for each in worse) > half
         ]
 
     @property
@@ -128,6 +138,16 @@ class Summary:
     def without_credit(self, risk: str) -> float | None:
         """That factor for `individual` or `societal` without measures. None if it is not low."""
         return without_credit(self._calculation.base, risk)
+
+    @property
+    def is_review_early(self) -> bool:
+        """Whether the review comes before every margin, since it leaves out an uncertain credit."""
+        margin = self._calculation.decision.margin
+        if not (margin.goods and margin.review_at):
+            return False
+        low = still_low(self._calculation.final).values()
+        uses = (each.goods for each in margin.uses)
+        return margin.review_at < min(LATEST_REVIEW, margin.goods, *uses, *low)
 
     @property
     def worse_cases(self) -> list[Case]:
