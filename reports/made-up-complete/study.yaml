@@ -184,7 +184,7 @@ rejected_measures:
     cost_sek: 1200000
     advantage: Skärmar av värmen från en pölbrand eller jetflamma nära vägen.
     drawback: Ett stort gasmoln går över eller runt den.
-    reason: Pölbränderna når inte bebyggelsen, och jetflamman står för en liten del av risken.
+    reason: De beräknade pölbränderna når inte bebyggelsen, och jetflamman står för en liten del av risken.
   - kind: guard_rail
     cost_sek: 800000
     reason: >-
