@@ -204,7 +204,7 @@ def test_a_ratio_just_over_the_line_is_not_rounded_onto_it(tmp_path):
     # 98 deaths at 1.05e-8 a year are 1.029 times the lower line, and 97 are 1.0185 times.
     text = text_of(tmp_path, closed_form({f"{BLAST}.frequency_per_km_year": 1.05e-8}))
     assert "som högst 1,03 gånger gränsen." in text
-    assert re.search(r"Antalet omkomna som medelvärde \S+ Acceptabel 0.m 1,02 ALARP", text)
+    assert re.search(r"Antalet omkomna som medelvärde \S+ 0.m 1,02 ALARP", text)
 
 
 def test_a_users_text_stays_text_in_every_output(tmp_path):

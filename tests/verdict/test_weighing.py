@@ -262,3 +262,10 @@ def test_a_yard_that_is_only_a_place_has_no_facade():
 def test_the_conclusions_say_what_one_underestimate_does_alone(behind_a_ditch):
     words = "Redan med 3 axelpar per transport hamnar individrisken för bostäderna i ALARP-området."
     assert words in behind_a_ditch["conclusions"]
+
+
+def test_a_step_that_is_not_tried_with_measures_is_not_said_to_be_cured_by_them():
+    data = yaml.safe_load((REPORTS / "made-up-complete" / "study.yaml").read_text("utf-8"))
+    del data["report"], data["picture"], data["cases"], data["measures"][0]["credited"]
+    data["project"]["date"] = "2026-12-20"
+    assert "längre konsekvensavstånd (bara prövat utan åtgärder)" in rendered(data)["summary"]
