@@ -4,6 +4,7 @@ A tank gives its frequency within 100 m, so with N people there F/N is frequency
 """
 
 from dataclasses import replace
+from types import SimpleNamespace as Stub
 
 import pytest
 from pytest import approx
@@ -75,6 +76,13 @@ def test_a_risk_that_is_still_low_in_alarp_has_its_own_margin(per_year, people, 
 def test_a_margin_without_credit_is_only_for_a_risk_that_is_low_without_it(per_year, factor):
     own = study([tank(per_year)], house(50, 100), measures=[])
     assert margin.without_credit(own.base, "individual") == factor
+
+
+@pytest.mark.parametrize(("taken_off", "rests"), [(2e-7, True), (2e-9, False)])
+def test_a_credit_counts_though_another_source_hides_it_without_measures(taken_off, rests):
+    base, alone, final = (Stub(risk_at_buildings=r) for r in (1e-5, 1e-5 - taken_off, 3e-8))
+    effect = Stub(measure=Stub(credit_is_uncertain=True), model=alone)
+    assert margin.rests_on_uncertain_credit(base, final, [effect]) == rests
 
 
 @pytest.mark.parametrize(("per_year", "is_worse"), [(2e-7, True), (2e-9, False)])

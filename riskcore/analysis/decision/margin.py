@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from riskcore.analysis.appraisal import Effect
 from riskcore.analysis.decision import watched
 from riskcore.analysis.decision.plan import Plan
 from riskcore.analysis.decision.situation import SituationOf
@@ -24,8 +25,8 @@ NOTABLE_FACTOR = 1.2
 """A risk that changes by less is not worth a sentence."""
 LATEST_REVIEW = 2.0
 """The trials go no further than to twice the traffic."""
-_NOTABLE_CREDIT = 0.9
-"""A measure that leaves more than this share of a risk does not carry its margin."""
+_NOTABLE_CREDIT = 0.1
+"""A measure that takes off less than this share of a risk does not carry its margin."""
 
 
 @dataclass(frozen=True)
@@ -121,17 +122,21 @@ def margin(plan: Plan) -> Margin:
     ]
     uses.sort(key=lambda each: each.goods)
     factors = [LATEST_REVIEW, goods, *(each.goods for each in uses), *still_low(final).values()]
-    if _leans_on_uncertain_credit(plan):
+    if final.verdict.individual == "low" and rests_on_uncertain_credit(base, final, plan.effects):
         factors.append(_largest_within(base.risk_at_buildings, lower))
     return Margin(goods, people, out_of_reach, uses, min(factors))
 
 
-def _leans_on_uncertain_credit(plan: Plan) -> bool:
-    """Whether individual risk is low, and a measure whose effect is in doubt has lowered it."""
-    lowered_to = _NOTABLE_CREDIT * plan.before.variant.risk_at_buildings
-    return plan.after.variant.verdict.individual == "low" and any(
-        effect.measure.credit_is_uncertain and effect.model.risk_at_buildings < lowered_to
-        for effect in plan.effects
+def rests_on_uncertain_credit(base: Variant, final: Variant, effects: Sequence[Effect]) -> bool:
+    """Whether a measure whose effect is in doubt takes off a notable part of individual risk.
+
+    The part is of what all measures leave, since another source's risk may hide it without them.
+    """
+    notable = _NOTABLE_CREDIT * final.risk_at_buildings
+    return any(
+        effect.measure.credit_is_uncertain
+        and base.risk_at_buildings - effect.model.risk_at_buildings > notable
+        for effect in effects
     )
 
 

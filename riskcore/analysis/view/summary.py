@@ -11,6 +11,7 @@ from riskcore.analysis.decision.margin import (
     NOTABLE_FACTOR,
     Assumption,
     UseMargin,
+    rests_on_uncertain_credit,
     still_low,
     without_credit,
 )
@@ -148,6 +149,12 @@ class Summary:
         low = still_low(self._calculation.final).values()
         uses = (each.goods for each in margin.uses)
         return margin.review_at < min(LATEST_REVIEW, margin.goods, *uses, *low)
+
+    @property
+    def rests_on_uncertain_credit(self) -> bool:
+        """Whether individual risk is notably lowered by a measure whose effect is in doubt."""
+        calculation = self._calculation
+        return rests_on_uncertain_credit(calculation.base, calculation.final, calculation.effects)
 
     @property
     def worse_cases(self) -> list[Case]:
