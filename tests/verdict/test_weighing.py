@@ -1,11 +1,15 @@
 """What a reader needs in order to weigh the measures and to trust the levels."""
 
 import re
+from types import SimpleNamespace
 
 import pytest
 import yaml
 
+from riskcore.analysis.decision import candidates
+from riskcore.analysis.decision.worst_plan.trials import Trials
 from riskcore.errors import StudyError
+from riskcore.measures.liquid_barrier import LiquidBarrier
 from tests.verdict.test_one_story import ROAD, rendered, table
 from tools.examples import REPORTS, assess
 
@@ -178,6 +182,21 @@ def test_a_barrier_without_credit_lowers_no_risk_and_eases_no_limit(goods):
     assert [each.text for each in waived.agreements] == [each.text for each in credited.agreements]
 
 
+def test_a_barrier_without_credit_does_not_end_the_strip_without_outdoor_stay_at_50_m():
+    bare, waived = (decided({"2.1": 600}, own).outdoor_stay_from_m for own in ([], [UNCREDITED]))
+    assert waived == bare
+    assert min(bare.values()) > 50
+
+
+@pytest.mark.parametrize("credited", [True, False])
+def test_only_a_credited_barrier_lets_the_plan_come_to_where_one_is_needed(monkeypatch, credited):
+    barrier = LiquidBarrier(kind="liquid_barrier", credited=credited)
+    wanted = LiquidBarrier(kind="liquid_barrier")
+    monkeypatch.setattr(candidates, "needed", lambda _: [(wanted, "spills")])
+    moved = SimpleNamespace(before=None, rules=None, measures=[barrier], rejected=[])
+    assert Trials._needs_a_further_measure(SimpleNamespace(_needed=[]), moved) != credited
+
+
 def test_a_barrier_without_credit_does_not_meet_the_need_for_one():
     data = study({"3": 600}, measures=[UNCREDITED])
     decision = assess(data).decision
@@ -213,6 +232,22 @@ def test_a_specified_use_leaves_other_land_of_that_use_alone():
     first = assess(study({"3": 60}, plan=plan)).decision.provisions[0]
     assert (first.letter, first.wording, first.uses) == ("S", "Förskola", ["Ekan"])
     assert first.where.startswith("all mark där Ekan")
+
+
+def test_a_specified_use_holds_its_yard_and_no_entry_of_land_use_by_the_same_name():
+    school = OFFICE | {"use": "S", "people": 10, "distance_m": 100}
+    own = school | {"specified": "Förskola"}
+    yard = own | {"name": "Gård", "outdoor": True, "distance_m": 120}
+    plan = [own | {"name": "Ekan"}, yard, school | {"along_m": 100}]
+    land_use = [{"name": "Ekan", "zone": "C", "distance_m": 200}]
+    provisions = assess(study({"3": 60}, plan=plan, land_use=land_use)).decision.provisions
+    assert [each.uses for each in provisions if each.kind == "specified_use"] == [["Ekan", "Gård"]]
+
+
+def test_a_barrier_within_the_plan_has_one_side_in_format_1_too():
+    barrier = {"kind": "liquid_barrier", "within_plan": True, "length_m": 200}
+    final = assess(study({"3": 60}, format=1, measures=[barrier])).final
+    assert {each.side for scenario in final.scenarios for each in scenario.barriers} == {"plan"}
 
 
 @pytest.mark.parametrize(("study_format", "is_tried"), [(2, False), (3, True)])
