@@ -599,6 +599,27 @@ def test_a_building_starts_beyond_the_design_fire(falling):
     assert needs(of).start(own, source()) == (65, "facade")
 
 
+@pytest.mark.parametrize(("relied_on", "strip_m"), [(["barrier"], 50), ([], 200)])
+def test_only_a_measure_with_credit_shortens_the_outdoor_strip(monkeypatch, relied_on, strip_m):
+    monkeypatch.setattr(zones, "low_or_far_m", lambda _, far_m: {"a": min(far_m, 200)})
+    study = SimpleNamespace(method={"outdoor_stay.furthest_m": 50})
+    whole = plan(situation(), study=study, taken=["barrier"], relied_on=relied_on)
+    assert zones.outdoor_stay_m(whole, [ZoneStart("B", "a", 0, 0)]) == {"a": strip_m}
+
+
+@pytest.mark.parametrize(
+    ("keys", "start"),
+    [
+        ({"letters": "B", "rows": ()}, "friyta för"),
+        ({"letters": "", "rows": (0,)}, "friyta för"),
+        ({"letters": "", "rows": ()}, "plats för"),
+        ({"letters": "P", "zone": "A"}, "plats för"),
+    ],
+)
+def test_ground_outdoors_is_a_yard_only_if_it_belongs_to_a_use(keys, start):
+    assert provisions._ground_in_words(use(outdoor=True, **keys)).startswith(start)
+
+
 def test_nobody_stays_outdoors_nearer_than_zone_b_begins(falling):
     of = situation()
     of.variant.criteria = of.criteria

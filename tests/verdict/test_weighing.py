@@ -182,12 +182,6 @@ def test_a_barrier_without_credit_lowers_no_risk_and_eases_no_limit(goods):
     assert [each.text for each in waived.agreements] == [each.text for each in credited.agreements]
 
 
-def test_a_barrier_without_credit_does_not_end_the_strip_without_outdoor_stay_at_50_m():
-    bare, waived = (decided({"2.1": 600}, own).outdoor_stay_from_m for own in ([], [UNCREDITED]))
-    assert waived == bare
-    assert min(bare.values()) > 50
-
-
 @pytest.mark.parametrize("credited", [True, False])
 def test_only_a_credited_barrier_lets_the_plan_come_to_where_one_is_needed(monkeypatch, credited):
     barrier = LiquidBarrier(kind="liquid_barrier", credited=credited)
@@ -230,7 +224,7 @@ def test_a_specified_use_leaves_other_land_of_that_use_alone():
     school = OFFICE | {"use": "S", "people": 10, "distance_m": 100}
     plan = [school | {"name": "Ekan", "specified": "Förskola"}, school | {"along_m": 100}]
     first = assess(study({"3": 60}, plan=plan)).decision.provisions[0]
-    assert (first.letter, first.wording, first.uses) == ("S", "Förskola", ["Ekan"])
+    assert (first.letter, first.number, first.wording, first.uses) == ("S", 1, "Förskola", ["Ekan"])
     assert first.where.startswith("all mark där Ekan")
 
 
