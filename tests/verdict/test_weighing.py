@@ -228,6 +228,12 @@ def test_a_specified_use_leaves_other_land_of_that_use_alone():
     assert first.where.startswith("all mark där Ekan")
 
 
+def test_a_specified_use_is_numbered_whatever_its_designation():
+    park = OFFICE | {"use": "PARK", "outdoor": True, "specified": "Hundrastgård", "people": 5}
+    first = assess(study({"3": 60}, plan=[park])).decision.provisions[0]
+    assert (first.letter, first.number) == ("PARK", 1)
+
+
 def test_a_specified_use_holds_its_yard_and_no_entry_of_land_use_by_the_same_name():
     school = OFFICE | {"use": "S", "people": 10, "distance_m": 100}
     own = school | {"specified": "Förskola"}
