@@ -15,10 +15,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OVERHEAD_BYTES = 200
 """About what Python itself takes for an array or a number."""
-_RESULTS_MIB = 120, 250
-_GEOMETRY_MIB = 40, 200
-"""As a rule, and enlarged. A large study may use about a third of its 1.5 GB. In a small one, it
-takes no longer to work geometry out again than to get fresh memory for it."""
+_RESULTS_MIB = 120
+_GEOMETRY_MIB = 40
+"""In a small study it takes no longer to work geometry out again than to get memory for it."""
+_LARGE_RESULTS_MIB = 250
+_LARGE_GEOMETRY_MIB = 200
+"""A large study may use about a third of its 1.5 GB."""
+_RERUN_RESULTS_MIB = 400
+"""Holds all results of the map example, which a rerun finds only if none has been dropped."""
 
 
 def _bytes(value: Any) -> int:
@@ -30,17 +34,17 @@ def _bytes(value: Any) -> int:
 class _Cache:
     """Decorates functions that return arrays, or tuples and lists of them."""
 
-    def __init__(self, usual_mib: int, enlarged_mib: int) -> None:
-        self._enlargement = enlarged_mib / usual_mib
+    def __init__(self, usual_mib: int) -> None:
+        self._usual_mib = usual_mib
         self._shrink = 1.0
         self._values: LRUCache[Any, Any] = LRUCache(
             usual_mib * 2**20, lambda value: int(_bytes(value) / self._shrink)
         )
         self._lock = Lock()
 
-    def enlarge(self) -> None:
+    def enlarge(self, to_mib: int) -> None:
         """The library's cache has a fixed size, so values are counted as smaller instead."""
-        self._shrink = self._enlargement
+        self._shrink = max(self._shrink, to_mib / self._usual_mib)
 
     def __call__(self, function: Function) -> Function:
         return cast(
@@ -49,11 +53,16 @@ class _Cache:
 
 
 # Apart, so that geometry, which is large and quick to make again, does not push out the results.
-cached_result = _Cache(*_RESULTS_MIB)
-cached_geometry = _Cache(*_GEOMETRY_MIB)
+cached_result = _Cache(_RESULTS_MIB)
+cached_geometry = _Cache(_GEOMETRY_MIB)
 
 
 def enlarge_caches() -> None:
     """Let the caches hold more. A large study would otherwise drop each array before its reuse."""
-    cached_result.enlarge()
-    cached_geometry.enlarge()
+    cached_result.enlarge(_LARGE_RESULTS_MIB)
+    cached_geometry.enlarge(_LARGE_GEOMETRY_MIB)
+
+
+def keep_results_for_reruns() -> None:
+    """Let a process that calculates the same study again keep more of its results."""
+    cached_result.enlarge(_RERUN_RESULTS_MIB)

@@ -20,7 +20,9 @@ _LAUNCH = (
 )
 _IMPORTS = "import gc, riskcore.report.chapters; gc.freeze(); gc.set_threshold(50_000); gc.enable()"
 _RESET = "get_ipython().reset(new_session=True)"
-_ENLARGE_CACHES = "__import__('riskcore.method.risk.cache').method.risk.cache.enlarge_caches()"
+_KEEP_RESULTS = (
+    "__import__('riskcore.method.risk.cache').method.risk.cache.keep_results_for_reruns()"
+)
 
 
 class _Client(AsyncKernelClient):
@@ -117,7 +119,7 @@ class Kernel:
 
     def enlarge_caches(self) -> None:
         """Let a kernel that serves several runs cache more of its results."""
-        self._send(_ENLARGE_CACHES)
+        self._send(_KEEP_RESULTS)
 
     def reset(self) -> None:
         """Forget the notebook's names, and count its cells from 1 again."""
